@@ -1,0 +1,139 @@
+# Builds OUT/kernel/kernel, OUT/fs.img, and OUT/variants/NAME/kernel for each variants/NAME.patch.
+
+OUT ?= target
+ifneq ($(words $(OUT)),1)
+$(error OUT must be one path without spaces, but it is "$(OUT)")
+endif
+
+# ---- Tools
+
+PREFIXES := riscv64-unknown-elf- riscv64-linux-gnu- riscv64-elf-
+ifndef TOOLPREFIX
+TOOLPREFIX := $(firstword $(foreach p,$(PREFIXES),$(if $(shell command -v $(p)gcc),$(p))))
+endif
+ifeq ($(TOOLPREFIX),)
+$(error No RISC-V compiler on the PATH: looked for $(PREFIXES:%=%gcc). \
+        On Debian or Ubuntu, install gcc-riscv64-unknown-elf)
+endif
+
+HOST_CC ?= cc
+WARNINGS := -Wall -Wextra -Werror
+
+# Tandem walks frame pointers for its backtraces, so every call keeps its frame. The prefix map
+# keeps the build directory out of the debugging information.
+COMPILE = $(TOOLPREFIX)gcc -std=gnu11 $(WARNINGS) -I. -O2 -g -fdebug-prefix-map="$$PWD"=. \
+    -march=rv64imac_zicsr_zifencei -mabi=lp64 -mcmodel=medany -mstrict-align \
+    -ffreestanding -fno-common -fno-pie -fno-stack-protector -fno-strict-aliasing \
+    -fno-omit-frame-pointer -fno-optimize-sibling-calls -fno-asynchronous-unwind-tables \
+    -fno-tree-loop-distribute-patterns $(SECTION_FLAGS)
+LINK = $(TOOLPREFIX)ld -z max-page-size=4096 -T $(filter %.ld,$^) -o $@ $(filter %.o,$^)
+
+# init is one writable, executable page on purpose. Only newer linkers warn, or know this flag.
+ALLOW_RWX = $(shell $(TOOLPREFIX)ld --help | grep -o -e --no-warn-rwx-segments)
+
+# ---- What there is
+
+OBJECTS := $(OUT)/objects
+objects_in = $(patsubst %,$(OBJECTS)/%.o,$(sort $(wildcard $(1:%=%/*.c) $(1:%=%/*.S))))
+
+SHARED_HEADERS := $(wildcard abi/*.h lib/*.h)
+KERNEL_HEADERS := $(wildcard kernel/*.h kernel/*/*.h)
+USER_HEADERS := $(wildcard user/*/*.h)
+
+KERNEL := $(OUT)/kernel/kernel
+KERNEL_OBJECTS := $(call objects_in,kernel kernel/drivers kernel/fs lib)
+USER_LIBRARY := $(call objects_in,user/lib lib)
+TEST_LIBRARY := $(call objects_in,user/testing)
+
+UTILITIES := $(basename $(notdir $(wildcard user/programs/*.c)))
+PROGRAMS := $(sort init sh $(UTILITIES))
+DISK_FILES := user/README $(PROGRAMS:%=$(OUT)/disk/%)
+VARIANTS := $(patsubst variants/%.patch,$(OUT)/variants/%/kernel,$(wildcard variants/*.patch))
+
+MAKEFLAGS += --no-builtin-rules
+.DELETE_ON_ERROR:
+.SECONDARY:
+.PHONY: all clean qemu
+
+all: $(KERNEL) $(OUT)/fs.img $(VARIANTS)
+
+clean:
+	rm -rf $(addprefix $(OUT)/,objects kernel user disk variants mkfs fs.img)
+
+# ---- Objects. Each depends on all the headers that it could include.
+
+$(OBJECTS)/%.o: % $(SHARED_HEADERS) Makefile
+	@mkdir -p $(@D)
+	$(COMPILE) -c -o $@ $<
+
+$(OBJECTS)/%.ld: %.ld $(SHARED_HEADERS) Makefile
+	@mkdir -p $(@D)
+	$(TOOLPREFIX)gcc -E -P -undef -x c -I. -o $@ $<
+
+$(call objects_in,kernel kernel/*): $(KERNEL_HEADERS)
+$(call objects_in,user/*): $(USER_HEADERS)
+
+# Lets the linker leave out of each program the library functions that it does not call.
+$(USER_LIBRARY): SECTION_FLAGS := -ffunction-sections -fdata-sections
+
+# ---- The kernel and its variants
+
+$(KERNEL): $(OBJECTS)/kernel/kernel.ld $(KERNEL_OBJECTS)
+	@mkdir -p $(@D)
+	$(LINK)
+
+# A variant starts as a copy of the sources and objects, with their times. So this Makefile, run on
+# the copy, compiles only what the patch has changed.
+$(OUT)/variants/%/kernel: variants/%.patch $(KERNEL)
+	rm -rf $(@D)
+	mkdir -p $(@D)/source $(@D)/objects
+	cp -pR Makefile abi kernel lib $(@D)/source
+	cp -pR $(OBJECTS)/kernel $(OBJECTS)/lib $(@D)/objects
+	patch --silent --force --fuzz=0 -p1 -d $(@D)/source < $<
+	$(MAKE) -C $(@D)/source TOOLPREFIX=$(TOOLPREFIX) OUT=.. KERNEL=../kernel ../kernel
+	rm -rf $(@D)/source $(@D)/objects
+
+# ---- User programs. OUT/user has them with symbols, and OUT/disk without.
+
+define link_program
+	@mkdir -p $(@D)
+	$(LINK) --gc-sections $(1)
+endef
+
+PROGRAM_BASE := $(OBJECTS)/user/lib/program.ld $(USER_LIBRARY)
+
+$(UTILITIES:%=$(OUT)/user/%): $(OUT)/user/%: $(OBJECTS)/user/programs/%.c.o $(PROGRAM_BASE)
+	$(link_program)
+
+$(OUT)/user/sh: $(call objects_in,user/shell) $(PROGRAM_BASE)
+	$(link_program)
+
+$(OUT)/user/lazytests: $(call objects_in,user/lazytests) $(TEST_LIBRARY) $(PROGRAM_BASE)
+	$(link_program)
+
+$(OUT)/user/usertests: $(call objects_in,user/usertests) $(TEST_LIBRARY) $(PROGRAM_BASE)
+	$(link_program)
+
+$(OUT)/user/init: $(OBJECTS)/user/init/init.ld $(call objects_in,user/init) $(USER_LIBRARY)
+	$(call link_program,$(ALLOW_RWX))
+
+$(OUT)/disk/%: $(OUT)/user/%
+	@mkdir -p $(@D)
+	$(TOOLPREFIX)strip -o $@ $<
+
+# ---- The disk
+
+$(OUT)/mkfs: tools/mkfs.c $(SHARED_HEADERS) Makefile
+	@mkdir -p $(@D)
+	$(HOST_CC) -std=c11 $(WARNINGS) -I. -O2 -o $@ $<
+
+$(OUT)/fs.img: $(OUT)/mkfs $(DISK_FILES)
+	$(OUT)/mkfs $@ $(DISK_FILES)
+
+# ---- Plain QEMU. What the guest writes to its disk is thrown away.
+
+HARTS ?= 3
+qemu: $(KERNEL) $(OUT)/fs.img
+	qemu-system-riscv64 -machine virt -bios none -m 128M -smp $(HARTS) -nographic -kernel $(KERNEL) \
+	    -drive file=$(OUT)/fs.img,if=none,format=raw,id=disk,snapshot=on \
+	    -device virtio-blk-device,drive=disk,bus=virtio-mmio-bus.0
