@@ -26,7 +26,7 @@ COMPILE = $(TOOLPREFIX)gcc -std=gnu11 $(WARNINGS) -I. -O2 -g -fdebug-prefix-map=
     -ffreestanding -fno-common -fno-pie -fno-stack-protector -fno-strict-aliasing \
     -fno-omit-frame-pointer -fno-optimize-sibling-calls -fno-asynchronous-unwind-tables \
     -fno-tree-loop-distribute-patterns $(SECTION_FLAGS)
-LINK = $(TOOLPREFIX)ld -z max-page-size=4096 -T $(filter %.ld,$^) -o $@ $(filter %.o,$^)
+LINK = $(TOOLPREFIX)ld -z max-page-size=4096 -T $(filter %.ld,$^) -o $@.tmp $(filter %.o,$^)
 
 # init is one writable, executable page on purpose. Only newer linkers warn, or know this flag.
 ALLOW_RWX = $(shell $(TOOLPREFIX)ld --help | grep -o -e --no-warn-rwx-segments)
@@ -46,7 +46,7 @@ USER_LIBRARY := $(call objects_in,user/lib lib)
 TEST_LIBRARY := $(call objects_in,user/testing)
 
 UTILITIES := $(basename $(notdir $(wildcard user/programs/*.c)))
-PROGRAMS := $(sort init sh $(UTILITIES))
+PROGRAMS := $(sort init sh lazytests usertests $(UTILITIES))
 DISK_FILES := user/README $(PROGRAMS:%=$(OUT)/disk/%)
 VARIANTS := $(patsubst variants/%.patch,$(OUT)/variants/%/kernel,$(wildcard variants/*.patch))
 
@@ -57,8 +57,9 @@ MAKEFLAGS += --no-builtin-rules
 
 all: $(KERNEL) $(OUT)/fs.img $(VARIANTS)
 
+# Only the default: any other OUT may hold files that are not ours.
 clean:
-	rm -rf $(addprefix $(OUT)/,objects kernel user disk variants mkfs fs.img)
+	rm -rf target
 
 # ---- Objects. Each depends on all the headers that it could include.
 
@@ -81,6 +82,7 @@ $(USER_LIBRARY): SECTION_FLAGS := -ffunction-sections -fdata-sections
 $(KERNEL): $(OBJECTS)/kernel/kernel.ld $(KERNEL_OBJECTS)
 	@mkdir -p $(@D)
 	$(LINK)
+	mv $@.tmp $@
 
 # A variant starts as a copy of the sources and objects, with their times. So this Makefile, run on
 # the copy, compiles only what the patch has changed.
@@ -98,6 +100,7 @@ $(OUT)/variants/%/kernel: variants/%.patch $(KERNEL)
 define link_program
 	@mkdir -p $(@D)
 	$(LINK) --gc-sections $(1)
+	mv $@.tmp $@
 endef
 
 PROGRAM_BASE := $(OBJECTS)/user/lib/program.ld $(USER_LIBRARY)
