@@ -26,15 +26,19 @@ static bool erase_one(void) {
     return true;
 }
 
+static bool is_full(void) {
+    return input.typed - input.consumed == CAPACITY;
+}
+
 static void append(char character) {
-    if (input.typed - input.consumed == CAPACITY)
+    if (is_full())
         return;
     input.ring[input.typed++ % CAPACITY] = character;
     if (character != END_OF_INPUT)
         print_bytes(&character, 1);
 
     // A full ring counts as a line, or no reader could ever make room.
-    if (character == '\n' || character == END_OF_INPUT || input.typed - input.consumed == CAPACITY) {
+    if (character == '\n' || character == END_OF_INPUT || is_full()) {
         input.finished = input.typed;
         wake_all(&input.readers);
     }

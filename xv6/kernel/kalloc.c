@@ -5,6 +5,8 @@
 #include "kernel/spinlock.h"
 #include "lib/string.h"
 
+#include <stdbool.h>
+
 // Fresh RAM is all zeros, which would hide a caller that forgets to clear its page.
 enum { JUNK = 0xa5 };
 
@@ -49,11 +51,15 @@ void *kalloc_zeroed(void) {
     return page ? memset(page, 0, PAGE_SIZE) : NULL;
 }
 
+static bool was_handed_out(char *page) {
+    return (uint64_t)page % PAGE_SIZE == 0 && page >= kernel_end && page < kmem.frontier;
+}
+
 void kfree(void *page) {
     struct free_page *freed = page;
 
     spin_lock(&kmem.lock);
-    if ((uint64_t)page % PAGE_SIZE != 0 || (char *)page < kernel_end || (char *)page >= kmem.frontier)
+    if (!was_handed_out(page))
         panic("kfree: not a page from kalloc");
     freed->next = kmem.freed;
     kmem.freed = freed;

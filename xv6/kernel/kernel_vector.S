@@ -1,5 +1,5 @@
 // Where a trap lands while the hart is in the kernel. It stays on the current stack, and saves only
-// what a C function may destroy. tp is left alone on purpose: the thread may resume on another hart.
+// what a C function may destroy. tp is left alone, since the thread may resume on another hart.
 
 .macro each_scratch_register instruction
     .set .Loffset, 0

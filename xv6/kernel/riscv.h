@@ -38,11 +38,11 @@
 #define csr_write(csr, value) asm volatile("csrw " CSR_NAME(csr) ", %0" ::"r"(value) : "memory")
 #define csr_set(csr, bits) asm volatile("csrs " CSR_NAME(csr) ", %0" ::"rK"(bits) : "memory")
 #define csr_clear(csr, bits) asm volatile("csrc " CSR_NAME(csr) ", %0" ::"rK"(bits) : "memory")
-#define csr_read(csr)                                          \
-    ({                                                         \
-        uint64_t value_;                                       \
+#define csr_read(csr)                                           \
+    ({                                                          \
+        uint64_t value_;                                        \
         asm volatile("csrr %0, " CSR_NAME(csr) : "=r"(value_)); \
-        value_;                                                \
+        value_;                                                 \
     })
 
 static inline void interrupts_enable(void) {

@@ -27,7 +27,7 @@ _Noreturn void scheduler_retire(struct spinlock *guard);
 void scheduler_kill(struct process *process);
 
 // Each queue has a guard, the lock over the state that its waiters care about. Both waiting and
-// waking need the guard held, which is why no wake-up can be missed. A waiter gives it up meanwhile.
+// waking need the guard held, so no wake-up can be missed. A waiter gives it up meanwhile.
 void wait_in(struct queue *queue, struct spinlock *guard);
 bool wait_in_unless_killed(struct queue *queue, struct spinlock *guard); // false if killed
 bool wake_first(struct queue *queue);                                    // false if it is empty

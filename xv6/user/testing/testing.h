@@ -38,7 +38,7 @@ enum { KILLED = -1 };
 #define CHECK_SURVIVES(...) CHECK_EQUAL(status_of(SPAWN(__VA_ARGS__)), 0)
 #define CHECK_KILLED(...) CHECK_EQUAL(status_of(SPAWN(__VA_ARGS__)), KILLED)
 
-int status_of(int pid);      // waits for the only child
+int status_of(int pid);        // waits for the only child
 void join_children(int count); // each must exit with status 0
 
 // ---- Memory
@@ -49,7 +49,7 @@ enum { MIB = 1 << 20, GIB = 1 << 30 };
 char load(const void *address);
 void store(void *address, char value);
 
-char *grow(int size);       // moves the break up, and gives where it was
+char *grow(int size);         // moves the break up, and gives where it was
 char *fresh_pages(int count); // untouched, and ending at the break
 char *stack_page(void);
 bool is_filled(const void *bytes, char value, size_t size);

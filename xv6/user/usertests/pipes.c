@@ -89,11 +89,12 @@ static void pass_token(int laps) {
         CHECK_EQUAL(pipe(links[i]), 0);
     CHECK_EQUAL(write(links[0][1], &token, sizeof token), sizeof token);
     for (int i = 0; i < STATIONS; i++) {
+        int next = (i + 1) % STATIONS;
         SPAWN({
             for (int lap = 0; lap < laps; lap++) {
                 CHECK_EQUAL(read(links[i][0], &token, sizeof token), sizeof token);
                 CHECK_EQUAL(token++, lap * STATIONS + i);
-                CHECK_EQUAL(write(links[(i + 1) % STATIONS][1], &token, sizeof token), sizeof token);
+                CHECK_EQUAL(write(links[next][1], &token, sizeof token), sizeof token);
             }
         });
     }

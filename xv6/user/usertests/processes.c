@@ -87,8 +87,8 @@ static long stray_while_spinning(long seed) {
                  " or %[strayed], %[strayed], x\\n\n .endr"
                  : [spins] "+&r"(spins), [strayed] "+&r"(strayed)
                  : [seed] "r"(seed)
-                 : "ra", "t0", "t1", "t2", "t3", "t4", "t5", "t6", "a3", "a4", "a5", "a6", "a7", "s1",
-                   "s2", "s3", "s4", "s5", "s6", "s7", "s8", "s9", "s10", "s11");
+                 : "ra", "t0", "t1", "t2", "t3", "t4", "t5", "t6", "a3", "a4", "a5", "a6", "a7",
+                   "s1", "s2", "s3", "s4", "s5", "s6", "s7", "s8", "s9", "s10", "s11");
     return strayed;
 }
 
