@@ -1,0 +1,35 @@
+package tandem.emulator.device;
+
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import tandem.emulator.isa.Assembler;
+import tandem.emulator.memory.Device;
+
+/** The code at the reset vector. It enters the kernel with the hart's id in a0 and the device tree's address in a1. */
+public final class ResetRom implements Device {
+    private static final int ENTRY_OFFSET = 24;
+    private static final int DEVICE_TREE_OFFSET = 32;
+    private static final int FIRMWARE_INFO_OFFSET = 40;
+
+    private final ByteBuffer contents = ByteBuffer.allocate(64).order(ByteOrder.LITTLE_ENDIAN);
+
+    public ResetRom(long entry, long deviceTree) {
+        contents.put(Assembler.assemble(0, """
+                auipc t0, 0
+                addi  a2, t0, %d
+                csrrs a0, mhartid, zero
+                ld    a1, %d(t0)
+                ld    t0, %d(t0)
+                jalr  zero, 0(t0)
+                """.formatted(FIRMWARE_INFO_OFFSET, DEVICE_TREE_OFFSET, ENTRY_OFFSET)));
+        contents.putLong(ENTRY_OFFSET, entry).putLong(DEVICE_TREE_OFFSET, deviceTree);
+    }
+
+    @Override
+    public long read(long offset, int size) {
+        return offset <= contents.capacity() - Long.BYTES ? contents.getLong((int) offset) : 0;
+    }
+
+    @Override
+    public void write(long offset, int size, long value) {}
+}

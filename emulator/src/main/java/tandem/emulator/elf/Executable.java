@@ -1,0 +1,161 @@
+package tandem.emulator.elf;
+
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import net.fornwall.jelf.ElfFile;
+import net.fornwall.jelf.ElfSegment;
+import net.fornwall.jelf.ElfSymbol;
+import net.fornwall.jelf.ElfSymbolTableSection;
+import tandem.emulator.BadInputException;
+import tandem.emulator.isa.Hex;
+import tandem.emulator.memory.Memory;
+
+/** A parsed RV64 ELF executable. */
+public final class Executable {
+    private static final int MAGIC = 0x464c457f;
+    private static final int HEADER_BYTES = 64;
+    private static final int PROGRAM_HEADER_BYTES = 56;
+    private static final int RISCV = 243;
+
+    private final String name;
+    private final byte[] file;
+    private final List<Segment> segments = new ArrayList<>();
+    private final Symbols symbols;
+
+    private record Segment(long address, long memoryBytes, int offset, int fileBytes) {}
+
+    /** Parses {@code file}, which messages will call {@code name}. */
+    public Executable(String name, byte[] file) {
+        this.name = name;
+        this.file = file;
+        checkHeader();
+        try {
+            ElfFile elf = ElfFile.from(file);
+            readSegments(elf);
+            this.symbols = readSymbols(elf);
+        } catch (BadInputException e) {
+            throw e;
+        } catch (RuntimeException e) {
+            throw new BadInputException(name + ": the ELF file is damaged or cut short", e);
+        }
+    }
+
+    /** Wraps bare machine code as an executable with one segment. */
+    public static Executable ofCode(String name, long address, byte[] code) {
+        int offset = HEADER_BYTES + PROGRAM_HEADER_BYTES;
+        ByteBuffer elf = ByteBuffer.allocate(offset + code.length).order(ByteOrder.LITTLE_ENDIAN);
+        elf.putInt(MAGIC)
+                .put(ElfFile.CLASS_64)
+                .put(ElfFile.DATA_LSB)
+                .put((byte) 1)
+                .position(16);
+        elf.putShort((short) ElfFile.ET_EXEC).putShort((short) RISCV).putInt(1);
+        elf.putLong(address).putLong(HEADER_BYTES).putLong(0).putInt(0);
+        elf.putShort((short) HEADER_BYTES)
+                .putShort((short) PROGRAM_HEADER_BYTES)
+                .putShort((short) 1);
+        int readWriteExecute = 7;
+        elf.position(HEADER_BYTES)
+                .putInt(ElfSegment.PT_LOAD)
+                .putInt(readWriteExecute)
+                .putLong(offset);
+        elf.putLong(address)
+                .putLong(address)
+                .putLong(code.length)
+                .putLong(code.length)
+                .putLong(1);
+        return new Executable(name, elf.put(code).array());
+    }
+
+    private void checkHeader() {
+        ByteBuffer header = ByteBuffer.wrap(file).order(ByteOrder.LITTLE_ENDIAN);
+        if (file.length < HEADER_BYTES || header.getInt(0) != MAGIC) {
+            throw refusal(file.length == 0 ? "the file is empty" : "this is not an ELF file");
+        }
+        if (header.get(5) != ElfFile.DATA_LSB || header.getShort(18) != RISCV) {
+            throw refusal("this ELF file is not for RISC-V (its machine type is " + header.getShort(18) + ")");
+        }
+        if (header.get(4) != ElfFile.CLASS_64) {
+            throw refusal("this ELF file is 32-bit, and Tandem runs RV64");
+        }
+    }
+
+    private void readSegments(ElfFile elf) {
+        for (int i = 0; i < elf.e_phnum; i++) {
+            ElfSegment header = elf.getProgramHeader(i);
+            if (header.p_type != ElfSegment.PT_LOAD || header.p_memsz == 0) {
+                continue;
+            }
+            if (!liesInFile(header.p_offset, header.p_filesz) || header.p_filesz > header.p_memsz) {
+                throw refusal("the ELF file is cut short: segment " + i + " runs past its end");
+            }
+            segments.add(new Segment(header.p_paddr, header.p_memsz, (int) header.p_offset, (int) header.p_filesz));
+        }
+        if (segments.isEmpty()) {
+            throw refusal("this ELF file has nothing to load; is it an object file, and not a linked kernel?");
+        }
+    }
+
+    private Symbols readSymbols(ElfFile elf) {
+        for (int i = 0; i < elf.e_shnum; i++) {
+            // The library allocates what a header claims, so the claim is checked first.
+            ByteBuffer header = ByteBuffer.wrap(file).order(ByteOrder.LITTLE_ENDIAN);
+            int start = Math.toIntExact(elf.e_shoff + (long) i * elf.e_shentsize);
+            int noBits = 8;
+            if (header.getInt(start + 4) != noBits
+                    && !liesInFile(header.getLong(start + 24), header.getLong(start + 32))) {
+                throw refusal("the ELF file is cut short: section " + i + " runs past its end");
+            }
+        }
+        ElfSymbolTableSection table = elf.getSymbolTableSection();
+        return new Symbols(Arrays.stream(table == null ? new ElfSymbol[0] : table.symbols)
+                .filter(symbol -> symbol.st_shndx > 0 && symbol.st_name != 0 && symbol.getType() <= ElfSymbol.STT_FUNC)
+                .map(symbol -> new Symbols.Symbol(symbol.getName(), symbol.st_value, symbol.st_size))
+                .filter(symbol ->
+                        !symbol.name().startsWith("$") && !symbol.name().startsWith(".L"))
+                .toList());
+    }
+
+    private boolean liesInFile(long offset, long length) {
+        return offset >= 0 && length >= 0 && offset <= file.length - length;
+    }
+
+    /** Copies the segments to their physical addresses. One must lie at the start of RAM, where harts enter. */
+    public void loadInto(Memory ram) {
+        for (Segment segment : segments) {
+            if (!ram.contains(segment.address, segment.memoryBytes)) {
+                throw refusal("does not fit in RAM: it loads %d bytes at %s, and RAM is %s to %s"
+                        .formatted(
+                                segment.memoryBytes,
+                                Hex.of(segment.address),
+                                Hex.of(ram.base()),
+                                Hex.of(ram.base() + ram.size())));
+            }
+            ram.writeBytes(
+                    segment.address, Arrays.copyOfRange(file, segment.offset, segment.offset + segment.fileBytes));
+        }
+        if (segments.stream().noneMatch(segment -> segment.address == ram.base())) {
+            throw refusal("loads nothing at " + Hex.of(ram.base()) + ", where the machine starts");
+        }
+    }
+
+    private BadInputException refusal(String reason) {
+        return new BadInputException(name + ": " + reason);
+    }
+
+    public String name() {
+        return name;
+    }
+
+    /** The file as it was read. Callers do not change it. */
+    public byte[] bytes() {
+        return file;
+    }
+
+    public Symbols symbols() {
+        return symbols;
+    }
+}

@@ -1,0 +1,81 @@
+package tandem.emulator.hart;
+
+import tandem.emulator.hart.Profile.Trait;
+import tandem.emulator.isa.Alu;
+import tandem.emulator.isa.Behaviour.Kind;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.memory.Stateful;
+
+/**
+ * The A extension. As in QEMU, an sc compares memory with the value that its lr saw, and writes back what it finds if
+ * they differ. A machine that runs alone also drops the reservation when another hart gets a turn.
+ */
+final class Atomics implements Stateful {
+    private static final long NOTHING = -1;
+    private static final long FAILED = 1;
+
+    private final Hart hart;
+    private final DataPort data;
+    private long reservedAddress = NOTHING;
+    private long reservedValue;
+
+    Atomics(Hart hart, DataPort data) {
+        this.hart = hart;
+        this.data = data;
+    }
+
+    void dropReservation() {
+        reservedAddress = NOTHING;
+    }
+
+    /** The value for rd. */
+    long execute(Instruction i, long address, long operand) {
+        if (i.kind() == Kind.LOAD_RESERVED) {
+            reservedValue = loadAligned(address, i.size(), Access.LOAD);
+            reservedAddress = address;
+            return reservedValue;
+        }
+        if (i.kind() == Kind.STORE_CONDITIONAL) {
+            return storeConditional(address, i.size(), operand);
+        }
+        long old = loadAligned(address, i.size(), readModifyWrite());
+        data.store(address, i.size(), i.function().applyAsLong(old, Alu.signExtend(operand, i.size())));
+        return old;
+    }
+
+    private long storeConditional(long address, int size, long value) {
+        boolean reserved = address == reservedAddress;
+        dropReservation();
+        if (!reserved || hart.inputs.take(Inputs.Kind.SC_FAILURE, 0) != 0) {
+            return FAILED;
+        }
+        long old = loadAligned(address, size, readModifyWrite());
+        data.store(address, size, old == Alu.signExtend(reservedValue, size) ? value : old);
+        return old == reservedValue ? 0 : FAILED;
+    }
+
+    private Access readModifyWrite() {
+        return hart.profile.has(Trait.ATOMICS_FAULT_AS_LOADS) ? Access.LOAD : Access.STORE;
+    }
+
+    private long loadAligned(long address, int size, Access faultsAs) {
+        if (address % size != 0) {
+            throw hart.exception(faultsAs.misaligned, address);
+        }
+        try {
+            return Alu.signExtend(data.load(address, size), size);
+        } catch (GuestException e) {
+            throw hart.exception(e.reason.isPageFault() ? faultsAs.pageFault : faultsAs.accessFault, address);
+        }
+    }
+
+    @Override
+    public Runnable save() {
+        long savedAddress = reservedAddress;
+        long savedValue = reservedValue;
+        return () -> {
+            reservedAddress = savedAddress;
+            reservedValue = savedValue;
+        };
+    }
+}

@@ -1,0 +1,189 @@
+package tandem.emulator.hart;
+
+import tandem.emulator.hart.Profile.Trait;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Status;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Stateful;
+
+/**
+ * A hart's CSRs: who may use each, what it reads as, and which values it keeps. The masks are those of QEMU's default
+ * CPU, which has the hypervisor extension; its bits are kept here, and do nothing.
+ */
+final class CsrFile implements Stateful {
+    private static final long MISA = 0x8000_0000_0014_11adL;
+    private static final long XLEN_64 = 2;
+    private static final long DIRTY = 3;
+    private static final long RESERVED_PRIVILEGE = 2;
+
+    private static final long SSTATUS_VIEW = Status.maskOf(
+            Status.SIE, Status.SPIE, Status.SPP, Status.VS, Status.FS, Status.SUM, Status.MXR, Status.UXL, Status.SD);
+    private static final long STATUS_FIXED = Status.maskOf(Status.UXL, Status.SXL, Status.SD);
+    private static final long STATUS_WRITABLE = Status.maskOf(Status.values()) & ~STATUS_FIXED;
+
+    private static final long SUPERVISOR_INTERRUPTS = 0x2222;
+    private static final long MACHINE_INTERRUPTS = 0x888;
+    private static final long HYPERVISOR_INTERRUPTS = 0x1444;
+    private static final long LOCAL_INTERRUPTS = -1L << 16;
+    private static final long DELEGABLE_EXCEPTIONS = 0xf0_bfff;
+    private static final long SOFTWARE_CHECK = 1L << 18;
+    private static final long COUNTERS = 0x7_ffff;
+
+    private static final long ENVCFG_COMMON = 0xf1;
+    private static final long ENVCFG_CDE = 1L << 60;
+    private static final long ENVCFG_ADUE = 1L << 61;
+    private static final long ENVCFG_PBMTE = 1L << 62;
+    private static final long ENVCFG_STCE = 1L << 63;
+
+    private final long[] values = new long[Csr.ALL.size()];
+    private final Profile profile;
+    private final Clock clock;
+    final Pmp pmp;
+
+    /** The bits of mip that devices and timers hold high. */
+    private long lines;
+
+    CsrFile(int hartId, Profile profile, boolean hasPmp, Clock clock) {
+        this.profile = profile;
+        this.clock = clock;
+        this.pmp = new Pmp(this, hasPmp);
+        hold(Csr.MHARTID, hartId);
+        hold(Csr.MISA, MISA);
+        hold(Csr.MSTATUS, Status.UXL.with(Status.SXL.with(0, XLEN_64), XLEN_64));
+        hold(Csr.MIDELEG, HYPERVISOR_INTERRUPTS);
+        hold(Csr.MENVCFG, profile.has(Trait.SVADU) ? ENVCFG_ADUE : 0);
+    }
+
+    /** The stored value, before any view is applied. */
+    long held(Csr csr) {
+        return values[csr.ordinal()];
+    }
+
+    /** Stores a value as the hardware does, with no mask. */
+    void hold(Csr csr, long value) {
+        values[csr.ordinal()] = value;
+    }
+
+    boolean permits(Csr csr, Privilege privilege, boolean writes) {
+        if (privilege.compareTo(csr.leastPrivilege()) < 0 || (writes && csr.isReadOnly())) {
+            return false;
+        }
+        return switch (csr) {
+            case SATP -> privilege == Privilege.MACHINE || !Status.TVM.isSet(held(Csr.MSTATUS));
+            case STIMECMP -> privilege == Privilege.MACHINE || (hasSupervisorTimer() && mayCount(Csr.TIME, privilege));
+            case CYCLE, TIME, INSTRET -> mayCount(csr, privilege);
+            default -> !csr.isPmp() || pmp.isPresent();
+        };
+    }
+
+    private boolean mayCount(Csr counter, Privilege privilege) {
+        long enabled = switch (privilege) {
+            case MACHINE -> -1;
+            case SUPERVISOR -> held(Csr.MCOUNTEREN);
+            case USER -> held(Csr.MCOUNTEREN) & held(Csr.SCOUNTEREN);
+        };
+        return (enabled >>> (counter.number() - Csr.CYCLE.number()) & 1) != 0;
+    }
+
+    long read(Csr csr) {
+        return switch (csr) {
+            case SSTATUS -> held(Csr.MSTATUS) & SSTATUS_VIEW;
+            case SIE -> held(Csr.MIE) & delegated();
+            case MIP -> pending();
+            case SIP -> pending() & delegated();
+            case TIME -> clock.ticks();
+            case CYCLE, MCYCLE -> clock.instructions + held(Csr.MCYCLE);
+            case INSTRET, MINSTRET -> clock.instructions + held(Csr.MINSTRET);
+            default -> held(csr);
+        };
+    }
+
+    void write(Csr csr, long value) {
+        boolean wide = profile.has(Trait.WIDE_MASKS);
+        switch (csr) {
+            case MSTATUS -> writeStatus(value, -1);
+            case SSTATUS -> writeStatus(value, SSTATUS_VIEW);
+            case MIE ->
+                update(
+                        csr,
+                        value,
+                        MACHINE_INTERRUPTS
+                                | SUPERVISOR_INTERRUPTS
+                                | HYPERVISOR_INTERRUPTS
+                                | (wide ? LOCAL_INTERRUPTS : 0));
+            case SIE -> update(Csr.MIE, value, delegated());
+            case MIP ->
+                update(
+                        csr,
+                        value,
+                        SUPERVISOR_INTERRUPTS & ~(hasSupervisorTimer() ? Cause.SUPERVISOR_TIMER_INTERRUPT.bit() : 0));
+            case SIP -> update(Csr.MIP, value, delegated() & Cause.SUPERVISOR_SOFTWARE_INTERRUPT.bit());
+            case MIDELEG -> hold(csr, (value & SUPERVISOR_INTERRUPTS) | HYPERVISOR_INTERRUPTS);
+            case MEDELEG -> update(csr, value, DELEGABLE_EXCEPTIONS | (wide ? SOFTWARE_CHECK : 0));
+            case MTVEC, STVEC -> update(csr, value, (value & 3) < 2 ? -1 : 0);
+            case SATP -> update(csr, value, Sv39.isEnabled(value) || Sv39.isBare(value) ? -1 : 0);
+            case MCOUNTEREN, SCOUNTEREN ->
+                update(csr, value, profile.has(Trait.COUNTER_ENABLES_ARE_UNMASKED) ? -1 : COUNTERS);
+            case MENVCFG ->
+                update(
+                        csr,
+                        value,
+                        ENVCFG_COMMON
+                                | ENVCFG_STCE
+                                | (profile.has(Trait.SVADU) ? ENVCFG_ADUE | ENVCFG_CDE : ENVCFG_PBMTE));
+            case SENVCFG -> update(csr, value, ENVCFG_COMMON);
+            case MCYCLE, MINSTRET -> hold(csr, value - clock.instructions - 1);
+            case MISA -> {}
+            default -> update(csr, value, csr.isPmp() ? pmp.writableBits(csr) : -1);
+        }
+    }
+
+    private void writeStatus(long value, long view) {
+        long writable = STATUS_WRITABLE & view;
+        if (!profile.has(Trait.VS_IS_WRITABLE)) {
+            writable &= ~Status.VS.mask();
+        }
+        if (Status.MPP.get(value) == RESERVED_PRIVILEGE && !profile.has(Trait.RESERVED_MPP_IS_KEPT)) {
+            writable &= ~Status.MPP.mask();
+        }
+        long status = (held(Csr.MSTATUS) & ~writable) | (value & writable);
+        boolean dirty = Status.FS.get(status) == DIRTY || Status.VS.get(status) == DIRTY;
+        hold(Csr.MSTATUS, Status.SD.with(status, dirty ? 1 : 0));
+    }
+
+    private void update(Csr csr, long value, long writable) {
+        hold(csr, (held(csr) & ~writable) | (value & writable));
+    }
+
+    private long delegated() {
+        return held(Csr.MIDELEG) & SUPERVISOR_INTERRUPTS;
+    }
+
+    long pending() {
+        return held(Csr.MIP) | lines;
+    }
+
+    void setLine(Cause interrupt, boolean high) {
+        lines = high ? lines | interrupt.bit() : lines & ~interrupt.bit();
+    }
+
+    boolean hasSupervisorTimer() {
+        return (held(Csr.MENVCFG) & ENVCFG_STCE) != 0;
+    }
+
+    boolean updatesAccessedAndDirty() {
+        return !profile.has(Trait.SVADU) || (held(Csr.MENVCFG) & ENVCFG_ADUE) != 0;
+    }
+
+    @Override
+    public Runnable save() {
+        long[] savedValues = values.clone();
+        long savedLines = lines;
+        return () -> {
+            System.arraycopy(savedValues, 0, values, 0, values.length);
+            lines = savedLines;
+        };
+    }
+}

@@ -1,0 +1,68 @@
+package tandem.emulator.hart;
+
+import java.util.ArrayList;
+import java.util.List;
+import tandem.emulator.isa.Instruction;
+
+/**
+ * Decoded instructions by address. A hit needs the word in memory to be the word that was decoded, so that no store,
+ * remapping or snapshot has anything to invalidate.
+ *
+ * <p>The slot of a watched address stays empty, which makes watching free for every other instruction.
+ */
+public final class DecodeCache {
+    private static final int SLOTS = 1 << 16;
+
+    /** In a slot, the word is kept beside a bit that says it is there. */
+    private static final long FILLED = 1L << 32;
+
+    private final long[] words = new long[SLOTS];
+    private final Instruction[] byAddress = new Instruction[SLOTS];
+    private final boolean[] watched = new boolean[SLOTS];
+    private final List<Watch> watches = new ArrayList<>();
+
+    /** Told of a hart that is about to run the instruction at a watched address. It must not change the pc. */
+    @FunctionalInterface
+    public interface Watcher {
+        void reached(Hart hart);
+    }
+
+    private record Watch(long pc, Watcher watcher) {}
+
+    /** Watches a virtual address in every address space and mode. */
+    public void watch(long pc, Watcher watcher) {
+        watches.add(new Watch(pc, watcher));
+        watched[slot(pc)] = true;
+        words[slot(pc)] = 0;
+    }
+
+    Instruction get(Hart hart, long pc, int word) {
+        int slot = slot(pc);
+        return words[slot] == key(word) ? byAddress[slot] : miss(hart, pc, word);
+    }
+
+    private Instruction miss(Hart hart, long pc, int word) {
+        Instruction instruction = Instruction.decode(word);
+        int slot = slot(pc);
+        if (!watched[slot]) {
+            words[slot] = key(word);
+            byAddress[slot] = instruction;
+            return instruction;
+        }
+        for (Watch watch : watches) {
+            if (watch.pc == pc) {
+                watch.watcher.reached(hart);
+            }
+        }
+        return instruction;
+    }
+
+    private static long key(int word) {
+        return Integer.toUnsignedLong(word) | FILLED;
+    }
+
+    /** Bit 31 is mixed in to keep a kernel at 0x80000000 apart from programs at 0. */
+    private static int slot(long pc) {
+        return (int) (pc >>> 1 ^ pc >>> 16) & (SLOTS - 1);
+    }
+}

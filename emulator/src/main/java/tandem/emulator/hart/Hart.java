@@ -1,0 +1,310 @@
+package tandem.emulator.hart;
+
+import java.util.ArrayList;
+import java.util.List;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Register;
+import tandem.emulator.isa.Trap;
+import tandem.emulator.memory.Bus;
+import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.PageWalk;
+import tandem.emulator.memory.Stateful;
+
+/**
+ * One hardware thread. It either {@linkplain #run runs} at full speed, or {@linkplain #step steps} and says what each
+ * instruction did. In both, its owner decides when it takes an interrupt.
+ */
+public final class Hart implements Stateful {
+    final long[] x = new long[Register.COUNT];
+    final Profile profile;
+    final Clock clock;
+    final Memory ram;
+    final CsrFile csrs;
+    final Mmu mmu;
+    final DataPort data;
+    final Atomics atomics;
+    final TrapUnit traps;
+    long pc;
+    Privilege privilege = Privilege.MACHINE;
+    Inputs inputs = Inputs.OWN;
+    Fault fault = Fault.none();
+
+    private final int id;
+    private final DecodeCache code;
+    private final Interpreter interpreter;
+    private final Commit commit = new Commit();
+    private final GuestException exception = new GuestException();
+    private final List<TrapListener> trapListeners = new ArrayList<>();
+    private Trap lastTrap = new Trap(0, 0, 0);
+    private long lastTrapIndex;
+    private boolean waiting;
+
+    /** Told of each trap, once the hart has entered its handler. */
+    @FunctionalInterface
+    public interface TrapListener {
+        void trapped(Hart hart, Privilege from, Trap trap);
+    }
+
+    /** What the harts of one machine have in common. */
+    public record Shared(Profile profile, boolean hasPmp, long resetPc, Clock clock, Bus bus, DecodeCache code) {}
+
+    public Hart(int id, Shared shared) {
+        this.id = id;
+        this.profile = shared.profile;
+        this.clock = shared.clock;
+        this.ram = shared.bus.ram();
+        this.code = shared.code;
+        this.pc = shared.resetPc;
+        this.csrs = new CsrFile(id, profile, shared.hasPmp, clock);
+        this.mmu = new Mmu(this, shared.bus);
+        this.data = new DataPort(this, mmu, commit);
+        this.atomics = new Atomics(this, data);
+        this.traps = new TrapUnit(this);
+        this.interpreter = new Interpreter(this);
+        mmu.modeChanged();
+    }
+
+    /** Runs until the clock has counted {@code limit} instructions, or a trap or {@link Clock#endTurn} comes first. */
+    public void run(long limit) {
+        data.logging = false;
+        clock.limit = limit;
+        boolean fetched = false;
+        try {
+            while (clock.instructions < clock.limit) {
+                fetched = false;
+                Instruction instruction = code.get(this, pc, mmu.fetch(pc));
+                fetched = true;
+                pc = interpreter.execute(instruction, pc);
+                clock.instructions++;
+            }
+        } catch (GuestException e) {
+            raise(e, fetched);
+        }
+    }
+
+    /**
+     * Runs one instruction and describes it in {@link #commit}.
+     *
+     * @return false if the fetch faulted, so that the hart trapped and no instruction ran
+     */
+    public boolean step() {
+        data.logging = true;
+        waiting = false;
+        commit.pc = pc;
+        commit.access = 0;
+        commit.loaded = 0;
+        commit.stored = 0;
+        boolean fetched = false;
+        try {
+            Instruction instruction = code.get(this, pc, mmu.fetch(pc));
+            fetched = true;
+            commit.bits = instruction.bits();
+            pc = interpreter.execute(instruction, pc);
+            int rd = instruction.rd();
+            if (rd != 0 && fault.strikes(Fault.Kind.RESULT, clock.instructions)) {
+                x[rd] ^= 1;
+            }
+            commit.trapped = false;
+            commit.rd = rd;
+            commit.result = x[rd];
+            clock.instructions++;
+        } catch (GuestException e) {
+            commit.trapped = true;
+            commit.rd = 0;
+            commit.result = 0;
+            commit.access = 0;
+            raise(e, fetched);
+        }
+        return fetched;
+    }
+
+    /** What the latest {@link #step} did. */
+    public Commit commit() {
+        return commit;
+    }
+
+    private void raise(GuestException e, boolean fetched) {
+        long index = clock.instructions;
+        if (fetched) {
+            clock.instructions++;
+        }
+        trap(e.reason, e.tval, index);
+    }
+
+    private void trap(Cause cause, long tval, long index) {
+        Privilege from = privilege;
+        waiting = false;
+        lastTrap = traps.enter(cause, tval, index);
+        lastTrapIndex = index;
+        for (TrapListener listener : trapListeners) {
+            listener.trapped(this, from, lastTrap);
+        }
+    }
+
+    GuestException exception(Cause cause, long tval) {
+        return exception.of(cause, tval);
+    }
+
+    public Trap lastTrap() {
+        return lastTrap;
+    }
+
+    /** The index of the instruction that raised the last trap, or that it came before. */
+    public long lastTrapIndex() {
+        return lastTrapIndex;
+    }
+
+    /** Fetches the next instruction without running it. True if that faulted, and the hart took the trap. */
+    public boolean tryFetch() {
+        try {
+            mmu.fetch(pc);
+            return false;
+        } catch (GuestException e) {
+            raise(e, false);
+            return true;
+        }
+    }
+
+    /** Whether the hart's mode, status and mie let this interrupt in. */
+    public boolean isEnabled(Cause interrupt) {
+        return (traps.enabledInterrupts() & interrupt.bit()) != 0;
+    }
+
+    /** Enters the handler for an interrupt, whether or not this machine's devices have raised it. */
+    public void interrupt(Cause interrupt) {
+        trap(interrupt, 0, clock.instructions);
+    }
+
+    /** Wakes the hart if an interrupt is pending, and takes the most urgent one that is enabled. */
+    public void takePendingInterrupt() {
+        if ((csrs.pending() & csrs.held(Csr.MIE)) != 0) {
+            waiting = false;
+            long ready = traps.readyInterrupts();
+            if (ready != 0) {
+                interrupt(traps.mostUrgent(ready));
+            }
+        }
+    }
+
+    public void setInterruptLine(Cause interrupt, boolean high) {
+        csrs.setLine(interrupt, high);
+        if (high) {
+            noticeInterrupts();
+        }
+    }
+
+    void noticeInterrupts() {
+        if (traps.readyInterrupts() != 0) {
+            clock.endTurn();
+        }
+    }
+
+    void waitForInterrupt() {
+        waiting = true;
+        clock.endTurn();
+    }
+
+    public boolean isWaiting() {
+        return waiting;
+    }
+
+    /** The time at which Sstc raises the supervisor's timer interrupt: never, while it is off. */
+    public long supervisorAlarm() {
+        return csrs.hasSupervisorTimer() ? csrs.held(Csr.STIMECMP) : -1;
+    }
+
+    /** Translates a fetch ahead of time, as hardware may, and drops any fault. True if that set the page's A bit. */
+    public boolean prefetch(long address) {
+        PageWalk before = PageWalk.of(ram, csr(Csr.SATP), address);
+        try {
+            mmu.prefetch(address);
+        } catch (GuestException e) {
+            return false;
+        }
+        return !before.equals(PageWalk.of(ram, csr(Csr.SATP), address));
+    }
+
+    public void dropReservation() {
+        atomics.dropReservation();
+    }
+
+    public int id() {
+        return id;
+    }
+
+    public long pc() {
+        return pc;
+    }
+
+    public void setPc(long address) {
+        pc = address;
+    }
+
+    public Privilege privilege() {
+        return privilege;
+    }
+
+    public long register(int number) {
+        return x[number];
+    }
+
+    public void setRegister(int number, long value) {
+        x[number] = value;
+        x[0] = 0;
+    }
+
+    public long csr(Csr csr) {
+        return csrs.read(csr);
+    }
+
+    /** Writes a CSR as an instruction in machine mode would. */
+    public void setCsr(Csr csr, long value) {
+        long old = csrs.held(csr);
+        csrs.write(csr, value);
+        if (csr == Csr.SSTATUS || csr == Csr.MSTATUS) {
+            mmu.modeChanged();
+        } else if (csr == Csr.STIMECMP || csr == Csr.MENVCFG) {
+            clock.endTurn();
+        } else if ((csr == Csr.SATP || csr.isPmp()) && csrs.held(csr) != old) {
+            mmu.flush();
+        }
+        noticeInterrupts();
+    }
+
+    public void takeInputsFrom(Inputs source) {
+        inputs = source;
+    }
+
+    public void plant(Fault planted) {
+        fault = planted;
+    }
+
+    public void onTrap(TrapListener listener) {
+        trapListeners.add(listener);
+    }
+
+    /** The TLB is not saved: a restored hart starts with an empty one. */
+    @Override
+    public Runnable save() {
+        long[] savedX = x.clone();
+        long savedPc = pc;
+        Privilege savedPrivilege = privilege;
+        boolean savedWaiting = waiting;
+        Trap savedTrap = lastTrap;
+        List<Runnable> parts = List.of(csrs.save(), atomics.save());
+        mmu.forgetDirtyPages();
+        return () -> {
+            System.arraycopy(savedX, 0, x, 0, x.length);
+            pc = savedPc;
+            privilege = savedPrivilege;
+            waiting = savedWaiting;
+            lastTrap = savedTrap;
+            parts.forEach(Runnable::run);
+            mmu.modeChanged();
+            mmu.flush();
+        };
+    }
+}

@@ -1,0 +1,167 @@
+package tandem.emulator.hart;
+
+import tandem.emulator.isa.Alu;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Status;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Bus;
+import tandem.emulator.memory.Memory;
+
+/** A hart's way to memory: a TLB hit goes straight to RAM, and everything else through the walker, PMP and the bus. */
+final class Mmu {
+    private final Hart hart;
+    private final Bus bus;
+    private final Memory ram;
+    private final PageWalker walker;
+    private final Tlb fetches = new Tlb();
+    private final Tlb loads = new Tlb();
+    private final Tlb stores = new Tlb();
+    private Privilege dataPrivilege = Privilege.MACHINE;
+
+    /** Where the latest load or store began. */
+    long lastPhysical;
+
+    Mmu(Hart hart, Bus bus) {
+        this.hart = hart;
+        this.bus = bus;
+        this.ram = bus.ram();
+        this.walker = new PageWalker(hart, ram);
+    }
+
+    /** Follows a change of privilege or of mstatus. */
+    void modeChanged() {
+        long status = hart.csrs.held(Csr.MSTATUS);
+        boolean borrowsPrivilege = hart.privilege == Privilege.MACHINE && Status.MPRV.isSet(status);
+        dataPrivilege = borrowsPrivilege ? Privilege.of(Status.MPP.get(status)) : hart.privilege;
+        int dataMode = dataPrivilege.code() | (int) (Status.SUM.get(status) << 2 | Status.MXR.get(status) << 3);
+        fetches.setContext(hart.privilege.code());
+        loads.setContext(dataMode);
+        stores.setContext(dataMode);
+    }
+
+    void flush() {
+        fetches.flush();
+        loads.flush();
+        stores.flush();
+    }
+
+    /** Makes the next store to each page mark it dirty again. */
+    void forgetDirtyPages() {
+        stores.flush();
+    }
+
+    /** The instruction at {@code pc}. The upper half means nothing after a compressed one. */
+    int fetch(long pc) {
+        long physical = fetches.lookup(pc, 4);
+        return physical != Tlb.MISS ? ram.readInt(physical) : fetchByHalves(pc);
+    }
+
+    private int fetchByHalves(long pc) {
+        int low = (int) read(resolve(pc, 2, Access.FETCH), 2);
+        return Instruction.isCompressed(low) ? low : low | (int) read(resolve(pc + 2, 2, Access.FETCH), 2) << 16;
+    }
+
+    /** The bytes at {@code address}, zero-extended. */
+    long load(long address, int size) {
+        long physical = loads.lookup(address, size);
+        if (physical == Tlb.MISS) {
+            return loadSlowly(address, size);
+        }
+        lastPhysical = physical;
+        return ram.read(physical, size);
+    }
+
+    private long loadSlowly(long address, int size) {
+        int head = bytesInPage(address, size);
+        long physical = resolve(address, head, Access.LOAD);
+        lastPhysical = physical;
+        if (head == size) {
+            long value = read(physical, size);
+            return ram.contains(physical, size) ? value : hart.inputs.take(Inputs.Kind.DEVICE_READ, value);
+        }
+        long rest = resolve(address + head, size - head, Access.LOAD);
+        long value = 0;
+        for (int i = 0; i < size; i++) {
+            value |= read(i < head ? physical + i : rest + i - head, 1) << (8 * i);
+        }
+        return value;
+    }
+
+    void store(long address, int size, long value) {
+        long physical = stores.lookup(address, size);
+        if (physical == Tlb.MISS) {
+            storeSlowly(address, size, value);
+        } else {
+            lastPhysical = physical;
+            ram.writeMarked(physical, size, value);
+        }
+    }
+
+    private void storeSlowly(long address, int size, long value) {
+        int head = bytesInPage(address, size);
+        long physical = resolve(address, head, Access.STORE);
+        lastPhysical = physical;
+        if (head == size) {
+            write(physical, size, value);
+            return;
+        }
+        long rest = resolve(address + head, size - head, Access.STORE);
+        for (int i = 0; i < size; i++) {
+            write(i < head ? physical + i : rest + i - head, 1, value >>> (8 * i));
+        }
+    }
+
+    /** Translates a fetch for its effect on the page table alone. */
+    void prefetch(long pc) {
+        walker.translate(pc, Access.FETCH, hart.privilege);
+    }
+
+    private static int bytesInPage(long address, int size) {
+        return (int) Math.min(size, Sv39.PAGE_SIZE - (address & Sv39.OFFSET_MASK));
+    }
+
+    /** The physical address of bytes within one page. Caches the page if every access to it would succeed. */
+    private long resolve(long address, int size, Access access) {
+        Tlb tlb = access == Access.FETCH ? fetches : access == Access.LOAD ? loads : stores;
+        long physical = tlb.lookup(address, size);
+        if (physical != Tlb.MISS) {
+            return physical;
+        }
+        Privilege privilege = access == Access.FETCH ? hart.privilege : dataPrivilege;
+        physical = walker.translate(address, access, privilege);
+        long page = Sv39.pageOf(physical);
+        if (ram.contains(page, Sv39.PAGE_SIZE) && hart.csrs.pmp.allows(page, Sv39.PAGE_SIZE, access, privilege)) {
+            if (access == Access.STORE) {
+                ram.markDirty(page, Sv39.PAGE_SIZE);
+            }
+            tlb.fill(address, physical);
+            return physical;
+        }
+        boolean exists = ram.contains(physical, size) || bus.regionAt(physical, size) != null;
+        if (!exists || !hart.csrs.pmp.allows(physical, size, access, privilege)) {
+            throw hart.exception(access.accessFault, address);
+        }
+        return physical;
+    }
+
+    private long read(long physical, int size) {
+        if (ram.contains(physical, size)) {
+            return ram.read(physical, size);
+        }
+        Bus.Region region = bus.regionAt(physical, size);
+        return region == null ? 0 : Alu.truncate(region.device().read(physical - region.base(), size), size);
+    }
+
+    private void write(long physical, int size, long value) {
+        if (ram.contains(physical, size)) {
+            ram.write(physical, size, value);
+            return;
+        }
+        Bus.Region region = bus.regionAt(physical, size);
+        if (region != null) {
+            region.device().write(physical - region.base(), size, Alu.truncate(value, size));
+        }
+    }
+}

@@ -1,0 +1,80 @@
+package tandem.emulator.hart;
+
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Pte;
+import tandem.emulator.isa.Status;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Memory;
+
+/** Sv39 translation as the hardware does it: with every check, and setting A and D in the leaf. */
+final class PageWalker {
+    private final Hart hart;
+    private final Memory ram;
+
+    PageWalker(Hart hart, Memory ram) {
+        this.hart = hart;
+        this.ram = ram;
+    }
+
+    /** The physical address, or a {@link GuestException}. */
+    long translate(long address, Access access, Privilege privilege) {
+        long satp = hart.csrs.held(Csr.SATP);
+        if (privilege == Privilege.MACHINE || !Sv39.isEnabled(satp)) {
+            return address;
+        }
+        long table = Sv39.root(satp);
+        for (int level = Sv39.TOP_LEVEL; level >= 0 && Sv39.isCanonical(address); level--) {
+            long location = table + 8L * Sv39.index(address, level);
+            if (!hart.csrs.pmp.allows(location, 8, Access.LOAD, Privilege.SUPERVISOR)) {
+                throw hart.exception(access.accessFault, address);
+            }
+            // QEMU makes a table outside RAM a page fault, where the specification has an access fault.
+            long pte = ram.contains(location, 8) ? ram.read(location, 8) : 0;
+            if (!isWellFormed(pte)) {
+                break;
+            }
+            if (Pte.isLeaf(pte)) {
+                long offsetMask = Sv39.span(level) - 1;
+                if ((Pte.address(pte) & offsetMask) != 0 || !permits(pte, access, privilege)) {
+                    break;
+                }
+                markUsed(location, pte, access, address);
+                return Pte.address(pte) | (address & offsetMask);
+            }
+            table = Pte.address(pte);
+        }
+        throw hart.exception(access.pageFault, address);
+    }
+
+    private static boolean isWellFormed(long pte) {
+        if (!Pte.isValid(pte) || Pte.hasReservedBits(pte)) {
+            return false;
+        }
+        return Pte.isLeaf(pte)
+                ? Pte.has(pte, Pte.READ) || !Pte.has(pte, Pte.WRITE)
+                : (pte & (Pte.USER | Pte.ACCESSED | Pte.DIRTY)) == 0;
+    }
+
+    private boolean permits(long pte, Access access, Privilege privilege) {
+        long status = hart.csrs.held(Csr.MSTATUS);
+        boolean reachable = Pte.has(pte, Pte.USER)
+                ? privilege == Privilege.USER || (access != Access.FETCH && Status.SUM.isSet(status))
+                : privilege == Privilege.SUPERVISOR;
+        boolean readsCode = access == Access.LOAD && Status.MXR.isSet(status) && Pte.has(pte, Pte.EXECUTE);
+        return reachable && (Pte.has(pte, access.permission) || readsCode);
+    }
+
+    private void markUsed(long location, long pte, Access access, long address) {
+        long marks = access == Access.STORE ? Pte.ACCESSED | Pte.DIRTY : Pte.ACCESSED;
+        if (Pte.has(pte, marks)) {
+            return;
+        }
+        if (!hart.csrs.updatesAccessedAndDirty()) {
+            throw hart.exception(access.pageFault, address);
+        }
+        if (!hart.fault.skipsUpdate(location, hart.clock.instructions)) {
+            ram.write(location, 8, pte | marks);
+        }
+    }
+}

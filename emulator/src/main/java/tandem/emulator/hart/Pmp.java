@@ -1,0 +1,106 @@
+package tandem.emulator.hart;
+
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+
+/** Physical memory protection: sixteen rules, read from the CSRs that hold them. */
+final class Pmp {
+    private static final int RULES = 16;
+    private static final int LOCKED = 0x80;
+    private static final int OFF = 0;
+    private static final int TOP_OF_RANGE = 1;
+    private static final int FOUR_BYTES = 2;
+
+    private final CsrFile csrs;
+    private final boolean present;
+
+    Pmp(CsrFile csrs, boolean present) {
+        this.csrs = csrs;
+        this.present = present;
+    }
+
+    boolean isPresent() {
+        return present;
+    }
+
+    /** Whether everything below machine mode is shut out, since no rule is on. */
+    boolean deniesEverything() {
+        for (int rule = 0; rule < RULES; rule++) {
+            if (mode(rule) != OFF) {
+                return false;
+            }
+        }
+        return present;
+    }
+
+    /** The first rule that touches the bytes decides, and must cover them all. */
+    boolean allows(long address, int size, Access access, Privilege privilege) {
+        long last = address + size - 1;
+        for (int rule = 0; present && rule < RULES; rule++) {
+            if (mode(rule) == OFF || isEmpty(rule) || below(last, first(rule)) || below(last(rule), address)) {
+                continue;
+            }
+            boolean covered = !below(address, first(rule)) && !below(last(rule), last);
+            boolean exempt = privilege == Privilege.MACHINE && !isLocked(rule);
+            // R, W and X lie one bit lower here than in a PTE.
+            return covered && (exempt || (config(rule) & (access.permission >> 1)) != 0);
+        }
+        return !present || privilege == Privilege.MACHINE;
+    }
+
+    /** The bits of a PMP register that no lock protects. */
+    long writableBits(Csr csr) {
+        int rule = csr.number() - Csr.PMPADDR0.number();
+        if (rule >= 0) {
+            boolean boundsLockedRange = rule + 1 < RULES && isLocked(rule + 1) && mode(rule + 1) == TOP_OF_RANGE;
+            return isLocked(rule) || boundsLockedRange ? 0 : -1;
+        }
+        long bits = 0;
+        for (int i = 0; i < 8; i++) {
+            bits |= isLocked((csr == Csr.PMPCFG0 ? 0 : 8) + i) ? 0 : 0xffL << (8 * i);
+        }
+        return bits;
+    }
+
+    private long first(int rule) {
+        long address = address(rule);
+        return switch (mode(rule)) {
+            case TOP_OF_RANGE -> rule == 0 ? 0 : address(rule - 1) << 2;
+            case FOUR_BYTES -> address << 2;
+            default -> (address & (address + 1)) << 2;
+        };
+    }
+
+    private long last(int rule) {
+        long address = address(rule);
+        return switch (mode(rule)) {
+            case TOP_OF_RANGE -> (address << 2) - 1;
+            case FOUR_BYTES -> address << 2 | 3;
+            default -> (address | (address + 1)) << 2 | 3;
+        };
+    }
+
+    private boolean isEmpty(int rule) {
+        return mode(rule) == TOP_OF_RANGE && !below(first(rule), address(rule) << 2);
+    }
+
+    private long address(int rule) {
+        return csrs.held(Csr.ALL.get(Csr.PMPADDR0.ordinal() + rule));
+    }
+
+    private int config(int rule) {
+        return (int) (csrs.held(rule < 8 ? Csr.PMPCFG0 : Csr.PMPCFG2) >>> (8 * (rule % 8))) & 0xff;
+    }
+
+    private int mode(int rule) {
+        return config(rule) >>> 3 & 3;
+    }
+
+    private boolean isLocked(int rule) {
+        return (config(rule) & LOCKED) != 0;
+    }
+
+    private static boolean below(long a, long b) {
+        return Long.compareUnsigned(a, b) < 0;
+    }
+}

@@ -1,0 +1,70 @@
+package tandem.emulator.hart;
+
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.Optional;
+import java.util.Set;
+
+/** A named set of the choices in which implementations differ. The manual has a row for each. */
+public enum Profile {
+    QEMU_7_2(
+            "qemu-7.2",
+            EnumSet.of(
+                    Trait.ATOMICS_FAULT_AS_LOADS,
+                    Trait.MPRV_SURVIVES_RETURN,
+                    Trait.RESERVED_MPP_IS_KEPT,
+                    Trait.VS_IS_WRITABLE,
+                    Trait.COUNTER_ENABLES_ARE_UNMASKED)),
+    QEMU_10_0(
+            "qemu-10.0",
+            EnumSet.of(
+                    Trait.SVADU,
+                    Trait.BREAKPOINT_HAS_TVAL,
+                    Trait.MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT,
+                    Trait.WIDE_MASKS));
+
+    /** One way in which implementations differ. */
+    public enum Trait {
+        /** An AMO or sc is a load and then a store, and faults as a load where the load fails. */
+        ATOMICS_FAULT_AS_LOADS,
+        /** mret and sret leave mstatus.MPRV set. */
+        MPRV_SURVIVES_RETURN,
+        /** mstatus.MPP takes the reserved value 2. */
+        RESERVED_MPP_IS_KEPT,
+        /** mstatus.VS is writable, though there is no vector unit. */
+        VS_IS_WRITABLE,
+        /** mcounteren and scounteren keep all 64 bits. */
+        COUNTER_ENABLES_ARE_UNMASKED,
+        /** menvcfg.ADUE exists and starts set. While it is clear, a walk faults instead of setting A or D. */
+        SVADU,
+        /** ebreak puts its address in tval. */
+        BREAKPOINT_HAS_TVAL,
+        /** Leaving machine mode with no PMP rule is an access fault, not an illegal instruction. */
+        MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT,
+        /** mie keeps the bits of local interrupts, and medeleg that of the software check. */
+        WIDE_MASKS
+    }
+
+    private final String label;
+    private final Set<Trait> traits;
+
+    Profile(String label, Set<Trait> traits) {
+        this.label = label;
+        this.traits = traits;
+    }
+
+    public static Optional<Profile> byName(String name) {
+        return Arrays.stream(values())
+                .filter(profile -> profile.label.equals(name))
+                .findFirst();
+    }
+
+    public boolean has(Trait trait) {
+        return traits.contains(trait);
+    }
+
+    @Override
+    public String toString() {
+        return label;
+    }
+}

@@ -1,0 +1,112 @@
+package tandem.emulator.hart;
+
+import tandem.emulator.hart.Profile.Trait;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Status;
+
+/** The instructions that depend on privilege or change it. Each checks its precondition first. */
+final class SystemInstructions {
+    private final Hart hart;
+    private final CsrFile csrs;
+
+    SystemInstructions(Hart hart) {
+        this.hart = hart;
+        this.csrs = hart.csrs;
+    }
+
+    /** Runs one instruction and gives the next pc. */
+    long execute(Instruction i, long pc) {
+        switch (i.kind()) {
+            case CSR_SWAP, CSR_MODIFY -> accessCsr(i);
+            case FENCE -> {} // Harts take turns, and code is checked as it is fetched.
+            case ECALL -> throw hart.exception(ecallCause(), 0);
+            case EBREAK -> throw hart.exception(Cause.BREAKPOINT, hart.profile.has(Trait.BREAKPOINT_HAS_TVAL) ? pc : 0);
+            case MRET -> {
+                return returnFromMachineMode(i);
+            }
+            case SRET -> {
+                requireSupervisor(i, Status.TSR);
+                return hart.traps.leave(Privilege.SUPERVISOR);
+            }
+            case WFI -> {
+                requireSupervisor(i, Status.TW);
+                hart.waitForInterrupt();
+            }
+            case SFENCE -> {
+                requireSupervisor(i, Status.TVM);
+                hart.mmu.flush();
+            }
+            default -> throw illegal(i);
+        }
+        return pc + i.length();
+    }
+
+    private Cause ecallCause() {
+        return switch (hart.privilege) {
+            case USER -> Cause.USER_ECALL;
+            case SUPERVISOR -> Cause.SUPERVISOR_ECALL;
+            case MACHINE -> Cause.MACHINE_ECALL;
+        };
+    }
+
+    private long returnFromMachineMode(Instruction i) {
+        if (hart.privilege != Privilege.MACHINE) {
+            throw illegal(i);
+        }
+        if (Privilege.of(Status.MPP.get(csrs.held(Csr.MSTATUS))) != Privilege.MACHINE && csrs.pmp.deniesEverything()) {
+            boolean accessFault = hart.profile.has(Trait.MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT);
+            throw accessFault ? hart.exception(Cause.FETCH_ACCESS_FAULT, 0) : illegal(i);
+        }
+        return hart.traps.leave(Privilege.MACHINE);
+    }
+
+    /** Machine mode may always; supervisor mode may unless {@code veto} is set. */
+    private void requireSupervisor(Instruction i, Status veto) {
+        boolean vetoed = hart.privilege == Privilege.SUPERVISOR && veto.isSet(csrs.held(Csr.MSTATUS));
+        if (hart.privilege == Privilege.USER || vetoed) {
+            throw illegal(i);
+        }
+    }
+
+    private void accessCsr(Instruction i) {
+        Csr csr = Csr.byNumber((int) i.immediate()).orElse(null);
+        if (csr == null || !csrs.permits(csr, hart.privilege, i.writesCsr())) {
+            throw illegal(i);
+        }
+        long old = csrs.read(csr);
+        if (i.writesCsr()) {
+            hart.setCsr(csr, i.function().applyAsLong(old, i.readsRs1() ? hart.x[i.rs1()] : i.rs1()));
+            plantFault(csr);
+        }
+        if (i.rd() != 0) {
+            hart.x[i.rd()] = withHardwareBits(csr, old);
+        }
+    }
+
+    private long withHardwareBits(Csr csr, long own) {
+        long hardware = csr.hardwareBits();
+        if (hardware == 0) {
+            return own;
+        }
+        Inputs.Kind kind = csr == Csr.MIP || csr == Csr.SIP ? Inputs.Kind.PENDING_READ : Inputs.Kind.COUNTER_READ;
+        return (own & ~hardware) | (hart.inputs.take(kind, own) & hardware);
+    }
+
+    /** Flips the lowest bit that the register lets change. */
+    private void plantFault(Csr csr) {
+        boolean keepsWrites = csr != Csr.MISA && csr.hardwareBits() == 0;
+        if (keepsWrites && hart.fault.strikes(Fault.Kind.CSR, hart.clock.instructions)) {
+            long right = csrs.read(csr);
+            for (int bit = 0; bit < Long.SIZE && csrs.read(csr) == right; bit++) {
+                hart.setCsr(csr, right ^ (1L << bit));
+            }
+        }
+    }
+
+    private GuestException illegal(Instruction i) {
+        return hart.exception(Cause.ILLEGAL_INSTRUCTION, Integer.toUnsignedLong(i.bits()));
+    }
+}

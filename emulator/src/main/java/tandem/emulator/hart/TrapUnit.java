@@ -1,0 +1,110 @@
+package tandem.emulator.hart;
+
+import java.util.Arrays;
+import java.util.List;
+import tandem.emulator.hart.Profile.Trait;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Status;
+import tandem.emulator.isa.Trap;
+
+/** Entering and leaving trap handlers, and deciding which interrupts may do so. */
+final class TrapUnit {
+    private static final List<Cause> BY_PRIORITY =
+            Arrays.stream(Cause.values()).filter(Cause::isInterrupt).toList();
+    private static final long KNOWN = BY_PRIORITY.stream().mapToLong(Cause::bit).sum();
+
+    private static final Level MACHINE = new Level(
+            Privilege.MACHINE, Csr.MTVEC, Csr.MEPC, Csr.MCAUSE, Csr.MTVAL, Status.MIE, Status.MPIE, Status.MPP);
+    private static final Level SUPERVISOR = new Level(
+            Privilege.SUPERVISOR, Csr.STVEC, Csr.SEPC, Csr.SCAUSE, Csr.STVAL, Status.SIE, Status.SPIE, Status.SPP);
+
+    private final Hart hart;
+    private final CsrFile csrs;
+
+    /** The registers and status fields of one mode that handles traps. */
+    private record Level(
+            Privilege privilege, Csr tvec, Csr epc, Csr cause, Csr tval, Status ie, Status pie, Status pp) {}
+
+    TrapUnit(Hart hart) {
+        this.hart = hart;
+        this.csrs = hart.csrs;
+    }
+
+    /** The interrupts that the hart would take now, were they pending. */
+    long enabledInterrupts() {
+        long delegated = csrs.held(Csr.MIDELEG);
+        long open = (isOpen(MACHINE) ? ~delegated : 0) | (isOpen(SUPERVISOR) ? delegated : 0);
+        return csrs.held(Csr.MIE) & open;
+    }
+
+    private boolean isOpen(Level level) {
+        return hart.privilege.compareTo(level.privilege) < 0
+                || (hart.privilege == level.privilege && level.ie.isSet(csrs.held(Csr.MSTATUS)));
+    }
+
+    /** The first of some interrupts: those for machine mode come before those that it delegates. */
+    Cause mostUrgent(long interrupts) {
+        long forMachine = interrupts & ~csrs.held(Csr.MIDELEG);
+        long candidates = forMachine != 0 ? forMachine : interrupts;
+        return BY_PRIORITY.stream()
+                .filter(cause -> (candidates & cause.bit()) != 0)
+                .findFirst()
+                .orElseThrow();
+    }
+
+    long readyInterrupts() {
+        long pending = csrs.pending();
+        return pending == 0 ? 0 : pending & enabledInterrupts() & KNOWN;
+    }
+
+    Trap enter(Cause cause, long tval, long index) {
+        boolean delegated = (csrs.held(cause.isInterrupt() ? Csr.MIDELEG : Csr.MEDELEG) & cause.bit()) != 0;
+        Level level = delegated && hart.privilege != Privilege.MACHINE ? SUPERVISOR : MACHINE;
+        Trap trap = new Trap(cause.value() ^ (hart.fault.strikes(Fault.Kind.CAUSE, index) ? 1 : 0), hart.pc, tval);
+        csrs.hold(level.cause, trap.cause());
+        csrs.hold(level.epc, trap.epc());
+        csrs.hold(level.tval, trap.tval());
+
+        long status = csrs.held(Csr.MSTATUS);
+        status = level.pie.with(status, level.ie.get(status));
+        status = level.ie.with(status, 0);
+        status = level.pp.with(status, hart.privilege.code());
+        if (level.privilege == Privilege.MACHINE) {
+            status = Status.MPV.with(status, 0);
+        }
+        switchTo(level.privilege, status);
+
+        long tvec = csrs.held(level.tvec);
+        boolean vectored = (tvec & 1) != 0 && cause.isInterrupt();
+        hart.pc = (tvec & ~3L) + (vectored ? 4L * cause.code() : 0);
+        return trap;
+    }
+
+    /** Does mret or sret, and gives the address to go on at. */
+    long leave(Privilege handler) {
+        Level level = handler == Privilege.MACHINE ? MACHINE : SUPERVISOR;
+        long status = csrs.held(Csr.MSTATUS);
+        Privilege previous = Privilege.of(level.pp.get(status));
+        status = level.ie.with(status, level.pie.get(status));
+        status = level.pie.with(status, 1);
+        status = level.pp.with(status, Privilege.USER.code());
+        if (handler == Privilege.MACHINE) {
+            status = Status.MPV.with(status, 0);
+        }
+        if (previous != Privilege.MACHINE && !hart.profile.has(Trait.MPRV_SURVIVES_RETURN)) {
+            status = Status.MPRV.with(status, 0);
+        }
+        switchTo(previous, status);
+        hart.noticeInterrupts();
+        return csrs.held(level.epc);
+    }
+
+    private void switchTo(Privilege privilege, long status) {
+        csrs.hold(Csr.MSTATUS, status);
+        hart.privilege = privilege;
+        hart.atomics.dropReservation();
+        hart.mmu.modeChanged();
+    }
+}

@@ -1,0 +1,134 @@
+package tandem.emulator.isa;
+
+import java.io.ByteArrayOutputStream;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/**
+ * A small assembler that reads what {@link Disassembler} writes. It adds labels, {@code #} comments, {@code .word},
+ * {@code .balign}, and {@code li}, which loads any constant or the address of a label.
+ */
+public final class Assembler {
+    private final long origin;
+    private final Map<String, Long> labels;
+    private final boolean knowsLabels;
+    private final ByteArrayOutputStream code = new ByteArrayOutputStream();
+
+    private Assembler(long origin, Map<String, Long> labels, boolean knowsLabels) {
+        this.origin = origin;
+        this.labels = labels;
+        this.knowsLabels = knowsLabels;
+    }
+
+    /** The machine code of {@code source}, to be loaded at {@code origin}. Newlines or semicolons end statements. */
+    public static byte[] assemble(long origin, String source) {
+        Map<String, Long> labels = new HashMap<>();
+        new Assembler(origin, labels, false).pass(source);
+        return new Assembler(origin, labels, true).pass(source);
+    }
+
+    private byte[] pass(String source) {
+        for (String statement : source.replaceAll("#.*", "").split("[\n;]", -1)) {
+            int colon = statement.indexOf(':');
+            if (colon >= 0) {
+                labels.put(statement.substring(0, colon).strip(), pc());
+            }
+            try {
+                statement(statement.substring(colon + 1));
+            } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
+                throw new IllegalArgumentException("in '" + statement.strip() + "': " + e.getMessage(), e);
+            }
+        }
+        return code.toByteArray();
+    }
+
+    private void statement(String text) {
+        List<String> words =
+                Arrays.stream(text.split("[\\s,()]+")).filter(w -> !w.isEmpty()).toList();
+        if (words.isEmpty()) {
+            return;
+        }
+        switch (words.get(0)) {
+            case "li" -> loadConstant(words.get(1), words.get(2));
+            case ".word" -> emit((int) number(words.get(1)), 4);
+            case ".balign" -> code.writeBytes(new byte[(int) Math.floorMod(-pc(), number(words.get(1)))]);
+            default -> instruction(words);
+        }
+    }
+
+    private void instruction(List<String> words) {
+        Op op = Op.valueOf(words.get(0).toUpperCase(Locale.ROOT).replace('.', '_'));
+        Format format = op.format();
+        String operands = format.syntax.replaceAll("[^a-z]", "");
+        if (operands.length() != words.size() - 1) {
+            throw new IllegalArgumentException("the operands should read '" + format.syntax + "'");
+        }
+        int bits = op.match();
+        for (int i = 0; i < operands.length(); i++) {
+            String word = words.get(i + 1);
+            bits |= switch (operands.charAt(i)) {
+                case 'd' -> format.rd.insert(Register.number(word));
+                case 's' -> format.rs1.insert(Register.number(word));
+                case 't' -> format.rs2.insert(Register.number(word));
+                case 'z' -> format.rs1.insert(number(word));
+                case 'u' -> format.immediate.insert(Alu.signExtend(number(word) << 12, 4));
+                case 'p' -> format.immediate.insert(number(word) - pc());
+                case 'c' -> format.immediate.insert(csrNumber(word));
+                default -> format.immediate.insert(number(word));
+            };
+        }
+        emit(bits, Instruction.isCompressed(bits) ? 2 : 4);
+    }
+
+    private long csrNumber(String word) {
+        return Csr.byName(word).map(csr -> (long) csr.number()).orElseGet(() -> number(word));
+    }
+
+    private void loadConstant(String register, String word) {
+        if (!isLabel(word)) {
+            loadNumber(register, number(word));
+            return;
+        }
+        long offset = number(word) - pc();
+        statement("auipc " + register + ", " + ((offset + 0x800) >> 12));
+        statement("addi " + register + ", " + register + ", " + (offset << 52 >> 52));
+    }
+
+    private void loadNumber(String register, long value) {
+        long low = value << 52 >> 52;
+        if (low == value) {
+            statement("addi " + register + ", zero, " + low);
+            return;
+        }
+        loadNumber(register, (value - low) >> 12);
+        statement("slli " + register + ", " + register + ", 12");
+        statement("addi " + register + ", " + register + ", " + low);
+    }
+
+    private long number(String word) {
+        if (!isLabel(word)) {
+            return word.startsWith("0x") ? Long.parseUnsignedLong(word.substring(2), 16) : Long.parseLong(word);
+        }
+        if (knowsLabels && !labels.containsKey(word)) {
+            throw new IllegalArgumentException("there is no label " + word);
+        }
+        return labels.getOrDefault(word, pc());
+    }
+
+    private static boolean isLabel(String word) {
+        return Character.isLetter(word.charAt(0));
+    }
+
+    private void emit(int bits, int length) {
+        for (int i = 0; i < length; i++) {
+            code.write(bits >>> (8 * i));
+        }
+    }
+
+    private long pc() {
+        return origin + code.size();
+    }
+}

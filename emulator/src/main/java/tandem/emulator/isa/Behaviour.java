@@ -1,0 +1,65 @@
+package tandem.emulator.isa;
+
+import java.util.function.LongBinaryOperator;
+
+/**
+ * What an instruction does: a kind of data flow, and the pure function and access size that fill it in. An engine
+ * implements the kinds, and so needs no knowledge of single instructions.
+ */
+public record Behaviour(Kind kind, LongBinaryOperator function, int size) {
+    private static final LongBinaryOperator UNUSED = Alu::second;
+
+    /** The shapes of data flow. An absent operand is zero, so that rs2 + immediate serves as either. */
+    public enum Kind {
+        /** rd = function(rs1, rs2 + immediate). */
+        COMPUTE,
+        /** Go to pc + immediate if function(rs1, rs2) is not zero. */
+        BRANCH,
+        LOAD,
+        LOAD_UNSIGNED,
+        STORE,
+        JUMP,
+        JUMP_REGISTER,
+        ADD_TO_PC,
+        LOAD_RESERVED,
+        STORE_CONDITIONAL,
+        /** rd = memory, and memory = function(memory, rs2). */
+        ATOMIC,
+        /** rd = CSR, and CSR = function(CSR, operand). */
+        CSR_SWAP,
+        /** The same, but without the write when the rs1 field is zero. */
+        CSR_MODIFY,
+        FENCE,
+        ECALL,
+        EBREAK,
+        MRET,
+        SRET,
+        WFI,
+        SFENCE,
+        ILLEGAL
+    }
+
+    static Behaviour just(Kind kind) {
+        return new Behaviour(kind, UNUSED, 0);
+    }
+
+    static Behaviour compute(LongBinaryOperator function) {
+        return new Behaviour(Kind.COMPUTE, function, 0);
+    }
+
+    static Behaviour branch(LongBinaryOperator condition) {
+        return new Behaviour(Kind.BRANCH, condition, 0);
+    }
+
+    static Behaviour access(Kind kind, int size) {
+        return new Behaviour(kind, UNUSED, size);
+    }
+
+    static Behaviour atomic(int size, LongBinaryOperator function) {
+        return new Behaviour(Kind.ATOMIC, function, size);
+    }
+
+    static Behaviour csr(Kind kind, LongBinaryOperator function) {
+        return new Behaviour(kind, function, 0);
+    }
+}

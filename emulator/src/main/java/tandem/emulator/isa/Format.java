@@ -1,0 +1,96 @@
+package tandem.emulator.isa;
+
+import static tandem.emulator.isa.Field.NONE;
+import static tandem.emulator.isa.Field.bits;
+import static tandem.emulator.isa.Field.fixed;
+import static tandem.emulator.isa.Field.popularRegister;
+import static tandem.emulator.isa.Field.register;
+
+/**
+ * The operands of an instruction: how they are written, and where rd, rs1, rs2 and the immediate lie.
+ *
+ * <p>In the syntax, {@code d}, {@code s} and {@code t} are rd, rs1 and rs2. The immediate is {@code i} as a number,
+ * {@code u} as an upper immediate, {@code p} as an offset from the pc and {@code c} as a CSR. {@code z} is the number
+ * in the rs1 field.
+ */
+public enum Format {
+    BARE("", NONE, NONE, NONE, NONE),
+    R("d, s, t", register(11), register(19), register(24), NONE),
+    I("d, s, i", register(11), register(19), NONE, bits("11:0@31").signed()),
+    SHIFT("d, s, i", register(11), register(19), NONE, bits("5:0@25")),
+    SHIFT_WORD("d, s, i", register(11), register(19), NONE, bits("4:0@24")),
+    OFFSET("d, i(s)", register(11), register(19), NONE, bits("11:0@31").signed()),
+    S("t, i(s)", NONE, register(19), register(24), bits("11:5@31", "4:0@11").signed()),
+    B(
+            "s, t, p",
+            NONE,
+            register(19),
+            register(24),
+            bits("12|10:5@31", "4:1|11@11").signed()),
+    U("d, u", register(11), NONE, NONE, bits("31:12@31").signed()),
+    J("d, p", register(11), NONE, NONE, bits("20|10:1|11|19:12@31").signed()),
+    RESERVE("d, (s)", register(11), register(19), NONE, NONE),
+    AMO("d, t, (s)", register(11), register(19), register(24), NONE),
+    CSR("d, c, s", register(11), register(19), NONE, bits("11:0@31")),
+    CSR_IMMEDIATE("d, c, z", register(11), register(19), NONE, bits("11:0@31")),
+    SFENCE("s, t", NONE, register(19), register(24), NONE),
+
+    CIW("d, s, i", popularRegister(4), fixed(2), NONE, bits("5:4|9:6|2|3@12").nonZero()),
+    CL_WORD("d, i(s)", popularRegister(4), popularRegister(9), NONE, bits("5:3@12", "2|6@6")),
+    CL_DOUBLE("d, i(s)", popularRegister(4), popularRegister(9), NONE, bits("5:3@12", "7:6@6")),
+    CS_WORD("t, i(s)", NONE, popularRegister(9), popularRegister(4), bits("5:3@12", "2|6@6")),
+    CS_DOUBLE("t, i(s)", NONE, popularRegister(9), popularRegister(4), bits("5:3@12", "7:6@6")),
+    CI("d, i", register(11), register(11), NONE, bits("5@12", "4:0@6").signed()),
+    CI_WORD(
+            "d, i",
+            register(11).nonZero(),
+            register(11),
+            NONE,
+            bits("5@12", "4:0@6").signed()),
+    CI_CONSTANT("d, i", register(11), NONE, NONE, bits("5@12", "4:0@6").signed()),
+    CI_UPPER("d, u", register(11), NONE, NONE, bits("17@12", "16:12@6").signed().nonZero()),
+    CI_STACK(
+            "d, i",
+            fixed(2),
+            fixed(2),
+            NONE,
+            bits("9@12", "4|6|8:7|5@6").signed().nonZero()),
+    CI_SHIFT("d, i", register(11), register(11), NONE, bits("5@12", "4:0@6")),
+    CI_LOAD_WORD("d, i(s)", register(11).nonZero(), fixed(2), NONE, bits("5@12", "4:2|7:6@6")),
+    CI_LOAD_DOUBLE("d, i(s)", register(11).nonZero(), fixed(2), NONE, bits("5@12", "4:3|8:6@6")),
+    CSS_WORD("t, i(s)", NONE, fixed(2), register(6), bits("5:2|7:6@12")),
+    CSS_DOUBLE("t, i(s)", NONE, fixed(2), register(6), bits("5:3|8:6@12")),
+    CB_SHIFT("d, i", popularRegister(9), popularRegister(9), NONE, bits("5@12", "4:0@6")),
+    CB_AND(
+            "d, i",
+            popularRegister(9),
+            popularRegister(9),
+            NONE,
+            bits("5@12", "4:0@6").signed()),
+    CB("s, p", NONE, popularRegister(9), NONE, bits("8|4:3@12", "7:6|2:1|5@6").signed()),
+    CA("d, t", popularRegister(9), popularRegister(9), popularRegister(4), NONE),
+    CJ("p", NONE, NONE, NONE, bits("11|4|9:8|10|6|7|3:1|5@12").signed()),
+    CR_JUMP("s", NONE, register(11).nonZero(), NONE, NONE),
+    CR_CALL("s", fixed(1), register(11).nonZero(), NONE, NONE),
+    CR_MOVE("d, t", register(11), NONE, register(6).nonZero(), NONE),
+    CR("d, t", register(11), register(11), register(6).nonZero(), NONE);
+
+    final String syntax;
+    final Field rd;
+    final Field rs1;
+    final Field rs2;
+    final Field immediate;
+
+    Format(String syntax, Field rd, Field rs1, Field rs2, Field immediate) {
+        this.syntax = syntax;
+        this.rd = rd;
+        this.rs1 = rs1;
+        this.rs2 = rs2;
+        this.immediate = immediate;
+    }
+
+    /** False where an operand has a value that the specification reserves. */
+    boolean accepts(int bits) {
+        return rd.accepts(bits) && rs1.accepts(bits) && rs2.accepts(bits) && immediate.accepts(bits);
+    }
+}

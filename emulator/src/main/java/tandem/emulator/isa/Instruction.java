@@ -1,0 +1,86 @@
+package tandem.emulator.isa;
+
+import java.util.function.LongBinaryOperator;
+import org.jspecify.annotations.Nullable;
+import tandem.emulator.isa.Behaviour.Kind;
+
+/**
+ * A decoded instruction. It repeats the parts of its row's behaviour so that the interpreter finds them in one object.
+ *
+ * @param bits the encoding, with the upper half zero for a compressed instruction
+ */
+public record Instruction(
+        int bits,
+        int length,
+        Op op,
+        Kind kind,
+        LongBinaryOperator function,
+        int size,
+        int rd,
+        int rs1,
+        int rs2,
+        long immediate) {
+    private static final Op[] TABLE = Op.values();
+
+    /** Recent results, by a hash of their bits. Threads may race for a slot, since an instruction never changes. */
+    private static final @Nullable Instruction[] RECENT = new Instruction[1 << 16];
+
+    /** Decodes the instruction that starts in the low half of {@code word}. */
+    public static Instruction decode(int word) {
+        int bits = bitsOf(word);
+        int slot = (bits * 0x9e3779b1) >>> 16;
+        Instruction known = RECENT[slot];
+        if (known == null || known.bits != bits) {
+            known = search(bits);
+            RECENT[slot] = known;
+        }
+        return known;
+    }
+
+    private static Instruction search(int bits) {
+        int row = 0;
+        while (!TABLE[row].matches(bits)) {
+            row++;
+        }
+        Op op = TABLE[row];
+        Format format = op.format();
+        Behaviour behaviour = op.behaviour();
+        return new Instruction(
+                bits,
+                isCompressed(bits) ? 2 : 4,
+                op,
+                behaviour.kind(),
+                behaviour.function(),
+                behaviour.size(),
+                (int) format.rd.extract(bits),
+                (int) format.rs1.extract(bits),
+                (int) format.rs2.extract(bits),
+                format.immediate.extract(bits));
+    }
+
+    public static boolean isCompressed(int word) {
+        return (word & 3) != 3;
+    }
+
+    /** The instruction in {@code word}, without whatever follows a compressed one. */
+    public static int bitsOf(int word) {
+        return isCompressed(word) ? word & 0xffff : word;
+    }
+
+    public boolean accessesCsr() {
+        return kind == Kind.CSR_SWAP || kind == Kind.CSR_MODIFY;
+    }
+
+    public boolean writesCsr() {
+        return kind == Kind.CSR_SWAP || (kind == Kind.CSR_MODIFY && rs1 != 0);
+    }
+
+    public boolean returnsFromTrap() {
+        return kind == Kind.MRET || kind == Kind.SRET;
+    }
+
+    /** Whether the rs1 field names a register. In three CSR instructions it is a number. */
+    public boolean readsRs1() {
+        return op.format() != Format.CSR_IMMEDIATE;
+    }
+}

@@ -1,0 +1,67 @@
+package tandem.emulator.machine;
+
+import tandem.emulator.BadInputException;
+import tandem.emulator.hart.Profile;
+
+/** The settings of a machine, and the memory map that all machines share. */
+public record Board(int harts, int ramBytes, Profile profile, boolean hasPmp, boolean legacyVirtio) {
+    public static final int MAX_HARTS = 8;
+    public static final int MIB = 1 << 20;
+    public static final int MIN_RAM = 4 * MIB;
+    public static final int MAX_RAM = 1024 * MIB;
+
+    public static final long ROM = 0x1000;
+    public static final long ROM_SIZE = 0xf000;
+    public static final long CLINT = 0x200_0000;
+    public static final long CLINT_SIZE = 0xc000;
+    public static final long PLIC = 0xc00_0000;
+    public static final long PLIC_SIZE = 0x60_0000;
+    public static final long UART = 0x1000_0000;
+    public static final long UART_SIZE = 8;
+    public static final long VIRTIO = 0x1000_1000;
+    public static final long VIRTIO_SIZE = 0x200;
+    public static final long VIRTIO_STRIDE = 0x1000;
+    public static final int VIRTIO_SLOTS = 8;
+    public static final long RAM = 0x8000_0000L;
+
+    public static final int VIRTIO_SOURCE = 1;
+    public static final int UART_SOURCE = 10;
+
+    /** What xv6 expects unless it is told otherwise. */
+    public static final Board DEFAULT = new Board(1, 128 * MIB, Profile.QEMU_10_0, true, false);
+
+    public Board {
+        if (harts < 1 || harts > MAX_HARTS) {
+            throw new BadInputException("a machine has 1 to " + MAX_HARTS + " harts, not " + harts);
+        }
+        if (ramBytes < MIN_RAM || ramBytes > MAX_RAM || ramBytes % MIB != 0) {
+            throw new BadInputException(
+                    "memory must be a whole number of MiB from 4M to 1G, not " + ramBytes + " bytes");
+        }
+    }
+
+    /** Where the boot ROM says that the device tree is: the last multiple of 2 MiB in RAM. */
+    public long deviceTree() {
+        return RAM + (ramBytes - 1L) / (2 * MIB) * (2 * MIB);
+    }
+
+    public Board withProfile(Profile other) {
+        return new Board(harts, ramBytes, other, hasPmp, legacyVirtio);
+    }
+
+    public Board withPmp(boolean present) {
+        return new Board(harts, ramBytes, profile, present, legacyVirtio);
+    }
+
+    public Board withLegacyVirtio(boolean legacy) {
+        return new Board(harts, ramBytes, profile, hasPmp, legacy);
+    }
+
+    public Board withHarts(int count) {
+        return new Board(count, ramBytes, profile, hasPmp, legacyVirtio);
+    }
+
+    public Board withRam(int bytes) {
+        return new Board(harts, bytes, profile, hasPmp, legacyVirtio);
+    }
+}

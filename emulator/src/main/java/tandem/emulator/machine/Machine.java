@@ -1,0 +1,128 @@
+package tandem.emulator.machine;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import tandem.emulator.device.Clint;
+import tandem.emulator.device.Plic;
+import tandem.emulator.device.ResetRom;
+import tandem.emulator.device.Uart;
+import tandem.emulator.device.VirtioBlock;
+import tandem.emulator.hart.Clock;
+import tandem.emulator.hart.DecodeCache;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.memory.Bus;
+import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.Stateful;
+
+/** A computer at reset, with empty RAM. It can {@linkplain #run run} alone, or its harts can be stepped. */
+public final class Machine {
+    private final Board board;
+    private final Clock clock = new Clock();
+    private final DecodeCache code = new DecodeCache();
+    private final Memory ram;
+    private final List<Hart> harts;
+    private final Uart uart;
+    private final VirtioBlock virtio;
+    private final Scheduler scheduler;
+    private final List<Stateful> parts = new ArrayList<>();
+
+    /** The state of one machine at one moment. It costs the pages that changed since the last snapshot. */
+    @FunctionalInterface
+    public interface Snapshot {
+        /** Takes the machine back, or forward, to that moment. Listeners and watches stay as they are. */
+        void restore();
+    }
+
+    /** The disk's contents are copied. With no bytes there is no disk. */
+    public Machine(Board board, byte[] diskImage) {
+        this.board = board;
+        this.ram = new Memory(Board.RAM, board.ramBytes());
+        Bus bus = new Bus(ram);
+        Hart.Shared shared = new Hart.Shared(board.profile(), board.hasPmp(), Board.ROM, clock, bus, code);
+        this.harts = IntStream.range(0, board.harts())
+                .mapToObj(id -> new Hart(id, shared))
+                .toList();
+
+        Memory disk = new Memory(0, diskImage.length);
+        disk.writeBytes(0, diskImage);
+        Clint clint = new Clint(clock, harts);
+        Plic plic = new Plic(harts);
+        this.uart = new Uart(() -> plic.request(Board.UART_SOURCE));
+        this.virtio = new VirtioBlock(ram, disk, board.legacyVirtio(), () -> plic.request(Board.VIRTIO_SOURCE));
+        this.scheduler = new Scheduler(clock, harts, clint);
+
+        bus.attach(Board.UART, Board.UART_SIZE, uart);
+        bus.attach(Board.PLIC, Board.PLIC_SIZE, plic);
+        bus.attach(Board.CLINT, Board.CLINT_SIZE, clint);
+        bus.attach(Board.VIRTIO, Board.VIRTIO_SIZE, virtio);
+        bus.attach(Board.ROM, Board.ROM_SIZE, new ResetRom(Board.RAM, board.deviceTree()));
+        VirtioBlock emptySlot = new VirtioBlock(ram, new Memory(0, 0), board.legacyVirtio(), () -> {});
+        for (int slot = 1; slot < Board.VIRTIO_SLOTS; slot++) {
+            bus.attach(Board.VIRTIO + slot * Board.VIRTIO_STRIDE, Board.VIRTIO_SIZE, emptySlot);
+        }
+        parts.addAll(List.of(clock, ram, clint, plic, uart, virtio, scheduler));
+        parts.addAll(harts);
+    }
+
+    /** Why {@link #run} returned. */
+    public enum Stop {
+        /** The budget was used up. */
+        BUDGET,
+        /** Someone called {@link Machine#pause}. */
+        PAUSED,
+        /** Every hart waits, and no timer is set: only a key can wake the machine. */
+        ASLEEP
+    }
+
+    /**
+     * Runs alone for as long as that many instructions take, or waits that long. How a run is cut into calls does not
+     * change it.
+     */
+    public Stop run(long budget) {
+        return scheduler.run(budget);
+    }
+
+    /** From a listener or a watch: makes {@link #run} return after the present instruction. */
+    public void pause() {
+        scheduler.pause();
+    }
+
+    /** Tells {@code watcher} whenever a hart is about to run the instruction at this virtual address. */
+    public void watch(long pc, DecodeCache.Watcher watcher) {
+        code.watch(pc, watcher);
+    }
+
+    public void onTrap(Hart.TrapListener listener) {
+        harts.forEach(hart -> hart.onTrap(listener));
+    }
+
+    public Snapshot snapshot() {
+        List<Runnable> restorers = parts.stream().map(Stateful::save).toList();
+        return () -> restorers.forEach(Runnable::run);
+    }
+
+    public Board board() {
+        return board;
+    }
+
+    public Clock clock() {
+        return clock;
+    }
+
+    public Memory ram() {
+        return ram;
+    }
+
+    public List<Hart> harts() {
+        return harts;
+    }
+
+    public Uart uart() {
+        return uart;
+    }
+
+    public VirtioBlock virtio() {
+        return virtio;
+    }
+}

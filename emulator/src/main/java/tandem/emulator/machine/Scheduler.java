@@ -1,0 +1,89 @@
+package tandem.emulator.machine;
+
+import java.util.List;
+import tandem.emulator.device.Clint;
+import tandem.emulator.hart.Clock;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.machine.Machine.Stop;
+import tandem.emulator.memory.Stateful;
+
+/** Gives the harts turns in order, delivers their interrupts, and lets time jump while they all wait. */
+final class Scheduler implements Stateful {
+    private static final long TURN = 5000;
+
+    private final Clock clock;
+    private final List<Hart> harts;
+    private final Clint clint;
+    private int current;
+    private long turnEnd = TURN;
+    private boolean paused;
+
+    Scheduler(Clock clock, List<Hart> harts, Clint clint) {
+        this.clock = clock;
+        this.harts = harts;
+        this.clint = clint;
+    }
+
+    void pause() {
+        paused = true;
+        clock.endTurn();
+    }
+
+    Stop run(long budget) {
+        paused = false;
+        int waiting = 0;
+        for (long left = budget; left > 0 && !paused; ) {
+            long untilTimer = clint.updateTimers();
+            Hart hart = harts.get(current);
+            hart.takePendingInterrupt();
+            if (paused) {
+                break;
+            } else if (!hart.isWaiting()) {
+                waiting = 0;
+                left -= runTurn(hart, Math.min(left, untilTimer));
+            } else if (++waiting <= harts.size()) {
+                nextTurn();
+            } else if (untilTimer == Long.MAX_VALUE) {
+                return Stop.ASLEEP;
+            } else {
+                long skipped = Math.min(left, untilTimer);
+                clock.skip(skipped);
+                left -= skipped;
+                waiting = 0;
+            }
+        }
+        return paused ? Stop.PAUSED : Stop.BUDGET;
+    }
+
+    /** Gives the budget used. A hart that can fetch nothing uses some too, so that it cannot stall the machine. */
+    private long runTurn(Hart hart, long budget) {
+        long start = clock.instructions();
+        hart.run(start + Math.min(budget, turnEnd - start));
+        long used = clock.instructions() - start;
+        if (used == 0) {
+            clock.skip(1);
+        }
+        if (used == 0 || clock.instructions() >= turnEnd) {
+            nextTurn();
+        }
+        return Math.max(used, 1);
+    }
+
+    private void nextTurn() {
+        if (harts.size() > 1) {
+            harts.get(current).dropReservation();
+            current = (current + 1) % harts.size();
+        }
+        turnEnd = clock.instructions() + TURN;
+    }
+
+    @Override
+    public Runnable save() {
+        int savedCurrent = current;
+        long savedTurnEnd = turnEnd;
+        return () -> {
+            current = savedCurrent;
+            turnEnd = savedTurnEnd;
+        };
+    }
+}
