@@ -55,7 +55,7 @@ MAKEFLAGS += --no-builtin-rules
 .SECONDARY:
 .PHONY: all clean qemu
 
-all: $(KERNEL) $(OUT)/fs.img $(VARIANTS)
+all: $(KERNEL) $(OUT)/fs.img $(OUT)/variants/index
 
 # Only the default: any other OUT may hold files that are not ours.
 clean:
@@ -94,6 +94,9 @@ $(OUT)/variants/%/kernel: variants/%.patch $(KERNEL)
 	patch --silent --force --fuzz=0 -p1 -d $(@D)/source < $<
 	$(MAKE) -C $(@D)/source TOOLPREFIX=$(TOOLPREFIX) OUT=.. KERNEL=../kernel ../kernel
 	rm -rf $(@D)/source $(@D)/objects
+
+$(OUT)/variants/index: $(VARIANTS) variants
+	printf '%s\n' $(sort $(VARIANTS:$(OUT)/variants/%/kernel=%)) > $@
 
 # ---- User programs. OUT/user has them with symbols, and OUT/disk without.
 

@@ -1,0 +1,33 @@
+// What must be recorded of an instruction, worked out once when QEMU translates it. This decoder
+// shares nothing with the emulator's, so that one mistake cannot hide on both sides.
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum {
+  ACCESSES_MEMORY = 1 << 0,
+  LOADS_AND_THEN_STORES = 1 << 1,
+  JUMPS_BY_REGISTER = 1 << 2,
+  WRITES_CSR = 1 << 3,
+  IS_MRET = 1 << 4,
+  IS_SRET = 1 << 5,
+  IS_WFI = 1 << 6,
+  STARTS_BLOCK = 1 << 7,
+  CHANGES_STATE = WRITES_CSR | IS_MRET | IS_SRET,
+};
+
+struct instruction {
+  uint64_t pc;
+  uint32_t bits;
+  uint16_t traits;
+  uint16_t csr;
+  uint8_t rd, rs1, rs2;
+  // Where it may go next, from its pc. After JUMPS_BY_REGISTER, `jump` counts from rs1.
+  int32_t next, jump;
+  struct instruction *same_hash;
+};
+
+// The description, which lives for ever. Asking again gives the same one, so memory does not grow
+// when QEMU translates code anew.
+const struct instruction *instruction_describe(uint64_t pc, uint32_t bits, bool starts_block);

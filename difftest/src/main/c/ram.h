@@ -1,0 +1,21 @@
+// The guest's RAM, as QEMU has it: the plugin maps the same file.
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { PAGE_SIZE = 4096, LEVELS = 3 };
+
+struct walk {
+  unsigned levels;
+  uint64_t ptes[LEVELS];
+};
+
+void ram_open(const char *path);
+bool ram_contains(uint64_t physical, unsigned size);
+uint64_t ram_read(uint64_t physical, unsigned size);
+
+// The Sv39 entries from the root towards an address. There are none while paging is off.
+struct walk ram_walk(uint64_t satp, uint64_t address);
+bool ram_is_marked_accessed(uint64_t satp, uint64_t address);
+bool is_paging(uint64_t satp);

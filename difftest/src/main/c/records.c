@@ -1,0 +1,62 @@
+#include "records.h"
+
+#include "channel.h"
+#include "ram.h"
+
+static uint64_t *begin(uint64_t type, uint64_t operand) {
+  *channel_cursor = type | operand << OPERAND_SHIFT;
+  return channel_cursor + 1;
+}
+
+static void write_state(uint64_t type, unsigned hart, uint64_t pc, const struct state *state) {
+  uint64_t *word = begin(type, state->privilege);
+  *word++ = pc;
+  for (unsigned i = 1; i < 32; i++)
+    *word++ = cpu_register(hart, i);
+  *word++ = state->present;
+  for (uint64_t rest = state->present; rest; rest &= rest - 1)
+    *word++ = state->csrs[__builtin_ctzll(rest)];
+  channel_commit(word);
+}
+
+void record_state(unsigned hart, uint64_t pc, const struct state *state) {
+  write_state(RECORD_STATE, hart, pc, state);
+}
+
+void record_trap(const struct trap *trap) {
+  uint64_t *word = begin(RECORD_TRAP, 0);
+  *word++ = trap->cause;
+  *word++ = trap->epc;
+  *word++ = trap->tval;
+  channel_commit(word);
+}
+
+void record_walk(uint64_t satp, uint64_t address) {
+  struct walk walk = ram_walk(satp, address);
+  uint64_t *word = begin(RECORD_WALK, walk.levels);
+  *word++ = satp;
+  *word++ = address;
+  for (unsigned i = 0; i < walk.levels; i++)
+    *word++ = walk.ptes[i];
+  channel_commit(word);
+}
+
+void record_hart(unsigned hart) { channel_commit(begin(RECORD_HART, hart)); }
+
+void record_prefetch(uint64_t satp, uint64_t address) {
+  if (!ram_is_marked_accessed(satp, address))
+    return;
+  uint64_t *word = begin(RECORD_PREFETCH, 0);
+  *word++ = address;
+  channel_commit(word);
+}
+
+void hold_with_state(enum hold_reason reason, unsigned hart, uint64_t pc, const struct state *state) {
+  write_state(RECORD_HOLD | reason << HOLD_SHIFT, hart, pc, state);
+  channel_await_reply();
+}
+
+void hold_for_disk(void) {
+  channel_commit(begin(RECORD_HOLD | HOLD_DISK << HOLD_SHIFT, 0));
+  channel_await_reply();
+}

@@ -1,0 +1,34 @@
+package tandem.difftest.cli;
+
+import java.io.PrintWriter;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.CharsetDecoder;
+import java.nio.charset.CodingErrorAction;
+import java.nio.charset.StandardCharsets;
+import java.util.function.IntConsumer;
+import tandem.difftest.io.Text;
+import tandem.difftest.verdict.UndecidedException;
+
+/** Prints the guest's console as it comes, as text. It ends the run if nobody reads it any more. */
+final class ConsoleEcho implements IntConsumer {
+    private final PrintWriter out;
+    private final CharsetDecoder decoder =
+            StandardCharsets.UTF_8.newDecoder().onMalformedInput(CodingErrorAction.REPLACE);
+    private final ByteBuffer bytes = ByteBuffer.allocate(8);
+    private final CharBuffer characters = CharBuffer.allocate(8);
+
+    ConsoleEcho(PrintWriter out) {
+        this.out = out;
+    }
+
+    @Override
+    public void accept(int value) {
+        decoder.decode(bytes.put((byte) value).flip(), characters.clear(), false);
+        bytes.compact();
+        out.print(Text.printable(characters.flip().toString()));
+        if (out.checkError()) {
+            throw new UndecidedException("standard output was closed");
+        }
+    }
+}

@@ -1,0 +1,134 @@
+package tandem.difftest.cli;
+
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.List;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.TypeConversionException;
+import tandem.difftest.io.Cleanup;
+import tandem.difftest.io.Text;
+import tandem.difftest.lockstep.Injection;
+import tandem.difftest.report.JsonReport;
+import tandem.difftest.verdict.UndecidedException;
+import tandem.difftest.verdict.Verdict;
+import tandem.emulator.BadInputException;
+
+/** The entry point. It turns every failure into a message and an exit code. */
+@Command(
+        name = "tandem",
+        description = "Runs xv6 on a Java RV64 emulator in lockstep with QEMU.",
+        mixinStandardHelpOptions = true,
+        scope = ScopeType.INHERIT,
+        versionProvider = Main.Version.class,
+        usageHelpWidth = 100,
+        sortOptions = false,
+        exitCodeListHeading = "%nExit codes:%n",
+        exitCodeList = {
+            "0:pass",
+            "1:a divergence, a fuzz finding or a failed grade",
+            "2:bad usage or input",
+            "3:undecided: QEMU missing or dead, time limit, a hang, a trace cut short",
+            "4:run or diff: the kernel panicked"
+        },
+        subcommands = {
+            RunCommand.class,
+            DiffCommand.class,
+            DoctorCommand.class,
+        })
+public final class Main {
+    private final List<String> arguments;
+    private final PrintWriter out;
+    private final PrintWriter err;
+
+    private Main(List<String> arguments, PrintWriter out, PrintWriter err) {
+        this.arguments = arguments;
+        this.out = out;
+        this.err = err;
+    }
+
+    public static void main(String[] arguments) {
+        System.exit(run(List.of(arguments), writer(FileDescriptor.out), writer(FileDescriptor.err)));
+    }
+
+    private static PrintWriter writer(FileDescriptor stream) {
+        return new PrintWriter(new OutputStreamWriter(new FileOutputStream(stream), StandardCharsets.UTF_8), true);
+    }
+
+    /** Runs one command, and gives its exit code. */
+    public static int run(List<String> arguments, PrintWriter out, PrintWriter err) {
+        Main main = new Main(arguments, out, err);
+        try {
+            return new CommandLine(main)
+                    .setOut(out)
+                    .setErr(err)
+                    .setExpandAtFiles(false)
+                    .setCaseInsensitiveEnumValuesAllowed(true)
+                    .registerConverter(Duration.class, converter(Units::duration))
+                    .registerConverter(Injection.class, converter(Injection::parse))
+                    .setParameterExceptionHandler((e, ignored) -> main.misuse(e))
+                    .setExecutionExceptionHandler((e, command, parsed) -> main.failure(e))
+                    .execute(arguments.toArray(String[]::new));
+        } catch (OutOfMemoryError | StackOverflowError | InternalError | LinkageError e) {
+            return main.failure(e);
+        } finally {
+            out.flush();
+            err.flush();
+        }
+    }
+
+    private static <T> CommandLine.ITypeConverter<T> converter(CommandLine.ITypeConverter<T> parser) {
+        return text -> {
+            try {
+                return parser.convert(text);
+            } catch (BadInputException e) {
+                throw new TypeConversionException(e.getMessage());
+            }
+        };
+    }
+
+    private int misuse(ParameterException e) {
+        String command = e.getCommandLine().getCommandSpec().qualifiedName();
+        return complain(Exit.BAD_INPUT, e.getMessage() + "\nSee '" + command + " --help'.");
+    }
+
+    private int failure(Throwable e) {
+        if (arguments.contains("--verbose")) {
+            e.printStackTrace(err);
+        }
+        if (e instanceof BadInputException) {
+            return complain(Exit.BAD_INPUT, String.valueOf(e.getMessage()));
+        } else if (e instanceof UndecidedException undecided) {
+            return complain(Exit.UNDECIDED, undecided.reason());
+        } else if (e instanceof OutOfMemoryError) {
+            return complain(Exit.UNDECIDED, "Java ran out of memory; give it more with TANDEM_JAVA_OPTIONS=-Xmx4g");
+        }
+        return complain(Exit.UNDECIDED, "internal error: " + e + "; --verbose shows where");
+    }
+
+    private int complain(Exit exit, String message) {
+        if (!Cleanup.isEnding()) {
+            err.println("tandem: " + Text.printable(message));
+            if (arguments.contains("--json")) {
+                out.println(JsonReport.begin(Verdict.UNDECIDED)
+                        .put("reason", message)
+                        .toPrettyString());
+            }
+        }
+        return exit.code();
+    }
+
+    /** Reads the version from the jar. */
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {"tandem " + Main.class.getPackage().getImplementationVersion()};
+        }
+    }
+}

@@ -1,0 +1,68 @@
+package tandem.difftest.cli;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.nio.charset.StandardCharsets;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.guest.Script;
+import tandem.difftest.guest.Supervisor;
+
+/** Commands from a standard input that is no terminal: one a line, up to its end or a Ctrl-A x. */
+final class PipedCommands implements Iterator<String> {
+    private static final String QUIT = "\u0001x";
+    private static final long POLL_NANOS = 1_000_000;
+
+    private final BufferedReader lines;
+    private final Supervisor supervisor;
+    private @Nullable CompletableFuture<Optional<String>> next;
+
+    PipedCommands(InputStream in, Supervisor supervisor) {
+        this.lines = new BufferedReader(new InputStreamReader(in, StandardCharsets.UTF_8));
+        this.supervisor = supervisor;
+    }
+
+    @Override
+    public boolean hasNext() {
+        return peek().isPresent();
+    }
+
+    @Override
+    public String next() {
+        String line = peek().orElseThrow();
+        next = null;
+        return Script.checked(List.of(line)).get(0);
+    }
+
+    /** Another thread reads, so that the time limit holds while nothing comes. */
+    private Optional<String> peek() {
+        if (next == null) {
+            next = CompletableFuture.supplyAsync(this::readLine, task -> {
+                Thread reader = new Thread(task, "standard input");
+                reader.setDaemon(true);
+                reader.start();
+            });
+        }
+        while (!next.isDone()) {
+            supervisor.checkTime();
+            LockSupport.parkNanos(POLL_NANOS);
+        }
+        return next.join();
+    }
+
+    private Optional<String> readLine() {
+        try {
+            return Optional.ofNullable(lines.readLine())
+                    .filter(line -> !line.contains(QUIT))
+                    .map(line -> line.replace("\uFEFF", ""));
+        } catch (IOException e) {
+            return Optional.empty();
+        }
+    }
+}

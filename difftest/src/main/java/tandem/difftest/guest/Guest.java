@@ -1,0 +1,93 @@
+package tandem.difftest.guest;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import tandem.difftest.io.Resources;
+import tandem.difftest.io.UserFiles;
+import tandem.emulator.BadInputException;
+import tandem.emulator.elf.Executable;
+import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Machine;
+
+/** A kernel and its disk image, held in memory so that the user's files are read once and never written. */
+public final class Guest {
+    public static final int MAX_KERNEL_BYTES = 64 << 20;
+    public static final int MAX_DISK_BYTES = 256 << 20;
+
+    private static final int SECTOR = 512;
+
+    private final Executable kernel;
+    private final byte[] disk;
+
+    /** A disk of no bytes is no disk. */
+    public Guest(Executable kernel, byte[] disk) {
+        this.kernel = kernel;
+        this.disk = disk;
+    }
+
+    /** The bundled xv6, or a variant of it. */
+    public static Guest bundled(Optional<String> variant) {
+        byte[] kernel = variant.map(Guest::variantKernel).orElseGet(() -> Resources.get("xv6/kernel/kernel"));
+        String name = "the bundled xv6" + variant.map(v -> " (" + v + ")").orElse("");
+        return new Guest(new Executable(name, kernel), Resources.get("xv6/fs.img"));
+    }
+
+    private static byte[] variantKernel(String name) {
+        return Optional.of(name)
+                .filter(plain -> plain.matches("[a-z0-9-]+"))
+                .flatMap(plain -> Resources.find("xv6/variants/" + plain + "/kernel"))
+                .orElseThrow(() -> new BadInputException("there is no variant '" + name + "'; the variants are "
+                        + String.join(", ", Resources.list("xv6/variants"))));
+    }
+
+    /** A tree that its owner has built. */
+    public static Guest ofTree(Path tree) {
+        if (!Files.isDirectory(tree)) {
+            throw new BadInputException(tree + ": no such folder; --xv6 takes the top of an xv6 tree");
+        }
+        Path kernel = tree.resolve("kernel/kernel");
+        Path disk = tree.resolve("fs.img");
+        for (Path file : new Path[] {kernel, disk}) {
+            if (!Files.exists(file)) {
+                throw new BadInputException(
+                        file + ": no such file; build it with 'make kernel/kernel fs.img' in " + tree);
+            }
+        }
+        return ofKernel(kernel).withDisk(disk);
+    }
+
+    public static Guest ofKernel(Path file) {
+        return new Guest(
+                new Executable(file.toString(), UserFiles.read(file, "kernel", MAX_KERNEL_BYTES)), new byte[0]);
+    }
+
+    public Guest withDisk(Path file) {
+        byte[] image = UserFiles.read(file, "disk image", MAX_DISK_BYTES);
+        if (image.length == 0 || image.length % SECTOR != 0) {
+            throw new BadInputException("%s: this is no disk image: its %d bytes are not one or more sectors of %d"
+                    .formatted(file, image.length, SECTOR));
+        }
+        return new Guest(kernel, image);
+    }
+
+    /** A machine at reset with this guest in it. */
+    public Machine load(Board board) {
+        Machine machine = new Machine(board, disk);
+        kernel.loadInto(machine.ram());
+        return machine;
+    }
+
+    public Executable kernel() {
+        return kernel;
+    }
+
+    /** Callers do not change it. */
+    public byte[] disk() {
+        return disk;
+    }
+
+    public boolean hasDisk() {
+        return disk.length > 0;
+    }
+}

@@ -1,0 +1,71 @@
+package tandem.difftest.guest;
+
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.io.Tail;
+import tandem.difftest.verdict.Backtrace;
+import tandem.difftest.verdict.Ending;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.machine.Machine;
+
+/**
+ * Notices a call of the kernel's {@code panic}, and waits for its message. A program that only prints "panic:" is not
+ * taken for one.
+ */
+final class PanicWatch {
+    private static final String PREFIX = "panic: ";
+
+    /** How long a panic may take to finish its line. */
+    private static final long PATIENCE_NANOS = 1_000_000_000;
+
+    private final Machine machine;
+    private final Locator locator;
+    private final Tail console;
+    private @Nullable Backtrace backtrace;
+    private long consoleAtCall;
+    private long nanosAtCall;
+
+    PanicWatch(Machine machine, Locator locator, Tail console) {
+        this.machine = machine;
+        this.locator = locator;
+        this.console = console;
+        locator.symbols().named("panic").ifPresent(panic -> machine.watch(panic.address(), this::called));
+    }
+
+    private void called(Hart hart) {
+        if (backtrace == null && hart.privilege() != Privilege.USER) {
+            backtrace = locator.backtraceAtEntry(hart);
+            consoleAtCall = console.total();
+            nanosAtCall = machine.clock().nanos();
+        }
+    }
+
+    Optional<Ending> poll() {
+        if (backtrace == null) {
+            return Optional.empty();
+        }
+        String said = console.since(consoleAtCall);
+        boolean lineIsDone = said.indexOf('\n', Math.max(0, said.indexOf(PREFIX))) > 0;
+        return lineIsDone || machine.clock().nanos() - nanosAtCall > PATIENCE_NANOS
+                ? Optional.of(new Ending.Panicked(message(said), backtrace))
+                : Optional.empty();
+    }
+
+    /** A kernel without the symbol has panicked if it hangs with that word on its last line. */
+    Ending explain(Ending.Undecided hang) {
+        String text = console.toString().stripTrailing();
+        String lastLine = text.substring(text.lastIndexOf('\n') + 1);
+        return locator.symbols().named("panic").isEmpty() && lastLine.contains(PREFIX)
+                ? new Ending.Panicked(message(lastLine), hang.backtraces().get(0))
+                : hang;
+    }
+
+    private static String message(String said) {
+        int prefix = said.indexOf(PREFIX);
+        return said.substring(prefix < 0 ? 0 : prefix + PREFIX.length())
+                .lines()
+                .findFirst()
+                .orElse("");
+    }
+}

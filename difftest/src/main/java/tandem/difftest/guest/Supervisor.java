@@ -1,0 +1,52 @@
+package tandem.difftest.guest;
+
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Supplier;
+import tandem.difftest.io.Text;
+import tandem.difftest.verdict.UndecidedException;
+
+/** The caller's hold on long work: a time limit, and somewhere to report progress. Its clock starts when it is made. */
+public final class Supervisor {
+    private final long start = System.nanoTime();
+    private final Optional<Duration> limit;
+    private final Progress progress;
+
+    /** Told, many times a second, how far a run has come. */
+    @FunctionalInterface
+    public interface Progress {
+        void reached(long instructions, Supplier<String> lastConsoleLine);
+    }
+
+    public Supervisor(Optional<Duration> limit, Progress progress) {
+        this.limit = limit;
+        this.progress = progress;
+    }
+
+    /** No limit, and no progress. */
+    public static Supervisor none() {
+        return new Supervisor(Optional.empty(), (instructions, line) -> {});
+    }
+
+    public Duration elapsed() {
+        return Duration.ofNanos(System.nanoTime() - start);
+    }
+
+    public boolean isOutOfTime() {
+        return limit.isPresent() && elapsed().compareTo(limit.get()) > 0;
+    }
+
+    public void checkTime() {
+        if (isOutOfTime()) {
+            throw new UndecidedException(timeIsUp());
+        }
+    }
+
+    public String timeIsUp() {
+        return "the time limit of " + Text.decimal(limit.orElseThrow().toMillis() / 1e3, 1) + " s was reached";
+    }
+
+    public void report(long instructions, Supplier<String> lastConsoleLine) {
+        progress.reached(instructions, lastConsoleLine);
+    }
+}

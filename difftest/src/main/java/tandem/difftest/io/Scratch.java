@@ -1,0 +1,62 @@
+package tandem.difftest.io;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.stream.Stream;
+
+/** A private folder that is deleted, with all that it holds, when it is closed or the JVM ends. */
+public final class Scratch implements AutoCloseable {
+    private static final Path SHARED_MEMORY = Path.of("/dev/shm");
+
+    private final Path folder;
+    private final Cleanup cleanup;
+
+    private Scratch(Path parent) {
+        try {
+            this.folder = Files.createTempDirectory(parent, "tandem-");
+        } catch (IOException e) {
+            throw UserFiles.failure(parent, "cannot make a scratch folder", e);
+        }
+        this.cleanup = Cleanup.of(this::delete);
+    }
+
+    public static Scratch create() {
+        return new Scratch(Path.of(System.getProperty("java.io.tmpdir")));
+    }
+
+    /** In memory if there is ample room for that many bytes, and otherwise with the other temporary files. */
+    public static Scratch inMemory(long bytes) {
+        File memory = SHARED_MEMORY.toFile();
+        return memory.canWrite() && memory.getUsableSpace() > 4 * bytes ? new Scratch(SHARED_MEMORY) : create();
+    }
+
+    public Path resolve(String name) {
+        return folder.resolve(name);
+    }
+
+    public Path write(String name, byte[] bytes) {
+        try {
+            return Files.write(resolve(name), bytes);
+        } catch (IOException e) {
+            throw UserFiles.failure(resolve(name), "cannot write a scratch file", e);
+        }
+    }
+
+    private void delete() {
+        try (Stream<Path> paths = Files.walk(folder)) {
+            paths.sorted(Comparator.reverseOrder())
+                    .forEach(path -> path.toFile().delete());
+        } catch (IOException e) {
+            // Someone else has removed the folder.
+        }
+    }
+
+    /** Files that are open or mapped stay usable. */
+    @Override
+    public void close() {
+        cleanup.close();
+    }
+}

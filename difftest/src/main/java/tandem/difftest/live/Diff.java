@@ -1,0 +1,31 @@
+package tandem.difftest.live;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import tandem.difftest.guest.BoardProbe;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.Script;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.lockstep.Follower;
+import tandem.difftest.lockstep.Injection;
+import tandem.difftest.qemu.Qemu;
+import tandem.difftest.verdict.Outcome;
+import tandem.emulator.machine.Board;
+
+/** A guest, a QEMU, and a board on which the two get along: all that a run in lockstep needs. */
+public record Diff(Qemu qemu, Guest guest, Board board) {
+    /** Fits the board to the guest and to QEMU. The guest is tried first, so that bad input is the first complaint. */
+    public static Diff prepare(Supplier<Qemu> finder, Guest guest, Board wanted, Supervisor supervisor) {
+        Board board = BoardProbe.fit(guest, wanted, supervisor);
+        Qemu qemu = finder.get();
+        return new Diff(qemu, guest, board.withProfile(qemu.profile()));
+    }
+
+    /** Types each command at the shell's next prompt, and ends at the prompt after the last. */
+    public Outcome run(List<String> commands, Optional<Injection> injection, Supervisor supervisor) {
+        Follower follower = new Follower(guest, board, injection);
+        Script script = new Script(follower.machine(), commands.iterator());
+        return LiveRun.run(qemu, guest, follower, follower.checker(), script, supervisor);
+    }
+}

@@ -1,0 +1,229 @@
+package tandem.difftest.lockstep;
+
+import java.util.Optional;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.guest.Monitor;
+import tandem.difftest.io.Text;
+import tandem.difftest.trace.Event;
+import tandem.difftest.trace.State;
+import tandem.difftest.trace.Step;
+import tandem.difftest.trace.TraceSink;
+import tandem.difftest.verdict.Comparison;
+import tandem.difftest.verdict.Comparison.Input;
+import tandem.difftest.verdict.Divergence.Difference;
+import tandem.difftest.verdict.Divergence.Kind;
+import tandem.emulator.hart.Clock;
+import tandem.emulator.hart.Commit;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Trap;
+import tandem.emulator.machine.Machine;
+import tandem.emulator.memory.PageWalk;
+
+/** Makes the emulator do what each record says the reference did. Throws {@link DivergenceException} if it cannot. */
+public final class Checker implements TraceSink {
+    private final Machine machine;
+    private final Clock clock;
+    private final Witness witness;
+    private final MemoryCheck memory;
+    private final Tally tally = new Tally();
+    private final ReferenceInputs inputs = new ReferenceInputs(tally);
+    private final Spans spans = new Spans(tally);
+    private Hart hart;
+
+    /** The reference's last step trapped, and its trap is the next record. */
+    private boolean awaitsException;
+
+    /** Where the spans began that the next digest covers. */
+    private Witness.@Nullable Moment windowStart;
+
+    Checker(Monitor monitor) {
+        this.machine = monitor.machine();
+        this.clock = machine.clock();
+        this.witness = new Witness(monitor);
+        this.memory = new MemoryCheck(machine.ram());
+        this.hart = machine.harts().get(0);
+        machine.virtio().deferCompletions();
+        machine.harts().forEach(each -> each.takeInputsFrom((kind, own) -> inputs.take(each, kind, own)));
+    }
+
+    /** The hart whose records are arriving. */
+    public Hart hart() {
+        return hart;
+    }
+
+    Comparison comparison(String reference) {
+        return tally.summary(reference);
+    }
+
+    @Override
+    public void step(Step step) {
+        Commit theirs = step.commit;
+        if (theirs.pc != hart.pc()) {
+            throw at(witness.next(hart), new Difference(Kind.PC, "pc", theirs.pc, hart.pc()));
+        }
+        inputs.use(step);
+        Commit ours = execute();
+        if (theirs.trapped || ours.trapped || step.known != Step.EVERYTHING || !StepCheck.identical(theirs, ours)) {
+            examine(step, ours);
+        }
+    }
+
+    private Commit execute() {
+        long index = clock.instructions();
+        Privilege privilege = hart.privilege();
+        Commit commit = hart.commit();
+        if (!hart.step()) {
+            throw trapOnlyInEmulator(new Witness.Moment(index, hart, privilege, commit.pc));
+        }
+        witness.ran(index, hart, privilege, commit);
+        return commit;
+    }
+
+    private void examine(Step step, Commit ours) {
+        Difference difference = StepCheck.difference(step, ours);
+        if (difference != null) {
+            if (difference.field().equals(StepCheck.LOADED) && ours.size == Long.BYTES) {
+                fail(memory.asPte(ours.physical, step.commit.loaded, ours.loaded)
+                        .orElse(null));
+            }
+            throw witness.divergence(witness.latest(hart), difference, walk(ours.access != 0, ours.address));
+        }
+        if (ours.trapped && !step.commit.trapped) {
+            throw trapOnlyInEmulator(witness.latest(hart));
+        }
+        awaitsException = step.commit.trapped;
+    }
+
+    @Override
+    public void state(State state) {
+        tally.states++;
+        memory.remember(hart.csr(Csr.SATP));
+        Difference difference = StateCheck.difference(state, hart);
+        if (difference != null) {
+            throw at(witness.latest(hart), difference);
+        }
+    }
+
+    @Override
+    public void event(Event event) {
+        if (event instanceof Event.Span span) {
+            runSpan(span.length());
+        } else if (event instanceof Event.SpanDigest digest) {
+            closeWindow(digest.value());
+        } else if (event instanceof Event.Trapped trapped) {
+            followTrap(trapped.trap());
+        } else if (event instanceof Event.Walk walk) {
+            tally.ptes += walk.ptes().size();
+            fail(memory.walk(walk));
+        } else if (event instanceof Event.Checkpoint checkpoint) {
+            tally.checked(checkpoint.scope());
+            fail(memory.checkpoint(checkpoint));
+        } else if (event instanceof Event.CheckpointDigest checkpoint) {
+            tally.checked(checkpoint.scope());
+            fail(memory.checkpoint(checkpoint));
+        } else {
+            takeInput(event);
+        }
+    }
+
+    private void takeInput(Event event) {
+        if (event instanceof Event.HartSwitch next && next.hart() != hart.id()) {
+            tally.took(Input.HART_SWITCH);
+            hart = machine.harts().get(next.hart());
+        } else if (event instanceof Event.Prefetch prefetch && hart.prefetch(prefetch.address())) {
+            tally.took(Input.EARLY_FETCH);
+        } else if (event instanceof Event.DiskCompleted) {
+            tally.took(Input.DISK_COMPLETION);
+            machine.virtio().completeNext();
+        } else if (event instanceof Event.Key key) {
+            tally.took(Input.CONSOLE_BYTE);
+            machine.uart().receive(key.value());
+        } else if (event instanceof Event.DeviceTree tree) {
+            tally.took(Input.DEVICE_TREE);
+            byte[] bytes = new byte[tree.bytes().limit()];
+            tree.bytes().get(0, bytes);
+            machine.ram().writeBytes(tree.address(), bytes);
+        }
+    }
+
+    private void followTrap(Trap theirs) {
+        boolean trapped = awaitsException ? hart.commit().trapped : trapBetweenInstructions(theirs);
+        awaitsException = false;
+        Difference difference = trapped ? TrapCheck.difference(theirs, hart) : TrapCheck.onlyInReference(theirs);
+        if (difference != null) {
+            throw witness.divergence(witness.latest(hart), difference, walk(theirs.isPageFault(), theirs.tval()));
+        }
+    }
+
+    /** Makes the emulator take an interrupt, or try the fetch that faulted. True if it trapped. */
+    private boolean trapBetweenInstructions(Trap theirs) {
+        if (theirs.epc() != hart.pc()) {
+            throw at(witness.next(hart), new Difference(Kind.PC, "pc", theirs.epc(), hart.pc()));
+        }
+        witness.aboutToTrap(hart);
+        if (!theirs.isInterrupt()) {
+            return hart.tryFetch();
+        }
+        Difference refusal = TrapCheck.refusal(theirs, hart);
+        if (refusal != null) {
+            throw at(witness.next(hart), refusal);
+        }
+        tally.took(Input.INTERRUPT);
+        hart.interrupt(Cause.of(theirs.cause()).orElseThrow());
+        return true;
+    }
+
+    private void runSpan(long length) {
+        if (windowStart == null) {
+            windowStart = witness.next(hart);
+        }
+        inputs.use(null);
+        for (long left = length; left > 0; left--) {
+            Commit commit = execute();
+            if (commit.trapped) {
+                throw trapOnlyInEmulator(witness.latest(hart));
+            }
+            spans.add(hart, commit, left == 1);
+        }
+    }
+
+    private void closeWindow(long theirs) {
+        long ours = spans.takeDigest();
+        Witness.Moment start = windowStart == null ? witness.next(hart) : windowStart;
+        windowStart = null;
+        if (ours != theirs) {
+            String remark = "Some value differs in the %s from here; 'tandem bisect' finds it."
+                    .formatted(Text.count(clock.instructions() - start.index(), "instruction"));
+            throw at(start, new Difference(Kind.DIGEST, "digest", theirs, ours, remark));
+        }
+    }
+
+    /** The index of the first instruction that no digest has vouched for yet, if a span has run since the last one. */
+    public OptionalLong unverifiedFrom() {
+        return windowStart == null ? OptionalLong.empty() : OptionalLong.of(windowStart.index());
+    }
+
+    private DivergenceException trapOnlyInEmulator(Witness.Moment moment) {
+        Trap trap = hart.lastTrap();
+        return witness.divergence(moment, TrapCheck.onlyInEmulator(trap), walk(trap.isPageFault(), trap.tval()));
+    }
+
+    private void fail(MemoryCheck.@Nullable Finding finding) {
+        if (finding != null) {
+            throw witness.divergence(witness.latest(hart), finding.difference(), finding.walk());
+        }
+    }
+
+    private DivergenceException at(Witness.Moment moment, Difference difference) {
+        return witness.divergence(moment, difference, Optional.empty());
+    }
+
+    private Optional<PageWalk> walk(boolean involvesMemory, long address) {
+        return Optional.of(PageWalk.of(machine.ram(), hart.csr(Csr.SATP), address))
+                .filter(walk -> involvesMemory && !walk.entries().isEmpty());
+    }
+}

@@ -1,0 +1,32 @@
+package tandem.difftest.lockstep;
+
+import tandem.difftest.trace.Digest;
+import tandem.difftest.trace.State;
+import tandem.difftest.trace.Steps;
+import tandem.emulator.hart.Commit;
+import tandem.emulator.hart.Hart;
+
+/** Digests what the emulator does in a span, exactly as the recorder digested what the reference did. */
+final class Spans {
+    private final Digest digest = new Digest();
+    private final State state = new State();
+    private final Tally tally;
+
+    Spans(Tally tally) {
+        this.tally = tally;
+    }
+
+    void add(Hart hart, Commit commit, boolean endsSpan) {
+        digest.add(commit);
+        long csrs = Steps.stateAfter(commit.bits);
+        if (csrs != 0 && !endsSpan) {
+            state.copyFrom(hart, csrs);
+            digest.add(state);
+            tally.states++;
+        }
+    }
+
+    long takeDigest() {
+        return digest.take();
+    }
+}

@@ -1,0 +1,44 @@
+package tandem.difftest.lockstep;
+
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.trace.State;
+import tandem.difftest.verdict.Divergence.Difference;
+import tandem.difftest.verdict.Divergence.Kind;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Register;
+
+/** Compares a hart's registers, CSRs, privilege and pc. */
+final class StateCheck {
+    private StateCheck() {}
+
+    static @Nullable Difference difference(State theirs, Hart ours) {
+        for (int i = 1; i < Register.COUNT; i++) {
+            if (theirs.registers[i] != ours.register(i)) {
+                return new Difference(Kind.REGISTER, Register.name(i), theirs.registers[i], ours.register(i));
+            }
+        }
+        for (long rest = theirs.present; rest != 0; rest &= rest - 1) {
+            Csr csr = State.first(rest);
+            long reference = theirs.get(csr);
+            long actual = ours.csr(csr);
+            // The hardware bits are inputs: the emulator has no value of its own for them.
+            if (reference != actual && ((reference ^ actual) & ~csr.hardwareBits()) != 0) {
+                long computed = ~csr.hardwareBits();
+                return new Difference(Kind.CSR, csr.toString(), reference & computed, actual & computed);
+            }
+        }
+        Privilege privilege = theirs.privilege;
+        if (privilege != null && privilege != ours.privilege()) {
+            return new Difference(
+                            Kind.CSR,
+                            "privilege",
+                            privilege.code(),
+                            ours.privilege().code())
+                    .withRemark("The reference is in " + privilege + " mode, and the emulator in " + ours.privilege()
+                            + ".");
+        }
+        return theirs.pc == ours.pc() ? null : new Difference(Kind.PC, "next pc", theirs.pc, ours.pc());
+    }
+}

@@ -1,0 +1,66 @@
+package tandem.difftest.lockstep;
+
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.verdict.Divergence.Difference;
+import tandem.difftest.verdict.Divergence.Kind;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Trap;
+
+/** Compares traps, and decides whether an interrupt that the reference took was allowed. */
+final class TrapCheck {
+    private TrapCheck() {}
+
+    /** Between the reference's trap and the one that {@code ours} has just entered. */
+    static @Nullable Difference difference(Trap theirs, Hart ours) {
+        Trap trap = ours.lastTrap();
+        String level = ours.privilege() == Privilege.MACHINE ? "m" : "s";
+        if (theirs.cause() != trap.cause()) {
+            return new Difference(Kind.TRAP, level + "cause", theirs.cause(), trap.cause())
+                    .withRemark("The reference took %s, and the emulator %s."
+                            .formatted(Cause.describe(theirs.cause()), Cause.describe(trap.cause())));
+        } else if (theirs.epc() != trap.epc()) {
+            return new Difference(Kind.TRAP, level + "epc", theirs.epc(), trap.epc());
+        }
+        return theirs.tval() == trap.tval()
+                ? null
+                : new Difference(Kind.TRAP, level + "tval", theirs.tval(), trap.tval());
+    }
+
+    static Difference onlyInReference(Trap trap) {
+        return new Difference(
+                Kind.TRAP, "trapped", 1, 0, "The reference took " + describe(trap) + ", and the emulator no trap.");
+    }
+
+    static Difference onlyInEmulator(Trap trap) {
+        return new Difference(
+                Kind.TRAP, "trapped", 0, 1, "The emulator took " + describe(trap) + ", and the reference no trap.");
+    }
+
+    /** When an interrupt arrives is an input. That it may arrive is not. */
+    static @Nullable Difference refusal(Trap interrupt, Hart ours) {
+        Cause cause = Cause.of(interrupt.cause()).orElse(null);
+        String problem;
+        if (cause == null || !ours.isEnabled(cause)) {
+            problem = "enabled";
+        } else if ((cause.bit() & ~Csr.MIP.hardwareBits() & ~ours.csr(Csr.MIP)) != 0) {
+            problem = "pending";
+        } else {
+            return null;
+        }
+        return new Difference(Kind.TRAP, "interrupt " + problem, 1, 0)
+                .withRemark("The reference took %s, which is not %s in the emulator (mstatus %s, mie %s)."
+                        .formatted(
+                                Cause.describe(interrupt.cause()),
+                                problem,
+                                Hex.of(ours.csr(Csr.MSTATUS)),
+                                Hex.of(ours.csr(Csr.MIE))));
+    }
+
+    private static String describe(Trap trap) {
+        return Cause.describe(trap.cause()) + " with tval " + Hex.of(trap.tval());
+    }
+}

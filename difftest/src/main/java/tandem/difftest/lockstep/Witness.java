@@ -1,0 +1,69 @@
+package tandem.difftest.lockstep;
+
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.guest.Monitor;
+import tandem.difftest.verdict.Divergence;
+import tandem.difftest.verdict.Divergence.Difference;
+import tandem.difftest.verdict.Ending;
+import tandem.difftest.verdict.Scene;
+import tandem.emulator.hart.Commit;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.memory.PageWalk;
+
+/** Remembers enough of a run to turn a bare difference into a divergence: at which instruction, and after what. */
+final class Witness {
+    private final Monitor monitor;
+    private final History history = new History();
+
+    /** The latest trap that came between instructions, for as long as no instruction follows it. */
+    private @Nullable Moment trapBetween;
+
+    /** A point in the run. */
+    record Moment(long index, Hart hart, Privilege privilege, long pc) {}
+
+    Witness(Monitor monitor) {
+        this.monitor = monitor;
+    }
+
+    void ran(long index, Hart hart, Privilege privilege, Commit commit) {
+        history.add(index, hart.id(), privilege, commit);
+    }
+
+    /** Called before an interrupt or a fetch fault. */
+    void aboutToTrap(Hart hart) {
+        trapBetween = next(hart);
+    }
+
+    /** The instruction that this hart is about to run. */
+    Moment next(Hart hart) {
+        return new Moment(count(), hart, hart.privilege(), hart.pc());
+    }
+
+    /** The instruction or trap that brought this hart to its present state, unless other harts have run since. */
+    Moment latest(Hart hart) {
+        if (trapBetween != null && trapBetween.index == count() && trapBetween.hart.equals(hart)) {
+            return trapBetween;
+        }
+        long last = count() - 1;
+        return last < 0 || history.hart(last) != hart.id()
+                ? next(hart)
+                : new Moment(last, hart, history.privilege(last), history.pc(last));
+    }
+
+    DivergenceException divergence(Moment moment, Difference difference, Optional<PageWalk> walk) {
+        Divergence divergence = new Divergence(
+                moment.index,
+                moment.hart.id(),
+                moment.privilege,
+                monitor.locator().place(moment.hart, moment.privilege, moment.pc),
+                difference);
+        Scene scene = new Scene(history.before(count(), monitor.locator()), monitor.recentTraps(), walk);
+        return new DivergenceException(new Ending.Diverged(divergence, scene));
+    }
+
+    private long count() {
+        return monitor.machine().clock().instructions();
+    }
+}

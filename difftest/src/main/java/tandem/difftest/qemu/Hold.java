@@ -1,0 +1,11 @@
+package tandem.difftest.qemu;
+
+/** Why QEMU stands still and waits for the checker. */
+public enum Hold {
+    /** Before the first instruction, and at regular intervals after it. */
+    CHECKPOINT,
+    /** A hart is about to wait for an interrupt. */
+    IDLE,
+    /** The guest has just announced disk requests. */
+    DISK
+}

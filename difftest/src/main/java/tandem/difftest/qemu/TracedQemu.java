@@ -1,0 +1,168 @@
+package tandem.difftest.qemu;
+
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.io.Resources;
+import tandem.difftest.io.Scratch;
+import tandem.difftest.trace.State;
+import tandem.difftest.trace.TraceSink;
+import tandem.emulator.machine.Board;
+import tandem.emulator.memory.PhysicalMemory;
+
+/**
+ * QEMU with the plugin in it. It runs from one {@link Hold} to the next. Everything that could come at any time, such
+ * as a key or the end of a disk request, is made to come during a hold, so that the same run can be had again.
+ */
+public final class TracedQemu implements AutoCloseable {
+    /** Instructions from one checkpoint to the next. */
+    public static final long CHECKPOINT_INTERVAL = 1 << 20;
+
+    private static final long STALL_NANOS = 10_000_000_000L;
+    private static final int YIELDS_BEFORE_SLEEPING = 200;
+    private static final long SLEEP_NANOS = 50_000;
+
+    private final Deque<Runnable> closers = new ArrayDeque<>();
+    private final RecordReader reader = new RecordReader();
+    private final Supervisor supervisor;
+    private final Qemu qemu;
+    private final Scratch memoryFiles;
+    private final Scratch pluginFile;
+    private final Ring ring;
+    private final PhysicalMemory ram;
+    private final QemuProcess process;
+    private boolean started;
+    private boolean mustSettle;
+
+    private record MappedRam(long base, ByteBuffer bytes) implements PhysicalMemory {}
+
+    public TracedQemu(Qemu qemu, Guest guest, Board board, Supervisor supervisor) {
+        this.qemu = qemu;
+        this.supervisor = supervisor;
+        try {
+            this.memoryFiles = Scratch.inMemory((long) board.ramBytes() + Ring.BYTES);
+            closers.push(memoryFiles::close);
+            // Shared memory is often mounted noexec, so the plugin goes with the ordinary temporary files.
+            this.pluginFile = Scratch.create();
+            closers.push(pluginFile::close);
+            SharedFile ringFile = share("ring", Ring.BYTES);
+            SharedFile ramFile = share("ram", board.ramBytes());
+            this.ring = new Ring(ringFile.bytes(), board.harts(), CHECKPOINT_INTERVAL);
+            this.ram = new MappedRam(Board.RAM, ramFile.bytes());
+            Path plugin = pluginFile.write("libtandem.so", Resources.get("plugin/libtandem.so"));
+            List<String> flags = flags(board, plugin, ringFile.path(), ramFile.path());
+            this.process = new QemuProcess(qemu, guest, board, flags, OutputStream.nullOutputStream());
+            closers.push(process::close);
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    private SharedFile share(String name, int size) {
+        SharedFile file = new SharedFile(memoryFiles.resolve(name), size);
+        closers.push(file::close);
+        return file;
+    }
+
+    private List<String> flags(Board board, Path plugin, Path ringFile, Path ramFile) {
+        List<String> flags = new ArrayList<>(QemuProcess.REPEATABLE);
+        if (!qemu.hasRegisterApi()) {
+            flags.addAll(qemu.oneInstructionABlock());
+        }
+        String ramPath = QemuProcess.escape(ramFile);
+        flags.addAll(List.of(
+                "-object", "memory-backend-file,id=ram,share=on,size=" + board.ramBytes() + ",mem-path=" + ramPath,
+                "-machine", "memory-backend=ram",
+                "-plugin",
+                        "file=" + QemuProcess.escape(plugin) + ",ring=" + QemuProcess.escape(ringFile) + ",ram="
+                                + ramPath));
+        return flags;
+    }
+
+    /** Lets QEMU go on, and gives its records to {@code sink} until it holds again. */
+    public Hold run(TraceSink sink) {
+        if (started) {
+            ring.reply(mustSettle);
+            mustSettle = false;
+        }
+        Hold hold = null;
+        while (hold == null) {
+            if (!ring.hasSlot() && !await(ring::hasSlot)) {
+                throw new StalledException(
+                        qemu + " has stalled: it ran no instruction for 10 s" + process.complaints());
+            }
+            ring.take(reader.slot);
+            if (!started) {
+                started = true;
+                process.releaseFiles();
+                memoryFiles.close();
+                pluginFile.close();
+            }
+            hold = reader.read(sink);
+        }
+        return hold;
+    }
+
+    /** The running hart, with all its CSRs, during any hold but one for the disk. */
+    public State state() {
+        return reader.state;
+    }
+
+    /** QEMU's own RAM. It is still only during a hold. */
+    public PhysicalMemory ram() {
+        return ram;
+    }
+
+    /** During a hold: the guest gets this byte before its next instruction. */
+    public void type(int key) {
+        process.type(new byte[] {(byte) key});
+        mustSettle = true;
+    }
+
+    /**
+     * During a hold: waits for the disk to bring its count of finished requests to this value. If it never does, the
+     * guest's next look at that count is a divergence.
+     */
+    public void awaitDisk(long countAddress, int count) {
+        int offset = (int) (countAddress - ram.base());
+        await(() -> ram.bytes().getShort(offset) == (short) count);
+        mustSettle = true;
+    }
+
+    /** False if QEMU stalls first. Time in which this process did not run, as after Ctrl-Z, is not held against it. */
+    @SuppressWarnings("ThreadPriorityCheck") // Yielding only shortens the wait; the result never depends on it.
+    private boolean await(BooleanSupplier condition) {
+        long waited = 0;
+        for (int attempt = 0; !condition.getAsBoolean(); attempt++) {
+            if (attempt < YIELDS_BEFORE_SLEEPING) {
+                Thread.yield();
+                continue;
+            }
+            process.checkAlive();
+            supervisor.checkTime();
+            long before = System.nanoTime();
+            LockSupport.parkNanos(SLEEP_NANOS);
+            waited += Math.min(System.nanoTime() - before, 100 * SLEEP_NANOS);
+            if (waited > STALL_NANOS) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    @Override
+    public void close() {
+        while (!closers.isEmpty()) {
+            closers.pop().run();
+        }
+    }
+}

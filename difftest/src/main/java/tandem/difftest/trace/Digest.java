@@ -1,0 +1,77 @@
+package tandem.difftest.trace;
+
+import java.util.zip.CRC32C;
+import tandem.emulator.hart.Commit;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Register;
+import tandem.emulator.memory.PhysicalMemory;
+
+/**
+ * Folds steps and states into 64 bits. Each fold is one-to-one in the digest so far and in each value, so that a single
+ * wrong value always shows. Recordings hold these digests: the arithmetic is part of their format.
+ */
+public final class Digest {
+    private static final long CHAIN = 0x9e37_79b9_7f4a_7c15L;
+    private static final long SPREAD = 0xd6e8_feb8_6659_fd93L;
+
+    private long value;
+
+    /** The digest of a checkpoint: each page's CRC-32C, folded in order. */
+    public static long of(Scope scope, PhysicalMemory ram) {
+        Digest digest = new Digest();
+        CRC32C crc = new CRC32C();
+        for (long page : scope.pages(ram)) {
+            crc.reset();
+            crc.update(ram.page(page));
+            digest.fold(crc.getValue());
+        }
+        return digest.value;
+    }
+
+    public void add(Commit step) {
+        long shape = Integer.toUnsignedLong(step.bits) | (long) step.rd << 32;
+        long sum = step.result + spread(step.pc, 7);
+        if (step.access != 0) {
+            shape |= (long) step.access << 40 | (long) step.size << 48;
+            sum += spread(step.address, 23) + spread(step.physical, 31);
+            sum += spread(step.loaded, 41) + spread(step.stored, 53);
+        }
+        fold(sum + spread(shape, 13));
+    }
+
+    /** The CSRs are summed, so that their order is no part of the format. */
+    public void add(State state) {
+        Privilege privilege = state.privilege;
+        fold(state.pc);
+        fold(privilege == null ? -1 : privilege.code());
+        for (int i = 1; i < Register.COUNT; i++) {
+            fold(state.registers[i]);
+        }
+        long sum = 0;
+        for (long rest = state.present; rest != 0; rest &= rest - 1) {
+            Csr csr = State.first(rest);
+            sum += next(csr.number() * SPREAD, state.get(csr) & ~csr.hardwareBits());
+        }
+        fold(sum);
+    }
+
+    /** The digest so far. A new one begins. */
+    public long take() {
+        long result = value;
+        value = 0;
+        return result;
+    }
+
+    private void fold(long word) {
+        value = next(value, word);
+    }
+
+    private static long next(long digest, long word) {
+        return Long.rotateLeft((digest + word) * CHAIN, 29);
+    }
+
+    private static long spread(long word, int rotation) {
+        return Long.rotateLeft(word * SPREAD, rotation);
+    }
+}

@@ -1,0 +1,45 @@
+package tandem.difftest.trace;
+
+import java.nio.ByteBuffer;
+import java.util.List;
+import tandem.emulator.isa.Trap;
+import tandem.emulator.memory.PhysicalMemory;
+
+/** Every record but the two frequent ones, {@link Step} and {@link State}. */
+public sealed interface Event {
+    /** The records that follow are this hart's. A trace starts with hart 0. */
+    record HartSwitch(int hart) implements Event {}
+
+    /** The exception of the step before, a fetch fault, or an interrupt. */
+    record Trapped(Trap trap) implements Event {}
+
+    /** The PTEs from the root towards an address, as read from the reference's RAM. */
+    record Walk(long satp, long address, List<Long> ptes) implements Event {}
+
+    /** The reference has translated this address for a fetch, and has not run the instruction there yet. */
+    record Prefetch(long address) implements Event {}
+
+    /** The oldest outstanding disk request is done. */
+    record DiskCompleted() implements Event {}
+
+    /** A byte was typed at the console. */
+    record Key(int value) implements Event {}
+
+    /** What the reference put into RAM before the first instruction, besides the kernel. */
+    record DeviceTree(long address, ByteBuffer bytes) implements Event {}
+
+    /** The reference's RAM, lent while it stands still. */
+    record Checkpoint(Scope scope, PhysicalMemory ram) implements Event {}
+
+    /** A checkpoint as a recording keeps it. */
+    record CheckpointDigest(Scope scope, long value) implements Event {}
+
+    /**
+     * That many instructions which neither trapped nor took an input. They, and the state after each of them but the
+     * last that writes a CSR or returns from a trap, are known only through the next {@link SpanDigest}.
+     */
+    record Span(long length) implements Event {}
+
+    /** The {@link Digest} of the spans since the one before. */
+    record SpanDigest(long value) implements Event {}
+}

@@ -1,0 +1,40 @@
+package tandem.difftest.verdict;
+
+import java.util.Locale;
+import tandem.emulator.isa.Privilege;
+
+/**
+ * The first difference between the reference and the emulator.
+ *
+ * @param index of the instruction, from zero, over all harts; for a digest, of the first one that it covers
+ * @param privilege the mode in which that instruction ran
+ */
+public record Divergence(long index, int hart, Privilege privilege, Place place, Difference difference) {
+    /** The kind of state that differs. */
+    public enum Kind {
+        PC,
+        REGISTER,
+        MEMORY,
+        CSR,
+        PTE,
+        TRAP,
+        /** Some value in a stretch of instructions that a recording holds only as a digest. */
+        DIGEST;
+
+        @Override
+        public String toString() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    /** One field with both its values, and a sentence where the numbers do not speak for themselves. */
+    public record Difference(Kind kind, String field, long reference, long actual, String remark) {
+        public Difference(Kind kind, String field, long reference, long actual) {
+            this(kind, field, reference, actual, "");
+        }
+
+        public Difference withRemark(String sentence) {
+            return new Difference(kind, field, reference, actual, sentence);
+        }
+    }
+}

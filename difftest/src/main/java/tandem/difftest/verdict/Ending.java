@@ -1,0 +1,20 @@
+package tandem.difftest.verdict;
+
+import java.util.List;
+
+/** How a run ended. */
+public sealed interface Ending {
+    /** Everything that was asked for ran. */
+    record Finished() implements Ending {}
+
+    record Panicked(String message, Backtrace backtrace) implements Ending {}
+
+    record Diverged(Divergence divergence, Scene scene) implements Ending {}
+
+    /** The run stopped without an answer. The backtraces, if any, say where each hart was. */
+    record Undecided(String reason, List<Backtrace> backtraces) implements Ending {
+        public Undecided(String reason) {
+            this(reason, List.of());
+        }
+    }
+}

@@ -1,0 +1,42 @@
+package tandem.difftest.verdict;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * The result of running a guest, alone or against a reference.
+ *
+ * @param traps how many there were of each cause, by its name
+ * @param comparison absent when the emulator ran alone
+ * @param notes what a reader should know in order to weigh the result
+ */
+public record Outcome(
+        Ending ending,
+        long instructions,
+        Duration elapsed,
+        String console,
+        Map<String, Long> traps,
+        Optional<Comparison> comparison,
+        List<String> notes) {
+
+    /** A panic on both sides alike passes the comparison. With nothing to compare, it is a failure. */
+    public Verdict verdict() {
+        if (ending instanceof Ending.Undecided) {
+            return Verdict.UNDECIDED;
+        }
+        boolean panickedAlone = ending instanceof Ending.Panicked && comparison.isEmpty();
+        return ending instanceof Ending.Diverged || panickedAlone ? Verdict.FAIL : Verdict.PASS;
+    }
+
+    public Optional<Divergence> divergence() {
+        return ending instanceof Ending.Diverged diverged ? Optional.of(diverged.divergence()) : Optional.empty();
+    }
+
+    public Outcome withNotes(List<String> more) {
+        List<String> all = Stream.concat(notes.stream(), more.stream()).toList();
+        return new Outcome(ending, instructions, elapsed, console, traps, comparison, all);
+    }
+}
