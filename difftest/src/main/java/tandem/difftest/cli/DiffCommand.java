@@ -1,18 +1,24 @@
 package tandem.difftest.cli;
 
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.Script;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.Text;
 import tandem.difftest.live.Diff;
+import tandem.difftest.recording.Detail;
 import tandem.difftest.report.JsonReport;
 import tandem.difftest.report.TextReport;
 import tandem.difftest.verdict.Outcome;
+import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
 
 @Command(name = "diff", description = "Run a guest on QEMU and the emulator in lockstep, comparing every instruction.")
@@ -26,6 +32,16 @@ final class DiffCommand implements Callable<Integer> {
     @Mixin
     QemuOption qemu;
 
+    @Option(names = "--record", paramLabel = "FILE", description = "Write a recording of QEMU's side, for 'check'.")
+    @Nullable
+    Path recording;
+
+    @Option(
+            names = "--detail",
+            paramLabel = "all|FROM..TO",
+            description = "Record these instructions in full, and not as digests.")
+    Detail detail = Detail.NONE;
+
     @Mixin
     InjectOption inject;
 
@@ -37,10 +53,21 @@ final class DiffCommand implements Callable<Integer> {
         Script.checked(commands);
         Guest guest = guestOptions.guest();
         Board board = guestOptions.board();
-        Outcome outcome = common.supervised(supervisor ->
-                Diff.prepare(qemu::find, guest, board, supervisor).run(commands, inject.injection(), supervisor));
+        if (recording != null) {
+            AtomicFile.checkWritable(recording, guestOptions.files());
+        } else if (!detail.equals(Detail.NONE)) {
+            throw new BadInputException("--detail says what to record, and so needs --record FILE");
+        }
+        Outcome outcome =
+                common.supervised(supervisor -> run(Diff.prepare(qemu::find, guest, board, supervisor), supervisor));
         common.print(() -> JsonReport.of(outcome), () -> console(outcome) + TextReport.of(outcome));
         return Exit.ofRun(outcome).code();
+    }
+
+    private Outcome run(Diff diff, Supervisor supervisor) {
+        return recording == null
+                ? diff.run(commands, inject.injection(), supervisor)
+                : diff.record(commands, inject.injection(), recording, detail, supervisor);
     }
 
     /** The report of a divergence has the end of the console in it. */

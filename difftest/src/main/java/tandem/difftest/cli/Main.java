@@ -15,6 +15,7 @@ import picocli.CommandLine.TypeConversionException;
 import tandem.difftest.io.Cleanup;
 import tandem.difftest.io.Text;
 import tandem.difftest.lockstep.Injection;
+import tandem.difftest.recording.Detail;
 import tandem.difftest.report.JsonReport;
 import tandem.difftest.verdict.UndecidedException;
 import tandem.difftest.verdict.Verdict;
@@ -40,6 +41,8 @@ import tandem.emulator.BadInputException;
         subcommands = {
             RunCommand.class,
             DiffCommand.class,
+            CheckCommand.class,
+            BenchCommand.class,
             DoctorCommand.class,
         })
 public final class Main {
@@ -71,6 +74,7 @@ public final class Main {
                     .setExpandAtFiles(false)
                     .setCaseInsensitiveEnumValuesAllowed(true)
                     .registerConverter(Duration.class, converter(Units::duration))
+                    .registerConverter(Detail.class, converter(Detail::parse))
                     .registerConverter(Injection.class, converter(Injection::parse))
                     .setParameterExceptionHandler((e, ignored) -> main.misuse(e))
                     .setExecutionExceptionHandler((e, command, parsed) -> main.failure(e))

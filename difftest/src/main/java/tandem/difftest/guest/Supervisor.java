@@ -8,7 +8,8 @@ import tandem.difftest.verdict.UndecidedException;
 
 /** The caller's hold on long work: a time limit, and somewhere to report progress. Its clock starts when it is made. */
 public final class Supervisor {
-    private final long start = System.nanoTime();
+    private final long start;
+    private final long lapStart = System.nanoTime();
     private final Optional<Duration> limit;
     private final Progress progress;
 
@@ -19,6 +20,11 @@ public final class Supervisor {
     }
 
     public Supervisor(Optional<Duration> limit, Progress progress) {
+        this(System.nanoTime(), limit, progress);
+    }
+
+    private Supervisor(long start, Optional<Duration> limit, Progress progress) {
+        this.start = start;
         this.limit = limit;
         this.progress = progress;
     }
@@ -28,12 +34,17 @@ public final class Supervisor {
         return new Supervisor(Optional.empty(), (instructions, line) -> {});
     }
 
+    /** For one of several pieces of work: the limit stays where it is, and {@link #elapsed} starts again. */
+    public Supervisor lap() {
+        return new Supervisor(start, limit, progress);
+    }
+
     public Duration elapsed() {
-        return Duration.ofNanos(System.nanoTime() - start);
+        return Duration.ofNanos(System.nanoTime() - lapStart);
     }
 
     public boolean isOutOfTime() {
-        return limit.isPresent() && elapsed().compareTo(limit.get()) > 0;
+        return limit.isPresent() && System.nanoTime() - start > limit.get().toNanos();
     }
 
     public void checkTime() {

@@ -1,14 +1,14 @@
 package tandem.difftest.io;
 
 import java.io.IOException;
-import java.io.OutputStream;
-import java.nio.channels.Channels;
+import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.util.List;
 import java.util.UUID;
 import tandem.emulator.BadInputException;
 
@@ -36,11 +36,7 @@ public final class AtomicFile implements AutoCloseable {
 
     public static void write(Path target, byte[] bytes) {
         try (AtomicFile file = new AtomicFile(target)) {
-            try {
-                file.stream().write(bytes);
-            } catch (IOException e) {
-                throw file.failure(e);
-            }
+            file.writeAt(0, bytes);
             file.commit();
         }
     }
@@ -49,12 +45,33 @@ public final class AtomicFile implements AutoCloseable {
         write(target, text.getBytes(StandardCharsets.UTF_8));
     }
 
-    /** Unbuffered. It need not be closed. */
-    public OutputStream stream() {
-        return Channels.newOutputStream(channel);
+    /** Fails if {@code target} cannot be written, or if writing it would replace one of {@code inputs}. */
+    public static void checkWritable(Path target, List<Path> inputs) {
+        for (Path input : inputs) {
+            try {
+                if (Files.exists(target) && Files.exists(input) && Files.isSameFile(target, input)) {
+                    throw new BadInputException(
+                            target + ": this file is an input of the command, and is not written to");
+                }
+            } catch (IOException e) {
+                throw UserFiles.failure(target, "cannot write the file", e);
+            }
+        }
+        new AtomicFile(target).close();
     }
 
-    public BadInputException failure(IOException cause) {
+    public void writeAt(long position, byte[] bytes) {
+        ByteBuffer rest = ByteBuffer.wrap(bytes);
+        try {
+            while (rest.hasRemaining()) {
+                channel.write(rest, position + rest.position());
+            }
+        } catch (IOException e) {
+            throw failure(e);
+        }
+    }
+
+    private BadInputException failure(IOException cause) {
         return UserFiles.failure(target, "cannot write the file", cause);
     }
 

@@ -1,8 +1,10 @@
 package tandem.difftest.live;
 
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import tandem.difftest.guest.BoardProbe;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.Script;
@@ -10,6 +12,11 @@ import tandem.difftest.guest.Supervisor;
 import tandem.difftest.lockstep.Follower;
 import tandem.difftest.lockstep.Injection;
 import tandem.difftest.qemu.Qemu;
+import tandem.difftest.recording.Detail;
+import tandem.difftest.recording.End;
+import tandem.difftest.recording.Header;
+import tandem.difftest.recording.RecordingWriter;
+import tandem.difftest.trace.TraceSink;
 import tandem.difftest.verdict.Outcome;
 import tandem.emulator.machine.Board;
 
@@ -24,8 +31,30 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
 
     /** Types each command at the shell's next prompt, and ends at the prompt after the last. */
     public Outcome run(List<String> commands, Optional<Injection> injection, Supervisor supervisor) {
+        return run(commands, injection, UnaryOperator.identity(), supervisor);
+    }
+
+    /** The same, and writes what QEMU did to a file, however the run ends, unless QEMU ran nothing. */
+    public Outcome record(
+            List<String> commands, Optional<Injection> injection, Path file, Detail detail, Supervisor supervisor) {
+        Header header = Header.of(qemu.version(), guest, board, commands, detail);
+        try (RecordingWriter writer = new RecordingWriter(file, header, guest)) {
+            Outcome outcome = run(commands, injection, writer.sink()::andThen, supervisor);
+            if (outcome.instructions() == 0) {
+                return outcome.withNotes(List.of("Nothing was recorded."));
+            }
+            writer.finish(End.of(outcome.ending()));
+            return outcome.withNotes(List.of("The recording is " + file + "."));
+        }
+    }
+
+    private Outcome run(
+            List<String> commands,
+            Optional<Injection> injection,
+            UnaryOperator<TraceSink> beforeChecker,
+            Supervisor supervisor) {
         Follower follower = new Follower(guest, board, injection);
         Script script = new Script(follower.machine(), commands.iterator());
-        return LiveRun.run(qemu, guest, follower, follower.checker(), script, supervisor);
+        return LiveRun.run(qemu, guest, follower, beforeChecker.apply(follower.checker()), script, supervisor);
     }
 }

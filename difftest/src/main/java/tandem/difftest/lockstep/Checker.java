@@ -22,9 +22,10 @@ import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageWalk;
+import tandem.emulator.memory.Stateful;
 
 /** Makes the emulator do what each record says the reference did. Throws {@link DivergenceException} if it cannot. */
-public final class Checker implements TraceSink {
+public final class Checker implements TraceSink, Stateful {
     private final Machine machine;
     private final Clock clock;
     private final Witness witness;
@@ -40,6 +41,14 @@ public final class Checker implements TraceSink {
     /** Where the spans began that the next digest covers. */
     private Witness.@Nullable Moment windowStart;
 
+    private @Nullable Listener listener;
+
+    /** Told of each instruction that the emulator has run, before it is compared. The hart's commit describes it. */
+    @FunctionalInterface
+    public interface Listener {
+        void ran(long index, Hart hart, Privilege privilege);
+    }
+
     Checker(Monitor monitor) {
         this.machine = monitor.machine();
         this.clock = machine.clock();
@@ -53,6 +62,11 @@ public final class Checker implements TraceSink {
     /** The hart whose records are arriving. */
     public Hart hart() {
         return hart;
+    }
+
+    /** Sets the one listener, or none. */
+    public void listen(@Nullable Listener newListener) {
+        listener = newListener;
     }
 
     Comparison comparison(String reference) {
@@ -80,6 +94,9 @@ public final class Checker implements TraceSink {
             throw trapOnlyInEmulator(new Witness.Moment(index, hart, privilege, commit.pc));
         }
         witness.ran(index, hart, privilege, commit);
+        if (listener != null) {
+            listener.ran(index, hart, privilege);
+        }
         return commit;
     }
 
@@ -111,7 +128,7 @@ public final class Checker implements TraceSink {
     @Override
     public void event(Event event) {
         if (event instanceof Event.Span span) {
-            runSpan(span.length());
+            runSpan(span);
         } else if (event instanceof Event.SpanDigest digest) {
             closeWindow(digest.value());
         } else if (event instanceof Event.Trapped trapped) {
@@ -177,17 +194,17 @@ public final class Checker implements TraceSink {
         return true;
     }
 
-    private void runSpan(long length) {
+    private void runSpan(Event.Span span) {
         if (windowStart == null) {
             windowStart = witness.next(hart);
         }
         inputs.use(null);
-        for (long left = length; left > 0; left--) {
+        for (long left = span.length(); left > 0; left--) {
             Commit commit = execute();
             if (commit.trapped) {
                 throw trapOnlyInEmulator(witness.latest(hart));
             }
-            spans.add(hart, commit, left == 1);
+            spans.add(hart, commit, left == 1 && span.isClosed());
         }
     }
 
@@ -225,5 +242,20 @@ public final class Checker implements TraceSink {
     private Optional<PageWalk> walk(boolean involvesMemory, long address) {
         return Optional.of(PageWalk.of(machine.ram(), hart.csr(Csr.SATP), address))
                 .filter(walk -> involvesMemory && !walk.entries().isEmpty());
+    }
+
+    /** Saves what decides later comparisons. The counts, and the history that reports show, are left out. */
+    @Override
+    public Runnable save() {
+        Hart savedHart = hart;
+        boolean savedAwaitsException = awaitsException;
+        Witness.Moment savedWindowStart = windowStart;
+        Runnable savedDigest = spans.save();
+        return () -> {
+            hart = savedHart;
+            awaitsException = savedAwaitsException;
+            windowStart = savedWindowStart;
+            savedDigest.run();
+        };
     }
 }

@@ -29,4 +29,8 @@ final class Spans {
     long takeDigest() {
         return digest.take();
     }
+
+    Runnable save() {
+        return digest.save();
+    }
 }

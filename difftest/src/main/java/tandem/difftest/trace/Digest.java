@@ -6,12 +6,13 @@ import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
 import tandem.emulator.memory.PhysicalMemory;
+import tandem.emulator.memory.Stateful;
 
 /**
  * Folds steps and states into 64 bits. Each fold is one-to-one in the digest so far and in each value, so that a single
  * wrong value always shows. Recordings hold these digests: the arithmetic is part of their format.
  */
-public final class Digest {
+public final class Digest implements Stateful {
     private static final long CHAIN = 0x9e37_79b9_7f4a_7c15L;
     private static final long SPREAD = 0xd6e8_feb8_6659_fd93L;
 
@@ -61,6 +62,12 @@ public final class Digest {
         long result = value;
         value = 0;
         return result;
+    }
+
+    @Override
+    public Runnable save() {
+        long saved = value;
+        return () -> value = saved;
     }
 
     private void fold(long word) {

@@ -35,10 +35,12 @@ public sealed interface Event {
     record CheckpointDigest(Scope scope, long value) implements Event {}
 
     /**
-     * That many instructions which neither trapped nor took an input. They, and the state after each of them but the
-     * last that writes a CSR or returns from a trap, are known only through the next {@link SpanDigest}.
+     * That many instructions which neither trapped nor took an input. They, and the state after each one that writes a
+     * CSR or returns from a trap, are known only through the next {@link SpanDigest}.
+     *
+     * @param isClosed true unless this is the first part of a longer span; the state after a closed one is left out
      */
-    record Span(long length) implements Event {}
+    record Span(long length, boolean isClosed) implements Event {}
 
     /** The {@link Digest} of the spans since the one before. */
     record SpanDigest(long value) implements Event {}

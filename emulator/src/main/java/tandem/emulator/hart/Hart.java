@@ -2,6 +2,7 @@ package tandem.emulator.hart;
 
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
@@ -39,6 +40,7 @@ public final class Hart implements Stateful {
     private final GuestException exception = new GuestException();
     private final List<TrapListener> trapListeners = new ArrayList<>();
     private Trap lastTrap = new Trap(0, 0, 0);
+    private @Nullable Coverage coverage;
     private long lastTrapIndex;
     private boolean waiting;
 
@@ -77,7 +79,11 @@ public final class Hart implements Stateful {
                 fetched = false;
                 Instruction instruction = code.get(this, pc, mmu.fetch(pc));
                 fetched = true;
-                pc = interpreter.execute(instruction, pc);
+                long next = interpreter.execute(instruction, pc);
+                if (coverage != null && privilege != Privilege.USER) {
+                    coverage.add(pc, instruction, next);
+                }
+                pc = next;
                 clock.instructions++;
             }
         } catch (GuestException e) {
@@ -276,6 +282,11 @@ public final class Hart implements Stateful {
 
     public void takeInputsFrom(Inputs source) {
         inputs = source;
+    }
+
+    /** Notes what the hart runs from now on, but not what it steps. Null stops that. */
+    public void cover(@Nullable Coverage map) {
+        coverage = map;
     }
 
     public void plant(Fault planted) {

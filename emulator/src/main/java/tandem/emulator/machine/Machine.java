@@ -3,12 +3,14 @@ package tandem.emulator.machine;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import tandem.emulator.device.Clint;
 import tandem.emulator.device.Plic;
 import tandem.emulator.device.ResetRom;
 import tandem.emulator.device.Uart;
 import tandem.emulator.device.VirtioBlock;
 import tandem.emulator.hart.Clock;
+import tandem.emulator.hart.Coverage;
 import tandem.emulator.hart.DecodeCache;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.memory.Bus;
@@ -91,6 +93,11 @@ public final class Machine {
     /** Tells {@code watcher} whenever a hart is about to run the instruction at this virtual address. */
     public void watch(long pc, DecodeCache.Watcher watcher) {
         code.watch(pc, watcher);
+    }
+
+    /** Notes from now on what the kernel runs. Null stops that. */
+    public void cover(@Nullable Coverage coverage) {
+        harts.forEach(hart -> hart.cover(coverage));
     }
 
     public void onTrap(Hart.TrapListener listener) {

@@ -1,0 +1,76 @@
+package tandem.difftest.bench;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.io.ChildProcess;
+import tandem.difftest.io.Scratch;
+import tandem.difftest.io.Tail;
+import tandem.difftest.live.Diff;
+import tandem.difftest.verdict.UndecidedException;
+import tandem.emulator.machine.Board;
+
+/** One of Tandem's own commands, run in a JVM of its own so that start-up and memory are part of the measurement. */
+public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibibytes) {
+    private static final Duration SAMPLE_PERIOD = Duration.ofMillis(50);
+    private static final Pattern PEAK = Pattern.compile("VmHWM:\\s*(\\d+) kB");
+
+    /** Runs a command on this guest and QEMU. The peaks are samples, evenly spaced, of the most memory used so far. */
+    public static TandemProcess run(String command, Diff setting, List<String> flags, Supervisor supervisor) {
+        Tail output = new Tail(1 << 24);
+        List<Long> peaks = new ArrayList<>();
+        try (Scratch files = Scratch.create()) {
+            List<String> line = commandLine(command, setting, files);
+            line.addAll(flags);
+            long start = System.nanoTime();
+            try (ChildProcess child = new ChildProcess(line, output)) {
+                while (!child.awaitExit(SAMPLE_PERIOD)) {
+                    supervisor.checkTime();
+                    peakOf(child.pid()).ifPresent(peaks::add);
+                }
+                double seconds = (System.nanoTime() - start) / 1e9;
+                return new TandemProcess(new ObjectMapper().readTree(output.toString()), seconds, peaks);
+            }
+        } catch (IOException e) {
+            throw new UndecidedException("cannot run 'tandem " + command + "': " + e.getMessage(), e);
+        }
+    }
+
+    private static List<String> commandLine(String command, Diff setting, Scratch files) {
+        List<String> line = new ArrayList<>(
+                List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
+        line.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
+        line.addAll(
+                List.of("-cp", System.getProperty("java.class.path"), "tandem.difftest.cli.Main", command, "--json"));
+        line.addAll(List.of(
+                "--kernel",
+                files.write("kernel", setting.guest().kernel().bytes()).toString()));
+        if (setting.guest().hasDisk()) {
+            line.addAll(List.of(
+                    "--disk", files.write("disk", setting.guest().disk()).toString()));
+        }
+        line.addAll(List.of("--harts", Integer.toString(setting.board().harts())));
+        line.addAll(List.of("--memory", setting.board().ramBytes() / Board.MIB + "M"));
+        line.addAll(List.of("--qemu", setting.qemu().program()));
+        return line;
+    }
+
+    private static Optional<Long> peakOf(long pid) {
+        try {
+            Matcher peak = PEAK.matcher(Files.readString(Path.of("/proc", Long.toString(pid), "status")));
+            return peak.find() ? Optional.of(Long.parseLong(peak.group(1))) : Optional.empty();
+        } catch (IOException e) {
+            return Optional.empty();
+        }
+    }
+}

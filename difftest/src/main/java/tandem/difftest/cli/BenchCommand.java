@@ -1,0 +1,95 @@
+package tandem.difftest.cli;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import tandem.difftest.bench.Benchmark;
+import tandem.difftest.guest.Script;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.io.Text;
+import tandem.difftest.live.Diff;
+import tandem.difftest.report.JsonReport;
+import tandem.difftest.report.Table;
+import tandem.difftest.verdict.Verdict;
+import tandem.emulator.BadInputException;
+
+@Command(name = "bench", description = "Measure Tandem beside QEMU, in one run, and print the ratios.")
+final class BenchCommand implements Callable<Integer> {
+    /** The bundled kernel boots in less time than a JVM starts, so a boot alone would measure nothing. */
+    private static final List<String> BUNDLED_WORKLOAD = List.of("usertests");
+
+    @Mixin
+    GuestOptions guestOptions;
+
+    @Option(
+            names = "--cmd",
+            paramLabel = "LINE",
+            description =
+                    "What to run after the boot. Default: usertests on the bundled xv6, and nothing on any other.")
+    List<String> commands = new ArrayList<>();
+
+    @Option(names = "--only", paramLabel = "NAME", description = "Run just this benchmark. May be repeated.")
+    List<String> only = new ArrayList<>();
+
+    @Mixin
+    QemuOption qemu;
+
+    @Mixin
+    Common common;
+
+    @Override
+    public Integer call() {
+        List<String> names = Benchmark.all().stream().map(Benchmark::name).toList();
+        if (!names.containsAll(only)) {
+            throw new BadInputException("--only takes one of: " + String.join(", ", names));
+        }
+        List<String> workload =
+                commands.isEmpty() && guestOptions.files().isEmpty() ? BUNDLED_WORKLOAD : Script.checked(commands);
+        Supervisor supervisor = common.quietly();
+        Diff setting = Diff.prepare(qemu::find, guestOptions.guest(), guestOptions.board(), supervisor);
+        List<Benchmark.Row> rows = new ArrayList<>();
+        for (Benchmark benchmark : Benchmark.all()) {
+            if (only.isEmpty() || only.contains(benchmark.name())) {
+                common.err().println("measuring " + benchmark.name() + "...");
+                rows.addAll(benchmark.measure(setting, workload, supervisor));
+            }
+        }
+        common.print(() -> json(setting, rows), () -> text(setting, rows));
+        return Exit.PASS.code();
+    }
+
+    private static ObjectNode json(Diff setting, List<Benchmark.Row> rows) {
+        ObjectNode json =
+                JsonReport.begin(Verdict.PASS).put("reference", setting.qemu().toString());
+        ArrayNode list = json.putArray("rows");
+        rows.forEach(row -> list.addObject()
+                .put("what", row.what())
+                .put("value", row.value())
+                .put("beside", row.beside())
+                .put("beside_value", row.besideValue())
+                .put("unit", row.unit())
+                .put("ratio", row.ratio()));
+        return json;
+    }
+
+    private static String text(Diff setting, List<Benchmark.Row> rows) {
+        Table table = new Table().row("what", "", "beside", "", "unit", "ratio");
+        rows.forEach(row -> table.row(
+                row.what(),
+                figure(row.value()),
+                row.beside(),
+                figure(row.besideValue()),
+                row.unit(),
+                figure(row.ratio())));
+        return Text.printable(setting.guest().kernel().name()) + ", with " + setting.qemu() + "\n" + table;
+    }
+
+    private static String figure(double value) {
+        return Text.decimal(value, value < 100 ? 2 : 0);
+    }
+}

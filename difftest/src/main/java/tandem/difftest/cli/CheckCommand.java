@@ -1,0 +1,47 @@
+package tandem.difftest.cli;
+
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+import tandem.difftest.gate.Gate;
+import tandem.difftest.gate.GateReport;
+import tandem.difftest.gate.TraceResult;
+import tandem.difftest.io.Text;
+
+@Command(name = "check", description = "Replay recordings, or folders of them, on the emulator. It needs no QEMU.")
+final class CheckCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "FILE|DIR", arity = "1..*", description = "The traces.")
+    List<Path> paths;
+
+    @Mixin
+    GuestOptions guestOptions;
+
+    @Mixin
+    InjectOption inject;
+
+    @Mixin
+    JunitOption junit;
+
+    @Mixin
+    Common common;
+
+    @Override
+    public Integer call() {
+        List<Path> traces = Gate.find(paths);
+        junit.check(traces);
+        GateReport report = new GateReport(common.supervised(supervisor -> traces.stream()
+                .map(trace -> Gate.check(trace, inject.injection(), supervisor))
+                .toList()));
+        common.print(report::json, report.checks()::text);
+        for (TraceResult result : report.results()) {
+            if (result instanceof TraceResult.Unusable unusable) {
+                common.err().println("tandem: " + Text.printable(unusable.reason()));
+            }
+        }
+        junit.write("tandem.check", report.checks());
+        return (report.isBadInput() ? Exit.BAD_INPUT : Exit.of(report.verdict())).code();
+    }
+}

@@ -1,0 +1,32 @@
+package tandem.difftest.gate;
+
+import java.nio.file.Path;
+import tandem.difftest.verdict.Outcome;
+import tandem.difftest.verdict.Verdict;
+
+/** What came of one trace. */
+public sealed interface TraceResult {
+    Path file();
+
+    Verdict verdict();
+
+    /** The emulator followed it, as far as it could. */
+    record Checked(Path file, Outcome outcome) implements TraceResult {
+        @Override
+        public Verdict verdict() {
+            return outcome.verdict();
+        }
+    }
+
+    /**
+     * It could not be followed at all.
+     *
+     * @param isBadInput false where the file is only cut short, or time ran out
+     */
+    record Unusable(Path file, String reason, boolean isBadInput) implements TraceResult {
+        @Override
+        public Verdict verdict() {
+            return Verdict.UNDECIDED;
+        }
+    }
+}

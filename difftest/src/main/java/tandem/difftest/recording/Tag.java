@@ -1,0 +1,23 @@
+package tandem.difftest.recording;
+
+/** The first byte of each record. The order is part of the format: new tags go at the end. */
+enum Tag {
+    END,
+    STEP,
+    STATE,
+    SPAN,
+    SPAN_DIGEST,
+    HART_SWITCH,
+    TRAP,
+    WALK,
+    PREFETCH,
+    DISK_COMPLETED,
+    KEY,
+    DEVICE_TREE,
+    CHECKPOINT;
+
+    /** The bits of a step's flags, above the two for its access. */
+    static final int TRAPPED = 1 << 2;
+
+    static final int NO_RESULT = 1 << 3;
+}
