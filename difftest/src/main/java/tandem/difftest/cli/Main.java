@@ -42,6 +42,8 @@ import tandem.emulator.BadInputException;
             RunCommand.class,
             DiffCommand.class,
             CheckCommand.class,
+            BisectCommand.class,
+            GradeCommand.class,
             BenchCommand.class,
             DoctorCommand.class,
         })

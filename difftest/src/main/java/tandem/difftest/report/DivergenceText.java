@@ -57,7 +57,7 @@ public final class DivergenceText {
     }
 
     private static String values(Difference difference) {
-        boolean isDigest = difference.field().startsWith("digest");
+        boolean isDigest = difference.isDigest();
         boolean isPte = difference.kind() == Divergence.Kind.PTE && !isDigest;
         Table table = new Table()
                 .row("reference", Hex.padded(difference.reference()), isPte ? Pte.flags(difference.reference()) : "")

@@ -33,6 +33,11 @@ public record Divergence(long index, int hart, Privilege privilege, Place place,
             this(kind, field, reference, actual, "");
         }
 
+        /** Whether the values are digests, whose bits mean nothing. */
+        public boolean isDigest() {
+            return field.startsWith("digest");
+        }
+
         public Difference withRemark(String sentence) {
             return new Difference(kind, field, reference, actual, sentence);
         }

@@ -39,4 +39,8 @@ public record Outcome(
         List<String> all = Stream.concat(notes.stream(), more.stream()).toList();
         return new Outcome(ending, instructions, elapsed, console, traps, comparison, all);
     }
+
+    public Outcome withElapsed(Duration total) {
+        return new Outcome(ending, instructions, total, console, traps, comparison, notes);
+    }
 }

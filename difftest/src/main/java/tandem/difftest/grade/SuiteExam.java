@@ -1,0 +1,49 @@
+package tandem.difftest.grade;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import tandem.difftest.guest.Monitor;
+import tandem.difftest.guest.Script;
+import tandem.difftest.guest.Typist;
+import tandem.difftest.io.Text;
+
+/** A test program on the guest's own disk, which must run at least one test and say that all passed. */
+final class SuiteExam implements Exam {
+    private static final Pattern PASSED_TEST = Pattern.compile("(?im)\\bOK$");
+
+    private final Monitor monitor;
+    private final String command;
+    private final Script script;
+
+    SuiteExam(Monitor monitor, String command) {
+        this.monitor = monitor;
+        this.command = command;
+        this.script = new Script(monitor.machine(), List.of(command).iterator());
+    }
+
+    @Override
+    public Typist typist() {
+        return script;
+    }
+
+    @Override
+    public Mark mark() {
+        String console = monitor.console().toString();
+        String output = console.substring(Math.max(0, console.indexOf("$ " + command)));
+        String program = command.split(" ", 2)[0];
+        long passed = PASSED_TEST.matcher(output).results().count();
+        Optional<String> failure =
+                output.lines().filter(line -> line.contains("FAILED")).findFirst();
+        if (failure.isPresent()) {
+            return Mark.fail("'" + command + "' printed '" + failure.get().strip() + "'");
+        } else if (output.contains("exec " + program + " failed") || output.contains("cannot run " + program)) {
+            return Mark.fail("the shell could not run " + program + "; is it on the disk (UPROGS in the Makefile)?");
+        } else if (!output.contains("ALL TESTS PASSED")) {
+            return Mark.fail("'" + command + "' ended without printing ALL TESTS PASSED");
+        }
+        return passed == 0
+                ? Mark.fail("'" + command + "' ran no test")
+                : Mark.pass("'" + command + "' passed " + Text.count(passed, "test"));
+    }
+}
