@@ -1,0 +1,43 @@
+package tandem;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+
+class ArchitectureTest {
+    private static final JavaClasses PRODUCT = new ClassFileImporter()
+            .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+            .importPackages("tandem");
+
+    @Test
+    void packagesFormNoCycle() {
+        slices().matching("tandem.(**)").should().beFreeOfCycles().check(PRODUCT);
+    }
+
+    @Test
+    void onlyTheCommandLinePrintsOrExits() {
+        noClasses().that().resideOutsideOfPackage("..cli..")
+                .should().accessField(System.class, "out")
+                .orShould().accessField(System.class, "err")
+                .orShould().callMethod(System.class, "exit", int.class)
+                .check(PRODUCT);
+    }
+
+    @Test
+    void aRecorderCannotSeeTheEmulator() {
+        noClasses().that().haveSimpleName("Recorder")
+                .should().dependOnClassesThat().haveNameMatching(".*\\.(Hart|Machine|Checker|Follower)")
+                .check(PRODUCT);
+    }
+
+    @Test
+    void everyPackageButTheApiIsMarkedInternal() {
+        assertThat(PRODUCT.stream().map(JavaClass::getPackage).filter(each -> !each.isAnnotatedWith(Internal.class)))
+                .extracting(each -> each.getName())
+                .containsOnly("tandem.api");
+    }
+}

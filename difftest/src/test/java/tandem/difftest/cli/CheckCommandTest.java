@@ -1,0 +1,113 @@
+package tandem.difftest.cli;
+
+import java.util.zip.CRC32C;
+
+class CheckCommandTest {
+    private static final Path TRACES = Path.of("../traces");
+    private static final Path ECHO = TRACES.resolve("echo-qemu-7.2.tandem");
+
+    @TempDir
+    Path folder;
+
+    private Path changed(UnaryOperator<byte[]> change) throws IOException {
+        return Files.write(folder.resolve("changed.tandem"), change.apply(Files.readAllBytes(ECHO)));
+    }
+
+    @Test
+    void theEmulatorMatchesEveryRecordingInTheRepository() throws IOException {
+        Traces.assertEquivalent(TRACES);
+        try (Stream<Path> files = Files.list(TRACES)) {
+            assertThat(files.mapToLong(file -> file.toFile().length()).sum()).isLessThan(5_000_000);
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(Fault.Kind.class)
+    void eachPlantedFaultFailsTheGate(Fault.Kind kind) {
+        Path xml = folder.resolve("gate.xml");
+        Cli result = Cli.run("check", ECHO, "--inject", kind + "@150000", "--junit", xml).expectExit(1);
+        assertThat(result.out()).startsWith("FAIL");
+        assertThat(xml).content().contains("failures=\"1\"", "&lt;");
+    }
+
+    @Property(seed = "1", tries = 25)
+    void oneWrongResultAnywhereFailsTheReplay(@ForAll @net.jqwik.api.constraints.LongRange(max = 340_000) long index) {
+        Cli.run("check", ECHO, "--inject", "result@" + index).expectExit(1);
+    }
+
+    @Test
+    void anEmptyFolderOrFileNeverPasses() throws IOException {
+        assertThat(Cli.run("check", folder).expectExit(2).err()).contains("holds no trace");
+        assertThatThrownBy(() -> Traces.assertEquivalent(folder)).isInstanceOf(AssertionError.class);
+        assertThat(Cli.run("check", changed(bytes -> new byte[0])).expectExit(2).err()).contains("is empty");
+        assertThat(Cli.run("check", folder.resolve("absent")).expectExit(2).err()).contains("no such file");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {3, 27, 28, 5000, -1})
+    void aRecordingThatIsCutShortIsUndecided(int length) throws IOException {
+        Path file = changed(bytes -> Arrays.copyOf(bytes, Math.floorMod(length, bytes.length)));
+        assertThat(Cli.run("check", file).expectExit(3).err()).contains("cut short");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 7, 8, 10, 12, 20, 27, 28, 40, 70_000, -1})
+    void oneFlippedBitIsCalledDamage(int offset) throws IOException {
+        Path file = changed(bytes -> {
+            bytes[Math.floorMod(offset, bytes.length)] ^= 1;
+            return bytes;
+        });
+        assertThat(Cli.run("check", file).expectExit(2).err()).contains("damaged");
+    }
+
+    @Test
+    void aNewerVersionAsksForAnUpgrade() throws IOException {
+        Path file = changed(bytes -> {
+            CRC32C crc = new CRC32C();
+            ByteBuffer header = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).putInt(8, 999);
+            crc.update(bytes, 0, 24);
+            header.putInt(24, (int) crc.getValue());
+            return bytes;
+        });
+        assertThat(Cli.run("check", file).expectExit(2).err()).contains("version 999", "upgrade");
+    }
+
+    @Test
+    void aBadFileDoesNotHideTheOthers() throws IOException {
+        changed(bytes -> Arrays.copyOf(bytes, 100));
+        Files.copy(ECHO, folder.resolve("whole"));
+        Files.writeString(folder.resolve("README.md"), "Not a trace.");
+        JsonNode json = Cli.run("check", folder, "--json").expectExit(3).json();
+        assertThat(json.get("traces").valueStream().map(trace -> trace.get("verdict").asText())).containsExactly("undecided", "pass");
+        assertThatThrownBy(() -> Traces.assertEquivalent(folder)).hasMessageContaining("cut short");
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void qemuMakesTheSameRecordingTwiceWhateverTheEmulatorDoes(String qemu) {
+        Path first = folder.resolve("first");
+        Path second = folder.resolve("second");
+        Cli.run("diff", "--qemu", qemu, "--harts", 3, "--cmd", "ls | wc", "--record", first).expectExit(0);
+        Cli.run("diff", "--qemu", qemu, "--harts", 3, "--cmd", "ls | wc", "--record", second).expectExit(0);
+        assertThat(second).hasSameBinaryContentAs(first);
+
+        Cli.run("diff", "--qemu", qemu, "--inject", "result@100000", "--record", second).expectExit(1);
+        assertThat(Cli.run("check", second).expectExit(0).out()).contains("stops where the emulator that made it diverged");
+    }
+
+    @Test
+    void detailNamesTheInstructionWithoutQemu() {
+        Path file = folder.resolve("detailed");
+        Cli.run("diff", "--qemu", Qemus.any(), "--record", file, "--detail", "0..60000").expectExit(0);
+        JsonNode json = Cli.run("bisect", file, "--inject", "store@50000", "--qemu", "/none", "--json").expectExit(1).json();
+        assertThat(json.at("/divergence/field").asText()).isEqualTo("stored value");
+        Cli.run("check", file).expectExit(0);
+    }
+
+    @Test
+    void aRecordingOfARunThatHungIsUndecided() {
+        Path file = folder.resolve("hung");
+        Cli.run("diff", "--qemu", Qemus.any(), "--cmd", "cat", "--record", file).expectExit(3);
+        assertThat(Cli.run("check", file).expectExit(3).out()).contains("did not finish");
+    }
+}

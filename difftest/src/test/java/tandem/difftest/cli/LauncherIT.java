@@ -1,0 +1,93 @@
+package tandem.difftest.cli;
+
+/** The packaged product, in a process of its own, when that process or its QEMU is disturbed. */
+class LauncherIT {
+    @TempDir
+    Path temporary;
+
+    private final Tail output = new Tail(1 << 16);
+
+    private ChildProcess start(String... arguments) throws IOException {
+        // A child of the JVM would otherwise inherit an ignored SIGINT from a shell's background job.
+        Stream<String> launcher = Stream.of("env", "--default-signal", "TMPDIR=" + temporary, "../tandem");
+        return new ChildProcess(Stream.concat(launcher, Arrays.stream(arguments)).toList(), output);
+    }
+
+    private ChildProcess startLongDiff() throws IOException {
+        return start("diff", "--qemu", Qemus.any(), "--cmd", "usertests", "--cmd", "usertests", "--record", temporary + "/run");
+    }
+
+    /** The QEMU that has the plugin, once the run is under way and so its files are gone. */
+    private static ProcessHandle qemuOf(ChildProcess tandem) throws InterruptedException {
+        while (true) {
+            assertThat(tandem.isAlive()).as(tandem.errorText()).isTrue();
+            Optional<ProcessHandle> qemu = ProcessHandle.of(tandem.pid()).orElseThrow().descendants()
+                    .filter(child -> child.info().commandLine().orElse("").contains("ring="))
+                    .filter(child -> Files.notExists(ringOf(child)))
+                    .findFirst();
+            if (qemu.isPresent()) {
+                return qemu.get();
+            }
+            Thread.sleep(20);
+        }
+    }
+
+    private static Path ringOf(ProcessHandle qemu) {
+        return Path.of(qemu.info().commandLine().orElse("").replaceFirst(".*ring=([^,]*).*", "$1"));
+    }
+
+    private static void signal(String name, long pid) throws IOException {
+        ChildProcess.output(List.of("sh", "-c", "kill -" + name + " " + pid), Duration.ofMinutes(1));
+    }
+
+    private static int exitOf(ChildProcess child) {
+        assertThat(child.awaitExit(Duration.ofMinutes(4))).isTrue();
+        return child.exitCode();
+    }
+
+    @Test
+    void ctrlCLeavesNoProcessAndNoFile() throws Exception {
+        try (ChildProcess tandem = startLongDiff()) {
+            ProcessHandle qemu = qemuOf(tandem);
+            signal("INT", tandem.pid());
+            assertThat(exitOf(tandem)).isEqualTo(130);
+            assertThat(qemu.isAlive()).isFalse();
+            assertThat(temporary).isEmptyDirectory();
+        }
+    }
+
+    @Test
+    void qemuEndsByItselfWhenTheJvmIsKilled() throws Exception {
+        try (ChildProcess tandem = start("diff", "--qemu", Qemus.any(), "--cmd", "usertests")) {
+            ProcessHandle qemu = qemuOf(tandem);
+            signal("KILL", tandem.pid());
+            // An orphan that nobody reaps keeps its id, but loses its command line.
+            while (qemu.info().commandLine().orElse("").contains("ring=")) {
+                Thread.sleep(20);
+            }
+            assertThat(temporary).isEmptyDirectory();
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"KILL, killed by signal 9", "STOP, has stalled"})
+    void aQemuThatDiesOrStallsIsUndecided(String signal, String message) throws Exception {
+        try (ChildProcess tandem = startLongDiff()) {
+            ProcessHandle qemu = qemuOf(tandem);
+            signal(signal, qemu.pid());
+            assertThat(exitOf(tandem)).isEqualTo(3);
+            assertThat(output.toString()).contains(message);
+            assertThat(qemu.isAlive()).isFalse();
+        }
+    }
+
+    @Test
+    void runTakesItsCommandsFromAPipe() throws IOException {
+        try (ChildProcess tandem = start("run")) {
+            tandem.input().write("echo piped\r\n\u0001x".getBytes(StandardCharsets.UTF_8));
+            tandem.input().close();
+            assertThat(exitOf(tandem)).isZero();
+            assertThat(output.toString()).contains("\npiped\n");
+        }
+    }
+}

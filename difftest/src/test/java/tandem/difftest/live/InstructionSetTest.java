@@ -1,0 +1,131 @@
+package tandem.difftest.live;
+
+/** Holds to each QEMU the parts of the machine that xv6 leaves alone, among them every trait of the profiles. */
+class InstructionSetTest {
+    private static final long[] VALUES = {
+        0, 1, -1, 31, 63, 0x7fffffffL, 0x80000000L, -0x80000000L, Long.MAX_VALUE, Long.MIN_VALUE, 0x123456789abcdef0L
+    };
+    private static final String TO_SUPERVISOR = "li t0, 0x800; csrrw zero, mstatus, t0; li t0, lower; csrrw zero, mepc, t0; mret; lower:\n";
+
+    private static Outcome passes(String qemu, String body) {
+        Outcome outcome = BareMetal.diff(qemu, body);
+        assertThat(outcome.ending()).as(TextReport.of(outcome)).isEqualTo(new Ending.Finished());
+        return outcome;
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void everyComputationAndAccessMatchesOnAwkwardValues(String qemu) {
+        Random random = new Random(1);
+        StringBuilder body = new StringBuilder();
+        for (Op op : Op.values()) {
+            for (int i = 0; i < 24; i++) {
+                body.append(sample(op, random, body.length()));
+            }
+        }
+        assertThat(passes(qemu, body.toString()).instructions()).isGreaterThan(20_000);
+    }
+
+    /** One use of an instruction, with random operands that keep it inside the data area. */
+    private static String sample(Op op, Random random, int serial) {
+        Instruction it = Instruction.decode(op.match() | (random.nextInt() & ~op.mask()));
+        boolean isAtomic = op.format() == Format.AMO || op.format() == Format.RESERVE;
+        boolean keepsClear = it.rd() < 26 && it.rs1() > 0 && it.rs1() < 26 && it.rs2() < 26;
+        if (it.op() != op || !(keepsClear || (it.kind() == Behaviour.Kind.COMPUTE && it.rd() < 26 && it.rs1() == 0 && it.rs2() < 26))) {
+            return "";
+        }
+        String rs1 = Register.name(it.rs1());
+        String text = Disassembler.text(it.bits(), 0);
+        String operands = "li %s, %d; li %s, %d; ".formatted(Register.name(it.rs2()), pick(random), rs1, pick(random));
+        if (it.size() > 0) {
+            String address = "li %s, %d; ".formatted(rs1, 0x80101000L + (isAtomic ? 0 : random.nextInt(8)));
+            String reserve = it.kind() == Behaviour.Kind.STORE_CONDITIONAL ? "lr.d zero, (" + rs1 + "); " : "";
+            return operands + "li t6, 0x80101000; li t5, %d; sd t5, 0(t6); ".formatted(pick(random)) + address + reserve + text + "\n";
+        }
+        return switch (it.kind()) {
+            case COMPUTE, ADD_TO_PC -> operands + text + "\n";
+            case BRANCH -> operands + text.replaceFirst("0x\\p{XDigit}+$", "over" + serial) + "; addi t6, t6, 1; over" + serial + ":\n";
+            default -> "";
+        };
+    }
+
+    private static long pick(Random random) {
+        return VALUES[random.nextInt(VALUES.length)];
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void eachCsrKeepsTheSameBits(String qemu) {
+        StringBuilder body = new StringBuilder();
+        for (String csr : "medeleg mideleg mie sie mcounteren scounteren menvcfg senvcfg mscratch mepc sepc stvec scause stval misa sip pmpaddr3".split(" ")) {
+            body.append("li t0, -1; csrrw t1, %1$s, t0; csrrw t2, %1$s, t1\n".formatted(csr));
+        }
+        body.append("""
+                li t0, 0x7c77aa; csrrw t1, mstatus, t0; csrrs t2, sstatus, zero; csrrw t2, mstatus, t1
+                csrrw zero, mhartid, t0; csrrs t1, 0x7ff, zero; csrrs t1, minstret, zero; csrrs t1, time, zero
+                li t0, 0x5000000000000001; csrrw zero, satp, t0
+                li t0, 0x99; csrrw zero, pmpcfg0, t0; csrrw zero, pmpcfg0, zero; csrrw zero, pmpaddr0, t0
+                """);
+        assertThat(passes(qemu, body.toString()).traps()).containsEntry("illegal_instruction", 2L);
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void exceptionsMatchInEveryMode(String qemu) {
+        Outcome outcome = passes(qemu, """
+                ebreak; ecall; .word 0xffffffff; ld a0, 0(zero); sd a0, 8(zero)
+                addi t1, s0, 2; amoadd.w a0, a0, (t1); lr.d a0, (t1); amoor.d a0, a0, (zero)
+                lr.w a0, (s0); sw t1, 0(s0); sc.w a1, zero, (s0); sc.w a1, zero, (s0)
+                li s10, back1; jalr zero, 16(zero); back1:
+                li t0, next; csrrw t1, mtvec, t0; ebreak; next: csrrw zero, mtvec, t1
+                li t0, 0x20800; csrrw zero, mstatus, t0; li t0, low; csrrw zero, mepc, t0; mret
+                low: mret; csrrs a0, mstatus, zero; csrrs a0, stimecmp, zero; ecall
+                li t0, user; csrrw zero, sepc, t0; sret
+                user: sret; wfi; csrrs a0, cycle, zero; sfence.vma zero, zero
+                """);
+        assertThat(outcome.traps()).containsEntry("breakpoint", 2L).containsEntry("fetch_access_fault", 1L);
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void pageFaultsAndTheirWalksMatch(String qemu) {
+        StringBuilder body = new StringBuilder("""
+                li t1, 0x200000cf; sd t1, 16(s0); li t1, 0x20040401; sd t1, 0(s0)
+                li s1, 0x80101000; li t1, 0x20040801; sd t1, 0(s1); li s1, 0x80102000
+                li t0, 0x8000000000080100; csrrw zero, satp, t0
+                """ + TO_SUPERVISOR);
+        for (int flags = 0; flags < 0x20; flags++) {
+            body.append("li t1, %d; sd t1, 8(s1); sfence.vma zero, zero; li t2, 0x1000\n".formatted(Pte.of(0x80110000L, flags)));
+            body.append("lw a0, 0(t2); ld a1, 8(s1); sw t1, 4(t2); amoadd.w a0, t1, (t2); ld a1, 8(s1)\n");
+            body.append("li t2, 0x1ffc; ld a0, 0(t2)\n");
+        }
+        body.append("""
+                li t1, 0x20044007; sd t1, 8(s1); li t1, 0x20048007; sd t1, 16(s1); sfence.vma zero, zero
+                li t2, 0x1ffd; li t1, 0x1122334455667788; sd t1, 0(t2); ld a0, 0(t2)
+                li s10, back2; jalr zero, -1(t2); back2:
+                """);
+        Outcome outcome = passes(qemu, body.toString());
+        assertThat(outcome.traps().get("load_page_fault")).isGreaterThan(32);
+        assertThat(outcome.comparison().orElseThrow().ptes()).isGreaterThan(200);
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void aMachineInterruptRightAfterASupervisorTrapIsSeenAsTwoTraps(String qemu) {
+        // The timer is set one tick further on in each round, so that it falls on every instruction in turn.
+        Outcome outcome = passes(qemu, """
+                li t0, 0x200; csrrw zero, medeleg, t0; li t0, handler; csrrw zero, stvec, t0
+                li t0, timer; csrrw s3, mtvec, t0; li s1, 0x2004000; li s2, 0x200bff8; li s4, 200
+                li t0, 0x80; csrrw zero, mie, t0
+                """ + TO_SUPERVISOR + """
+                spin:    ecall; bne s4, zero, spin; jal zero, done
+                handler: csrrs t0, sepc, zero; addi t0, t0, 4; csrrw zero, sepc, t0; sret
+                timer:   ld t3, 0(s2); andi t4, s4, 31; add t3, t3, t4; addi t3, t3, 9; sd t3, 0(s1)
+                         addi s4, s4, -1; bne s4, zero, resume
+                         csrrw zero, mie, zero; csrrw zero, mtvec, s3
+                resume:  mret
+                done:    li s11, 1; ebreak
+                """);
+        assertThat(outcome.traps()).containsEntry("machine_timer_interrupt", 200L);
+    }
+}

@@ -1,0 +1,79 @@
+package tandem.emulator.device;
+
+class VirtioBlockTest {
+    private static final long QUEUE = Board.RAM;
+    private static final long AVAILABLE = QUEUE + 8 * 16;
+    private static final long USED = QUEUE + 0x1000;
+    private static final long HEADER = QUEUE + 0x2000;
+    private static final long BUFFER = QUEUE + 0x3000;
+    private static final long STATUS = QUEUE + 0x4000;
+
+    private final Memory ram = new Memory(Board.RAM, 1 << 16);
+    private final Memory disk = new Memory(0, 2048);
+    private int interrupts;
+
+    private VirtioBlock device(boolean legacy) {
+        VirtioBlock device = new VirtioBlock(ram, disk, legacy, () -> interrupts++);
+        long[][] writes = legacy
+                ? new long[][] {{0x28, 4096}, {0x38, 8}, {0x40, QUEUE >> 12}}
+                : new long[][] {{0x38, 8}, {0x80, QUEUE}, {0x90, AVAILABLE}, {0xa0, USED}, {0x44, 1}};
+        for (long[] write : writes) {
+            device.write(write[0], 4, write[1]);
+        }
+        return device;
+    }
+
+    private void describe(int index, long address, int length, int flags, int next) {
+        ram.write(QUEUE + 16L * index, 8, address);
+        ram.write(QUEUE + 16L * index + 8, 8, length | ((long) flags << 32) | ((long) next << 48));
+    }
+
+    private void offerRead(long sector) {
+        ram.write(HEADER + 8, 8, sector);
+        ram.write(STATUS, 1, 0xff);
+        describe(0, HEADER, 16, 1, 1);
+        describe(1, BUFFER, 512, 3, 2);
+        describe(2, STATUS, 1, 2, 0);
+        ram.write(AVAILABLE + 2, 2, 1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void readsASectorThroughEitherTransport(boolean legacy) {
+        disk.write(512, 8, 0x1122334455667788L);
+        offerRead(1);
+        device(legacy).write(VirtioBlock.QUEUE_NOTIFY, 4, 0);
+        assertThat(ram.read(BUFFER, 8)).isEqualTo(0x1122334455667788L);
+        assertThat(List.of(ram.read(STATUS, 1), ram.read(USED + 2, 2), ram.read(USED + 8, 4))).containsExactly(0L, 1L, 513L);
+        assertThat(interrupts).isOne();
+    }
+
+    @Test
+    void aSectorPastTheEndIsAnIoError() {
+        offerRead(4);
+        device(false).write(VirtioBlock.QUEUE_NOTIFY, 4, 0);
+        assertThat(ram.read(STATUS, 1)).isOne();
+    }
+
+    @Test
+    void aDeferredRequestWaitsToBeCompleted() {
+        VirtioBlock device = device(false);
+        device.deferCompletions();
+        offerRead(0);
+        device.write(VirtioBlock.QUEUE_NOTIFY, 4, 0);
+        assertThat(ram.read(USED + 2, 2)).isZero();
+        device.completeNext();
+        assertThat(ram.read(USED + 2, 2)).isOne();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0x80003000, 1", "0x1000, 2", "0x8000ff00, 2", "0x80003000, 9"})
+    void aChainThatLoopsOrLeavesRamStopsTheDevice(long address, int next) {
+        offerRead(0);
+        describe(1, address, 512, 3, next);
+        VirtioBlock device = device(false);
+        device.write(VirtioBlock.QUEUE_NOTIFY, 4, 0);
+        assertThat(device.read(0x70, 4)).isEqualTo(0x40);
+        assertThat(ram.read(USED + 2, 2)).isZero();
+    }
+}

@@ -1,0 +1,60 @@
+package tandem.emulator.hart;
+
+class PagingTest {
+    private static final long ROOT = Bench.DATA;
+    private static final long LEAVES = ROOT + 0x2000;
+    private static final long FRAME = ROOT + 0x10000;
+    private static final long READABLE = Pte.VALID | Pte.READ;
+    private static final long WRITABLE = READABLE | Pte.WRITE;
+
+    /** Runs in supervisor mode, with RAM mapped in place and page 1 mapped with these flags. */
+    private static Bench paged(long flags, String program) {
+        Bench bench = Bench.of("li t0, %d; csrrw zero, satp, t0\n".formatted(Sv39.satp(ROOT))
+                + Bench.enter(Privilege.SUPERVISOR) + "li s0, 0x1000\n" + program);
+        bench.ram.write(ROOT + 8 * 2, 8, Pte.of(Board.RAM, WRITABLE | Pte.EXECUTE));
+        bench.ram.write(ROOT, 8, Pte.of(ROOT + 0x1000, Pte.VALID));
+        bench.ram.write(ROOT + 0x1000, 8, Pte.of(LEAVES, Pte.VALID));
+        bench.ram.write(LEAVES + 8, 8, Pte.of(FRAME, flags));
+        return bench;
+    }
+
+    @Test
+    void aLoadSetsAAndOnlyAStoreSetsD() {
+        assertThat(Pte.flags(paged(WRITABLE, "ld a0, 0(s0)").run().ram.read(LEAVES + 8, 8))).isEqualTo("VRW---A-");
+        Bench bench = paged(WRITABLE, "ld a0, 0(s0); sd s0, 8(s0)").run();
+        assertThat(Pte.flags(bench.ram.read(LEAVES + 8, 8))).isEqualTo("VRW---AD");
+        assertThat(Pte.flags(bench.ram.read(ROOT, 8))).isEqualTo("V-------");
+        assertThat(bench.ram.read(FRAME + 8, 8)).isEqualTo(0x1000);
+    }
+
+    @Test
+    void eachAccessNeedsItsPermission() {
+        paged(READABLE, "ld a0, 0(s0); sb a0, 5(s0)").run().expectTrap(Cause.STORE_PAGE_FAULT, 0x1005);
+        paged(WRITABLE, "jalr zero, 0(s0)").run().expectTrap(Cause.FETCH_PAGE_FAULT, 0x1000);
+        paged(Pte.VALID | Pte.EXECUTE, "ld a0, 0(s0)").run().expectTrap(Cause.LOAD_PAGE_FAULT, 0x1000);
+    }
+
+    @Test
+    void aUserPageIsOpenToTheSupervisorOnlyWhileSumIsSet() {
+        String program = "lui t0, 0x40; csrrs zero, sstatus, t0; ld a0, 0(s0); csrrc zero, sstatus, t0; ld a0, 8(s0)";
+        paged(READABLE | Pte.USER, program).run().expectTrap(Cause.LOAD_PAGE_FAULT, 0x1008);
+    }
+
+    @Test
+    void aStoreThatCrossesIntoAHoleChangesNothing() {
+        Bench bench = paged(WRITABLE, "li t1, 0x1ffc; li t2, -1; sd t2, 0(t1)").run();
+        bench.expectTrap(Cause.STORE_PAGE_FAULT, 0x2000);
+        assertThat(bench.ram.read(FRAME + 0xffc, 4)).isZero();
+    }
+
+    @Test
+    void aTranslationLastsUntilTheNextFence() {
+        String program = "ld a0, 0(s0); li t1, %d; sd zero, 8(t1); ld a0, 8(s0); sfence.vma zero, zero; ld a0, 16(s0)";
+        paged(READABLE, program.formatted(LEAVES)).run().expectTrap(Cause.LOAD_PAGE_FAULT, 0x1010);
+    }
+
+    @Test
+    void anAddressThatIsNotCanonicalFaults() {
+        paged(READABLE, "li t1, 0x8000001000; ld a0, 0(t1)").run().expectTrap(Cause.LOAD_PAGE_FAULT, 0x8000001000L);
+    }
+}
