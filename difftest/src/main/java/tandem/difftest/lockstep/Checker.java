@@ -52,7 +52,7 @@ public final class Checker implements TraceSink, Stateful {
     Checker(Monitor monitor) {
         this.machine = monitor.machine();
         this.clock = machine.clock();
-        this.witness = new Witness(monitor);
+        this.witness = new Witness(monitor, () -> windowStart == null);
         this.memory = new MemoryCheck(machine.ram());
         this.hart = machine.harts().get(0);
         machine.virtio().deferCompletions();
@@ -103,6 +103,7 @@ public final class Checker implements TraceSink, Stateful {
     private void examine(Step step, Commit ours) {
         Difference difference = StepCheck.difference(step, ours);
         if (difference != null) {
+            witness.testimony().hear(step, ours);
             if (difference.field().equals(StepCheck.LOADED) && ours.size == Long.BYTES) {
                 fail(memory.asPte(ours.physical, step.commit.loaded, ours.loaded)
                         .orElse(null));
@@ -110,6 +111,7 @@ public final class Checker implements TraceSink, Stateful {
             throw witness.divergence(witness.latest(hart), difference, walk(ours.access != 0, ours.address));
         }
         if (ours.trapped && !step.commit.trapped) {
+            witness.testimony().hear(step, ours);
             throw trapOnlyInEmulator(witness.latest(hart));
         }
         awaitsException = step.commit.trapped;
@@ -121,6 +123,7 @@ public final class Checker implements TraceSink, Stateful {
         memory.remember(hart.csr(Csr.SATP));
         Difference difference = StateCheck.difference(state, hart);
         if (difference != null) {
+            witness.testimony().hear(state);
             throw at(witness.latest(hart), difference);
         }
     }
@@ -172,6 +175,7 @@ public final class Checker implements TraceSink, Stateful {
         awaitsException = false;
         Difference difference = trapped ? TrapCheck.difference(theirs, hart) : TrapCheck.onlyInReference(theirs);
         if (difference != null) {
+            witness.testimony().hear(theirs, trapped ? hart.lastTrap() : null);
             throw witness.divergence(witness.latest(hart), difference, walk(theirs.isPageFault(), theirs.tval()));
         }
     }

@@ -12,6 +12,8 @@ import tandem.emulator.isa.Trap;
 
 /** Compares traps, and decides whether an interrupt that the reference took was allowed. */
 final class TrapCheck {
+    static final String TRAPPED = "trapped";
+
     private TrapCheck() {}
 
     /** Between the reference's trap and the one that {@code ours} has just entered. */
@@ -32,12 +34,12 @@ final class TrapCheck {
 
     static Difference onlyInReference(Trap trap) {
         return new Difference(
-                Kind.TRAP, "trapped", 1, 0, "The reference took " + describe(trap) + ", and the emulator no trap.");
+                Kind.TRAP, TRAPPED, 1, 0, "The reference took " + describe(trap) + ", and the emulator no trap.");
     }
 
     static Difference onlyInEmulator(Trap trap) {
         return new Difference(
-                Kind.TRAP, "trapped", 0, 1, "The emulator took " + describe(trap) + ", and the reference no trap.");
+                Kind.TRAP, TRAPPED, 0, 1, "The emulator took " + describe(trap) + ", and the reference no trap.");
     }
 
     /** When an interrupt arrives is an input. That it may arrive is not. */

@@ -1,12 +1,15 @@
 package tandem.difftest.lockstep;
 
+import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.guest.Monitor;
 import tandem.difftest.verdict.Divergence;
 import tandem.difftest.verdict.Divergence.Difference;
 import tandem.difftest.verdict.Ending;
 import tandem.difftest.verdict.Scene;
+import tandem.difftest.verdict.Sides;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Privilege;
@@ -17,14 +20,25 @@ final class Witness {
     private final Monitor monitor;
     private final History history = new History();
 
+    /** Whether every instruction so far has been compared, and none waits for a digest. */
+    private final BooleanSupplier isVerified;
+
+    private Testimony testimony = new Testimony();
+
     /** The latest trap that came between instructions, for as long as no instruction follows it. */
     private @Nullable Moment trapBetween;
 
     /** A point in the run. */
     record Moment(long index, Hart hart, Privilege privilege, long pc) {}
 
-    Witness(Monitor monitor) {
+    Witness(Monitor monitor, BooleanSupplier isVerified) {
         this.monitor = monitor;
+        this.isVerified = isVerified;
+    }
+
+    /** Takes the record that is about to fail. */
+    Testimony testimony() {
+        return testimony;
     }
 
     void ran(long index, Hart hart, Privilege privilege, Commit commit) {
@@ -59,7 +73,9 @@ final class Witness {
                 moment.privilege,
                 monitor.locator().place(moment.hart, moment.privilege, moment.pc),
                 difference);
-        Scene scene = new Scene(history.before(count(), monitor.locator()), monitor.recentTraps(), walk);
+        List<Sides> sides = testimony.beside(moment.hart, difference, isVerified.getAsBoolean());
+        testimony = new Testimony();
+        Scene scene = new Scene(history.before(count(), monitor.locator()), monitor.recentTraps(), walk, sides);
         return new DivergenceException(new Ending.Diverged(divergence, scene));
     }
 

@@ -9,8 +9,9 @@ import tandem.emulator.memory.PageWalk;
  * What led up to a divergence, on the emulator's side, oldest first.
  *
  * @param walk of the address involved, if memory is
+ * @param sides the hart's state when the difference came to light, beside what is known of the reference's
  */
-public record Scene(List<Executed> instructions, List<Taken> traps, Optional<PageWalk> walk) {
+public record Scene(List<Executed> instructions, List<Taken> traps, Optional<PageWalk> walk, List<Sides> sides) {
     /** An instruction, and the value that it put in register {@code rd}. */
     public record Executed(long index, int hart, Place place, int bits, int rd, long result) {}
 
