@@ -12,6 +12,7 @@ public final class Supervisor {
     private final long lapStart = System.nanoTime();
     private final Optional<Duration> limit;
     private final Progress progress;
+    private final Onlooker onlooker;
 
     /** Told, many times a second, how far a run has come. */
     @FunctionalInterface
@@ -19,14 +20,21 @@ public final class Supervisor {
         void reached(long instructions, Supplier<String> lastConsoleLine);
     }
 
-    public Supervisor(Optional<Duration> limit, Progress progress) {
-        this(System.nanoTime(), limit, progress);
+    /** Shown each machine that is about to follow a reference. What it returns is run when that is over. */
+    @FunctionalInterface
+    public interface Onlooker {
+        Runnable attend(Monitor monitor);
     }
 
-    private Supervisor(long start, Optional<Duration> limit, Progress progress) {
+    public Supervisor(Optional<Duration> limit, Progress progress) {
+        this(System.nanoTime(), limit, progress, monitor -> () -> {});
+    }
+
+    private Supervisor(long start, Optional<Duration> limit, Progress progress, Onlooker onlooker) {
         this.start = start;
         this.limit = limit;
         this.progress = progress;
+        this.onlooker = onlooker;
     }
 
     /** No limit, and no progress. */
@@ -36,7 +44,16 @@ public final class Supervisor {
 
     /** For one of several pieces of work: the limit stays where it is, and {@link #elapsed} starts again. */
     public Supervisor lap() {
-        return new Supervisor(start, limit, progress);
+        return with(onlooker);
+    }
+
+    /** A {@link #lap} with another onlooker. */
+    public Supervisor with(Onlooker other) {
+        return new Supervisor(start, limit, progress, other);
+    }
+
+    public Onlooker onlooker() {
+        return onlooker;
     }
 
     public Duration elapsed() {

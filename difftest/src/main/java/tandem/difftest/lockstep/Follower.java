@@ -46,6 +46,7 @@ public final class Follower {
      * nothing, or whose fault had no chance to strike, has shown nothing and does not pass.
      */
     public Outcome follow(String reference, Supervisor supervisor, Supplier<Ending> source) {
+        Runnable parting = supervisor.onlooker().attend(monitor);
         Ending ending;
         try {
             ending = source.get();
@@ -54,6 +55,7 @@ public final class Follower {
         } catch (UndecidedException e) {
             ending = new Ending.Undecided(e.reason());
         }
+        parting.run();
         OptionalLong planted = fault.map(Fault::plantedAt).orElse(OptionalLong.empty());
         if (ending instanceof Ending.Finished || ending instanceof Ending.Panicked) {
             if (machine().clock().instructions() == 0) {
