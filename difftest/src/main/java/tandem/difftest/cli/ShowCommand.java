@@ -1,0 +1,98 @@
+package tandem.difftest.cli;
+
+import java.io.PrintWriter;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import tandem.difftest.inspect.Cursor;
+import tandem.difftest.inspect.Portrait;
+import tandem.difftest.inspect.TrapList;
+import tandem.difftest.inspect.View;
+import tandem.difftest.inspect.Window;
+import tandem.difftest.io.Text;
+import tandem.difftest.recording.Recording;
+import tandem.emulator.BadInputException;
+
+@Command(
+        name = "show",
+        description = "Print the state, code and page table at one instruction of a recording, or else at its end.")
+final class ShowCommand implements Callable<Integer> {
+    private static final long USUAL_EXPORT = 1000;
+
+    @Mixin
+    PositionOptions position;
+
+    @Option(names = "--hart", paramLabel = "N", description = "The hart to show. Default: the one that runs next.")
+    @Nullable
+    Integer hart;
+
+    @Option(names = "--traps", description = "List the traps instead, from --at or the start.")
+    boolean traps;
+
+    @Option(names = "--jsonl", description = "Print instructions and traps as JSON Lines, from --at or the start.")
+    boolean lines;
+
+    @Option(
+            names = "--count",
+            paramLabel = "N",
+            description = "How many instructions to cover. Default: all for --traps, 1000 for --jsonl.")
+    @Nullable
+    String count;
+
+    @Mixin
+    InjectOption inject;
+
+    @Mixin
+    Common common;
+
+    @Override
+    public Integer call() {
+        if (lines && (traps || common.json)) {
+            throw new BadInputException("--jsonl is an output of its own, and goes with neither --traps nor --json");
+        } else if (count != null && !traps && !lines) {
+            throw new BadInputException("--count is the length of a window, and so needs --traps or --jsonl");
+        } else if (hart != null && (traps || lines)) {
+            throw new BadInputException("--hart picks a state to show, and goes with neither --traps nor --jsonl");
+        }
+        try (Recording recording = new Recording(position.file)) {
+            int harts = recording.header().board().harts();
+            if (hart != null && (hart < 0 || hart >= harts)) {
+                throw new BadInputException("%s: there is no hart %d: the recording has %s, counted from 0"
+                        .formatted(position.file, hart, Text.count(harts, "hart")));
+            }
+            return (lines ? export(recording) : show(recording)).code();
+        }
+    }
+
+    private Exit show(Recording recording) {
+        record Seen(Cursor cursor, View view) {}
+        Seen seen = common.supervised(supervisor -> {
+            Cursor cursor = new Cursor(recording, inject.injection(), supervisor);
+            View view = traps
+                    ? TrapList.of(cursor, window(cursor, cursor.length()))
+                    : Portrait.at(cursor, position.index(cursor, cursor.length()), Optional.ofNullable(hart));
+            cursor.confirm();
+            return new Seen(cursor, view);
+        });
+        return PositionOptions.conclude(seen.cursor, common, seen.view::addTo, seen.view::text);
+    }
+
+    private Exit export(Recording recording) {
+        Cursor cursor = new Cursor(recording, inject.injection(), common.quietly());
+        PrintWriter out = common.out();
+        window(cursor, USUAL_EXPORT).export(cursor, line -> {
+            out.print(line + "\n");
+            return !out.checkError();
+        });
+        cursor.confirm();
+        return PositionOptions.conclude(cursor, common, json -> {}, () -> "");
+    }
+
+    private Window window(Cursor cursor, long usualCount) {
+        long from = position.index(cursor, 0);
+        return new Window(from, from + (count == null ? usualCount : PositionOptions.number("--count", count)));
+    }
+}

@@ -1,0 +1,233 @@
+package tandem.difftest.gdb;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.HashSet;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import tandem.difftest.inspect.Cursor;
+import tandem.difftest.inspect.GuestMemory;
+import tandem.difftest.report.DivergenceText;
+import tandem.emulator.elf.Executable;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.memory.PageWalk;
+
+/** Answers GDB's packets. Hart N is thread N + 1, since thread 0 means any. */
+final class Stub {
+    private static final String OK = "OK";
+    private static final String UNSUPPORTED = "";
+    private static final String BAD_ADDRESS = "E0e";
+    private static final String MALFORMED = "E16";
+    private static final String TOO_MANY = "E1c";
+    private static final String READ_ONLY = "E1e";
+    private static final int MOST_POINTS = 4096;
+    private static final String FEATURES = "PacketSize=" + Integer.toHexString(Connection.LARGEST_PACKET)
+            + ";QStartNoAckMode+;qXfer:features:read+;qXfer:exec-file:read+;swbreak+;hwbreak+;vContSupported+"
+            + ";ReverseStep+;ReverseContinue+";
+
+    /** A name of several letters and its separator, or else one letter; and then the arguments. */
+    private static final Pattern PACKET = Pattern.compile("(?s)(?:([qQvb][A-Za-z]+\\??)[,:;]?|(H?.?))(.*)");
+
+    private static final Pattern WALK = Pattern.compile("walk +(?:0x)?(\\p{XDigit}{1,16})");
+
+    private final Connection connection;
+    private final Cursor cursor;
+    private final Registers registers;
+    private final KernelFile kernel;
+    private final List<Hart> harts;
+    private final Set<Point> points = new HashSet<>();
+
+    /** The hart whose registers and memory are read. */
+    private int selected;
+
+    /** The only hart that the older packets resume, if GDB named one. */
+    private int resumed = Motion.NO_HART;
+
+    Stub(Connection connection, Cursor cursor, Executable kernel) {
+        this.connection = connection;
+        this.cursor = cursor;
+        this.registers = new Registers(cursor);
+        this.kernel = new KernelFile(kernel);
+        this.harts = cursor.machine().harts();
+        this.selected = cursor.hart().id();
+    }
+
+    /** False once the debugger has taken its leave. */
+    boolean answer(String packet) throws IOException {
+        MatchResult parts = PACKET.matcher(packet).results().findFirst().orElseThrow();
+        String name = Objects.requireNonNullElse(parts.group(1), parts.group(2));
+        if (!name.equals("k")) {
+            try {
+                connection.send(reply(name, parts.group(3)));
+            } catch (Fields.MalformedException e) {
+                connection.send(MALFORMED);
+            }
+        }
+        return !Set.of("k", "vKill", "D").contains(name);
+    }
+
+    private String reply(String name, String arguments) throws IOException {
+        Fields fields = Fields.of(arguments);
+        return switch (name) {
+            case "qSupported" -> FEATURES;
+            case "QStartNoAckMode" -> {
+                connection.stopAcknowledging();
+                yield OK;
+            }
+            case "qXfer" -> transfer(fields);
+            case "vFile" -> kernel.answer(fields);
+            case "qRcmd" -> encoded(monitor(fields.decoded(0).strip()));
+            case "qAttached" -> "1";
+            case "D", "vKill" -> OK;
+
+            case "?" -> report(Motion.Stop.trap(cursor.position(), selected, ""));
+            case "qC" -> "QC" + thread(selected);
+            case "qfThreadInfo" ->
+                harts.stream().map(hart -> thread(hart.id())).collect(Collectors.joining(",", "m", ""));
+            case "qsThreadInfo" -> "l";
+            case "qThreadExtraInfo" -> encoded(describe(harts.get(hart(fields, 0, selected))));
+            case "T" -> hart(fields, 0, Motion.NO_HART) == Motion.NO_HART ? MALFORMED : OK;
+            case "Hg" -> {
+                selected = hart(fields, 0, selected);
+                yield OK;
+            }
+            case "Hc" -> {
+                resumed = hart(fields, 0, Motion.NO_HART);
+                yield OK;
+            }
+
+            case "g" -> registers.all(harts.get(selected));
+            case "p" -> registers.one(harts.get(selected), fields.number(0));
+            case "m" -> read(fields.number(0), fields.atMost(1, Connection.LARGEST_PACKET / 2));
+            case "G", "P", "M", "X" -> READ_ONLY;
+
+            case "Z", "z" -> mark(name.equals("Z"), fields);
+            case "vCont?" -> "vCont;c;C;s;S";
+            case "vCont" -> move(actions(arguments));
+            // An address to resume at would be a write to the pc.
+            case "c", "s", "bc", "bs" -> arguments.isEmpty() ? move(request(name)) : READ_ONLY;
+            default -> UNSUPPORTED;
+        };
+    }
+
+    private String transfer(Fields fields) {
+        String object = switch (fields.text(0) + ":" + fields.text(1)) {
+            case "features:read" -> fields.text(2).equals("target.xml") ? registers.description() : null;
+            case "exec-file:read" -> KernelFile.NAME;
+            default -> UNSUPPORTED;
+        };
+        if (object == null || object.isEmpty()) {
+            return object == null ? MALFORMED : UNSUPPORTED;
+        }
+        String part = fields.slice(object.getBytes(StandardCharsets.UTF_8), 3, 4);
+        return (fields.atMost(3, object.length()) + part.length() < object.length() ? "m" : "l") + part;
+    }
+
+    private String monitor(String command) {
+        Matcher walk = WALK.matcher(command);
+        if (!walk.matches()) {
+            return "monitor walk ADDRESS    the PTEs on the way to an address, given in hex, and where each lies\n";
+        }
+        long address = Long.parseUnsignedLong(walk.group(1), 16);
+        PageWalk entries =
+                PageWalk.of(cursor.machine().ram(), harts.get(selected).csr(Csr.SATP), address);
+        return entries.entries().isEmpty()
+                ? "No page table covers that address here.\n"
+                : DivergenceText.walk(entries).toString();
+    }
+
+    private String read(long address, int length) {
+        byte[] bytes = new GuestMemory(cursor.machine(), harts.get(selected)).read(address, length);
+        return bytes.length == 0 ? BAD_ADDRESS : HexFormat.of().formatHex(bytes);
+    }
+
+    private String mark(boolean inserts, Fields fields) {
+        Point.Kind[] kinds = Point.Kind.values();
+        int kind = fields.atMost(0, kinds.length);
+        if (kind == kinds.length) {
+            return UNSUPPORTED;
+        }
+        Point point = new Point(kinds[kind], fields.number(1), fields.number(2));
+        if (!inserts) {
+            points.remove(point);
+        } else if (points.size() < MOST_POINTS) {
+            points.add(point);
+        } else {
+            return TOO_MANY;
+        }
+        return OK;
+    }
+
+    private Motion.Request request(String name) {
+        int only = resumed;
+        int stepping = !name.endsWith("s") ? Motion.NO_HART : only == Motion.NO_HART ? selected : only;
+        return new Motion.Request(name.startsWith("b"), stepping, hart -> only == Motion.NO_HART || hart == only);
+    }
+
+    /** Reads a list such as {@code s:2;c}. A signal cannot be delivered, and is dropped. */
+    private Motion.Request actions(String list) {
+        int stepping = Motion.NO_HART;
+        Set<Integer> named = new HashSet<>();
+        for (String action : list.split(";", -1)) {
+            Fields fields = Fields.of(action);
+            if (!fields.text(0).matches("[cs]|[CS]\\p{XDigit}{2}")) {
+                throw new Fields.MalformedException();
+            }
+            int hart = fields.all().size() > 1 ? hart(fields, 1, Motion.NO_HART) : Motion.NO_HART;
+            if (stepping == Motion.NO_HART && Character.toLowerCase(action.charAt(0)) == 's') {
+                stepping = hart == Motion.NO_HART ? selected : hart;
+            }
+            named.add(hart);
+        }
+        return new Motion.Request(false, stepping, named.contains(Motion.NO_HART) ? hart -> true : named::contains);
+    }
+
+    private String move(Motion.Request request) throws IOException {
+        int blamed = request.stepping() != Motion.NO_HART
+                ? request.stepping()
+                : IntStream.concat(IntStream.of(selected), IntStream.range(0, harts.size()))
+                        .filter(request.resumed())
+                        .findFirst()
+                        .orElseThrow();
+        Motion.Stop stop = new Motion(cursor, points, request, connection::isInterrupted).go(blamed);
+        if (stop.position() == cursor.end() && cursor.divergence().isPresent()) {
+            String headline = DivergenceText.headline(cursor.divergence().get());
+            connection.send("O" + encoded("The emulator leaves the recording: " + headline + "\n"));
+        }
+        return report(stop);
+    }
+
+    private String report(Motion.Stop stop) {
+        selected = stop.hart();
+        return "T%02xthread:%s;%s".formatted(stop.signal(), thread(stop.hart()), stop.reason());
+    }
+
+    /** The hart that a thread id names, or {@code any} for the ids that name none. */
+    private int hart(Fields fields, int index, int any) {
+        int thread = fields.text(index).equals("-1") ? 0 : fields.atMost(index, harts.size() + 1);
+        if (thread > harts.size()) {
+            throw new Fields.MalformedException();
+        }
+        return thread == 0 ? any : thread - 1;
+    }
+
+    private static String thread(int hart) {
+        return Integer.toHexString(hart + 1);
+    }
+
+    private static String describe(Hart hart) {
+        return "hart " + hart.id() + ", " + hart.privilege() + " mode";
+    }
+
+    private static String encoded(String text) {
+        return HexFormat.of().formatHex(text.getBytes(StandardCharsets.UTF_8));
+    }
+}

@@ -1,0 +1,33 @@
+package tandem.difftest.inspect;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import tandem.difftest.guest.Locator;
+import tandem.difftest.trace.State;
+import tandem.difftest.verdict.Backtrace;
+import tandem.difftest.verdict.Place;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Register;
+
+/** A copy of one hart's state, with registers and CSRs by name. */
+public record HartState(Backtrace backtrace, Map<String, Long> registers, Map<String, Long> csrs) {
+    /** Counters are left out, since they are inputs, and so is a PMP entry that is zero. */
+    public static HartState of(Hart hart, Locator locator) {
+        Map<String, Long> registers = new LinkedHashMap<>();
+        for (int number = 0; number < Register.COUNT; number++) {
+            registers.put(Register.name(number), hart.register(number));
+        }
+        Map<String, Long> csrs = new LinkedHashMap<>();
+        for (Csr csr : Csr.ALL) {
+            if (State.isComparable(csr) && !(csr.isPmp() && hart.csr(csr) == 0)) {
+                csrs.put(csr.toString(), hart.csr(csr));
+            }
+        }
+        return new HartState(locator.backtrace(hart), registers, csrs);
+    }
+
+    public Place place() {
+        return backtrace.frames().get(0);
+    }
+}
