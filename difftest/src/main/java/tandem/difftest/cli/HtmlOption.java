@@ -1,0 +1,48 @@
+package tandem.difftest.cli;
+
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.html.Page;
+import tandem.difftest.io.AtomicFile;
+import tandem.difftest.io.Cleanup;
+import tandem.emulator.BadInputException;
+
+/** The flag that asks for the report as a web page. Without it, nothing is gathered for one. */
+final class HtmlOption {
+    @Option(names = "--html", paramLabel = "FILE", description = "Also write the report as one self-contained page.")
+    @Nullable
+    Path file;
+
+    private final Page page = new Page();
+
+    /** Fails now, and not after the work, if the file cannot be written or is an input or another output. */
+    void check(List<Path> inputs, @Nullable Path otherOutput) {
+        if (file == null) {
+            return;
+        }
+        AtomicFile.checkWritable(file, inputs);
+        if (otherOutput != null && place(otherOutput).equals(place(file))) {
+            throw new BadInputException(file + ": two outputs cannot share this file; give --html another");
+        }
+    }
+
+    private static Path place(Path path) {
+        return path.toAbsolutePath().normalize();
+    }
+
+    Supervisor watch(String name, Supervisor supervisor) {
+        return file == null ? supervisor : page.watch(name, supervisor);
+    }
+
+    /** {@code results} adds them to the page. After Ctrl-C there is none worth writing. */
+    void write(String command, Consumer<Page> results) {
+        if (file != null && !Cleanup.isEnding()) {
+            results.accept(page);
+            AtomicFile.write(file, page.html(command));
+        }
+    }
+}
