@@ -14,6 +14,8 @@ qemu-system-misc qemu-system-riscv64'
 # shellcheck disable=SC2034 # ci/test uses it.
 readonly TO_TEST="$TO_BUILD
 shellcheck shellcheck
+gdb-multiarch gdb-multiarch
+chromium chromium chromium-browser
 git git"
 
 as_root() {

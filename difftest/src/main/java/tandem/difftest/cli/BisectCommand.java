@@ -1,6 +1,7 @@
 package tandem.difftest.cli;
 
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -39,6 +40,9 @@ final class BisectCommand implements Callable<Integer> {
     InjectOption inject;
 
     @Mixin
+    HtmlOption html;
+
+    @Mixin
     Common common;
 
     @Override
@@ -49,15 +53,17 @@ final class BisectCommand implements Callable<Integer> {
     }
 
     private Exit findInstruction(Recording recording) {
-        Bisection bisection =
-                common.supervised(supervisor -> Bisection.of(recording, inject.injection(), qemu::find, supervisor));
+        html.check(List.of(file), null);
+        Bisection bisection = common.supervised(supervisor ->
+                Bisection.of(recording, inject.injection(), qemu::find, html.watch(file.toString(), supervisor)));
         common.print(() -> BisectReport.json(bisection), () -> BisectReport.text(bisection));
+        html.write("bisect", page -> page.add(file.toString(), bisection.outcome(), bisection.origins()));
         return Exit.of(bisection.outcome().verdict());
     }
 
     private Exit findCommit() {
-        if (good == null || bad == null || inject.injection().isPresent()) {
-            throw new BadInputException("searching commits takes both --good and --bad, and no --inject");
+        if (good == null || bad == null || inject.injection().isPresent() || html.file != null) {
+            throw new BadInputException("searching commits takes both --good and --bad, and no --inject or --html");
         }
         CommitSearch.Result result = new CommitSearch(common.quietly()).run(repository, good, bad, file);
         common.print(() -> BisectReport.json(result), () -> BisectReport.text(result));

@@ -26,14 +26,18 @@ final class CheckCommand implements Callable<Integer> {
     JunitOption junit;
 
     @Mixin
+    HtmlOption html;
+
+    @Mixin
     Common common;
 
     @Override
     public Integer call() {
         List<Path> traces = Gate.find(paths);
         junit.check(traces);
+        html.check(traces, junit.file);
         GateReport report = new GateReport(common.supervised(supervisor -> traces.stream()
-                .map(trace -> Gate.check(trace, inject.injection(), supervisor))
+                .map(trace -> Gate.check(trace, inject.injection(), html.watch(trace.toString(), supervisor)))
                 .toList()));
         common.print(report::json, report.checks()::text);
         for (TraceResult result : report.results()) {
@@ -42,6 +46,7 @@ final class CheckCommand implements Callable<Integer> {
             }
         }
         junit.write("tandem.check", report.checks());
+        html.write("check", page -> report.results().forEach(page::add));
         return (report.isBadInput() ? Exit.BAD_INPUT : Exit.of(report.verdict())).code();
     }
 }

@@ -46,6 +46,9 @@ final class DiffCommand implements Callable<Integer> {
     InjectOption inject;
 
     @Mixin
+    HtmlOption html;
+
+    @Mixin
     Common common;
 
     @Override
@@ -58,9 +61,12 @@ final class DiffCommand implements Callable<Integer> {
         } else if (!detail.equals(Detail.NONE)) {
             throw new BadInputException("--detail says what to record, and so needs --record FILE");
         }
-        Outcome outcome =
-                common.supervised(supervisor -> run(Diff.prepare(qemu::find, guest, board, supervisor), supervisor));
+        html.check(guestOptions.files(), recording);
+        String name = guest.kernel().name();
+        Outcome outcome = common.supervised(
+                supervisor -> run(Diff.prepare(qemu::find, guest, board, supervisor), html.watch(name, supervisor)));
         common.print(() -> JsonReport.of(outcome), () -> console(outcome) + TextReport.of(outcome));
+        html.write("diff", page -> page.add(name, outcome, List.of()));
         return Exit.ofRun(outcome).code();
     }
 

@@ -43,6 +43,8 @@ import tandem.emulator.BadInputException;
             DiffCommand.class,
             CheckCommand.class,
             BisectCommand.class,
+            ShowCommand.class,
+            DebugCommand.class,
             GradeCommand.class,
             BenchCommand.class,
             DoctorCommand.class,
