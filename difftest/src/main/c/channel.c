@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <pthread.h>
-#include <sched.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -14,7 +13,7 @@
 
 #include "qemu_api.h"
 
-enum { YIELDS_BEFORE_SLEEPING = 200, SLEEP_MICROSECONDS = 50 };
+enum { SPINS_BEFORE_SLEEPING = 20000, SLEEP_MICROSECONDS = 50 };
 
 struct shared *shared;
 uint64_t *channel_cursor;
@@ -41,10 +40,9 @@ void *map_file(const char *path, int protection, uint64_t *size) {
   return memory;
 }
 
+// Spins and then sleeps. Yielding would give up a whole turn each time on a busy host.
 static void back_off(unsigned attempt) {
-  if (attempt < YIELDS_BEFORE_SLEEPING)
-    sched_yield();
-  else
+  if (attempt >= SPINS_BEFORE_SLEEPING)
     usleep(SLEEP_MICROSECONDS);
 }
 
@@ -98,8 +96,8 @@ static int raise_flag(void *flag) {
 // pipe and then gone idle makes their interrupts arrive at this instruction in every run.
 static void settle(void) {
   int unread = 0;
-  for (unsigned attempt = 0; ioctl(STDIN_FILENO, FIONREAD, &unread) == 0 && unread > 0; attempt++)
-    back_off(attempt);
+  while (ioctl(STDIN_FILENO, FIONREAD, &unread) == 0 && unread > 0)
+    usleep(SLEEP_MICROSECONDS);
   atomic_bool idle = false;
   g_idle_add(raise_flag, &idle);
   for (unsigned attempt = 0; !idle; attempt++)

@@ -5,7 +5,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-enum { MAX_HARTS = 8, MAX_CSRS = 64, SLOTS = 64, SLOT_WORDS = 4096 };
+enum { MAX_HARTS = 8, MAX_CSRS = 64, SLOTS = 256, SLOT_WORDS = 4096 };
 
 enum csr_use { NEVER_READ, READ_WHEN_WRITTEN, IN_EVERY_STATE };
 

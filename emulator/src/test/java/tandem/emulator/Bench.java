@@ -1,5 +1,16 @@
 package tandem.emulator;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Assembler;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Register;
+import tandem.emulator.isa.Status;
+import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Machine;
+import tandem.emulator.memory.Memory;
 /** A small machine with a program in it, for tests. The program ends at its first wfi. */
 public final class Bench {
     /** Opens all memory to every mode, and sends machine-mode traps to a handler that stops. */

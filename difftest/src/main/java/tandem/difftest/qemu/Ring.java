@@ -15,7 +15,7 @@ import tandem.emulator.machine.Board;
 final class Ring {
     static final int SLOT_WORDS = 4096;
 
-    private static final int SLOTS = 64;
+    private static final int SLOTS = 256;
     private static final int PUBLISHED = 0;
     private static final int CONSUMED = 64;
     private static final int REPLY = 128;

@@ -27,7 +27,7 @@ public final class TracedQemu implements AutoCloseable {
     public static final long CHECKPOINT_INTERVAL = 1 << 20;
 
     private static final long STALL_NANOS = 10_000_000_000L;
-    private static final int YIELDS_BEFORE_SLEEPING = 200;
+    private static final int SPINS_BEFORE_SLEEPING = 500;
     private static final long SLEEP_NANOS = 50_000;
 
     private final Deque<Runnable> closers = new ArrayDeque<>();
@@ -139,12 +139,11 @@ public final class TracedQemu implements AutoCloseable {
     }
 
     /** False if QEMU stalls first. Time in which this process did not run, as after Ctrl-Z, is not held against it. */
-    @SuppressWarnings("ThreadPriorityCheck") // Yielding only shortens the wait; the result never depends on it.
     private boolean await(BooleanSupplier condition) {
         long waited = 0;
         for (int attempt = 0; !condition.getAsBoolean(); attempt++) {
-            if (attempt < YIELDS_BEFORE_SLEEPING) {
-                Thread.yield();
+            if (attempt < SPINS_BEFORE_SLEEPING) {
+ Thread.onSpinWait();
                 continue;
             }
             process.checkAlive();

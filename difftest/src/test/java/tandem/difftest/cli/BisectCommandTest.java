@@ -1,5 +1,24 @@
 package tandem.difftest.cli;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.difftest.io.ChildProcess;
+import tandem.difftest.io.Text;
+import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Qemus;
 class BisectCommandTest {
     private static final String ALU = "emulator/src/main/java/tandem/emulator/isa/Alu.java";
 
@@ -57,7 +76,7 @@ class BisectCommandTest {
         Path launcher = Files.writeString(repository.resolve("tandem"), """
                 #!/bin/sh
                 [ "$1" = --version ] && exec '%1$s/bin/javac' -J-XX:TieredStopAtLevel=1 -d built Alu.java
-                exec '%1$s/bin/java' -XX:TieredStopAtLevel=1 -cp 'built:%2$s' tandem.difftest.cli.Main "$@"
+                exec '%1$s/bin/java' -XX:TieredStopAtLevel=1 -cp 'built:%2$s' Main "$@"
                 """.formatted(System.getProperty("java.home"), System.getProperty("java.class.path")));
         assertThat(launcher.toFile().setExecutable(true)).isTrue();
         git(repository, "init", "--quiet");

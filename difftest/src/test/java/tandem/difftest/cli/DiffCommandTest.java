@@ -1,5 +1,20 @@
 package tandem.difftest.cli;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.difftest.io.Text;
+import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Qemus;
 class DiffCommandTest {
     @TempDir
     Path folder;

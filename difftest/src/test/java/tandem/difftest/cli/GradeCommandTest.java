@@ -1,5 +1,17 @@
 package tandem.difftest.cli;
 
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.testing.Cli;
 class GradeCommandTest {
     @TempDir
     Path folder;

@@ -1,5 +1,22 @@
 package tandem.difftest.cli;
 
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.difftest.io.ChildProcess;
+import tandem.difftest.io.Tail;
+import tandem.difftest.testing.Qemus;
 /** The packaged product, in a process of its own, when that process or its QEMU is disturbed. */
 class LauncherIT {
     @TempDir

@@ -1,5 +1,25 @@
 package tandem.difftest.cli;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.Random;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.testing.BareMetal;
+import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Qemus;
+import tandem.emulator.BadInputException;
+import tandem.emulator.elf.Executable;
+import tandem.emulator.machine.Board;
+import tandem.emulator.memory.Memory;
 class RunCommandTest {
     @TempDir
     Path folder;

@@ -1,5 +1,19 @@
 package tandem.difftest.guest;
 
+import java.util.List;
+import java.util.Optional;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.difftest.live.Diff;
+import tandem.difftest.qemu.Qemu;
+import tandem.difftest.report.TextReport;
+import tandem.difftest.testing.BareMetal;
+import tandem.difftest.testing.Qemus;
+import tandem.difftest.verdict.Outcome;
+import tandem.difftest.verdict.Verdict;
+import tandem.emulator.machine.Board;
 class BoardProbeTest {
     private static final String LEAVE = "li t0, there; csrrw zero, mepc, t0; li t0, 0x800; csrrw zero, mstatus, t0; mret; there:\n";
     private static final String OPEN_PMP = "li t0, -1; csrrw zero, pmpaddr0, t0; li t0, 0x1f; csrrw zero, pmpcfg0, t0\n";

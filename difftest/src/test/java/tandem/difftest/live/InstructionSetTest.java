@@ -1,5 +1,21 @@
 package tandem.difftest.live;
 
+import java.util.Random;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.difftest.report.TextReport;
+import tandem.difftest.testing.BareMetal;
+import tandem.difftest.testing.Qemus;
+import tandem.difftest.verdict.Ending;
+import tandem.difftest.verdict.Outcome;
+import tandem.emulator.isa.Behaviour;
+import tandem.emulator.isa.Disassembler;
+import tandem.emulator.isa.Format;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Op;
+import tandem.emulator.isa.Pte;
+import tandem.emulator.isa.Register;
 /** Holds to each QEMU the parts of the machine that xv6 leaves alone, among them every trait of the profiles. */
 class InstructionSetTest {
     private static final long[] VALUES = {

@@ -1,5 +1,41 @@
 package tandem.difftest.lockstep;
 
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.testing.BareMetal;
+import tandem.difftest.trace.Digest;
+import tandem.difftest.trace.Event;
+import tandem.difftest.trace.Scope;
+import tandem.difftest.trace.State;
+import tandem.difftest.trace.Step;
+import tandem.difftest.trace.Steps;
+import tandem.difftest.verdict.Divergence;
+import tandem.difftest.verdict.Ending;
+import tandem.difftest.verdict.Outcome;
+import tandem.difftest.verdict.Verdict;
+import tandem.emulator.hart.Commit;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Pte;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Trap;
+import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Machine;
 import tandem.difftest.verdict.Divergence.Kind;
 
 /** Each check catches a fault planted in the reference's records. A second emulator plays the reference. */

@@ -1,5 +1,16 @@
 package tandem.difftest.testing;
 
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.live.Diff;
+import tandem.difftest.qemu.Qemu;
+import tandem.difftest.verdict.Outcome;
+import tandem.emulator.elf.Executable;
+import tandem.emulator.isa.Assembler;
+import tandem.emulator.machine.Board;
 /** Small assembled programs as guests, which end as a shell does: with a prompt and a read. */
 public final class BareMetal {
     /** Opens PMP. A trap is skipped; after a fetch fault the handler goes on at s10. */

@@ -18,6 +18,7 @@ public final class Executable {
     private static final int MAGIC = 0x464c457f;
     private static final int HEADER_BYTES = 64;
     private static final int PROGRAM_HEADER_BYTES = 56;
+    private static final int SECTION_COUNT = 60;
     private static final int RISCV = 243;
 
     private final String name;
@@ -33,9 +34,10 @@ public final class Executable {
         this.file = file;
         checkHeader();
         try {
-            ElfFile elf = ElfFile.from(file);
+            boolean hasSections = file[SECTION_COUNT] != 0 || file[SECTION_COUNT + 1] != 0;
+            ElfFile elf = ElfFile.from(hasSections ? file : claimingASection());
             readSegments(elf);
-            this.symbols = readSymbols(elf);
+            this.symbols = hasSections ? readSymbols(elf) : new Symbols(List.of());
         } catch (BadInputException e) {
             throw e;
         } catch (RuntimeException e) {
@@ -68,6 +70,13 @@ public final class Executable {
                 .putLong(code.length)
                 .putLong(1);
         return new Executable(name, elf.put(code).array());
+    }
+
+    /** The library refuses a file without sections, though it reads none until it is asked to. */
+    private byte[] claimingASection() {
+        byte[] copy = file.clone();
+        copy[SECTION_COUNT] = 1;
+        return copy;
     }
 
     private void checkHeader() {

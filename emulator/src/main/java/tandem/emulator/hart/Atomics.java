@@ -1,5 +1,6 @@
 package tandem.emulator.hart;
 
+import tandem.emulator.isa.Cause;
 import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour.Kind;
@@ -31,14 +32,14 @@ final class Atomics implements Stateful {
     /** The value for rd. */
     long execute(Instruction i, long address, long operand) {
         if (i.kind() == Kind.LOAD_RESERVED) {
-            reservedValue = loadAligned(address, i.size(), Access.LOAD);
+            reservedValue = loadAligned(address, i.size());
             reservedAddress = address;
             return reservedValue;
         }
         if (i.kind() == Kind.STORE_CONDITIONAL) {
             return storeConditional(address, i.size(), operand);
         }
-        long old = loadAligned(address, i.size(), readModifyWrite());
+        long old = loadForAmo(address, i.size());
         data.store(address, i.size(), i.function().applyAsLong(old, Alu.signExtend(operand, i.size())));
         return old;
     }
@@ -49,24 +50,28 @@ final class Atomics implements Stateful {
         if (!reserved || hart.inputs.take(Inputs.Kind.SC_FAILURE, 0) != 0) {
             return FAILED;
         }
-        long old = loadAligned(address, size, readModifyWrite());
+        long old = loadAligned(address, size);
         data.store(address, size, old == Alu.signExtend(reservedValue, size) ? value : old);
         return old == reservedValue ? 0 : FAILED;
     }
 
-    private Access readModifyWrite() {
-        return hart.profile.has(Trait.ATOMICS_FAULT_AS_LOADS) ? Access.LOAD : Access.STORE;
+    private long loadForAmo(long address, int size) {
+        try {
+            return loadAligned(address, size);
+        } catch (GuestException e) {
+            if (e.reason == Cause.LOAD_MISALIGNED || hart.profile.has(Trait.AMO_FAULTS_AS_LOAD)) {
+                throw e;
+            }
+            throw hart.exception(e.reason.isPageFault() ? Cause.STORE_PAGE_FAULT : Cause.STORE_ACCESS_FAULT, address);
+        }
     }
 
-    private long loadAligned(long address, int size, Access faultsAs) {
+    /** Every QEMU reports a misaligned AMO or sc as a load, where the specification has a store. */
+    private long loadAligned(long address, int size) {
         if (address % size != 0) {
-            throw hart.exception(faultsAs.misaligned, address);
+            throw hart.exception(Cause.LOAD_MISALIGNED, address);
         }
-        try {
-            return Alu.signExtend(data.load(address, size), size);
-        } catch (GuestException e) {
-            throw hart.exception(e.reason.isPageFault() ? faultsAs.pageFault : faultsAs.accessFault, address);
-        }
+        return Alu.signExtend(data.load(address, size), size);
     }
 
     @Override

@@ -26,7 +26,7 @@ final class CsrFile implements Stateful {
     private static final long SUPERVISOR_INTERRUPTS = 0x2222;
     private static final long MACHINE_INTERRUPTS = 0x888;
     private static final long HYPERVISOR_INTERRUPTS = 0x1444;
-    private static final long LOCAL_INTERRUPTS = -1L << 16;
+    private static final long LOCAL_INTERRUPTS = -1L << 13;
     private static final long DELEGABLE_EXCEPTIONS = 0xf0_bfff;
     private static final long SOFTWARE_CHECK = 1L << 18;
     private static final long COUNTERS = 0x7_ffff;

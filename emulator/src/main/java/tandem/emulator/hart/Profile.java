@@ -10,7 +10,7 @@ public enum Profile {
     QEMU_7_2(
             "qemu-7.2",
             EnumSet.of(
-                    Trait.ATOMICS_FAULT_AS_LOADS,
+                    Trait.AMO_FAULTS_AS_LOAD,
                     Trait.MPRV_SURVIVES_RETURN,
                     Trait.RESERVED_MPP_IS_KEPT,
                     Trait.VS_IS_WRITABLE,
@@ -25,8 +25,8 @@ public enum Profile {
 
     /** One way in which implementations differ. */
     public enum Trait {
-        /** An AMO or sc is a load and then a store, and faults as a load where the load fails. */
-        ATOMICS_FAULT_AS_LOADS,
+        /** An AMO that cannot load raises a load fault, not a store fault. */
+        AMO_FAULTS_AS_LOAD,
         /** mret and sret leave mstatus.MPRV set. */
         MPRV_SURVIVES_RETURN,
         /** mstatus.MPP takes the reserved value 2. */

@@ -1,5 +1,13 @@
 package tandem.emulator.device;
 
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.emulator.machine.Board;
+import tandem.emulator.memory.Memory;
 class VirtioBlockTest {
     private static final long QUEUE = Board.RAM;
     private static final long AVAILABLE = QUEUE + 8 * 16;

@@ -1,5 +1,13 @@
 package tandem.emulator.hart;
 
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.emulator.Bench;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Pte;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.machine.Board;
 class PagingTest {
     private static final long ROOT = Bench.DATA;
     private static final long LEAVES = ROOT + 0x2000;

@@ -1,5 +1,18 @@
 package tandem.emulator.hart;
 
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.emulator.Bench;
+import tandem.emulator.isa.Assembler;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Status;
 class TrapTest {
     @Test
     void aDelegatedEcallGoesToTheSupervisorAndReturns() {

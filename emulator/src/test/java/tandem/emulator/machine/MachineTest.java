@@ -1,5 +1,13 @@
 package tandem.emulator.machine;
 
+import java.util.ArrayList;
+import java.util.List;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+import tandem.emulator.Bench;
+import tandem.emulator.hart.Coverage;
 import net.jqwik.api.constraints.IntRange;
 
 class MachineTest {
