@@ -48,6 +48,12 @@ final class Stub {
     /** The hart whose registers and memory are read. */
     private int selected;
 
+    /**
+     * The hart that the user is on: the last to stop, or to be asked after, which GDB does as it switches threads. A
+     * step back names no thread, and {@link #selected} is no guide, since listing the threads moves it.
+     */
+    private int current;
+
     /** The only hart that the older packets resume, if GDB named one. */
     private int resumed = Motion.NO_HART;
 
@@ -58,6 +64,7 @@ final class Stub {
         this.kernel = new KernelFile(kernel);
         this.harts = cursor.machine().harts();
         this.selected = cursor.hart().id();
+        this.current = selected;
     }
 
     /** False once the debugger has taken its leave. */
@@ -94,7 +101,10 @@ final class Stub {
                 harts.stream().map(hart -> thread(hart.id())).collect(Collectors.joining(",", "m", ""));
             case "qsThreadInfo" -> "l";
             case "qThreadExtraInfo" -> encoded(describe(harts.get(hart(fields, 0, selected))));
-            case "T" -> hart(fields, 0, Motion.NO_HART) == Motion.NO_HART ? MALFORMED : OK;
+            case "T" -> {
+                current = hart(fields, 0, current);
+                yield OK;
+            }
             case "Hg" -> {
                 selected = hart(fields, 0, selected);
                 yield OK;
@@ -168,7 +178,7 @@ final class Stub {
 
     private Motion.Request request(String name) {
         int only = resumed;
-        int stepping = !name.endsWith("s") ? Motion.NO_HART : only == Motion.NO_HART ? selected : only;
+        int stepping = !name.endsWith("s") ? Motion.NO_HART : only == Motion.NO_HART ? current : only;
         return new Motion.Request(name.startsWith("b"), stepping, hart -> only == Motion.NO_HART || hart == only);
     }
 
@@ -183,7 +193,7 @@ final class Stub {
             }
             int hart = fields.all().size() > 1 ? hart(fields, 1, Motion.NO_HART) : Motion.NO_HART;
             if (stepping == Motion.NO_HART && Character.toLowerCase(action.charAt(0)) == 's') {
-                stepping = hart == Motion.NO_HART ? selected : hart;
+                stepping = hart == Motion.NO_HART ? current : hart;
             }
             named.add(hart);
         }
@@ -193,7 +203,7 @@ final class Stub {
     private String move(Motion.Request request) throws IOException {
         int blamed = request.stepping() != Motion.NO_HART
                 ? request.stepping()
-                : IntStream.concat(IntStream.of(selected), IntStream.range(0, harts.size()))
+                : IntStream.concat(IntStream.of(current), IntStream.range(0, harts.size()))
                         .filter(request.resumed())
                         .findFirst()
                         .orElseThrow();
@@ -207,6 +217,7 @@ final class Stub {
 
     private String report(Motion.Stop stop) {
         selected = stop.hart();
+        current = selected;
         return "T%02xthread:%s;%s".formatted(stop.signal(), thread(stop.hart()), stop.reason());
     }
 

@@ -6,6 +6,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -66,6 +68,22 @@ class RealGdbTest {
         assertThat(transcript)
                 .contains("$1 = 15", "Breakpoint 1, heap_touch", "Could not write register", "Cannot access memory")
                 .containsPattern("(?s)(No more reverse-execution history|end of recorded history).*at 0\n");
+    }
+
+    @Test
+    void aStepBackMovesTheUsersThreadEvenAfterAllWereListed() throws IOException {
+        Sample sample = Sample.threeHarts();
+        Debuggee debuggee = new Debuggee(sample, sample.length());
+        String listAndStepBack = "info threads\nreverse-stepi\n" + WHERE;
+        String transcript = debuggee.gdb(IntStream.of(1, 3, 2)
+                .mapToObj(thread -> "thread " + thread + "\n" + listAndStepBack.repeat(2))
+                .collect(Collectors.joining()));
+        debuggee.result().expectExit(0);
+
+        assertThat(transcript).doesNotContain("SIGTRAP");
+        assertThat(positions(transcript))
+                .extracting(index -> sample.at(index).get("hart").asInt())
+                .containsExactly(0, 0, 2, 2, 1, 1);
     }
 
     @Test
