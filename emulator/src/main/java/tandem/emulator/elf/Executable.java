@@ -46,16 +46,24 @@ public final class Executable {
     /** Wraps bare machine code as an executable with one segment. */
     public static Executable ofCode(String name, long address, byte[] code) {
         int offset = HEADER_BYTES + PROGRAM_HEADER_BYTES;
-        ByteBuffer elf = ByteBuffer.allocate(offset + code.length).order(ByteOrder.LITTLE_ENDIAN);
+        // The library refuses a file without sections, so an empty one follows the code.
+        int sectionBytes = 64;
+        ByteBuffer elf =
+                ByteBuffer.allocate(offset + code.length + sectionBytes).order(ByteOrder.LITTLE_ENDIAN);
         elf.putInt(MAGIC)
                 .put(ElfFile.CLASS_64)
                 .put(ElfFile.DATA_LSB)
                 .put((byte) 1)
                 .position(16);
         elf.putShort((short) ElfFile.ET_EXEC).putShort((short) RISCV).putInt(1);
-        elf.putLong(address).putLong(HEADER_BYTES).putLong(0).putInt(0);
+        elf.putLong(address)
+                .putLong(HEADER_BYTES)
+                .putLong((long) offset + code.length)
+                .putInt(0);
         elf.putShort((short) HEADER_BYTES)
                 .putShort((short) PROGRAM_HEADER_BYTES)
+                .putShort((short) 1)
+                .putShort((short) sectionBytes)
                 .putShort((short) 1);
         int readWriteExecute = 7;
         elf.position(HEADER_BYTES)
