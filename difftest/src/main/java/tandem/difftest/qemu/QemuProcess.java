@@ -22,14 +22,31 @@ public final class QemuProcess implements AutoCloseable {
             "-rtc", "clock=vm",
             "-global", "virtio-mmio.ioeventfd=false");
 
+    /** Becomes the command in its arguments, and leaves a watcher that kills it once its parent is gone. */
+    private static final String TETHER = """
+            (while kill -0 $$; do kill -0 $PPID || kill -9 $$; sleep 1; done) >/dev/null 2>&1 &
+            exec "$@"
+            """;
+
     private final Qemu qemu;
     private final Scratch files = Scratch.create();
     private final ChildProcess process;
 
     public QemuProcess(Qemu qemu, Guest guest, Board board, List<String> flags, OutputStream console) {
+        this(List.of(), qemu, guest, board, flags, console);
+    }
+
+    /** A QEMU that ends with this JVM, even after kill -9. Without the plugin it would not notice. */
+    public static QemuProcess tethered(Qemu qemu, Guest guest, Board board, List<String> flags, OutputStream console) {
+        return new QemuProcess(List.of("sh", "-c", TETHER, "sh"), qemu, guest, board, flags, console);
+    }
+
+    private QemuProcess(
+            List<String> launcher, Qemu qemu, Guest guest, Board board, List<String> flags, OutputStream console) {
         this.qemu = qemu;
         try {
-            List<String> command = new ArrayList<>(List.of(qemu.program()));
+            List<String> command = new ArrayList<>(launcher);
+            command.add(qemu.program());
             command.addAll(
                     machineFlags(board, files.write("kernel", guest.kernel().bytes())));
             if (guest.hasDisk()) {
