@@ -9,11 +9,13 @@ import picocli.CommandLine.Parameters;
 import tandem.difftest.gate.Gate;
 import tandem.difftest.gate.GateReport;
 import tandem.difftest.gate.TraceResult;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.io.Text;
+import tandem.emulator.machine.Board;
 
-@Command(name = "check", description = "Replay recordings, or folders of them, on the emulator. It needs no QEMU.")
+@Command(name = "check", description = "Replay recordings or QEMU's text logs on the emulator. It needs no QEMU.")
 final class CheckCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "FILE|DIR", arity = "1..*", description = "The traces.")
+    @Parameters(paramLabel = "FILE|DIR", arity = "1..*", description = "The traces, or - for a log on standard input.")
     List<Path> paths;
 
     @Mixin
@@ -32,8 +34,10 @@ final class CheckCommand implements Callable<Integer> {
     public Integer call() {
         List<Path> traces = Gate.find(paths);
         junit.check(traces);
+        Guest guest = guestOptions.guest();
+        Board board = guestOptions.board();
         GateReport report = new GateReport(common.supervised(supervisor -> traces.stream()
-                .map(trace -> Gate.check(trace, inject.injection(), supervisor))
+                .map(trace -> Gate.check(trace, guest, board, inject.injection(), supervisor))
                 .toList()));
         common.print(report::json, report.checks()::text);
         for (TraceResult result : report.results()) {

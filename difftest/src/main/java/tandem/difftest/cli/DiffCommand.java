@@ -32,6 +32,13 @@ final class DiffCommand implements Callable<Integer> {
     @Mixin
     QemuOption qemu;
 
+    @Option(
+            names = "--source",
+            paramLabel = "plugin|log",
+            description = "How to follow QEMU. Default: the plugin, or its text log where that cannot load.")
+    @Nullable
+    Source source;
+
     @Option(names = "--record", paramLabel = "FILE", description = "Write a recording of QEMU's side, for 'check'.")
     @Nullable
     Path recording;
@@ -48,12 +55,19 @@ final class DiffCommand implements Callable<Integer> {
     @Mixin
     Common common;
 
+    enum Source {
+        PLUGIN,
+        LOG
+    }
+
     @Override
     public Integer call() {
         Script.checked(commands);
         Guest guest = guestOptions.guest();
         Board board = guestOptions.board();
-        if (recording != null) {
+        if (recording != null && source == Source.LOG) {
+            throw new BadInputException("--record needs the plugin, since a text log lacks what a recording holds");
+        } else if (recording != null) {
             AtomicFile.checkWritable(recording, guestOptions.files());
         } else if (!detail.equals(Detail.NONE)) {
             throw new BadInputException("--detail says what to record, and so needs --record FILE");
@@ -65,9 +79,18 @@ final class DiffCommand implements Callable<Integer> {
     }
 
     private Outcome run(Diff diff, Supervisor supervisor) {
-        return recording == null
-                ? diff.run(commands, inject.injection(), supervisor)
-                : diff.record(commands, inject.injection(), recording, detail, supervisor);
+        if (recording != null) {
+            return diff.record(commands, inject.injection(), recording, detail, supervisor);
+        } else if (source == null) {
+            return diff.runEitherWay(commands, inject.injection(), this::announce, supervisor);
+        }
+        return source == Source.LOG
+                ? diff.runLogged(commands, inject.injection(), supervisor)
+                : diff.run(commands, inject.injection(), supervisor);
+    }
+
+    private void announce(String notice) {
+        common.err().println("tandem: " + Text.printable(notice));
     }
 
     /** The report of a divergence has the end of the console in it. */

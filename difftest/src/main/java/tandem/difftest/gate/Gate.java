@@ -1,6 +1,7 @@
 package tandem.difftest.gate;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
@@ -10,13 +11,16 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.Supervisor;
 import tandem.difftest.io.UserFiles;
 import tandem.difftest.lockstep.Injection;
 import tandem.difftest.recording.Recording;
 import tandem.difftest.recording.Replay;
+import tandem.difftest.textlog.TextLog;
 import tandem.difftest.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
+import tandem.emulator.machine.Board;
 
 /** Checks traces with nothing but Java. */
 public final class Gate {
@@ -54,9 +58,24 @@ public final class Gate {
                 && !NO_TRACE.matcher(String.valueOf(relative.getFileName())).matches();
     }
 
+    /** Checks a recording, or a log of the bundled xv6 on the default board. */
     public static TraceResult check(Path file, Optional<Injection> injection, Supervisor supervisor) {
-        try (Recording recording = new Recording(file)) {
-            return new TraceResult.Checked(file, new Replay(recording, injection).finish(supervisor.lap()));
+        return check(file, Guest.bundled(Optional.empty()), Board.DEFAULT, injection, supervisor);
+    }
+
+    /** A recording brings its own guest and board. Any other file, and "-", is taken for QEMU's log of these. */
+    public static TraceResult check(
+            Path file, Guest guest, Board board, Optional<Injection> injection, Supervisor supervisor) {
+        try {
+            boolean piped = file.toString().equals("-");
+            if (!piped && Recording.looksLikeOne(file)) {
+                try (Recording recording = new Recording(file)) {
+                    return new TraceResult.Checked(file, new Replay(recording, injection).finish(supervisor.lap()));
+                }
+            }
+            InputStream log = piped ? System.in : UserFiles.open(file, "trace");
+            String name = piped ? "standard input" : file.toString();
+            return new TraceResult.Checked(file, TextLog.check(name, log, guest, board, injection, supervisor.lap()));
         } catch (BadInputException e) {
             return new TraceResult.Unusable(file, String.valueOf(e.getMessage()), true);
         } catch (UndecidedException e) {

@@ -45,8 +45,9 @@ public record GateReport(List<TraceResult> results) {
             String details = saysMore ? TextReport.of(outcome) : "";
             return new Check(name, outcome.verdict(), TextReport.headline(outcome), details, outcome.elapsed());
         }
-        String reason = ((TraceResult.Unusable) result).reason();
-        return new Check(name, result.verdict(), reason.replaceFirst("^" + Pattern.quote(name + ": "), ""));
+        String reason =
+                ((TraceResult.Unusable) result).reason().lines().findFirst().orElse("");
+        return new Check(name, result.verdict(), reason.replaceFirst("^" + Pattern.quote(name) + "[:,] ", ""));
     }
 
     /** The top level is that of the worst trace, with the instructions and the time of all. Each is under "traces". */

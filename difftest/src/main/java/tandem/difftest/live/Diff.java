@@ -3,6 +3,7 @@ package tandem.difftest.live;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import tandem.difftest.guest.BoardProbe;
@@ -17,6 +18,7 @@ import tandem.difftest.recording.End;
 import tandem.difftest.recording.Header;
 import tandem.difftest.recording.RecordingWriter;
 import tandem.difftest.trace.TraceSink;
+import tandem.difftest.verdict.Ending;
 import tandem.difftest.verdict.Outcome;
 import tandem.emulator.machine.Board;
 
@@ -34,7 +36,29 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
         return run(commands, injection, UnaryOperator.identity(), supervisor);
     }
 
-    /** The same, and writes what QEMU did to a file, however the run ends, unless QEMU ran nothing. */
+    /** The same through QEMU's text log, which needs no plugin. */
+    public Outcome runLogged(List<String> commands, Optional<Injection> injection, Supervisor supervisor) {
+        Follower follower = new Follower(guest, board, injection);
+        return LoggedRun.run(qemu, guest, follower, new Script(follower.machine(), commands.iterator()), supervisor);
+    }
+
+    /** Through the plugin, or else, having told {@code announce} why that cannot load, through the log. */
+    public Outcome runEitherWay(
+            List<String> commands, Optional<Injection> injection, Consumer<String> announce, Supervisor supervisor) {
+        Outcome outcome = run(commands, injection, supervisor);
+        if (outcome.instructions() == 0
+                && outcome.ending() instanceof Ending.Undecided failure
+                && failure.reason().contains("plugin")) {
+            String notice =
+                    "The plugin cannot load, so this run follows QEMU's text log, which is far slower and shows less ("
+                            + failure.reason() + ").";
+            announce.accept(notice);
+            return runLogged(commands, injection, supervisor).withNotes(List.of(notice));
+        }
+        return outcome;
+    }
+
+    /** Runs through the plugin, and writes what QEMU did to a file, however the run ends, unless QEMU ran nothing. */
     public Outcome record(
             List<String> commands, Optional<Injection> injection, Path file, Detail detail, Supervisor supervisor) {
         Header header = Header.of(qemu.version(), guest, board, commands, detail);
