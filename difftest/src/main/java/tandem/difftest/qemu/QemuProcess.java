@@ -24,7 +24,7 @@ public final class QemuProcess implements AutoCloseable {
 
     /** Becomes the command in its arguments, and leaves a watcher that kills it once its parent is gone. */
     private static final String TETHER = """
-            (while kill -0 $$; do kill -0 $PPID || kill -9 $$; sleep 1; done) >/dev/null 2>&1 &
+            (while kill -0 $$; do kill -0 $PPID || { kill -9 $$; exit; }; sleep 1; done) >/dev/null 2>&1 &
             exec "$@"
             """;
 

@@ -97,7 +97,7 @@ final class Parser {
         }
         if (open == null) {
             if (field < Fields.PC) {
-                throw lines.problem(lines.number(), "the log is damaged: these registers follow no pc");
+                throw damaged(lines.number(), "these registers follow no pc");
             }
             return;
         }
@@ -118,7 +118,8 @@ final class Parser {
         } else if (seen != EVERY_FIELD) {
             throw damaged(dump, lack());
         } else if (Long.compareUnsigned(dump.values[Fields.HART], Board.MAX_HARTS) >= 0) {
-            throw damaged(dump, "is of a hart beyond the " + Board.MAX_HARTS + " that Tandem can follow");
+            throw lines.problem(
+                    dump.line(), "this record is of a hart beyond the " + Board.MAX_HARTS + " that Tandem can follow");
         }
         dump.blockFlags = blockFlags;
         if (listed != null && listed.pc == dump.pc()) {
@@ -140,7 +141,14 @@ final class Parser {
     }
 
     private RuntimeException damaged(Dump dump, String how) {
-        return lines.problem(dump.line(), "the record that starts here " + how);
+        return damaged(dump.line(), "the record that starts here " + how);
+    }
+
+    private RuntimeException damaged(long line, String how) {
+        return lines.problem(
+                line,
+                "the log is damaged: " + how + ".\nIf it came through a pipe from standard error, QEMU"
+                        + " has dropped what did not fit; give it -D /dev/stdout, or -D and a file.");
     }
 
     /** Two of these lines come with every instruction. The rest are rare enough for patterns. */
@@ -183,7 +191,7 @@ final class Parser {
 
     private Entry trap(Matcher parts) {
         if (!parts.find()) {
-            throw lines.problem(lines.number(), "the log is damaged: this trap cannot be read");
+            throw damaged(lines.number(), "this trap cannot be read");
         }
         long cause = hex(parts, 3) | (hex(parts, 2) == 1 ? Long.MIN_VALUE : 0);
         return new Entry.Trapped((int) hex(parts, 1), new Trap(cause, hex(parts, 4), hex(parts, 5)), lines.number());
