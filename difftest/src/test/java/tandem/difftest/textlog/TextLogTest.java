@@ -44,7 +44,7 @@ class TextLogTest {
     private static final Board BOARD = Board.DEFAULT.withRam(Board.MIN_RAM);
     private static final String HANDLER = "0000000080000028";
 
-    /** Reads a device, counts, and calls a handler that returns to the top. */
+    /** Reads a device, counts, and calls a handler that returns to the top. Its look at PMP ends the probe. */
     private static final String PROGRAM = """
             auipc t0, 0
             addi  t1, t0, 40
@@ -57,6 +57,7 @@ class TextLogTest {
             ld    s3, 512(t0)
             ecall
             csrrw zero, mscratch, s3
+            csrrs zero, pmpaddr0, zero
             jalr  zero, 0(t2)
             """;
 
