@@ -1,6 +1,7 @@
 package tandem.difftest.cli;
 
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -28,16 +29,23 @@ final class CheckCommand implements Callable<Integer> {
     JunitOption junit;
 
     @Mixin
+    HtmlOption html;
+
+    @Mixin
     Common common;
 
     @Override
     public Integer call() {
         List<Path> traces = Gate.find(paths);
-        junit.check(traces);
+        List<Path> inputs = new ArrayList<>(traces);
+        inputs.addAll(guestOptions.files());
+        junit.check(inputs);
+        html.check(inputs, junit.file);
         Guest guest = guestOptions.guest();
         Board board = guestOptions.board();
         GateReport report = new GateReport(common.supervised(supervisor -> traces.stream()
-                .map(trace -> Gate.check(trace, guest, board, inject.injection(), supervisor))
+                .map(trace ->
+                        Gate.check(trace, guest, board, inject.injection(), html.watch(trace.toString(), supervisor)))
                 .toList()));
         common.print(report::json, report.checks()::text);
         for (TraceResult result : report.results()) {
@@ -46,6 +54,7 @@ final class CheckCommand implements Callable<Integer> {
             }
         }
         junit.write("tandem.check", report.checks());
+        html.write("check", page -> report.results().forEach(page::add));
         return (report.isBadInput() ? Exit.BAD_INPUT : Exit.of(report.verdict())).code();
     }
 }
