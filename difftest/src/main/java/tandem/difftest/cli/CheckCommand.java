@@ -1,6 +1,7 @@
 package tandem.difftest.cli;
 
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -9,11 +10,13 @@ import picocli.CommandLine.Parameters;
 import tandem.difftest.gate.Gate;
 import tandem.difftest.gate.GateReport;
 import tandem.difftest.gate.TraceResult;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.io.Text;
+import tandem.emulator.machine.Board;
 
-@Command(name = "check", description = "Replay recordings, or folders of them, on the emulator. It needs no QEMU.")
+@Command(name = "check", description = "Replay recordings or QEMU's text logs on the emulator. It needs no QEMU.")
 final class CheckCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "FILE|DIR", arity = "1..*", description = "The traces.")
+    @Parameters(paramLabel = "FILE|DIR", arity = "1..*", description = "The traces, or - for a log on standard input.")
     List<Path> paths;
 
     @Mixin
@@ -34,10 +37,15 @@ final class CheckCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         List<Path> traces = Gate.find(paths);
-        junit.check(traces);
-        html.check(traces, junit.file);
+        List<Path> inputs = new ArrayList<>(traces);
+        inputs.addAll(guestOptions.files());
+        junit.check(inputs);
+        html.check(inputs, junit.file);
+        Guest guest = guestOptions.guest();
+        Board board = guestOptions.board();
         GateReport report = new GateReport(common.supervised(supervisor -> traces.stream()
-                .map(trace -> Gate.check(trace, inject.injection(), html.watch(trace.toString(), supervisor)))
+                .map(trace ->
+                        Gate.check(trace, guest, board, inject.injection(), html.watch(trace.toString(), supervisor)))
                 .toList()));
         common.print(report::json, report.checks()::text);
         for (TraceResult result : report.results()) {
