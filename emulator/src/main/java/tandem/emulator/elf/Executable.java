@@ -155,6 +155,11 @@ public final class Executable {
         return file;
     }
 
+    /** The bytes that the file gives its first segment, which has the code of a kernel. */
+    public int codeBytes() {
+        return segments.get(0).fileBytes();
+    }
+
     public Symbols symbols() {
         return symbols;
     }

@@ -32,6 +32,7 @@ public final class Hart implements Stateful {
     Privilege privilege = Privilege.MACHINE;
     Inputs inputs = Inputs.OWN;
     Fault fault = Fault.none();
+    long fences;
 
     private final int id;
     private final DecodeCache code;
@@ -231,6 +232,11 @@ public final class Hart implements Stateful {
             return false;
         }
         return !before.equals(PageWalk.of(ram, csr(Csr.SATP), address));
+    }
+
+    /** How often it has run sfence.vma. A snapshot does not take the count back. */
+    public long fences() {
+        return fences;
     }
 
     public void dropReservation() {

@@ -37,6 +37,7 @@ final class SystemInstructions {
             }
             case SFENCE -> {
                 requireSupervisor(i, Status.TVM);
+                hart.fences++;
                 hart.mmu.flush();
             }
             default -> throw illegal(i);
