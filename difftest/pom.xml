@@ -54,6 +54,11 @@
       <version>1.16</version>
     </dependency>
     <dependency>
+      <groupId>net.jqwik</groupId>
+      <artifactId>jqwik</artifactId>
+      <scope>compile</scope>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.5.1</version>
@@ -81,6 +86,10 @@
         <directory>${project.build.directory}/plugin</directory>
         <targetPath>tandem/plugin</targetPath>
       </resource>
+      <resource>
+        <directory>${project.build.directory}/agent</directory>
+        <targetPath>tandem/agent</targetPath>
+      </resource>
     </resources>
     <plugins>
       <plugin>
@@ -102,6 +111,19 @@
                 <argument>-sj2</argument>
                 <argument>--directory=../xv6</argument>
                 <argument>OUT=../difftest/target/xv6</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
+            <id>agent</id>
+            <phase>generate-resources</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <arguments>
+                <argument>-s</argument>
+                <argument>--directory=src/main/agent</argument>
               </arguments>
             </configuration>
           </execution>

@@ -8,7 +8,7 @@ import tandem.difftest.live.Diff;
 public interface Benchmark {
     /** All of them, in the order in which they run. */
     static List<Benchmark> all() {
-        return List.of(new LockstepBenchmark());
+        return List.of(new LockstepBenchmark(), new FuzzBenchmark(), new MutantBenchmark());
     }
 
     /** The name by which {@code --only} picks it. */

@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
+import tandem.difftest.fuzz.run.Target;
 import tandem.difftest.guest.Guest;
 import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
@@ -46,6 +47,18 @@ final class GuestOptions {
             guest = kernel != null ? Guest.ofKernel(kernel) : Guest.bundled(Optional.ofNullable(variant));
         }
         return disk == null ? guest : guest.withDisk(disk);
+    }
+
+    /** The guest, if its disk is xv6's and has room for the fuzzer's files. */
+    Guest guestToFuzz() {
+        Guest guest = guest();
+        try {
+            Target.checkDisk(guest);
+        } catch (BadInputException e) {
+            Path image = disk == null && tree != null ? tree.resolve("fs.img") : disk;
+            throw image == null ? e : new BadInputException(image + ": " + e.getMessage(), e);
+        }
+        return guest;
     }
 
     /** The machine as asked for. A probe still has to fit it to the kernel. */

@@ -47,6 +47,7 @@ import tandem.emulator.BadInputException;
             DebugCommand.class,
             GradeCommand.class,
             BenchCommand.class,
+            FuzzCommand.class,
             DoctorCommand.class,
         })
 public final class Main {

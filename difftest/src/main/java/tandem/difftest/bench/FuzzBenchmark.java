@@ -1,0 +1,62 @@
+package tandem.difftest.bench;
+
+import java.time.Duration;
+import java.util.List;
+import tandem.difftest.fuzz.oracle.Traits;
+import tandem.difftest.fuzz.program.Program;
+import tandem.difftest.fuzz.run.PlainRun;
+import tandem.difftest.fuzz.run.Target;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.io.Scratch;
+import tandem.difftest.live.Diff;
+import tandem.difftest.verdict.UndecidedException;
+
+/** The rate of {@code fuzz} on one core, beside that of a fuzzer which boots QEMU for each program. */
+final class FuzzBenchmark implements Benchmark {
+    private static final Duration PATIENCE = Duration.ofMinutes(1);
+    private static final int BOOTS = 5;
+    private static final String BESIDE = "booting QEMU for each";
+    private static final String UNIT = "programs/s";
+
+    @Override
+    public String name() {
+        return "fuzz";
+    }
+
+    @Override
+    public List<Row> measure(Diff setting, List<String> commands, Supervisor supervisor) {
+        double beside = bootingRate(setting, supervisor);
+        try (Scratch files = Scratch.create()) {
+            List<String> flags = List.of("--time=60s", "--jobs=1", "--lockstep=none", "--out=" + files.resolve("out"));
+            TandemProcess fuzz = TandemProcess.run("fuzz", setting, flags, supervisor);
+            if (!fuzz.json().has("programs")) {
+                throw new UndecidedException("there is nothing to time: "
+                        + fuzz.json().path("reason").asText());
+            }
+            return List.of(
+                    new Row(
+                            "fuzz, one job, whole process",
+                            fuzz.json().path("programs").asLong() / fuzz.seconds(),
+                            BESIDE,
+                            beside,
+                            UNIT),
+                    new Row(
+                            "fuzz, one job, once booted",
+                            fuzz.json().path("programs_per_second").asDouble(),
+                            BESIDE,
+                            beside,
+                            UNIT));
+        }
+    }
+
+    /** QEMU gets the empty program, which is the quickest. */
+    private static double bootingRate(Diff setting, Supervisor supervisor) {
+        Target target = new Target(setting.qemu(), setting.guest(), setting.board());
+        long start = System.nanoTime();
+        for (int i = 0; i < BOOTS; i++) {
+            supervisor.checkTime();
+            PlainRun.of(target, Traits.UNKNOWN, Program.of(), false, PATIENCE);
+        }
+        return BOOTS / ((System.nanoTime() - start) / 1e9);
+    }
+}

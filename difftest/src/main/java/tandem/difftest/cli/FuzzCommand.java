@@ -1,0 +1,139 @@
+package tandem.difftest.cli;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.Callable;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import tandem.difftest.fuzz.campaign.Campaign;
+import tandem.difftest.fuzz.campaign.Folder;
+import tandem.difftest.fuzz.campaign.Plan;
+import tandem.difftest.fuzz.campaign.Shard;
+import tandem.difftest.fuzz.campaign.Summary;
+import tandem.difftest.fuzz.report.FuzzText;
+import tandem.difftest.fuzz.run.Target;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.Supervisor;
+import tandem.emulator.BadInputException;
+import tandem.emulator.machine.Board;
+
+@Command(
+        name = "fuzz",
+        description = "Search a kernel's lazy allocator for bugs, and shrink each to a few lines of C.",
+        subcommands = {FuzzReplayCommand.class, FuzzMergeCommand.class})
+final class FuzzCommand implements Callable<Integer> {
+    private static final Duration DEFAULT_TIME = Duration.ofSeconds(60);
+    private static final Pattern PERCENT = Pattern.compile("(100|\\d{1,2}(?:\\.\\d+)?)%");
+
+    @Mixin
+    GuestOptions guestOptions;
+
+    @Option(names = "--time", paramLabel = "TIME", description = "How long to run. Default: 60s, without --programs.")
+    @Nullable
+    Duration time;
+
+    @Option(names = "--programs", paramLabel = "N", description = "Stop when the campaign has run this many.")
+    @Nullable
+    Long programs;
+
+    @Option(names = "--fail-fast", description = "Stop at the first finding.")
+    boolean failFast;
+
+    @Option(names = "--seed", paramLabel = "S", description = "A number. Default: 1.")
+    @Nullable
+    Long seed;
+
+    @Option(
+            names = "--out",
+            paramLabel = "DIR",
+            description = "The campaign's folder; one that exists is resumed. Default: one in tandem-fuzz/.")
+    @Nullable
+    Path out;
+
+    @Option(names = "--shard", paramLabel = "I/N", description = "Be shard I, from 1, of N. See 'fuzz merge'.")
+    String shard = Shard.WHOLE.toString();
+
+    @Option(names = "--jobs", paramLabel = "N", description = "Programs to run at once. Default: one for each core.")
+    int jobs = Runtime.getRuntime().availableProcessors();
+
+    @Option(
+            names = "--lockstep",
+            paramLabel = "SHARE",
+            description = "Programs to compare with QEMU: all, none or a percentage. Default: 1%%.")
+    String lockstep = "1%";
+
+    @Mixin
+    StrictOption strict;
+
+    @Mixin
+    QemuOption qemu;
+
+    @Mixin
+    InjectOption inject;
+
+    @Mixin
+    Common common;
+
+    @Override
+    public Integer call() {
+        Supervisor supervisor = common.quietly();
+        Plan plan = plan();
+        Shard part = Shard.parse(shard);
+        Board board = guestOptions.board();
+        Guest guest = guestOptions.guestToFuzz();
+        OptionalLong chosenSeed = seed == null ? OptionalLong.empty() : OptionalLong.of(seed);
+        try (Folder folder = Folder.open(folderFor(guest, part), guest.kernel(), chosenSeed, part)) {
+            try (StatusLine status = new StatusLine(common.err())) {
+                status.show("booting " + guest.kernel().name());
+                Target target = Target.prepare(qemu::find, guest, board, supervisor);
+                Campaign.run(target, plan, folder, supervisor, summary -> status.show(FuzzText.status(summary)));
+            }
+            return strict.report(folder, common);
+        }
+    }
+
+    private Plan plan() {
+        if (jobs < 1 || (programs != null && programs < 1)) {
+            throw new BadInputException((jobs < 1 ? "--jobs" : "--programs") + " must be 1 or more");
+        } else if (inject.injection().isPresent() && lockstepShare() == 0) {
+            throw new BadInputException(
+                    "--inject plants its fault in the runs in lockstep, and --lockstep asks for none");
+        }
+        Optional<Duration> limit = Optional.ofNullable(time == null && programs == null ? DEFAULT_TIME : time);
+        return new Plan(
+                limit,
+                programs == null ? Long.MAX_VALUE : programs,
+                failFast,
+                jobs,
+                lockstepShare(),
+                inject.injection());
+    }
+
+    private double lockstepShare() {
+        Matcher percent = PERCENT.matcher(lockstep);
+        if (percent.matches()) {
+            return Double.parseDouble(percent.group(1)) / 100;
+        }
+        return switch (lockstep.toLowerCase(Locale.ROOT)) {
+            case "all" -> 1;
+            case "none" -> 0;
+            default ->
+                throw new BadInputException(
+                        "--lockstep takes all, none or a share such as 5%, and not '" + lockstep + "'");
+        };
+    }
+
+    /** Each build of a kernel gets a folder of its own, so that fixing a bug and running again starts afresh. */
+    private Path folderFor(Guest guest, Shard part) {
+        String name = Summary.fingerprint(guest.kernel()).substring(0, 8) + "-seed" + (seed == null ? 1 : seed)
+                + (part.equals(Shard.WHOLE) ? "" : "-shard" + part.number());
+        return out == null ? Path.of("tandem-fuzz", name) : out;
+    }
+}

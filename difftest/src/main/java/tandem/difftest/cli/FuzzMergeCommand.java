@@ -1,0 +1,34 @@
+package tandem.difftest.cli;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import tandem.difftest.fuzz.campaign.Folder;
+import tandem.difftest.fuzz.campaign.Merge;
+
+@Command(name = "merge", description = "Join the folders of shards into one report.")
+final class FuzzMergeCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "DIR", arity = "1..*", description = "Folders of campaigns on one kernel.")
+    List<Path> folders = new ArrayList<>();
+
+    @Option(names = "--out", paramLabel = "DIR", description = "Where to put the result. Default: tandem-fuzz/merged.")
+    Path out = Path.of("tandem-fuzz", "merged");
+
+    @Mixin
+    StrictOption strict;
+
+    @Mixin
+    Common common;
+
+    @Override
+    public Integer call() {
+        try (Folder folder = Merge.of(folders, out)) {
+            return strict.report(folder, common);
+        }
+    }
+}

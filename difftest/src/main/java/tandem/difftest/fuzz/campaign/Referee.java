@@ -1,0 +1,130 @@
+package tandem.difftest.fuzz.campaign;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
+import tandem.difftest.fuzz.finding.Confirmation;
+import tandem.difftest.fuzz.finding.Finding;
+import tandem.difftest.fuzz.finding.Findings;
+import tandem.difftest.fuzz.oracle.Traits;
+import tandem.difftest.fuzz.program.Program;
+import tandem.difftest.fuzz.run.LockstepRuns;
+import tandem.difftest.fuzz.run.Target;
+import tandem.difftest.guest.Supervisor;
+
+/** A campaign's work on QEMU, done beside the search: confirming findings, and running programs in lockstep. */
+final class Referee implements AutoCloseable {
+    /** About as many as fit on the disk of one boot. */
+    private static final int BATCH = 300;
+
+    /** A cautious guess, used only to leave time for the last batch. */
+    private static final double LOCKSTEP_INSTRUCTIONS_A_SECOND = 25e6;
+
+    private final Target target;
+    private final Traits traits;
+    private final Plan plan;
+    private final Supervisor supervisor;
+    private final Findings findings;
+    private final ExecutorService thread = Background.threads(1);
+
+    /** Each job ends by giving what the campaign's own thread is to do about it. */
+    private final Deque<Future<Runnable>> jobs = new ArrayDeque<>();
+
+    private final List<Program> awaiting = new ArrayList<>();
+    private int inBatches;
+    private long unbatchedInstructions;
+    private long compared;
+
+    Referee(Target target, Traits traits, Plan plan, Supervisor supervisor, Findings findings) {
+        this.target = target;
+        this.traits = traits;
+        this.plan = plan;
+        this.supervisor = supervisor;
+        this.findings = findings;
+    }
+
+    void confirm(Finding finding) {
+        jobs.add(thread.submit(() -> {
+            Confirmation confirmation = Confirmation.of(finding, target, traits, supervisor);
+            return () -> findings.settle(finding, confirmation);
+        }));
+    }
+
+    /** Waits if QEMU has fallen more than a batch behind, so that the share is kept. */
+    void compare(Program program, long instructions) {
+        awaiting.add(program);
+        unbatchedInstructions += instructions;
+        if (awaiting.size() - inBatches >= BATCH) {
+            while (inBatches > 0) {
+                Background.await(jobs.remove()).run();
+            }
+            startBatch();
+        }
+    }
+
+    private void startBatch() {
+        List<Program> batch = List.copyOf(awaiting.subList(inBatches, awaiting.size()));
+        inBatches += batch.size();
+        unbatchedInstructions = 0;
+        jobs.add(thread.submit(() -> {
+            LockstepRuns result = LockstepRuns.of(target, traits, batch, plan.injection(), supervisor);
+            return () -> finishBatch(batch, result);
+        }));
+    }
+
+    private void finishBatch(List<Program> batch, LockstepRuns result) {
+        awaiting.subList(0, batch.size()).clear();
+        inBatches -= batch.size();
+        compared += result.runs().size();
+        Program last = batch.get(Math.min(result.runs().size(), batch.size() - 1));
+        result.divergence()
+                .ifPresent(violation ->
+                        findings.add(new Finding(last, violation, traits.guardToHeap(), 0, Confirmation.LOCKSTEP)));
+    }
+
+    /** Takes in what is done. True if anything was. */
+    boolean collect() {
+        boolean hasNews = false;
+        while (!jobs.isEmpty() && jobs.element().isDone()) {
+            Background.await(jobs.remove()).run();
+            hasNews = true;
+        }
+        return hasNews;
+    }
+
+    /** Does all that is left, and calls {@code afterEach} as it goes. */
+    void finish(Runnable afterEach) {
+        if (awaiting.size() > inBatches) {
+            startBatch();
+        }
+        while (!jobs.isEmpty()) {
+            Background.await(jobs.remove()).run();
+            afterEach.run();
+        }
+    }
+
+    double secondsForLastBatch(long bootInstructions) {
+        return awaiting.isEmpty() ? 0 : 1 + (bootInstructions + unbatchedInstructions) / LOCKSTEP_INSTRUCTIONS_A_SECOND;
+    }
+
+    List<Program> awaiting() {
+        return List.copyOf(awaiting);
+    }
+
+    /** In this sitting. */
+    long compared() {
+        return compared;
+    }
+
+    long picked() {
+        return compared + awaiting.size();
+    }
+
+    @Override
+    public void close() {
+        thread.shutdownNow();
+    }
+}
