@@ -18,5 +18,10 @@
       <artifactId>jelf</artifactId>
       <version>0.9.0</version>
     </dependency>
+    <dependency>
+      <groupId>org.ow2.asm</groupId>
+      <artifactId>asm-commons</artifactId>
+      <version>9.9.1</version>
+    </dependency>
   </dependencies>
 </project>

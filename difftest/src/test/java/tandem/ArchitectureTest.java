@@ -1,15 +1,15 @@
 package tandem;
 
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import tandem.emulator.Internal;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import org.junit.jupiter.api.Test;
+import tandem.emulator.Internal;
 
 class ArchitectureTest {
     private static final JavaClasses PRODUCT = new ClassFileImporter()
@@ -23,17 +23,26 @@ class ArchitectureTest {
 
     @Test
     void onlyTheCommandLinePrintsOrExits() {
-        noClasses().that().resideOutsideOfPackage("..cli..")
-                .should().accessField(System.class, "out")
-                .orShould().accessField(System.class, "err")
-                .orShould().callMethod(System.class, "exit", int.class)
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("..cli..")
+                .should()
+                .accessField(System.class, "out")
+                .orShould()
+                .accessField(System.class, "err")
+                .orShould()
+                .callMethod(System.class, "exit", int.class)
                 .check(PRODUCT);
     }
 
     @Test
     void aRecorderCannotSeeTheEmulator() {
-        noClasses().that().haveSimpleName("Recorder")
-                .should().dependOnClassesThat().haveNameMatching(".*\\.(Hart|Machine|Checker|Follower)")
+        noClasses()
+                .that()
+                .haveSimpleName("Recorder")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching(".*\\.(Hart|Machine|Checker|Follower)")
                 .check(PRODUCT);
     }
 

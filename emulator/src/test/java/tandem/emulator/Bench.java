@@ -1,6 +1,7 @@
 package tandem.emulator;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.isa.Cause;
@@ -11,6 +12,7 @@ import tandem.emulator.isa.Status;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.Memory;
+
 /** A small machine with a program in it, for tests. The program ends at its first wfi. */
 public final class Bench {
     /** Opens all memory to every mode, and sends machine-mode traps to a handler that stops. */

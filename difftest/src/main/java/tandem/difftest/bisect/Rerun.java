@@ -45,7 +45,9 @@ final class Rerun implements Typist {
         }
         Recorder again = new Recorder(
                 recording.header(),
-                recorded.follower(index -> new UndecidedException(qemu + " did not repeat the recorded run: it went another way by instruction " + Text.count(index) + ". Record again with --detail")));
+                recorded.follower(index -> new UndecidedException(
+                        qemu + " did not repeat the recorded run: it went another way by instruction "
+                                + Text.count(index) + ". Record again with --detail")));
         Outcome outcome =
                 LiveRun.run(qemu, recording.guest(), follower, again.andThen(follower.checker()), this, supervisor);
         if (outcome.verdict() == Verdict.PASS) {

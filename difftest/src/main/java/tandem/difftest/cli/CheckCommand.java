@@ -32,6 +32,9 @@ final class CheckCommand implements Callable<Integer> {
     HtmlOption html;
 
     @Mixin
+    EngineOption engine;
+
+    @Mixin
     Common common;
 
     @Override
@@ -44,8 +47,12 @@ final class CheckCommand implements Callable<Integer> {
         Guest guest = guestOptions.guest();
         Board board = guestOptions.board();
         GateReport report = new GateReport(common.supervised(supervisor -> traces.stream()
-                .map(trace ->
-                        Gate.check(trace, guest, board, inject.injection(), html.watch(trace.toString(), supervisor)))
+                .map(trace -> Gate.check(
+                        trace,
+                        guest,
+                        board,
+                        inject.injection(),
+                        html.watch(trace.toString(), engine.applyTo(supervisor))))
                 .toList()));
         common.print(report::json, report.checks()::text);
         for (TraceResult result : report.results()) {

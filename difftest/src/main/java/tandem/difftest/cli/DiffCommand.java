@@ -20,6 +20,7 @@ import tandem.difftest.report.TextReport;
 import tandem.difftest.verdict.Outcome;
 import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Engine;
 
 @Command(name = "diff", description = "Run a guest on QEMU and the emulator in lockstep, comparing every instruction.")
 final class DiffCommand implements Callable<Integer> {
@@ -56,6 +57,9 @@ final class DiffCommand implements Callable<Integer> {
     HtmlOption html;
 
     @Mixin
+    EngineOption engine;
+
+    @Mixin
     Common common;
 
     enum Source {
@@ -70,6 +74,8 @@ final class DiffCommand implements Callable<Integer> {
         Board board = guestOptions.board();
         if (recording != null && source == Source.LOG) {
             throw new BadInputException("--record needs the plugin, since a text log lacks what a recording holds");
+        } else if (source == Source.LOG && engine.engine == Engine.TRANSLATOR) {
+            throw new BadInputException("a text log is followed instruction by instruction, on the interpreter");
         } else if (recording != null) {
             AtomicFile.checkWritable(recording, guestOptions.files());
         } else if (!detail.equals(Detail.NONE)) {
@@ -77,8 +83,10 @@ final class DiffCommand implements Callable<Integer> {
         }
         html.check(guestOptions.files(), recording);
         String name = guest.kernel().name();
-        Outcome outcome = common.supervised(
-                supervisor -> run(Diff.prepare(qemu::find, guest, board, supervisor), html.watch(name, supervisor)));
+        Outcome outcome = common.supervised(limits -> {
+            Supervisor supervisor = html.watch(name, engine.applyTo(limits));
+            return run(Diff.prepare(qemu::find, guest, board, supervisor), supervisor);
+        });
         common.print(() -> JsonReport.of(outcome), () -> console(outcome) + TextReport.of(outcome));
         html.write("diff", page -> page.add(name, outcome, List.of()));
         return Exit.ofRun(outcome).code();

@@ -28,6 +28,9 @@ final class RunCommand implements Callable<Integer> {
     List<String> commands = new ArrayList<>();
 
     @Mixin
+    EngineOption engine;
+
+    @Mixin
     Common common;
 
     @Override
@@ -46,7 +49,8 @@ final class RunCommand implements Callable<Integer> {
         return Exit.ofRun(outcome).code();
     }
 
-    private Outcome run(Guest guest, Supervisor supervisor) {
+    private Outcome run(Guest guest, Supervisor limits) {
+        Supervisor supervisor = engine.applyTo(limits);
         Machine machine = guest.load(BoardProbe.fit(guest, guestOptions.board(), supervisor));
         Monitor monitor = new Monitor(machine, guest.kernel().symbols());
         boolean interactive = commands.isEmpty() && !common.json;

@@ -52,6 +52,7 @@ public final class BoardProbe {
     /** A driver that has looked at the device, and then sets no queue up, wants the other transport. */
     private static boolean rejectsModernVirtio(Guest guest, Machine machine, Supervisor supervisor) {
         Monitor monitor = new Monitor(machine, guest.kernel().symbols());
+        supervisor.engine().ifPresent(machine::use);
         long deadline = BOOT_PATIENCE;
         for (long spent = 0; spent < deadline && monitor.poll().isEmpty(); spent += SLICE) {
             supervisor.checkTime();

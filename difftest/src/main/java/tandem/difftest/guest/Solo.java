@@ -15,6 +15,7 @@ public final class Solo {
 
     /** Runs until the typist is done, the kernel panics or hangs, or time is up. */
     public static Outcome run(Monitor monitor, Typist typist, Supervisor supervisor) {
+        supervisor.engine().ifPresent(monitor.machine()::use);
         Optional<Ending> ending = Optional.empty();
         while (ending.isEmpty()) {
             ending = advance(monitor, typist, supervisor);

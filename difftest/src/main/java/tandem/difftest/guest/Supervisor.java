@@ -5,14 +5,16 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import tandem.difftest.io.Text;
 import tandem.difftest.verdict.UndecidedException;
+import tandem.emulator.machine.Engine;
 
-/** The caller's hold on long work: a time limit, and somewhere to report progress. Its clock starts when it is made. */
+/** The caller's hold on long work: a time limit from now, the engine, and somewhere to report progress. */
 public final class Supervisor {
     private final long start;
     private final long lapStart = System.nanoTime();
     private final Optional<Duration> limit;
     private final Progress progress;
     private final Onlooker onlooker;
+    private final Optional<Engine> engine;
 
     /** Told, many times a second, how far a run has come. */
     @FunctionalInterface
@@ -27,10 +29,12 @@ public final class Supervisor {
     }
 
     public Supervisor(Optional<Duration> limit, Progress progress) {
-        this(System.nanoTime(), limit, progress, monitor -> () -> {});
+        this(System.nanoTime(), limit, progress, monitor -> () -> {}, Optional.empty());
     }
 
-    private Supervisor(long start, Optional<Duration> limit, Progress progress, Onlooker onlooker) {
+    private Supervisor(
+            long start, Optional<Duration> limit, Progress progress, Onlooker onlooker, Optional<Engine> engine) {
+        this.engine = engine;
         this.start = start;
         this.limit = limit;
         this.progress = progress;
@@ -49,7 +53,16 @@ public final class Supervisor {
 
     /** A {@link #lap} with another onlooker. */
     public Supervisor with(Onlooker other) {
-        return new Supervisor(start, limit, progress, other);
+        return new Supervisor(start, limit, progress, other, engine);
+    }
+
+    /** A {@link #lap} that runs on this engine, or on whichever suits the work. */
+    public Supervisor on(Optional<Engine> chosen) {
+        return new Supervisor(start, limit, progress, onlooker, chosen);
+    }
+
+    public Optional<Engine> engine() {
+        return engine;
     }
 
     public Onlooker onlooker() {

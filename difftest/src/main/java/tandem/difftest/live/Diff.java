@@ -14,13 +14,16 @@ import tandem.difftest.lockstep.Follower;
 import tandem.difftest.lockstep.Injection;
 import tandem.difftest.qemu.Qemu;
 import tandem.difftest.recording.Detail;
+import tandem.difftest.recording.Digesting;
 import tandem.difftest.recording.End;
 import tandem.difftest.recording.Header;
+import tandem.difftest.recording.Recorder;
 import tandem.difftest.recording.RecordingWriter;
 import tandem.difftest.trace.TraceSink;
 import tandem.difftest.verdict.Ending;
 import tandem.difftest.verdict.Outcome;
 import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Engine;
 
 /** A guest, a QEMU, and a board on which the two get along: all that a run in lockstep needs. */
 public record Diff(Qemu qemu, Guest guest, Board board) {
@@ -79,6 +82,11 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
             Supervisor supervisor) {
         Follower follower = new Follower(guest, board, injection);
         Script script = new Script(follower.machine(), commands.iterator());
-        return LiveRun.run(qemu, guest, follower, beforeChecker.apply(follower.checker()), script, supervisor);
+        TraceSink checker = follower.checker();
+        if (supervisor.engine().equals(Optional.of(Engine.TRANSLATOR))) {
+            checker = new Digesting(
+                    new Recorder(Header.of(qemu.version(), guest, board, commands, Detail.NONE), checker));
+        }
+        return LiveRun.run(qemu, guest, follower, beforeChecker.apply(checker), script, supervisor);
     }
 }

@@ -204,6 +204,10 @@ public final class Checker implements TraceSink, Stateful {
         }
         inputs.use(null);
         for (long left = span.length(); left > 0; left--) {
+            // The last instructions are stepped, so that a report of what comes next can show them.
+            if (left > History.LENGTH && listener == null) {
+                left -= spans.sprint(hart, left - History.LENGTH);
+            }
             Commit commit = execute();
             if (commit.trapped) {
                 throw trapOnlyInEmulator(witness.latest(hart));

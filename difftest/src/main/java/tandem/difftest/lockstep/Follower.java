@@ -46,6 +46,7 @@ public final class Follower {
      * nothing, or whose fault had no chance to strike, has shown nothing and does not pass.
      */
     public Outcome follow(String reference, Supervisor supervisor, Supplier<Ending> source) {
+        supervisor.engine().ifPresent(machine()::use);
         Runnable parting = supervisor.onlooker().attend(monitor);
         Ending ending;
         try {

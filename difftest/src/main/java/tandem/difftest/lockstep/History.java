@@ -8,17 +8,20 @@ import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Privilege;
 
-/** The last instructions that the emulator ran, packed so that keeping them costs three stores each. */
+/** The last instructions that the emulator ran, packed so that keeping them costs four stores each. */
 final class History {
-    private static final int LENGTH = 16;
+    static final int LENGTH = 16;
+
     private static final Privilege[] PRIVILEGES = Privilege.values();
 
+    private final long[] indexes = new long[LENGTH];
     private final long[] pcs = new long[LENGTH];
     private final long[] results = new long[LENGTH];
     private final long[] details = new long[LENGTH];
 
     void add(long index, int hart, Privilege privilege, Commit commit) {
         int slot = slot(index);
+        indexes[slot] = index;
         pcs[slot] = commit.pc;
         results[slot] = commit.result;
         details[slot] = (long) commit.bits << 32 | commit.rd << 16 | hart << 8 | privilege.ordinal();
@@ -36,9 +39,10 @@ final class History {
         return PRIVILEGES[(byte) details[slot(index)]];
     }
 
-    /** The instructions before the one with index {@code end}. */
+    /** The instructions before the one with index {@code end}, without any that ran as translated code. */
     List<Scene.Executed> before(long end, Locator locator) {
         return LongStream.range(Math.max(0, end - LENGTH), end)
+                .filter(index -> indexes[slot(index)] == index)
                 .mapToObj(index -> {
                     Hart hart = locator.machine().harts().get(hart(index));
                     long detail = details[slot(index)];

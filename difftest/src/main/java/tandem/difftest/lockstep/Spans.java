@@ -33,4 +33,9 @@ final class Spans {
     Runnable save() {
         return digest.save();
     }
+
+    /** Lets the hart run what it has translated, up to {@code budget} instructions, and says how many that was. */
+    long sprint(Hart hart, long budget) {
+        return hart.sprint(budget, digest);
+    }
 }

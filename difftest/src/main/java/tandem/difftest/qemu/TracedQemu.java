@@ -143,7 +143,7 @@ public final class TracedQemu implements AutoCloseable {
         long waited = 0;
         for (int attempt = 0; !condition.getAsBoolean(); attempt++) {
             if (attempt < SPINS_BEFORE_SLEEPING) {
- Thread.onSpinWait();
+                Thread.onSpinWait();
                 continue;
             }
             process.checkAlive();

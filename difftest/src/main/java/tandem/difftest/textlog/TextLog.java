@@ -86,12 +86,12 @@ public final class TextLog {
         Board board = follower.machine().board();
         Dialect dialect = dialect(board);
         Fitness fitness = new Fitness(lines, follower.machine(), dialect);
-        Translator translator = new Translator(entries, dialect, follower.machine(), follower.checker());
+        Narrator narrator = new Narrator(entries, dialect, follower.machine(), follower.checker());
         try {
             long count = 0;
             for (Entry entry = entries.next(); entry != null; entry = entries.next()) {
                 fitness.examine(entry, parser.compileFlags());
-                translator.accept(entry);
+                narrator.accept(entry);
                 if (++count % ENTRIES_BETWEEN_PAUSES == 0) {
                     follower.monitor().report(supervisor);
                     Optional<Ending> ending = pause.get();
@@ -100,10 +100,10 @@ public final class TextLog {
                     }
                 }
             }
-            translator.finish();
+            narrator.finish();
         } catch (DivergenceException e) {
             fitness.examineDivergence(entries);
-            explain(e.ending(), translator, board);
+            explain(e.ending(), narrator, board);
             return e.ending();
         }
         if (parser.isInRecord() || lines.isCutShort()) {
@@ -113,10 +113,10 @@ public final class TextLog {
         return follower.monitor().panic().orElse(new Ending.Finished());
     }
 
-    private void explain(Ending.Diverged ending, Translator translator, Board board) {
+    private void explain(Ending.Diverged ending, Narrator narrator, Board board) {
         notes.add("The reference's side is at line %s of %s."
                         .formatted(
-                                Text.count(translator.lineOf(ending.divergence().difference())), name)
+                                Text.count(narrator.lineOf(ending.divergence().difference())), name)
                 + " QEMU prints a hart before each instruction, so an instruction's results are in the next record.");
         if (board.harts() > 1 && parser.compileFlags() == 0) {
             notes.add("This log may not give the true order of harts. To rule that out, make it with"

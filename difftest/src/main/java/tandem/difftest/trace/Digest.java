@@ -1,6 +1,7 @@
 package tandem.difftest.trace;
 
 import java.util.zip.CRC32C;
+import tandem.emulator.hart.Accelerator;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
@@ -12,7 +13,7 @@ import tandem.emulator.memory.Stateful;
  * Folds steps and states into 64 bits. Each fold is one-to-one in the digest so far and in each value, so that a single
  * wrong value always shows. Recordings hold these digests: the arithmetic is part of their format.
  */
-public final class Digest implements Stateful {
+public final class Digest implements Accelerator.Observer, Stateful {
     private static final long CHAIN = 0x9e37_79b9_7f4a_7c15L;
     private static final long SPREAD = 0xd6e8_feb8_6659_fd93L;
 
@@ -31,14 +32,39 @@ public final class Digest implements Stateful {
     }
 
     public void add(Commit step) {
-        long shape = Integer.toUnsignedLong(step.bits) | (long) step.rd << 32;
-        long sum = step.result + spread(step.pc, 7);
-        if (step.access != 0) {
-            shape |= (long) step.access << 40 | (long) step.size << 48;
-            sum += spread(step.address, 23) + spread(step.physical, 31);
-            sum += spread(step.loaded, 41) + spread(step.stored, 53);
+        if (step.access == 0) {
+            add(step.pc, step.bits, step.rd, step.result, 0);
+        } else {
+            long access = access(step.address, step.physical, step.loaded, step.stored);
+            add(step.pc, step.bits, step.rd, step.result + access, shape(step.access, step.size));
         }
-        fold(sum + spread(shape, 13));
+    }
+
+    @Override
+    public void computed(long pc, int bits, int rd, long result) {
+        add(pc, bits, rd, result, 0);
+    }
+
+    @Override
+    public void loaded(long pc, int bits, int rd, long result, int size, long address, long physical, long bytes) {
+        add(pc, bits, rd, result + access(address, physical, bytes, 0), shape(Commit.LOADS, size));
+    }
+
+    @Override
+    public void stored(long pc, int bits, int size, long address, long physical, long bytes) {
+        add(pc, bits, 0, access(address, physical, 0, bytes), shape(Commit.STORES, size));
+    }
+
+    private void add(long pc, int bits, int rd, long values, long shape) {
+        fold(values + spread(pc, 7) + spread(Integer.toUnsignedLong(bits) | ((long) rd << 32) | shape, 13));
+    }
+
+    private static long shape(int access, int size) {
+        return ((long) access << 40) | ((long) size << 48);
+    }
+
+    private static long access(long address, long physical, long loaded, long stored) {
+        return spread(address, 23) + spread(physical, 31) + spread(loaded, 41) + spread(stored, 53);
     }
 
     /** The CSRs are summed, so that their order is no part of the format. */

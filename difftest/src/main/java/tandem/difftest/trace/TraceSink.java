@@ -8,6 +8,9 @@ public interface TraceSink {
 
     void event(Event event);
 
+    /** The reference stands still, and the emulator is about to be looked at: nothing may be held back. */
+    default void catchUp() {}
+
     /** Gives each record to this sink, and then to {@code next}. */
     default TraceSink andThen(TraceSink next) {
         TraceSink first = this;
@@ -28,6 +31,12 @@ public interface TraceSink {
             public void event(Event event) {
                 first.event(event);
                 next.event(event);
+            }
+
+            @Override
+            public void catchUp() {
+                first.catchUp();
+                next.catchUp();
             }
         };
     }

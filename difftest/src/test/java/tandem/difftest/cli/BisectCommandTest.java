@@ -1,5 +1,7 @@
 package tandem.difftest.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -14,11 +16,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.io.Text;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+
 class BisectCommandTest {
     private static final String ALU = "emulator/src/main/java/tandem/emulator/isa/Alu.java";
 
@@ -30,11 +32,27 @@ class BisectCommandTest {
     @BeforeAll
     static void record() {
         recording = folder.resolve("run.tandem");
-        Cli.run("diff", "--qemu", Qemus.any(), "--harts", 2, "--cmd", "ls", "--cmd", "wc README", "--cmd", "ls", "--record", recording).expectExit(0);
+        Cli.run(
+                        "diff",
+                        "--qemu",
+                        Qemus.any(),
+                        "--harts",
+                        2,
+                        "--cmd",
+                        "ls",
+                        "--cmd",
+                        "wc README",
+                        "--cmd",
+                        "ls",
+                        "--record",
+                        recording)
+                .expectExit(0);
     }
 
     private static JsonNode bisect(String injection) {
-        return Cli.run("bisect", recording, "--qemu", Qemus.any(), "--inject", injection, "--json").expectExit(1).json();
+        return Cli.run("bisect", recording, "--qemu", Qemus.any(), "--inject", injection, "--json")
+                .expectExit(1)
+                .json();
     }
 
     @ParameterizedTest
@@ -49,10 +67,14 @@ class BisectCommandTest {
     @Test
     void namesWhatLastWroteTheOperandsAndThePte() {
         JsonNode json = bisect("store@200000");
-        assertThat(json.get("origins").valueStream()).hasSizeGreaterThanOrEqualTo(2).allSatisfy(origin -> {
-            assertThat(origin.get("index").asLong()).isLessThan(json.at("/divergence/index").asLong());
-        });
-        assertThat(json.get("origins").findValuesAsText("subject")).anyMatch(subject -> subject.startsWith("the PTE at 0x"));
+        assertThat(json.get("origins").valueStream())
+                .hasSizeGreaterThanOrEqualTo(2)
+                .allSatisfy(origin -> {
+                    assertThat(origin.get("index").asLong())
+                            .isLessThan(json.at("/divergence/index").asLong());
+                });
+        assertThat(json.get("origins").findValuesAsText("subject"))
+                .anyMatch(subject -> subject.startsWith("the PTE at 0x"));
     }
 
     @Test
@@ -60,7 +82,9 @@ class BisectCommandTest {
         JsonNode json = bisect("pte@200000");
         JsonNode last = json.get("origins").get(json.get("origins").size() - 1);
         assertThat(last.get("how").asText()).isEqualTo("should have been set by");
-        assertThat(json.get("notes").toString()).contains("planted at instruction " + Text.count(last.get("index").asLong()));
+        assertThat(json.get("notes").toString())
+                .contains(
+                        "planted at instruction " + Text.count(last.get("index").asLong()));
     }
 
     @Test
@@ -77,31 +101,48 @@ class BisectCommandTest {
                 #!/bin/sh
                 [ "$1" = --version ] && exec '%1$s/bin/javac' -J-XX:TieredStopAtLevel=1 -d built Alu.java
                 exec '%1$s/bin/java' -XX:TieredStopAtLevel=1 -cp 'built:%2$s' Main "$@"
-                """.formatted(System.getProperty("java.home"), System.getProperty("java.class.path")));
+                """.formatted(
+                        System.getProperty("java.home"), System.getProperty("java.class.path")));
         assertThat(launcher.toFile().setExecutable(true)).isTrue();
         git(repository, "init", "--quiet");
         List<String> ids = new ArrayList<>();
         for (String source : List.of(alu, alu + "broken", alu + "broken twice", alu + "\n", buggy, buggy + "\n")) {
             Files.writeString(repository.resolve("Alu.java"), source);
             git(repository, "add", ".");
-            git(repository, "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-qm", "step " + ids.size());
+            git(
+                    repository,
+                    "-c",
+                    "user.name=test",
+                    "-c",
+                    "user.email=test@example.invalid",
+                    "commit",
+                    "-qm",
+                    "step " + ids.size());
             ids.add(git(repository, "rev-parse", "HEAD"));
         }
 
-        JsonNode json = Cli.run("bisect", recording, "--repo", repository, "--good", ids.get(0), "--bad", "HEAD", "--json").expectExit(1).json();
+        JsonNode json = Cli.run(
+                        "bisect", recording, "--repo", repository, "--good", ids.get(0), "--bad", "HEAD", "--json")
+                .expectExit(1)
+                .json();
         assertThat(json.get("commit").asText()).isEqualTo(ids.get(4));
         assertThat(json.get("skipped").findValuesAsText("commit")).isNotEmpty().isSubsetOf(ids.get(1), ids.get(2));
         assertThat(git(repository, "status", "--porcelain", "--ignored")).isEmpty();
         assertThat(git(repository, "rev-parse", "HEAD")).isEqualTo(ids.get(5));
 
-        assertThat(Cli.run("bisect", recording, "--repo", repository, "--good", ids.get(4), "--bad", "HEAD").expectExit(2).err())
+        assertThat(Cli.run("bisect", recording, "--repo", repository, "--good", ids.get(4), "--bad", "HEAD")
+                        .expectExit(2)
+                        .err())
                 .contains("fails the trace too");
-        assertThat(Cli.run("bisect", recording, "--repo", repository, "--good", "nope", "--bad", "HEAD").expectExit(2).err())
+        assertThat(Cli.run("bisect", recording, "--repo", repository, "--good", "nope", "--bad", "HEAD")
+                        .expectExit(2)
+                        .err())
                 .contains("no such commit");
     }
 
     private static String git(Path repository, String... arguments) throws IOException {
-        List<String> command = Stream.concat(Stream.of("git", "-C", repository.toString()), Arrays.stream(arguments)).toList();
+        List<String> command = Stream.concat(Stream.of("git", "-C", repository.toString()), Arrays.stream(arguments))
+                .toList();
         return ChildProcess.output(command, Duration.ofMinutes(1)).strip();
     }
 }

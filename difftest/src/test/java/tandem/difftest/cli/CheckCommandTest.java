@@ -1,5 +1,8 @@
 package tandem.difftest.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -9,6 +12,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import java.util.zip.CRC32C;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
@@ -17,13 +21,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import tandem.api.Traces;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.emulator.hart.Fault;
-import java.util.zip.CRC32C;
 
 class CheckCommandTest {
     private static final Path TRACES = Path.of("../traces");
@@ -39,6 +40,7 @@ class CheckCommandTest {
     @Test
     void theEmulatorMatchesEveryRecordingInTheRepository() throws IOException {
         Traces.assertEquivalent(TRACES);
+        Cli.run("check", TRACES, "--engine", "interpreter").expectExit(0);
         try (Stream<Path> files = Files.list(TRACES)) {
             assertThat(files.mapToLong(file -> file.toFile().length()).sum()).isLessThan(5_000_000);
         }
@@ -48,7 +50,8 @@ class CheckCommandTest {
     @EnumSource(Fault.Kind.class)
     void eachPlantedFaultFailsTheGate(Fault.Kind kind) {
         Path xml = folder.resolve("gate.xml");
-        Cli result = Cli.run("check", ECHO, "--inject", kind + "@150000", "--junit", xml).expectExit(1);
+        Cli result = Cli.run("check", ECHO, "--inject", kind + "@150000", "--junit", xml)
+                .expectExit(1);
         assertThat(result.out()).startsWith("FAIL");
         assertThat(xml).content().contains("failures=\"1\"", "&lt;");
     }
@@ -62,8 +65,10 @@ class CheckCommandTest {
     void anEmptyFolderOrFileNeverPasses() throws IOException {
         assertThat(Cli.run("check", folder).expectExit(2).err()).contains("holds no trace");
         assertThatThrownBy(() -> Traces.assertEquivalent(folder)).isInstanceOf(AssertionError.class);
-        assertThat(Cli.run("check", changed(bytes -> new byte[0])).expectExit(2).err()).contains("is empty");
-        assertThat(Cli.run("check", folder.resolve("absent")).expectExit(2).err()).contains("no such file");
+        assertThat(Cli.run("check", changed(bytes -> new byte[0])).expectExit(2).err())
+                .contains("is empty");
+        assertThat(Cli.run("check", folder.resolve("absent")).expectExit(2).err())
+                .contains("no such file");
     }
 
     @ParameterizedTest
@@ -87,7 +92,8 @@ class CheckCommandTest {
     void aNewerVersionAsksForAnUpgrade() throws IOException {
         Path file = changed(bytes -> {
             CRC32C crc = new CRC32C();
-            ByteBuffer header = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).putInt(8, 999);
+            ByteBuffer header =
+                    ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).putInt(8, 999);
             crc.update(bytes, 0, 24);
             header.putInt(24, (int) crc.getValue());
             return bytes;
@@ -101,7 +107,10 @@ class CheckCommandTest {
         Files.copy(ECHO, folder.resolve("whole"));
         Files.writeString(folder.resolve("README.md"), "Not a trace.");
         JsonNode json = Cli.run("check", folder, "--json").expectExit(3).json();
-        assertThat(json.get("traces").valueStream().map(trace -> trace.get("verdict").asText())).containsExactly("undecided", "pass");
+        assertThat(json.get("traces")
+                        .valueStream()
+                        .map(trace -> trace.get("verdict").asText()))
+                .containsExactly("undecided", "pass");
         assertThatThrownBy(() -> Traces.assertEquivalent(folder)).hasMessageContaining("cut short");
     }
 
@@ -110,19 +119,26 @@ class CheckCommandTest {
     void qemuMakesTheSameRecordingTwiceWhateverTheEmulatorDoes(String qemu) {
         Path first = folder.resolve("first");
         Path second = folder.resolve("second");
-        Cli.run("diff", "--qemu", qemu, "--harts", 3, "--cmd", "ls | wc", "--record", first).expectExit(0);
-        Cli.run("diff", "--qemu", qemu, "--harts", 3, "--cmd", "ls | wc", "--record", second).expectExit(0);
+        Cli.run("diff", "--qemu", qemu, "--harts", 3, "--cmd", "ls | wc", "--record", first)
+                .expectExit(0);
+        Cli.run("diff", "--qemu", qemu, "--harts", 3, "--cmd", "ls | wc", "--record", second)
+                .expectExit(0);
         assertThat(second).hasSameBinaryContentAs(first);
 
-        Cli.run("diff", "--qemu", qemu, "--inject", "result@100000", "--record", second).expectExit(1);
-        assertThat(Cli.run("check", second).expectExit(0).out()).contains("stops where the emulator that made it diverged");
+        Cli.run("diff", "--qemu", qemu, "--inject", "result@100000", "--record", second)
+                .expectExit(1);
+        assertThat(Cli.run("check", second).expectExit(0).out())
+                .contains("stops where the emulator that made it diverged");
     }
 
     @Test
     void detailNamesTheInstructionWithoutQemu() {
         Path file = folder.resolve("detailed");
-        Cli.run("diff", "--qemu", Qemus.any(), "--record", file, "--detail", "0..60000").expectExit(0);
-        JsonNode json = Cli.run("bisect", file, "--inject", "store@50000", "--qemu", "/none", "--json").expectExit(1).json();
+        Cli.run("diff", "--qemu", Qemus.any(), "--record", file, "--detail", "0..60000")
+                .expectExit(0);
+        JsonNode json = Cli.run("bisect", file, "--inject", "store@50000", "--qemu", "/none", "--json")
+                .expectExit(1)
+                .json();
         assertThat(json.at("/divergence/field").asText()).isEqualTo("stored value");
         Cli.run("check", file).expectExit(0);
     }

@@ -1,5 +1,7 @@
 package tandem.difftest.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -11,16 +13,17 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import tandem.difftest.io.Text;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+
 class DiffCommandTest {
     @TempDir
     Path folder;
 
     private static Cli diff(String qemu, Object... flags) {
-        return Cli.run(Stream.concat(Stream.of("diff", "--qemu", qemu, "--timeout", "4m"), Arrays.stream(flags)).toArray());
+        return Cli.run(Stream.concat(Stream.of("diff", "--qemu", qemu, "--timeout", "4m"), Arrays.stream(flags))
+                .toArray());
     }
 
     @ParameterizedTest
@@ -30,14 +33,18 @@ class DiffCommandTest {
         assertThat(json.get("verdict").asText()).isEqualTo("pass");
         assertThat(json.get("console").asText()).endsWith("$ echo hi\nhi\n$ ");
         assertThat(json.at("/traps/store_page_fault").asLong()).isPositive();
-        assertThat(json.at("/compared/ptes").asLong()).as("three at the fault and three at the retry").isGreaterThanOrEqualTo(6);
+        assertThat(json.at("/compared/ptes").asLong())
+                .as("three at the fault and three at the retry")
+                .isGreaterThanOrEqualTo(6);
         assertThat(json.get("instructions").asLong()).isBetween(100_000L, 20_000_000L);
     }
 
     @ParameterizedTest
     @MethodSource(Qemus.EACH)
     void eightHartsTakeTurnsAsQemuSays(String qemu) {
-        JsonNode json = diff(qemu, "--harts", 8, "--cmd", "ls | wc", "--json").expectExit(0).json();
+        JsonNode json = diff(qemu, "--harts", 8, "--cmd", "ls | wc", "--json")
+                .expectExit(0)
+                .json();
         assertThat(json.at("/inputs/hart_switch").asLong()).isGreaterThan(8);
     }
 
@@ -46,23 +53,41 @@ class DiffCommandTest {
     @CsvSource({"lazytests, 1, 0", "lazytests, 3, 1", "usertests -q, 1, 1", "usertests -q, 3, 0"})
     void theBundledSuitesPassInLockstep(String suite, int harts, int qemu) {
         String program = Qemus.all().get(qemu % Qemus.all().size());
-        Cli result = diff(program, "--harts", harts, "--memory", "32M", "--cmd", suite).expectExit(0);
+        Cli result = diff(program, "--harts", harts, "--memory", "32M", "--cmd", suite)
+                .expectExit(0);
         assertThat(result.out()).contains("ALL TESTS PASSED");
     }
 
     @Test
+    void theTranslatorIsHeldToQemuThroughDigests() {
+        Object[] flags = {"--engine", "translator", "--memory", "16M", "--cmd", "lazytests", "--json"};
+        assertThat(diff(Qemus.any(), flags).expectExit(0).json().get("console").asText())
+                .contains("ALL TESTS PASSED");
+        diff(Qemus.any(), "--engine", "translator", "--inject", "result@100000").expectExit(1);
+    }
+
+    @Test
     void withoutAFaultHandlerBothSidesPanicAlike() {
-        JsonNode json = diff(Qemus.any(), "--variant", "no-handler", "--cmd", "echo hi", "--json").expectExit(4).json();
+        JsonNode json = diff(Qemus.any(), "--variant", "no-handler", "--cmd", "echo hi", "--json")
+                .expectExit(4)
+                .json();
         assertThat(json.get("console").asText())
-                .containsSubsequence("usertrap(): unexpected scause 0x000000000000000f pid=3", "sepc=", "stval=", "panic: uvmunmap: not mapped");
+                .containsSubsequence(
+                        "usertrap(): unexpected scause 0x000000000000000f pid=3",
+                        "sepc=",
+                        "stval=",
+                        "panic: uvmunmap: not mapped");
         assertThat(json.at("/panic/message").asText()).isEqualTo("uvmunmap: not mapped");
-        assertThat(json.at("/panic/backtrace").findValuesAsText("symbol")).anyMatch(symbol -> symbol.startsWith("process_exit"));
+        assertThat(json.at("/panic/backtrace").findValuesAsText("symbol"))
+                .anyMatch(symbol -> symbol.startsWith("process_exit"));
     }
 
     @ParameterizedTest
     @CsvSource({"result, register", "store, memory", "csr, csr", "cause, trap", "pte, pte"})
     void eachPlantedFaultIsCaught(String fault, String kind) {
-        JsonNode json = diff(Qemus.any(), "--cmd", "echo hi", "--inject", fault + "@150000", "--json").expectExit(1).json();
+        JsonNode json = diff(Qemus.any(), "--cmd", "echo hi", "--inject", fault + "@150000", "--json")
+                .expectExit(1)
+                .json();
         assertThat(json.at("/divergence/kind").asText()).isEqualTo(kind);
         long index = json.at("/divergence/index").asLong();
         assertThat(index).isGreaterThanOrEqualTo(150_000);
@@ -73,16 +98,28 @@ class DiffCommandTest {
 
     @Test
     void theReportHasAllThatAReaderNeeds() {
-        String report = diff(Qemus.any(), "--cmd", "echo hi", "--inject", "store@300000").expectExit(1).out();
+        String report = diff(Qemus.any(), "--cmd", "echo hi", "--inject", "store@300000")
+                .expectExit(1)
+                .out();
         assertThat(report)
                 .containsPattern("FAIL: stored value differs at instruction 300,\\d+, on hart 0 in \\w+ mode, at 0x")
-                .contains("reference  0x", "emulator   0x", "differing  bit 0", "Recent traps", "level 0", "| init: starting sh");
-        assertThat(report.lines().filter(line -> line.matches("  [ >] [\\d,]+ +hart 0 +0x.*"))).hasSize(16);
+                .contains(
+                        "reference  0x",
+                        "emulator   0x",
+                        "differing  bit 0",
+                        "Recent traps",
+                        "level 0",
+                        "| init: starting sh");
+        assertThat(report.lines().filter(line -> line.matches("  [ >] [\\d,]+ +hart 0 +0x.*")))
+                .hasSize(16);
     }
 
     @Test
     void aFaultThatNeverStrikesIsNoPass() {
-        assertThat(diff(Qemus.any(), "--inject", "result@99999999999").expectExit(3).out()).contains("had a chance");
+        assertThat(diff(Qemus.any(), "--inject", "result@99999999999")
+                        .expectExit(3)
+                        .out())
+                .contains("had a chance");
     }
 
     @Test
@@ -105,20 +142,26 @@ class DiffCommandTest {
 
     @Test
     void theTimeLimitEndsARunAndSaysWhereTheHartsAre() {
-        Cli result = Cli.run("diff", "--qemu", Qemus.any(), "--cmd", "cat", "--cmd", "never", "--timeout", "2s").expectExit(3);
+        Cli result = Cli.run("diff", "--qemu", Qemus.any(), "--cmd", "cat", "--cmd", "never", "--timeout", "2s")
+                .expectExit(3);
         assertThat(result.out() + result.err()).containsAnyOf("time limit", "waits for input");
     }
 
     @Test
     void theDoctorFindsThisHostHealthy() {
-        assertThat(Cli.run("doctor", "--qemu", Qemus.any()).expectExit(0).out()).contains("caught at instruction 100,0");
+        assertThat(Cli.run("doctor", "--qemu", Qemus.any()).expectExit(0).out())
+                .contains("caught at instruction 100,0");
         assertThat(Cli.run("doctor", "--qemu", "/bin/true").expectExit(3).out()).contains("is not QEMU");
     }
 
     @Test
     void theBenchmarkPrintsRatios() {
-        JsonNode row = Cli.run("bench", "--only", "lockstep", "--qemu", Qemus.any(), "--cmd", "ls", "--json").expectExit(0).json().at("/rows/0");
+        JsonNode row = Cli.run("bench", "--only", "lockstep", "--qemu", Qemus.any(), "--cmd", "ls", "--json")
+                .expectExit(0)
+                .json()
+                .at("/rows/0");
         assertThat(row.get("beside_value").asDouble()).isPositive();
-        assertThat(row.get("ratio").asDouble()).isEqualTo(row.get("value").asDouble() / row.get("beside_value").asDouble());
+        assertThat(row.get("ratio").asDouble())
+                .isEqualTo(row.get("value").asDouble() / row.get("beside_value").asDouble());
     }
 }

@@ -1,5 +1,7 @@
 package tandem.difftest.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -9,9 +11,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.testing.Cli;
+
 class GradeCommandTest {
     @TempDir
     Path folder;
@@ -24,27 +26,33 @@ class GradeCommandTest {
     }
 
     private Path disk() throws IOException {
-        return Files.write(folder.resolve("fs.img"), Guest.bundled(Optional.empty()).disk());
+        return Files.write(
+                folder.resolve("fs.img"), Guest.bundled(Optional.empty()).disk());
     }
 
     @Test
     void theBundledKernelPassesAndJunitXmlSaysSo() {
         Path xml = folder.resolve("grade.xml");
-        Cli result = Cli.run("grade", "--quick", "--memory", "32M", "--junit", xml).expectExit(0);
+        Cli result =
+                Cli.run("grade", "--quick", "--memory", "32M", "--junit", xml).expectExit(0);
         assertThat(result.out().lines()).hasSize(4).allMatch(line -> line.startsWith("PASS"));
         assertThat(xml).content().contains("tests=\"4\" failures=\"0\"", "name=\"lazy-sbrk\"");
     }
 
     @Test
     void anEagerKernelIsToldSo() {
-        Cli result = Cli.run("grade", "--variant", "eager", "--memory", "32M", "--only", "vmprint,lazy-sbrk,lazytests").expectExit(1);
-        assertThat(result.out()).containsPattern("PASS +vmprint").containsPattern("FAIL +lazy-sbrk +sbrk is eager")
+        Cli result = Cli.run("grade", "--variant", "eager", "--memory", "32M", "--only", "vmprint,lazy-sbrk,lazytests")
+                .expectExit(1);
+        assertThat(result.out())
+                .containsPattern("PASS +vmprint")
+                .containsPattern("FAIL +lazy-sbrk +sbrk is eager")
                 .containsPattern("FAIL +lazytests .*FAILED");
     }
 
     @Test
     void aPanicFailsItsCheckWithABacktrace() {
-        Cli result = Cli.run("grade", "--variant", "no-handler", "--only", "lazy-sbrk").expectExit(1);
+        Cli result = Cli.run("grade", "--variant", "no-handler", "--only", "lazy-sbrk")
+                .expectExit(1);
         assertThat(result.out()).contains("panicked with 'uvmunmap: not mapped'", "<panic>");
     }
 

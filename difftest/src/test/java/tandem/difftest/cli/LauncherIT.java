@@ -1,5 +1,7 @@
 package tandem.difftest.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -13,10 +15,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.io.Tail;
 import tandem.difftest.testing.Qemus;
+
 /** The packaged product, in a process of its own, when that process or its QEMU is disturbed. */
 class LauncherIT {
     @TempDir
@@ -27,18 +29,30 @@ class LauncherIT {
     private ChildProcess start(String... arguments) throws IOException {
         // A child of the JVM would otherwise inherit an ignored SIGINT from a shell's background job.
         Stream<String> launcher = Stream.of("env", "--default-signal", "TMPDIR=" + temporary, "../tandem");
-        return new ChildProcess(Stream.concat(launcher, Arrays.stream(arguments)).toList(), output);
+        return new ChildProcess(
+                Stream.concat(launcher, Arrays.stream(arguments)).toList(), output);
     }
 
     private ChildProcess startLongDiff() throws IOException {
-        return start("diff", "--qemu", Qemus.any(), "--cmd", "usertests", "--cmd", "usertests", "--record", temporary + "/run");
+        return start(
+                "diff",
+                "--qemu",
+                Qemus.any(),
+                "--cmd",
+                "usertests",
+                "--cmd",
+                "usertests",
+                "--record",
+                temporary + "/run");
     }
 
     /** The QEMU that has the plugin, once the run is under way and so its files are gone. */
     private static ProcessHandle qemuOf(ChildProcess tandem) throws InterruptedException {
         while (true) {
             assertThat(tandem.isAlive()).as(tandem.errorText()).isTrue();
-            Optional<ProcessHandle> qemu = ProcessHandle.of(tandem.pid()).orElseThrow().descendants()
+            Optional<ProcessHandle> qemu = ProcessHandle.of(tandem.pid())
+                    .orElseThrow()
+                    .descendants()
                     .filter(child -> child.info().commandLine().orElse("").contains("ring="))
                     .filter(child -> Files.notExists(ringOf(child)))
                     .findFirst();

@@ -1,5 +1,7 @@
 package tandem.difftest.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,7 +13,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
@@ -20,6 +21,7 @@ import tandem.emulator.BadInputException;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.machine.Board;
 import tandem.emulator.memory.Memory;
+
 class RunCommandTest {
     @TempDir
     Path folder;
@@ -34,13 +36,15 @@ class RunCommandTest {
 
     @Test
     void typesEachCommandAtItsPrompt() {
-        Cli result = Cli.run("run", "--harts", 2, "--cmd", "echo one two > f", "--cmd", "cat f | grep two").expectExit(0);
+        Cli result = Cli.run("run", "--harts", 2, "--cmd", "echo one two > f", "--cmd", "cat f | grep two")
+                .expectExit(0);
         assertThat(result.out()).contains("$ cat f | grep two\none two\n$ ");
     }
 
     @Test
     void outputThatLooksLikeAPromptOrAPanicIsNeither() {
-        Cli result = Cli.run("run", "--cmd", "echo panic: no $ ", "--cmd", "echo \u00e9nd").expectExit(0);
+        Cli result = Cli.run("run", "--cmd", "echo panic: no $ ", "--cmd", "echo \u00e9nd")
+                .expectExit(0);
         assertThat(result.out()).contains("\n\u00e9nd\n");
     }
 
@@ -49,15 +53,22 @@ class RunCommandTest {
         byte[] image = Guest.bundled(Optional.empty()).disk();
         Path disk = Files.write(folder.resolve("a, b.img"), image);
         Cli.run("run", "--disk", disk, "--cmd", "rm README").expectExit(0);
-        Cli.run("diff", "--qemu", Qemus.any(), "--disk", disk, "--cmd", "rm README").expectExit(0);
-        assertThat(Cli.run("diff", "--disk", disk, "--record", disk).expectExit(2).err()).contains("is an input");
+        Cli.run("diff", "--qemu", Qemus.any(), "--disk", disk, "--cmd", "rm README")
+                .expectExit(0);
+        assertThat(Cli.run("diff", "--disk", disk, "--record", disk)
+                        .expectExit(2)
+                        .err())
+                .contains("is an input");
         assertThat(disk).hasBinaryContent(image);
     }
 
     @Test
     void controlCharactersFromTheGuestStayText() throws IOException {
         Path kernel = program("li t0, 0x10000000; li t1, 27; sb t1, 0(t0); wfi");
-        assertThat(Cli.run("run", "--kernel", kernel, "--cmd", "x").expectExit(3).out()).startsWith("\\x1b");
+        assertThat(Cli.run("run", "--kernel", kernel, "--cmd", "x")
+                        .expectExit(3)
+                        .out())
+                .startsWith("\\x1b");
     }
 
     @ParameterizedTest
@@ -67,7 +78,8 @@ class RunCommandTest {
             ecall                | fetching its handler at 0x0 raises fetch_access_fault
             """)
     void aHangIsExplained(String source, String reason) throws IOException {
-        Cli result = Cli.run("run", "--kernel", program(source), "--memory", "4M", "--json").expectExit(3);
+        Cli result = Cli.run("run", "--kernel", program(source), "--memory", "4M", "--json")
+                .expectExit(3);
         assertThat(result.json().get("reason").asText()).contains(reason);
         assertThat(result.json().at("/backtraces/0/backtrace/0/pc").asText()).startsWith("0x");
     }
@@ -101,8 +113,12 @@ class RunCommandTest {
 
     @Test
     void aKernelThatDoesNotFitInRamIsRefused() throws IOException {
-        Path kernel = kernel(Executable.ofCode("big", Board.RAM, new byte[5 << 20]).bytes());
-        assertThat(Cli.run("diff", "--kernel", kernel, "--memory", "4M").expectExit(2).err()).contains("does not fit in RAM");
+        Path kernel =
+                kernel(Executable.ofCode("big", Board.RAM, new byte[5 << 20]).bytes());
+        assertThat(Cli.run("diff", "--kernel", kernel, "--memory", "4M")
+                        .expectExit(2)
+                        .err())
+                .contains("does not fit in RAM");
     }
 
     @Property(seed = "1", tries = 200)
@@ -112,6 +128,8 @@ class RunCommandTest {
         bytes[place] = (byte) random.nextInt();
         Throwable thrown = org.assertj.core.api.Assertions.catchThrowable(
                 () -> new Executable("k", bytes).loadInto(new Memory(Board.RAM, Board.MIN_RAM)));
-        assertThat(thrown == null || thrown instanceof BadInputException).as(String.valueOf(thrown)).isTrue();
+        assertThat(thrown == null || thrown instanceof BadInputException)
+                .as(String.valueOf(thrown))
+                .isTrue();
     }
 }

@@ -1,11 +1,12 @@
 package tandem.difftest.guest;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import tandem.difftest.live.Diff;
 import tandem.difftest.qemu.Qemu;
 import tandem.difftest.report.TextReport;
@@ -14,9 +15,12 @@ import tandem.difftest.testing.Qemus;
 import tandem.difftest.verdict.Outcome;
 import tandem.difftest.verdict.Verdict;
 import tandem.emulator.machine.Board;
+
 class BoardProbeTest {
-    private static final String LEAVE = "li t0, there; csrrw zero, mepc, t0; li t0, 0x800; csrrw zero, mstatus, t0; mret; there:\n";
-    private static final String OPEN_PMP = "li t0, -1; csrrw zero, pmpaddr0, t0; li t0, 0x1f; csrrw zero, pmpcfg0, t0\n";
+    private static final String LEAVE =
+            "li t0, there; csrrw zero, mepc, t0; li t0, 0x800; csrrw zero, mstatus, t0; mret; there:\n";
+    private static final String OPEN_PMP =
+            "li t0, -1; csrrw zero, pmpaddr0, t0; li t0, 0x1f; csrrw zero, pmpcfg0, t0\n";
 
     /** Sets a queue up, through whichever transport it is given, if the device has this version. */
     private static final String DRIVER = """
@@ -30,7 +34,8 @@ class BoardProbeTest {
     @CsvSource({"true, 1", "true, 2", "false, 1", "false, 2"})
     void pmpAndTheVirtioTransportAreFoundEachOnItsOwn(boolean pmp, int version) {
         Guest program = BareMetal.raw((pmp ? OPEN_PMP : "") + LEAVE + DRIVER.formatted(version));
-        Board board = BoardProbe.fit(new Guest(program.kernel(), new byte[512]), Board.DEFAULT.withRam(Board.MIN_RAM), Supervisor.none());
+        Board board = BoardProbe.fit(
+                new Guest(program.kernel(), new byte[512]), Board.DEFAULT.withRam(Board.MIN_RAM), Supervisor.none());
         assertThat(board.hasPmp()).isEqualTo(pmp);
         assertThat(board.legacyVirtio()).isEqualTo(version == 1);
     }

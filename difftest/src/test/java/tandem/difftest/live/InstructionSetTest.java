@@ -1,9 +1,11 @@
 package tandem.difftest.live;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import tandem.difftest.report.TextReport;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Qemus;
@@ -16,12 +18,14 @@ import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
+
 /** Holds to each QEMU the parts of the machine that xv6 leaves alone, among them every trait of the profiles. */
 class InstructionSetTest {
     private static final long[] VALUES = {
         0, 1, -1, 31, 63, 0x7fffffffL, 0x80000000L, -0x80000000L, Long.MAX_VALUE, Long.MIN_VALUE, 0x123456789abcdef0L
     };
-    private static final String TO_SUPERVISOR = "li t0, 0x800; csrrw zero, mstatus, t0; li t0, lower; csrrw zero, mepc, t0; mret; lower:\n";
+    private static final String TO_SUPERVISOR =
+            "li t0, 0x800; csrrw zero, mstatus, t0; li t0, lower; csrrw zero, mepc, t0; mret; lower:\n";
 
     private static Outcome passes(String qemu, String body) {
         Outcome outcome = BareMetal.diff(qemu, body);
@@ -47,7 +51,9 @@ class InstructionSetTest {
         Instruction it = Instruction.decode(op.match() | (random.nextInt() & ~op.mask()));
         boolean isAtomic = op.format() == Format.AMO || op.format() == Format.RESERVE;
         boolean keepsClear = it.rd() < 26 && it.rs1() > 0 && it.rs1() < 26 && it.rs2() < 26;
-        if (it.op() != op || !(keepsClear || (it.kind() == Behaviour.Kind.COMPUTE && it.rd() < 26 && it.rs1() == 0 && it.rs2() < 26))) {
+        if (it.op() != op
+                || !(keepsClear
+                        || (it.kind() == Behaviour.Kind.COMPUTE && it.rd() < 26 && it.rs1() == 0 && it.rs2() < 26))) {
             return "";
         }
         String rs1 = Register.name(it.rs1());
@@ -56,11 +62,14 @@ class InstructionSetTest {
         if (it.size() > 0) {
             String address = "li %s, %d; ".formatted(rs1, 0x80101000L + (isAtomic ? 0 : random.nextInt(8)));
             String reserve = it.kind() == Behaviour.Kind.STORE_CONDITIONAL ? "lr.d zero, (" + rs1 + "); " : "";
-            return operands + "li t6, 0x80101000; li t5, %d; sd t5, 0(t6); ".formatted(pick(random)) + address + reserve + text + "\n";
+            return operands + "li t6, 0x80101000; li t5, %d; sd t5, 0(t6); ".formatted(pick(random)) + address + reserve
+                    + text + "\n";
         }
         return switch (it.kind()) {
             case COMPUTE, ADD_TO_PC -> operands + text + "\n";
-            case BRANCH -> operands + text.replaceFirst("0x\\p{XDigit}+$", "over" + serial) + "; addi t6, t6, 1; over" + serial + ":\n";
+            case BRANCH ->
+                operands + text.replaceFirst("0x\\p{XDigit}+$", "over" + serial) + "; addi t6, t6, 1; over" + serial
+                        + ":\n";
             default -> "";
         };
     }
@@ -73,7 +82,24 @@ class InstructionSetTest {
     @MethodSource(Qemus.EACH)
     void eachCsrKeepsTheSameBits(String qemu) {
         StringBuilder body = new StringBuilder();
-        for (String csr : "medeleg mideleg mie sie mcounteren scounteren menvcfg senvcfg mscratch mepc sepc stvec scause stval misa sip pmpaddr3".split(" ")) {
+        for (String csr : List.of(
+                "medeleg",
+                "mideleg",
+                "mie",
+                "sie",
+                "mcounteren",
+                "scounteren",
+                "menvcfg",
+                "senvcfg",
+                "mscratch",
+                "mepc",
+                "sepc",
+                "stvec",
+                "scause",
+                "stval",
+                "misa",
+                "sip",
+                "pmpaddr3")) {
             body.append("li t0, -1; csrrw t1, %1$s, t0; csrrw t2, %1$s, t1\n".formatted(csr));
         }
         body.append("""
@@ -111,7 +137,8 @@ class InstructionSetTest {
                 li t0, 0x8000000000080100; csrrw zero, satp, t0
                 """ + TO_SUPERVISOR);
         for (int flags = 0; flags < 0x20; flags++) {
-            body.append("li t1, %d; sd t1, 8(s1); sfence.vma zero, zero; li t2, 0x1000\n".formatted(Pte.of(0x80110000L, flags)));
+            body.append("li t1, %d; sd t1, 8(s1); sfence.vma zero, zero; li t2, 0x1000\n"
+                    .formatted(Pte.of(0x80110000L, flags)));
             body.append("lw a0, 0(t2); ld a1, 8(s1); sw t1, 4(t2); amoadd.w a0, t1, (t2); ld a1, 8(s1)\n");
             body.append("li t2, 0x1ffc; ld a0, 0(t2)\n");
         }

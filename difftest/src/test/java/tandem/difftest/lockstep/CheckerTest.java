@@ -1,5 +1,8 @@
 package tandem.difftest.lockstep;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -11,8 +14,6 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.Supervisor;
 import tandem.difftest.testing.BareMetal;
@@ -23,6 +24,7 @@ import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
 import tandem.difftest.trace.Steps;
 import tandem.difftest.verdict.Divergence;
+import tandem.difftest.verdict.Divergence.Kind;
 import tandem.difftest.verdict.Ending;
 import tandem.difftest.verdict.Outcome;
 import tandem.difftest.verdict.Verdict;
@@ -36,12 +38,12 @@ import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
-import tandem.difftest.verdict.Divergence.Kind;
 
 /** Each check catches a fault planted in the reference's records. A second emulator plays the reference. */
 class CheckerTest {
     private static final Guest GUEST = BareMetal.raw("""
-            auipc s0, 1; addi a0, zero, 7; sd a0, 0(s0); ld a1, 0(s0); csrrw zero, mscratch, a0; csrrw zero, mtvec, s0; ecall
+            auipc s0, 1; addi a0, zero, 7; sd a0, 0(s0); ld a1, 0(s0)
+            csrrw zero, mscratch, a0; csrrw zero, mtvec, s0; ecall
             """);
     private static final Board BOARD = Board.DEFAULT.withRam(Board.MIN_RAM);
     private static final int ADDI = 7;
@@ -71,7 +73,8 @@ class CheckerTest {
             return new Ending.Finished();
         });
         Divergence divergence = outcome.divergence().orElseThrow();
-        assertThat(List.of(divergence.difference().kind(), divergence.difference().field(), divergence.index()))
+        assertThat(List.of(
+                        divergence.difference().kind(), divergence.difference().field(), divergence.index()))
                 .containsExactly(kind, field, index);
     }
 
@@ -181,13 +184,19 @@ class CheckerTest {
         long right = Digest.of(scope, reference.ram());
         checker.event(new Event.CheckpointDigest(scope, right));
         reference.ram().write(Board.RAM + 0x2ffb, 1, 0x40);
-        expect(Kind.MEMORY, "RAM at 0x80002ff8", ADDI - 1, () -> checker.event(new Event.Checkpoint(scope, reference.ram())));
+        expect(
+                Kind.MEMORY,
+                "RAM at 0x80002ff8",
+                ADDI - 1,
+                () -> checker.event(new Event.Checkpoint(scope, reference.ram())));
         Event digest = new Event.CheckpointDigest(scope, Digest.of(scope, reference.ram()));
         assertThatThrownBy(() -> checker.event(digest)).isInstanceOf(DivergenceException.class);
     }
 
     @Test
     void aRunThatComparedNothingIsUndecided() {
-        assertThat(follower.follow("a test", Supervisor.none(), Ending.Finished::new).verdict()).isEqualTo(Verdict.UNDECIDED);
+        assertThat(follower.follow("a test", Supervisor.none(), Ending.Finished::new)
+                        .verdict())
+                .isEqualTo(Verdict.UNDECIDED);
     }
 }

@@ -11,6 +11,7 @@ import tandem.difftest.verdict.Outcome;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.machine.Board;
+
 /** Small assembled programs as guests, which end as a shell does: with a prompt and a read. */
 public final class BareMetal {
     /** Opens PMP. A trap is skipped; after a fetch fault the handler goes on at s10. */
@@ -40,18 +41,24 @@ public final class BareMetal {
     private BareMetal() {}
 
     public static Guest guest(String body) {
-        String source = PROLOGUE.replace("skip:  ", "skip: beq s11, zero, stay; jal zero, end; stay: ") + body + "\n" + EPILOGUE;
+        String source = PROLOGUE.replace("skip:  ", "skip: beq s11, zero, stay; jal zero, end; stay: ") + body + "\n"
+                + EPILOGUE;
         return raw(source);
     }
 
     /** Exactly this program, with no prologue or epilogue. */
     public static Guest raw(String source) {
-        return new Guest(Executable.ofCode("test program", Board.RAM, Assembler.assemble(Board.RAM, source)), new byte[0]);
+        return new Guest(
+                Executable.ofCode("test program", Board.RAM, Assembler.assemble(Board.RAM, source)), new byte[0]);
     }
 
     public static Outcome diff(String qemu, String body) {
         Supervisor supervisor = new Supervisor(Optional.of(Duration.ofMinutes(1)), (count, line) -> {});
-        return Diff.prepare(() -> Qemu.find(Optional.of(qemu)), guest(body), Board.DEFAULT.withRam(16 * Board.MIB), supervisor)
+        return Diff.prepare(
+                        () -> Qemu.find(Optional.of(qemu)),
+                        guest(body),
+                        Board.DEFAULT.withRam(16 * Board.MIB),
+                        supervisor)
                 .run(List.of(), Optional.empty(), supervisor);
     }
 }

@@ -1,9 +1,9 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.isa.Cause;
 import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour.Kind;
+import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.memory.Stateful;
 

@@ -14,6 +14,7 @@ public final class Coverage {
     private final long start;
     private final byte[] ways;
     private int edges;
+    private long round;
 
     /** Covers the virtual addresses from {@code start}, for that many bytes. */
     public Coverage(long start, int bytes) {
@@ -41,7 +42,17 @@ public final class Coverage {
         return slot < ways.length ? ways[(int) slot] : 0;
     }
 
+    public boolean includes(long pc) {
+        return (pc - start) >>> 1 < ways.length;
+    }
+
+    /** How often the map has been cleared. Within a round it only grows. */
+    public long round() {
+        return round;
+    }
+
     public void clear() {
+        round++;
         Arrays.fill(ways, (byte) 0);
         edges = 0;
     }

@@ -36,6 +36,10 @@ public final class DecodeCache {
         words[slot(pc)] = 0;
     }
 
+    public boolean isWatched(long pc) {
+        return watches.stream().anyMatch(watch -> watch.pc == pc);
+    }
+
     Instruction get(Hart hart, long pc, int word) {
         int slot = slot(pc);
         return words[slot] == key(word) ? byAddress[slot] : miss(hart, pc, word);

@@ -44,6 +44,11 @@ public final class Fault {
         return plantedAt < 0 ? OptionalLong.empty() : OptionalLong.of(plantedAt);
     }
 
+    /** How many instructions from this index on are sure to be none at which it strikes. */
+    long quietStretch(long index) {
+        return index < from ? from - index : plantedAt >= 0 && index > plantedAt ? Long.MAX_VALUE : 0;
+    }
+
     /** Offers a chance. True at most once in a run, however often a snapshot takes the run back. */
     boolean strikes(Kind chance, long index) {
         if (index < from || chance != kind || (plantedAt >= 0 && plantedAt != index)) {

@@ -3,6 +3,7 @@ package tandem.emulator.hart;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
@@ -37,10 +38,12 @@ public final class Hart implements Stateful {
     private final int id;
     private final DecodeCache code;
     private final Interpreter interpreter;
+    private final Accelerator.Port port;
     private final Commit commit = new Commit();
     private final GuestException exception = new GuestException();
     private final List<TrapListener> trapListeners = new ArrayList<>();
     private Trap lastTrap = new Trap(0, 0, 0);
+    private Accelerator accelerator = Accelerator.NONE;
     private @Nullable Coverage coverage;
     private long lastTrapIndex;
     private boolean waiting;
@@ -67,6 +70,7 @@ public final class Hart implements Stateful {
         this.atomics = new Atomics(this, data);
         this.traps = new TrapUnit(this);
         this.interpreter = new Interpreter(this);
+        this.port = mmu.port();
         mmu.modeChanged();
     }
 
@@ -74,9 +78,14 @@ public final class Hart implements Stateful {
     public void run(long limit) {
         data.logging = false;
         clock.limit = limit;
+        port.observer = null;
         boolean fetched = false;
         try {
+            boolean atEntry = true;
             while (clock.instructions < clock.limit) {
+                if (atEntry && accelerate(clock.limit - clock.instructions) > 0 && clock.instructions == clock.limit) {
+                    break;
+                }
                 fetched = false;
                 Instruction instruction = code.get(this, pc, mmu.fetch(pc));
                 fetched = true;
@@ -84,12 +93,38 @@ public final class Hart implements Stateful {
                 if (coverage != null && privilege != Privilege.USER) {
                     coverage.add(pc, instruction, next);
                 }
+                // Straight-line code is left to the interpreter, so that regions start in few places.
+                atEntry = next != pc + instruction.length()
+                        || instruction.accessesCsr()
+                        || instruction.kind() == Behaviour.Kind.ATOMIC;
                 pc = next;
                 clock.instructions++;
             }
         } catch (GuestException e) {
             raise(e, fetched);
         }
+    }
+
+    /**
+     * Runs up to {@code budget} instructions that can neither trap nor take an input, if the accelerator has code for
+     * them, and says how many they were. It stays clear of a planted fault, which only {@link #step} carries out.
+     */
+    public long sprint(long budget, Accelerator.Observer observer) {
+        waiting = false;
+        port.observer = observer;
+        return accelerate(Math.min(budget, fault.quietStretch(clock.instructions)));
+    }
+
+    private long accelerate(long budget) {
+        port.pc = pc;
+        long count = accelerator.run(port, budget);
+        pc = port.pc;
+        clock.instructions += count;
+        return count;
+    }
+
+    public void use(Accelerator fast) {
+        accelerator = fast;
     }
 
     /**

@@ -30,6 +30,10 @@ final class Mmu {
         this.walker = new PageWalker(hart, ram);
     }
 
+    Accelerator.Port port() {
+        return new Accelerator.Port(hart.x, fetches, loads, stores, ram);
+    }
+
     /** Follows a change of privilege or of mstatus. */
     void modeChanged() {
         long status = hart.csrs.held(Csr.MSTATUS);

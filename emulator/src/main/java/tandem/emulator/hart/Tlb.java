@@ -4,9 +4,9 @@ import java.util.Arrays;
 import tandem.emulator.isa.Sv39;
 
 /** A direct-mapped cache of the pages of RAM that one kind of access is allowed to use. */
-final class Tlb {
+public final class Tlb {
     /** What {@link #lookup} gives for an address that it does not hold. No page of RAM lies there. */
-    static final long MISS = -1;
+    public static final long MISS = -1;
 
     private static final int ENTRIES = 256;
 
@@ -25,7 +25,7 @@ final class Tlb {
     }
 
     /** The physical address. An access that crosses into the next page misses, since its last byte gives the tag. */
-    long lookup(long address, int size) {
+    public long lookup(long address, int size) {
         int slot = slot(address);
         return entries[slot] == tag(address + size - 1) ? address + entries[slot + 1] : MISS;
     }

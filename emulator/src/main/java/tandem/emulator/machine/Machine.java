@@ -9,6 +9,7 @@ import tandem.emulator.device.Plic;
 import tandem.emulator.device.ResetRom;
 import tandem.emulator.device.Uart;
 import tandem.emulator.device.VirtioBlock;
+import tandem.emulator.hart.Accelerator;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Coverage;
 import tandem.emulator.hart.DecodeCache;
@@ -16,6 +17,7 @@ import tandem.emulator.hart.Hart;
 import tandem.emulator.memory.Bus;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.Stateful;
+import tandem.emulator.translator.Translator;
 
 /** A computer at reset, with empty RAM. It can {@linkplain #run run} alone, or its harts can be stepped. */
 public final class Machine {
@@ -28,6 +30,7 @@ public final class Machine {
     private final VirtioBlock virtio;
     private final Scheduler scheduler;
     private final List<Stateful> parts = new ArrayList<>();
+    private Translator translator = new Translator(Translator.USUAL_THRESHOLD, code::isWatched);
 
     /** The state of one machine at one moment. It costs the pages that changed since the last snapshot. */
     @FunctionalInterface
@@ -65,6 +68,7 @@ public final class Machine {
         }
         parts.addAll(List.of(clock, ram, clint, plic, uart, virtio, scheduler));
         parts.addAll(harts);
+        use(Engine.TRANSLATOR);
     }
 
     /** Why {@link #run} returned. */
@@ -85,6 +89,22 @@ public final class Machine {
         return scheduler.run(budget);
     }
 
+    /** A machine starts with the translator. */
+    public void use(Engine engine) {
+        harts.forEach(hart -> hart.use(engine == Engine.TRANSLATOR ? translator : Accelerator.NONE));
+    }
+
+    /** For tests, before {@link #cover}: the translator then takes code that has run {@code threshold} times. */
+    public void use(Engine engine, int threshold) {
+        translator = new Translator(threshold, code::isWatched);
+        use(engine);
+    }
+
+    /** How many of the instructions so far ran as translated code. */
+    public long translatedInstructions() {
+        return translator.instructions();
+    }
+
     /** From a listener or a watch: makes {@link #run} return after the present instruction. */
     public void pause() {
         scheduler.pause();
@@ -93,11 +113,13 @@ public final class Machine {
     /** Tells {@code watcher} whenever a hart is about to run the instruction at this virtual address. */
     public void watch(long pc, DecodeCache.Watcher watcher) {
         code.watch(pc, watcher);
+        translator.forget();
     }
 
     /** Notes from now on what the kernel runs. Null stops that. */
     public void cover(@Nullable Coverage coverage) {
         harts.forEach(hart -> hart.cover(coverage));
+        translator.stayWithin(coverage);
     }
 
     public void onTrap(Hart.TrapListener listener) {

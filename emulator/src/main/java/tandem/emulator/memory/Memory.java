@@ -68,6 +68,12 @@ public final class Memory implements PhysicalMemory, Stateful {
         return (int) INT.get(data, (int) (address - base));
     }
 
+    /** Whether these very bytes lie at {@code address}. */
+    public boolean holds(long address, byte[] bytes) {
+        int offset = (int) (address - base);
+        return Arrays.equals(data, offset, offset + bytes.length, bytes, 0, bytes.length);
+    }
+
     public byte[] readBytes(long address, int length) {
         int offset = (int) (address - base);
         return Arrays.copyOfRange(data, offset, offset + length);

@@ -1,13 +1,15 @@
 package tandem.emulator.device;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import tandem.emulator.machine.Board;
 import tandem.emulator.memory.Memory;
+
 class VirtioBlockTest {
     private static final long QUEUE = Board.RAM;
     private static final long AVAILABLE = QUEUE + 8 * 16;
@@ -52,7 +54,8 @@ class VirtioBlockTest {
         offerRead(1);
         device(legacy).write(VirtioBlock.QUEUE_NOTIFY, 4, 0);
         assertThat(ram.read(BUFFER, 8)).isEqualTo(0x1122334455667788L);
-        assertThat(List.of(ram.read(STATUS, 1), ram.read(USED + 2, 2), ram.read(USED + 8, 4))).containsExactly(0L, 1L, 513L);
+        assertThat(List.of(ram.read(STATUS, 1), ram.read(USED + 2, 2), ram.read(USED + 8, 4)))
+                .containsExactly(0L, 1L, 513L);
         assertThat(interrupts).isOne();
     }
 

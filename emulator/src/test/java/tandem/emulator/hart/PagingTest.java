@@ -1,13 +1,15 @@
 package tandem.emulator.hart;
 
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
 import tandem.emulator.Bench;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
+
 class PagingTest {
     private static final long ROOT = Bench.DATA;
     private static final long LEAVES = ROOT + 0x2000;
@@ -28,7 +30,8 @@ class PagingTest {
 
     @Test
     void aLoadSetsAAndOnlyAStoreSetsD() {
-        assertThat(Pte.flags(paged(WRITABLE, "ld a0, 0(s0)").run().ram.read(LEAVES + 8, 8))).isEqualTo("VRW---A-");
+        assertThat(Pte.flags(paged(WRITABLE, "ld a0, 0(s0)").run().ram.read(LEAVES + 8, 8)))
+                .isEqualTo("VRW---A-");
         Bench bench = paged(WRITABLE, "ld a0, 0(s0); sd s0, 8(s0)").run();
         assertThat(Pte.flags(bench.ram.read(LEAVES + 8, 8))).isEqualTo("VRW---AD");
         assertThat(Pte.flags(bench.ram.read(ROOT, 8))).isEqualTo("V-------");

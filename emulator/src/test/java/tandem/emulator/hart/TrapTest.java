@@ -1,18 +1,20 @@
 package tandem.emulator.hart;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import tandem.emulator.Bench;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Status;
+
 class TrapTest {
     @Test
     void aDelegatedEcallGoesToTheSupervisorAndReturns() {
@@ -30,9 +32,13 @@ class TrapTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"mret", "sret", "wfi", "sfence.vma zero, zero", "csrrs a0, sstatus, zero", "csrrs a0, time, zero"})
+    @ValueSource(
+            strings = {"mret", "sret", "wfi", "sfence.vma zero, zero", "csrrs a0, sstatus, zero", "csrrs a0, time, zero"
+            })
     void userModeMayNotUsePrivilegedInstructions(String statement) {
-        long bits = ByteBuffer.wrap(Assembler.assemble(0, statement)).order(ByteOrder.LITTLE_ENDIAN).getInt();
+        long bits = ByteBuffer.wrap(Assembler.assemble(0, statement))
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .getInt();
         Bench.run(Bench.enter(Privilege.USER) + statement).expectTrap(Cause.ILLEGAL_INSTRUCTION, bits & 0xffffffffL);
     }
 
@@ -64,16 +70,18 @@ class TrapTest {
 
     @Test
     void pmpKeepsLowerModesOutOfARange() {
-        Bench bench = Bench.run("li t0, %d; csrrw zero, pmpaddr0, t0; li t0, 0x0f; csrrw zero, pmpcfg0, t0\n".formatted(Bench.DATA >> 2)
-                + Bench.enter(Privilege.SUPERVISOR)
-                + "li t1, %d; ld a0, -8(t1); ld a0, 0(t1)".formatted(Bench.DATA));
+        Bench bench = Bench.run(
+                "li t0, %d; csrrw zero, pmpaddr0, t0; li t0, 0x0f; csrrw zero, pmpcfg0, t0\n".formatted(Bench.DATA >> 2)
+                        + Bench.enter(Privilege.SUPERVISOR)
+                        + "li t1, %d; ld a0, -8(t1); ld a0, 0(t1)".formatted(Bench.DATA));
         bench.expectTrap(Cause.LOAD_ACCESS_FAULT, Bench.DATA);
     }
 
     @Test
     void anScSucceedsOnlyOnceAfterItsLr() {
-        Bench bench = Bench.run("li t1, %d; li t2, -5; lr.w a0, (t1); sc.w a1, t2, (t1); sc.w a2, zero, (t1); lw a3, 0(t1)"
-                .formatted(Bench.DATA));
+        Bench bench =
+                Bench.run("li t1, %d; li t2, -5; lr.w a0, (t1); sc.w a1, t2, (t1); sc.w a2, zero, (t1); lw a3, 0(t1)"
+                        .formatted(Bench.DATA));
         assertThat(List.of(bench.get("a1"), bench.get("a2"), bench.get("a3"))).containsExactly(0L, 1L, -5L);
     }
 

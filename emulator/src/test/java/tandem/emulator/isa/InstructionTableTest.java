@@ -1,16 +1,17 @@
 package tandem.emulator.isa;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import net.jqwik.api.Assume;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import net.jqwik.api.Assume;
 
 class InstructionTableTest {
     /** The encodings are those of GNU as. */
@@ -61,6 +62,8 @@ class InstructionTableTest {
     }
 
     private static int word(byte[] code) {
-        return ByteBuffer.wrap(Arrays.copyOf(code, 4)).order(ByteOrder.LITTLE_ENDIAN).getInt();
+        return ByteBuffer.wrap(Arrays.copyOf(code, 4))
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .getInt();
     }
 }

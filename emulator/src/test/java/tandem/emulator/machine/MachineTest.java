@@ -1,14 +1,15 @@
 package tandem.emulator.machine;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.ArrayList;
 import java.util.List;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 import tandem.emulator.Bench;
 import tandem.emulator.hart.Coverage;
-import net.jqwik.api.constraints.IntRange;
 
 class MachineTest {
     /** Each hart adds to a counter 20,000 times with lr and sc, and logs each value that it wrote. */

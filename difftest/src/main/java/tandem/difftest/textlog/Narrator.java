@@ -25,7 +25,7 @@ import tandem.emulator.machine.Machine;
  * Turns entries into the checker's records. QEMU dumps a hart before an instruction, so whether that ran, and what it
  * read from a device, shows only in the hart's next entry: each instruction is held back until then.
  */
-final class Translator {
+final class Narrator {
     /** A hart that cannot fetch its handler traps for ever, with no dump between. */
     private static final int MOST_HELD_TRAPS = 8;
 
@@ -55,7 +55,7 @@ final class Translator {
     }
 
     /** The machine is the one that {@code sink} drives. It is only looked at here. */
-    Translator(Entries entries, Dialect dialect, Machine machine, TraceSink sink) {
+    Narrator(Entries entries, Dialect dialect, Machine machine, TraceSink sink) {
         this.entries = entries;
         this.dialect = dialect;
         this.machine = machine;

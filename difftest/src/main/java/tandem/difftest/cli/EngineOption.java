@@ -1,0 +1,21 @@
+package tandem.difftest.cli;
+
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import tandem.difftest.guest.Supervisor;
+import tandem.emulator.machine.Engine;
+
+/** The flag that picks what runs the instructions. */
+final class EngineOption {
+    @Option(
+            names = "--engine",
+            paramLabel = "interpreter|translator",
+            description = "Default: the translator; in diff the interpreter, which names the instruction that differs.")
+    @Nullable
+    Engine engine;
+
+    Supervisor applyTo(Supervisor supervisor) {
+        return supervisor.on(Optional.ofNullable(engine));
+    }
+}

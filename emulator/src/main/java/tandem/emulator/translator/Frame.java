@@ -1,0 +1,106 @@
+package tandem.emulator.translator;
+
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.GeneratorAdapter;
+import tandem.emulator.hart.Accelerator;
+import tandem.emulator.hart.Tlb;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.memory.Memory;
+
+/** The locals of a region's method: the guest registers that it uses, and the parts of the port. */
+final class Frame {
+    static final int BUDGET = 1;
+    static final int CODE = 2;
+
+    private static final Type PORT = Type.getType(Accelerator.Port.class);
+
+    final int loads;
+    final int stores;
+    final int ram;
+    final int observer;
+    final int address;
+    final int physical;
+    final int value;
+    final int exitPc;
+
+    private final GeneratorAdapter code;
+    private final int x;
+    private final Map<Integer, Integer> registers = new TreeMap<>();
+    private final Set<Integer> written = new TreeSet<>();
+
+    /** Writes the method's start, which fills the locals. */
+    Frame(GeneratorAdapter code, Plan plan) {
+        this.code = code;
+        this.x = fromPort("x", long[].class);
+        this.loads = fromPort("loads", Tlb.class);
+        this.stores = fromPort("stores", Tlb.class);
+        this.ram = fromPort("ram", Memory.class);
+        this.observer = fromPort("observer", Accelerator.Observer.class);
+        this.address = code.newLocal(Type.LONG_TYPE);
+        this.physical = code.newLocal(Type.LONG_TYPE);
+        this.value = code.newLocal(Type.LONG_TYPE);
+        this.exitPc = code.newLocal(Type.LONG_TYPE);
+        for (Plan.Node node : plan.nodes().values()) {
+            Instruction instruction = node.instruction();
+            IntStream.of(instruction.rd(), instruction.rs1(), instruction.rs2())
+                    .filter(number -> number != 0)
+                    .forEach(number -> registers.computeIfAbsent(number, this::fromRegisters));
+            written.add(instruction.rd());
+        }
+        written.remove(0);
+    }
+
+    private int fromPort(String field, Class<?> type) {
+        int local = code.newLocal(Type.getType(type));
+        code.loadArg(0);
+        code.getField(PORT, field, Type.getType(type));
+        code.storeLocal(local);
+        return local;
+    }
+
+    private int fromRegisters(int number) {
+        int local = code.newLocal(Type.LONG_TYPE);
+        code.loadLocal(x);
+        code.push(number);
+        code.arrayLoad(Type.LONG_TYPE);
+        code.storeLocal(local);
+        return local;
+    }
+
+    void push(int register) {
+        if (register == 0) {
+            code.push(0L);
+        } else {
+            code.loadLocal(Objects.requireNonNull(registers.get(register)));
+        }
+    }
+
+    void pop(int register) {
+        if (register == 0) {
+            code.pop2();
+        } else {
+            code.storeLocal(Objects.requireNonNull(registers.get(register)));
+        }
+    }
+
+    /** Writes the method's end, which puts the registers and {@link #exitPc} back. */
+    void leave() {
+        for (int number : written) {
+            code.loadLocal(x);
+            code.push(number);
+            push(number);
+            code.arrayStore(Type.LONG_TYPE);
+        }
+        code.loadArg(0);
+        code.loadLocal(exitPc);
+        code.putField(PORT, "pc", Type.LONG_TYPE);
+        code.loadArg(BUDGET);
+        code.returnValue();
+    }
+}

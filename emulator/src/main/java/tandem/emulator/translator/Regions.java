@@ -1,0 +1,85 @@
+package tandem.emulator.translator;
+
+import java.lang.invoke.MethodHandles;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.LongBinaryOperator;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.GeneratorAdapter;
+import org.objectweb.asm.commons.Method;
+import tandem.emulator.hart.Accelerator;
+import tandem.emulator.isa.Behaviour;
+import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Op;
+
+/**
+ * Makes a class for each plan, and keeps the recent ones for all machines, so that a second boot finds its code already
+ * compiled. The classes are hidden, and go when nothing uses them.
+ */
+final class Regions {
+    private static final int KEPT = 2048;
+    private static final Type BASE = Type.getType(Region.class);
+    private static final Type GENERATED = Type.getObjectType(BASE.getInternalName() + "Code");
+    private static final Type OP = Type.getType(Op.class);
+    private static final Type BEHAVIOUR = Type.getType(Behaviour.class);
+    private static final Type FUNCTION = Type.getType(LongBinaryOperator.class);
+    private static final Method CONSTRUCTOR = Method.getMethod("void <init>()");
+    private static final Method RUN = new Method(
+            "run", Type.LONG_TYPE, new Type[] {Type.getType(Accelerator.Port.class), Type.LONG_TYPE, Type.LONG_TYPE});
+
+    private static final Map<Plan, Region> RECENT = new LinkedHashMap<>(KEPT, 1, true);
+
+    private Regions() {}
+
+    static synchronized Region of(Plan plan) {
+        if (RECENT.size() >= KEPT) {
+            RECENT.remove(RECENT.keySet().iterator().next());
+        }
+        return RECENT.computeIfAbsent(plan, Regions::define);
+    }
+
+    private static Region define(Plan plan) {
+        ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_FRAMES);
+        writer.visit(Opcodes.V17, Opcodes.ACC_FINAL, GENERATED.getInternalName(), null, BASE.getInternalName(), null);
+        addFunctions(writer, plan);
+
+        GeneratorAdapter constructor = new GeneratorAdapter(0, CONSTRUCTOR, null, null, writer);
+        constructor.loadThis();
+        constructor.invokeConstructor(BASE, CONSTRUCTOR);
+        constructor.returnValue();
+        constructor.endMethod();
+
+        GeneratorAdapter run = new GeneratorAdapter(0, RUN, null, null, writer);
+        new Emitter(run, GENERATED, plan).emit();
+        run.endMethod();
+        try {
+            Class<?> made = MethodHandles.lookup()
+                    .defineHiddenClass(writer.toByteArray(), true)
+                    .lookupClass();
+            return made.asSubclass(Region.class).getDeclaredConstructor().newInstance();
+        } catch (ReflectiveOperationException e) {
+            throw new IllegalStateException("cannot load the code for " + Hex.of(plan.entry()), e);
+        }
+    }
+
+    /** HotSpot inlines a function that it finds in a constant, so the table's own definitions cost nothing. */
+    private static void addFunctions(ClassWriter writer, Plan plan) {
+        GeneratorAdapter code =
+                new GeneratorAdapter(Opcodes.ACC_STATIC, Method.getMethod("void <clinit>()"), null, null, writer);
+        plan.nodes().values().stream()
+                .map(node -> node.instruction().op().name())
+                .distinct()
+                .forEach(row -> {
+                    writer.visitField(
+                            Opcodes.ACC_STATIC | Opcodes.ACC_FINAL, row, FUNCTION.getDescriptor(), null, null);
+                    code.getStatic(OP, row, OP);
+                    code.invokeVirtual(OP, new Method("behaviour", BEHAVIOUR, new Type[0]));
+                    code.invokeVirtual(BEHAVIOUR, new Method("function", FUNCTION, new Type[0]));
+                    code.putStatic(GENERATED, row, FUNCTION);
+                });
+        code.returnValue();
+        code.endMethod();
+    }
+}
