@@ -197,8 +197,8 @@ void start(int argc, char **argv) {
     is_loud = argv[1][0] != 'q';
 
     make_files(argv[0]);
-    static char name[] = "tandem.0";
-    for (long file; (file = call(SYS_OPEN, (long)name, 0, 0)) >= 0; closing(file, name[7]++)) {
+    static char name[] = "/tandem.0";
+    for (long file; (file = call(SYS_OPEN, (long)name, 0, 0)) >= 0; closing(file, name[8]++)) {
         for (; read_program(file); serial++) {
             long before = takes_census ? count_free_pages() : 0;
             run_in_new_process();

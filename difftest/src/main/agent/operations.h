@@ -114,17 +114,19 @@ static long fetch(long at, long plant) {
     return 0;
 }
 
-static char buffer[256];
+static char buffer[512];
 
 enum { FILE_SIZE = 3 * PAGE };
+
+enum { CREATE_TO_WRITE = 0x201 };
 
 // What "tandem.i" holds: never 0, and never the same a page later.
 static char pattern(long offset) {
     return offset % 251 + 1;
 }
 
-static void fill_buffer(long offset) {
-    for (long i = 0; i < (long)sizeof buffer; i++)
+static void fill_buffer(long offset, long size) {
+    for (long i = 0; i < size; i++)
         buffer[i] = pattern(offset + i);
 }
 
@@ -132,15 +134,18 @@ static char output_name[] = "tandem.a"; // of two processes that run at once, ea
 
 static char new_name[] = "tandem.m"; // of two processes that run at once, each has its own
 
+// The files get a folder of their own, since a search of the root is most of what open costs.
 static void make_files(char *own_name) {
-    long file = call(SYS_OPEN, (long)"tandem.i", 0x201, 0);
+    call(SYS_MKDIR, (long)"tandem.d", 0, 0);
+    long file = call(SYS_OPEN, (long)"tandem.d/tandem.i", CREATE_TO_WRITE, 0);
     for (long offset = 0; offset < FILE_SIZE; offset += sizeof buffer) {
-        fill_buffer(offset);
+        fill_buffer(offset, sizeof buffer);
         call(SYS_WRITE, file, (long)buffer, sizeof buffer);
     }
     call(SYS_CLOSE, file, 0, 0);
-    call(SYS_UNLINK, (long)"tandem.x", 0, 0);
-    call(SYS_LINK, (long)own_name, (long)"tandem.x", 0);
+    call(SYS_UNLINK, (long)"tandem.d/tandem.x", 0, 0);
+    call(SYS_LINK, (long)own_name, (long)"tandem.d/tandem.x", 0);
+    call(SYS_CHDIR, (long)"tandem.d", 0, 0);
 }
 
 static long closing(long descriptor, long result) {
@@ -169,7 +174,7 @@ static long read_pipe(long at, long size) {
     int ends[2];
     if (call(SYS_PIPE, (long)ends, 0, 0) < 0)
         return -1;
-    fill_buffer(0);
+    fill_buffer(0, size);
     closing(ends[1], call(SYS_WRITE, ends[1], (long)buffer, size));
     return checked_read(ends[0], at, size);
 }
@@ -187,7 +192,7 @@ static long read_back(long descriptor, long at, long count) {
 }
 
 static long write_file(long at, long size) {
-    long file = call(SYS_OPEN, (long)output_name, 0x201, 0);
+    long file = call(SYS_OPEN, (long)output_name, CREATE_TO_WRITE, 0);
     long count = closing(file, test(SYS_WRITE, file, at, size));
     return read_back(call(SYS_OPEN, (long)output_name, 0, 0), at, count);
 }
@@ -245,7 +250,7 @@ static long open_path_ending_at(long at) {
 }
 
 static long chdir_path_ending_at(long at) {
-    return test(SYS_CHDIR, ending_at(at, "/./././.", 1), 0, 0);
+    return test(SYS_CHDIR, ending_at(at, ".///////", 1), 0, 0);
 }
 
 static long new_name_ending_at(long at) {

@@ -24,8 +24,8 @@ final class MutantBenchmark implements Benchmark {
     private static final int SEEDS = 5;
     private static final int SECONDS = 60;
     private static final int SHORT_ENOUGH = 4;
-    private static final Plan PLAN =
-            new Plan(Optional.of(Duration.ofSeconds(SECONDS)), Long.MAX_VALUE, true, 1, 0, Optional.empty());
+    private static final Plan PLAN = new Plan(
+            Optional.of(Duration.ofSeconds(SECONDS)), Long.MAX_VALUE, violation -> true, 1, 0, Optional.empty());
 
     @Override
     public String name() {

@@ -43,7 +43,7 @@ final class FuzzCommand implements Callable<Integer> {
     @Nullable
     Long programs;
 
-    @Option(names = "--fail-fast", description = "Stop at the first finding.")
+    @Option(names = "--fail-fast", description = "Stop at the first finding that fails.")
     boolean failFast;
 
     @Option(names = "--seed", paramLabel = "S", description = "A number. Default: 1.")
@@ -110,7 +110,7 @@ final class FuzzCommand implements Callable<Integer> {
         return new Plan(
                 limit,
                 programs == null ? Long.MAX_VALUE : programs,
-                failFast,
+                violation -> failFast && (strict.isStrict || !violation.isWarning()),
                 jobs,
                 lockstepShare(),
                 inject.injection());

@@ -103,7 +103,7 @@ public final class Campaign {
         Deque<Future<Crew.Result>> running = new ArrayDeque<>();
         while (number() < plan.programs()
                 && hasTime()
-                && !(plan.stopsAtFirst() && !findings.list().isEmpty())) {
+                && findings.list().stream().map(Finding::violation).noneMatch(plan.stopsAt())) {
             for (long next = number() + running.size(); running.size() < Corpus.LAG && next < plan.programs(); next++) {
                 running.add(crew.start(
                         affordable(corpus.program(next)), next % PATIENCE_ODDS == 0 ? Pace.PATIENT : Pace.BRISK));

@@ -2,6 +2,8 @@ package tandem.difftest.fuzz.campaign;
 
 import java.time.Duration;
 import java.util.Optional;
+import java.util.function.Predicate;
+import tandem.difftest.fuzz.oracle.Violation;
 import tandem.difftest.lockstep.Injection;
 
 /**
@@ -9,14 +11,14 @@ import tandem.difftest.lockstep.Injection;
  *
  * @param time for this sitting, with the boot and the work on QEMU
  * @param programs in all, with those of earlier sittings
- * @param stopsAtFirst whether one finding is a limit too
+ * @param stopsAt the findings that are a limit too
  * @param lockstepShare of the programs, from 0 to 1
  * @param injection a fault to plant in the emulator that follows QEMU
  */
 public record Plan(
         Optional<Duration> time,
         long programs,
-        boolean stopsAtFirst,
+        Predicate<Violation> stopsAt,
         int jobs,
         double lockstepShare,
         Optional<Injection> injection) {}

@@ -82,7 +82,7 @@ final class Referee implements AutoCloseable {
         Program last = batch.get(Math.min(result.runs().size(), batch.size() - 1));
         result.divergence()
                 .ifPresent(violation ->
-                        findings.add(new Finding(last, violation, traits.guardToHeap(), 0, Confirmation.LOCKSTEP)));
+                        findings.add(new Finding(last, violation, traits.layout(), 0, Confirmation.LOCKSTEP)));
     }
 
     /** Takes in what is done. True if anything was. */

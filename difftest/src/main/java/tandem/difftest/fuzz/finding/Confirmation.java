@@ -25,7 +25,7 @@ public enum Confirmation {
 
     private static final Duration SHORT = Duration.ofSeconds(2);
     private static final Duration LONG = Duration.ofMinutes(2);
-    private static final Duration HANG = Duration.ofSeconds(10);
+    private static final Duration HANG = Duration.ofSeconds(5);
 
     private final String phrase;
 
@@ -48,9 +48,15 @@ public enum Confirmation {
     /** Many faults show at once and then leave the kernel busy for minutes, so a short wait comes first. */
     private static boolean showsOnPlainQemu(Program program, Violation violation, Target target, Traits traits) {
         boolean isLeak = violation.symptom() == Symptom.LEAK;
+        boolean isScarce = violation.circumstances().contains(Circumstance.SCARCE);
         if (violation.symptom() == Symptom.HANG) {
-            return PlainRun.of(target, traits, program, false, HANG).shows(violation);
-        } else if (!isLeak && !violation.circumstances().contains(Circumstance.SCARCE)) {
+            // QEMU must stop in the same operation. It may run on to a panic that the emulator did not wait for.
+            Run run = PlainRun.of(target, traits, program, false, isScarce ? HANG.multipliedBy(4) : HANG);
+            return run.end() == Run.End.BROKEN
+                    && run.violations().stream()
+                            .anyMatch(seen -> seen.index() == violation.index()
+                                    && (seen.symptom() == Symptom.HANG || seen.symptom() == Symptom.PANIC));
+        } else if (!isLeak && !isScarce) {
             Run run = PlainRun.of(target, traits, program, false, SHORT);
             if (run.shows(violation) || run.end() == Run.End.FINISHED) {
                 return run.shows(violation);

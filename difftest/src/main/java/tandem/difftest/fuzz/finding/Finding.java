@@ -3,17 +3,17 @@ package tandem.difftest.fuzz.finding;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.zip.CRC32;
+import tandem.difftest.fuzz.oracle.Layout;
 import tandem.difftest.fuzz.oracle.Violation;
 import tandem.difftest.fuzz.program.Program;
 
 /**
  * A violation, with the program that shows it.
  *
- * @param guardToHeap how far below the first break this kernel puts the guard page
  * @param foundAfter how many seconds into its campaign it was first seen
  */
 public record Finding(
-        Program program, Violation violation, long guardToHeap, double foundAfter, Confirmation confirmation) {
+        Program program, Violation violation, Layout layout, double foundAfter, Confirmation confirmation) {
     /** A name that depends on the cause alone, and is short enough for a program on an xv6 disk. */
     public String name() {
         CRC32 hash = new CRC32();
@@ -39,6 +39,6 @@ public record Finding(
     }
 
     public Finding with(Confirmation other) {
-        return new Finding(program, violation, guardToHeap, foundAfter, other);
+        return new Finding(program, violation, layout, foundAfter, other);
     }
 }

@@ -21,15 +21,15 @@ public record Replay(Run run, List<Finding> findings, List<String> notes) {
         Findings findings = new Findings();
         run.violations()
                 .forEach(violation ->
-                        findings.add(new Finding(program, violation, traits.guardToHeap(), 0, Confirmation.PENDING)));
+                        findings.add(new Finding(program, violation, traits.layout(), 0, Confirmation.PENDING)));
         for (Finding finding : findings.list()) {
             findings.settle(finding, Confirmation.of(finding, target, traits, supervisor));
         }
         if (inLockstep) {
             LockstepRuns.of(target, traits, List.of(program), Optional.empty(), supervisor)
                     .divergence()
-                    .ifPresent(violation -> findings.add(
-                            new Finding(program, violation, traits.guardToHeap(), 0, Confirmation.LOCKSTEP)));
+                    .ifPresent(violation ->
+                            findings.add(new Finding(program, violation, traits.layout(), 0, Confirmation.LOCKSTEP)));
         }
         List<String> notes = new ArrayList<>(traits.notes());
         if (run.end() == Run.End.SLOW) {

@@ -11,6 +11,8 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import tandem.difftest.fuzz.oracle.Circumstance;
+import tandem.difftest.fuzz.oracle.Layout;
 import tandem.difftest.fuzz.oracle.Symptom;
 import tandem.difftest.fuzz.program.Address;
 import tandem.difftest.fuzz.program.Kind;
@@ -52,8 +54,14 @@ public final class Reproducer {
 
     private static String scenario(Finding finding, Scenario scenario) {
         List<String> lines = new ArrayList<>(scenario.lines());
+        Layout layout = finding.layout();
+        List<Circumstance> circumstances = finding.violation().circumstances();
+        if (circumstances.contains(Circumstance.FAR) || circumstances.contains(Circumstance.PAST_2_GIB)) {
+            String padding = "move_break((%s - end) & 0x1fffff); // to where the fuzzer's heap began, modulo 2 MiB";
+            lines.addAll(0, List.of(padding.formatted(Hex.of(layout.heap())), "heap = end;"));
+        }
         if (finding.program().flattened().stream().anyMatch(each -> each.at().anchor() == Address.Anchor.GUARD)) {
-            lines.add(0, "long guard = heap - " + Hex.of(finding.guardToHeap()) + ";");
+            lines.add(0, "long guard = heap - " + Hex.of(layout.heap() - layout.guard()) + ";");
         }
         return function("static void scenario(void)", lines);
     }

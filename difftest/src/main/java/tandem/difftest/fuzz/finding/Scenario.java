@@ -3,6 +3,7 @@ package tandem.difftest.fuzz.finding;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import tandem.difftest.fuzz.oracle.Layout;
 import tandem.difftest.fuzz.oracle.Symptom;
 import tandem.difftest.fuzz.oracle.Violation;
 import tandem.difftest.fuzz.program.Address;
@@ -13,17 +14,23 @@ import tandem.emulator.isa.Hex;
 
 /** A finding's program as lines of C, with or without the check that shows its fault. */
 public final class Scenario {
+    private static final long FAR_BELOW = 1L << 29;
+
     private final Violation shown;
+    private final Layout layout;
     private final List<Operation> all;
     private final boolean isChecked;
     private final List<String> lines = new ArrayList<>();
     private int index;
+    private long end;
     private boolean isJudgedByParent;
 
     private Scenario(Finding finding, boolean isChecked) {
         this.shown = finding.violation().shown();
         this.all = finding.program().flattened();
         this.isChecked = isChecked;
+        this.layout = finding.layout();
+        this.end = layout.heap();
         for (Operation operation : finding.program().operations()) {
             add(operation, "");
         }
@@ -65,6 +72,12 @@ public final class Scenario {
             return;
         }
         String call = call(operation, own);
+        long goal = resolve(operation);
+        if (isChecked && operation.kind() == Kind.SBRK && goal < layout.heap() && goal > -FAR_BELOW) {
+            // This program's size is not the agent's, and it is the place that matters here, not the distance.
+            call = "move_break(%s - end)".formatted(Address.absolute(goal));
+        }
+        end = operation.kind().family() == Kind.Family.BREAK && goal >= layout.heap() ? goal : end;
         if (!isChecked || own != shown.index()) {
             lines.add(indent + call + ";");
         } else if (!shown.symptom().isVisible()) {
@@ -85,6 +98,17 @@ public final class Scenario {
         }
     }
 
+    /** Where the operation points, or takes the break, in the agent. */
+    private long resolve(Operation operation) {
+        return operation.at().offset()
+                + switch (operation.at().anchor()) {
+                    case ZERO -> operation.kind() == Kind.SBRK ? end : 0;
+                    case GUARD -> layout.guard();
+                    case HEAP -> layout.heap();
+                    case END -> end;
+                };
+    }
+
     private void addFork(Operation fork, int own) {
         boolean isBeside = !fork.meanwhile().isEmpty();
         String call = isBeside ? "fork_beside()" : "fork_child()";
@@ -94,7 +118,9 @@ public final class Scenario {
             lines.add("expect(child >= 0);");
         }
         lines.add("if (" + (hasFailed ? "child" : call) + " == 0) {");
+        long parentsEnd = end;
         addInStep(fork.child(), "    ", isBeside);
+        end = parentsEnd;
         lines.add("    quit(0);");
         lines.add("}");
         addInStep(fork.meanwhile(), "", true);

@@ -38,7 +38,7 @@ public final class Shrinker {
         return new Finding(
                 smallest,
                 shrinker.violationOf(smallest).orElseThrow(),
-                rig.traits().guardToHeap(),
+                rig.traits().layout(),
                 foundAfter,
                 Confirmation.PENDING);
     }

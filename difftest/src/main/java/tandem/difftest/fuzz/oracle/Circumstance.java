@@ -7,7 +7,7 @@ import java.util.Locale;
 public enum Circumstance {
     UNTOUCHED("on an untouched page"),
     CROSSING("across a page boundary"),
-    FAR("2 MiB from anything touched"),
+    FAR("on an untouched page with no page table yet"),
     TEXT("in the program's text"),
     GUARD("in the guard page"),
     PAST_BREAK("past the break"),
@@ -33,6 +33,21 @@ public enum Circumstance {
 
     public String phrase() {
         return phrase;
+    }
+
+    /** Whether the other need not be mentioned beside this one. */
+    boolean overshadows(Circumstance other) {
+        return switch (this) {
+            case FAR -> other == UNTOUCHED;
+            case HIGH_ADDRESS -> other == PAST_BREAK;
+            case PAST_4_GIB -> other == PAST_2_GIB;
+            case PAST_TRAPFRAME -> other == PAST_4_GIB || other == HIGH_ADDRESS;
+            case SCARCE -> other == FAR || other == SHRUNK;
+            case INTO_STACK -> other == SHRUNK;
+            case EMPTY -> other == INTO_STACK;
+            case FORK_FAILED -> other == FORKED;
+            default -> false;
+        };
     }
 
     @JsonValue

@@ -103,13 +103,16 @@ public final class Oracle {
 
     public void hung(List<String> backtrace) {
         if (!isLost) {
-            String sentence = "The kernel should finish %s, but it hangs.".formatted(moment());
+            String sentence =
+                    "The kernel should finish %s, but it hangs, or loops for far too long.".formatted(moment());
             report(violation(Symptom.HANG, "", sentence).withBacktrace(backtrace));
         }
     }
 
     private String moment() {
-        if (latest == null || !latest.isBusy()) {
+        if (isLost) {
+            return "what follows";
+        } else if (latest == null || !latest.isBusy()) {
             return "the end of the process";
         }
         String action = latest.action().replaceAll(",$", "");

@@ -4,7 +4,6 @@ import static tandem.difftest.fuzz.program.Address.PAGE;
 
 import java.util.EnumSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
 import java.util.stream.IntStream;
 import tandem.difftest.fuzz.program.Address;
@@ -73,6 +72,7 @@ final class ProcessModel {
         if (kind.family() == Kind.Family.EXHAUSTION) {
             oracle.expectScarcity();
             space.beginExhaustion();
+            present = EnumSet.of(Circumstance.UNTOUCHED, Circumstance.FAR);
         } else if (kind == Kind.SP) {
             past.add(Circumstance.MOVED_SP);
         } else if (kind == Kind.FORK || kind == Kind.WAIT) {
@@ -351,14 +351,15 @@ final class ProcessModel {
                                         kind.family() == Kind.Family.BUFFER ? "," : "");
             case OUT_POINTER -> phrase + ", with its result at " + space.name(start) + ",";
             case STRING, VECTOR -> phrase + " that ends at " + space.name(start + operation.lead()) + ",";
-            case BREAK, STACK, EXHAUSTION, FORK -> phrase;
+            case BREAK ->
+                "sbrk(%s) with the break at %s".formatted(Address.absolute(increment), space.name(space.end()));
+            case STACK, EXHAUSTION, FORK -> phrase;
         };
     }
 
     private void fail(Symptom symptom, String sentence, String check) {
-        String subject = symptom == Symptom.FULL_COUNT
-                ? ""
-                : operation.kind().family().name().toLowerCase(Locale.ROOT);
+        String subject =
+                symptom == Symptom.FULL_COUNT ? "" : operation.kind().family().toString();
         oracle.report(violation(symptom, subject, sentence, check));
     }
 

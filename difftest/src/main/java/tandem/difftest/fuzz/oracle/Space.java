@@ -211,7 +211,7 @@ final class Space {
         if (isInGuard(address)) {
             return Address.guard(address - guard);
         }
-        long nearHeap = (address - heap + PAGE) & (1L << 31) - 1;
+        long nearHeap = Math.floorMod(address - heap + PAGE, 1L << 31);
         return address >= heap - PAGE && nearHeap < 1 << 24 ? Address.heap(address - heap) : Address.absolute(address);
     }
 }

@@ -8,12 +8,11 @@ import tandem.difftest.fuzz.program.Address;
  * The choices that a kernel is free to make, as a trial program showed them.
  *
  * @param heapLimit the lowest address above the heap at which a new process has something mapped
- * @param guardToHeap the distance from the guard page to the first break
  * @param tracksFrames whether the calls of {@code kalloc} and {@code kfree} can be followed
  */
-public record Traits(boolean isEager, boolean copiesOnWrite, long heapLimit, long guardToHeap, boolean tracksFrames) {
+public record Traits(boolean isEager, boolean copiesOnWrite, long heapLimit, Layout layout, boolean tracksFrames) {
     /** For the trial itself: these ask the least of a kernel. */
-    public static final Traits UNKNOWN = new Traits(true, true, Address.TRAPFRAME, 0, false);
+    public static final Traits UNKNOWN = new Traits(true, true, Address.TRAPFRAME, new Layout(0, 0), false);
 
     public List<String> notes() {
         List<String> notes = new ArrayList<>();

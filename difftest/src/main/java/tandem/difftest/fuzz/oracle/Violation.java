@@ -3,6 +3,7 @@ package tandem.difftest.fuzz.oracle;
 import java.util.List;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.program.Kind;
 
 /**
  * One thing that a kernel did wrong in one run.
@@ -45,7 +46,12 @@ public record Violation(
     public boolean explains(Violation other) {
         // A kernel that loses its heap in a corner does so for every access and call alike.
         boolean isSameDenial = isInACorner() && symptom.deniesMemory() && other.symptom.deniesMemory();
-        return (isLike(other) || isSameDenial)
+        // Whatever a call copies, it goes from page to page as it does in a buffer.
+        boolean isSameSpan = symptom == other.symptom
+                && circumstances.contains(Circumstance.CROSSING)
+                && subject.equals(Kind.Family.BUFFER.toString())
+                && !other.subject.equals(Kind.Family.STRING.toString());
+        return (isLike(other) || isSameDenial || isSameSpan)
                 && other.circumstances.containsAll(circumstances)
                 && (shown().symptom.isVisible() || other.effect == null);
     }
@@ -78,11 +84,10 @@ public record Violation(
                 + (isInStockKernel() ? " The stock kernel of 2019 does this too." : "");
     }
 
-    /** The circumstances in words, without those that a later one implies. */
+    /** The circumstances in words, without those that go without saying. */
     public String when() {
         return circumstances.stream()
-                .filter(each -> each != Circumstance.PAST_2_GIB || !circumstances.contains(Circumstance.PAST_4_GIB))
-                .filter(each -> each != Circumstance.PAST_4_GIB || !circumstances.contains(Circumstance.PAST_TRAPFRAME))
+                .filter(each -> circumstances.stream().noneMatch(other -> other.overshadows(each)))
                 .map(Circumstance::phrase)
                 .collect(Collectors.joining(", "));
     }

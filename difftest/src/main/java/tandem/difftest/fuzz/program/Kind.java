@@ -44,7 +44,12 @@ public enum Kind {
         /** The address is that of argv's null, and one pointer lies before it. */
         VECTOR,
         EXHAUSTION,
-        FORK
+        FORK;
+
+        @Override
+        public String toString() {
+            return name().toLowerCase(Locale.ROOT).replace('_', '-');
+        }
     }
 
     private static final int LARGEST_FILE_TRANSFER = 3 * Sv39.PAGE_SIZE;

@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BinaryOperator;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.RandomDistribution;
@@ -39,12 +40,27 @@ public final class Programs {
     }
 
     private static Arbitrary<Program> fresh() {
-        Arbitrary<Operation> start = frequencyOf(weigh(12, growth()), weigh(1, operation()));
-        return combine(start, listOf(operation(), 1, 7)).as((first, rest) -> {
-            List<Operation> all = new ArrayList<>(List.of(first));
-            all.addAll(rest);
-            return new Program(revisiting(all, Address.heap(0)));
-        });
+        Arbitrary<List<Operation>> rest = listOf(operation(), 1, 7);
+        return frequencyOf(
+                weigh(18, program(growth(), rest)),
+                weigh(1, program(operation(), rest)),
+                weigh(1, program(breakAtAnEdge(), listOf(workAtTheBreak(), 1, 3))));
+    }
+
+    private static Arbitrary<Program> program(Arbitrary<Operation> start, Arbitrary<List<Operation>> rest) {
+        return combine(start, rest)
+                .as((first, others) -> new Program(revisiting(
+                        Stream.concat(Stream.of(first), others.stream()).toList(), Address.end(-8))));
+    }
+
+    private static Arbitrary<Operation> workAtTheBreak() {
+        Arbitrary<Kind> kind = Arbitraries.of(Kind.LOAD, Kind.STORE, Kind.STORE, Kind.READ_FILE);
+        return frequencyOf(
+                weigh(1, near(pages(-2, 1)).map(Operation::sbrk)),
+                weigh(
+                        1,
+                        combine(kind, near(pages(-2, 0)).map(Address::end), just(8))
+                                .as(Operation::of)));
     }
 
     /** Ways to make a new program from two old ones: the first with a change, or with the end of the second. */
@@ -107,7 +123,7 @@ public final class Programs {
         return frequencyOf(
                 weigh(16, growth()),
                 weigh(28, shrinkage()),
-                weigh(5, breakAtAnEdge()),
+                weigh(2, breakAtAnEdge()),
                 weigh(40, at(width, Kind.LOAD)),
                 weigh(36, at(width, Kind.STORE)),
                 weigh(6, at(Arbitraries.of(4, 8), Kind.ATOMIC)),

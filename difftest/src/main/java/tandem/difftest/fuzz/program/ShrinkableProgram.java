@@ -43,6 +43,7 @@ public record ShrinkableProgram(Program value) implements Shrinkable<Program> {
         return kind
                 + anchor
                 + oddness(operation.at().offset())
+                + operation.size() / 64
                 + oddness(operation.size())
                 + operation.meanwhile().size();
     }
@@ -116,7 +117,10 @@ public record ShrinkableProgram(Program value) implements Shrinkable<Program> {
         Stream<Operation> addresses =
                 kind.hasAddress() ? plainer(at, heapBytes).map(operation::withAddress) : Stream.of();
         Stream<Operation> sizes = Stream.of(0, 1, 2, 4, 8, 16, 4096, 8192).map(size -> Operation.of(kind, at, size));
-        return Stream.of(addresses, sizes, kinds).flatMap(Function.identity());
+        Stream<Operation> both = kind.family() == Kind.Family.BUFFER && at.offset() > 0
+                ? Stream.of(Operation.of(kind, new Address(at.anchor(), Address.pageCeiling(at.offset()) - 8), 16))
+                : Stream.of();
+        return Stream.of(both, addresses, sizes, kinds).flatMap(Function.identity());
     }
 
     private static Stream<Address> plainer(Address at, long heapBytes) {

@@ -34,7 +34,7 @@ final class Agent {
     /** For the agent, its programs, and the files that it makes. */
     private static final int BLOCKS_NEEDED = 112;
 
-    private static final int INODES_NEEDED = 12;
+    private static final int INODES_NEEDED = 14;
 
     private static final long SIGNATURE = 0x74616e64;
     private static final long GETPID = 11;

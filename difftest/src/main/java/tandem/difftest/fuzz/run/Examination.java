@@ -59,6 +59,8 @@ final class Examination {
         }
         if (oracle.isOver()) {
             return end(Run.End.FINISHED);
+        } else if (tap.faultsForEver()) {
+            return hung();
         } else if ((clock.nanos() - lastEventNanos) >> Clock.SHIFT <= pace.allowance(oracle, isRationed)) {
             return Optional.empty();
         } else if (pace.givesUpOn(oracle) && tap.panicBacktrace().isEmpty()) {

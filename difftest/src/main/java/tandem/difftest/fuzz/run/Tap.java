@@ -13,6 +13,7 @@ import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
+import tandem.emulator.isa.Trap;
 import tandem.emulator.memory.Memory;
 
 /** Listens to a machine, whoever drives it, for the agent's events, the allocator's frames and a panic. */
@@ -20,10 +21,15 @@ final class Tap {
     private static final int RETURN = 0x8067;
     private static final int COMPRESSED_RETURN = 0x8082;
 
+    /** A handler that maps nothing brings the same fault straight back. */
+    private static final int ENDLESS_REPEATS = 100;
+
     private final Monitor monitor;
     private final boolean seesAllocator;
     private @Nullable Frames frames;
     private List<String> panicBacktrace = List.of();
+    private @Nullable Trap lastException;
+    private int repeats;
 
     /** Told of each event, with the satp of the process that sent it. */
     @FunctionalInterface
@@ -36,9 +42,13 @@ final class Tap {
         Symbols symbols = monitor.locator().symbols();
         this.seesAllocator =
                 symbols.named("kalloc").isPresent() && symbols.named("kfree").isPresent();
-        monitor.machine()
-                .onTrap((hart, from, trap) ->
-                        Agent.event(hart, trap).ifPresent(event -> listener.told(event, hart.csr(Csr.SATP))));
+        monitor.machine().onTrap((hart, from, trap) -> {
+            if (!trap.isInterrupt()) {
+                repeats = trap.isPageFault() && trap.equals(lastException) ? repeats + 1 : 0;
+                lastException = trap;
+            }
+            Agent.event(hart, trap).ifPresent(event -> listener.told(event, hart.csr(Csr.SATP)));
+        });
         watch("panic", hart -> panicBacktrace = lines(monitor.locator().backtraceAtEntry(hart)));
     }
 
@@ -81,7 +91,12 @@ final class Tap {
     /** From now on, frames are counted in these. */
     void countIn(Frames fresh) {
         frames = fresh;
+        repeats = 0;
         panicBacktrace = List.of();
+    }
+
+    boolean faultsForEver() {
+        return repeats > ENDLESS_REPEATS;
     }
 
     boolean seesAllocator() {

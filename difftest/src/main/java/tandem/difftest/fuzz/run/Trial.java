@@ -5,6 +5,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tandem.difftest.fuzz.oracle.Event;
+import tandem.difftest.fuzz.oracle.Layout;
 import tandem.difftest.fuzz.oracle.Traits;
 import tandem.difftest.fuzz.program.Address;
 import tandem.difftest.fuzz.program.Kind;
@@ -70,6 +71,7 @@ final class Trial implements Tap.Listener {
     }
 
     Traits traits() {
-        return new Traits(isEager, copiesOnWrite, heapLimit, started.first() - started.second(), tracksFrames);
+        return new Traits(
+                isEager, copiesOnWrite, heapLimit, new Layout(started.second(), started.first()), tracksFrames);
     }
 }
