@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# One task of the job array that ci/fuzz-on-slurm submits. A task that is requeued resumes its shard.
+#SBATCH --job-name=tandem-fuzz
+#SBATCH --cpus-per-task=1
+#SBATCH --mem=3G
+#SBATCH --requeue
+#SBATCH --open-mode=append
+set -uo pipefail
+root=$1 shards=$2 out=$3
+shift 3
+
+# Left to itself, Java would take a quarter of the node's memory, or of the job's.
+export TANDEM_JAVA_OPTIONS=${TANDEM_JAVA_OPTIONS:--Xmx2g}
+"$root/tandem" fuzz --shard "$SLURM_ARRAY_TASK_ID/$shards" --out "$out/shard-$SLURM_ARRAY_TASK_ID" \
+  --jobs "${SLURM_CPUS_PER_TASK:-1}" "$@"
+status=$?
+exit $((status == 1 ? 0 : status)) # a finding is the merge's to report, and no failure of the job
