@@ -140,6 +140,20 @@
               </arguments>
             </configuration>
           </execution>
+          <!-- Tells the launcher, which the integration tests run, that there is nothing left to build. -->
+          <execution>
+            <id>stamp</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>touch</executable>
+              <arguments>
+                <argument>target/built</argument>
+              </arguments>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
       <plugin>

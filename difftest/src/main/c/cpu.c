@@ -28,6 +28,8 @@ static int (*debug_csr)(void *state, int number, uint64_t *old, uint64_t value, 
 static int (*mmu_index)(void *state, bool fetch);
 static uint64_t *states[MAX_HARTS];
 
+static void (*leave_cpu)(void *cpu);
+
 static void *exported(const char *name) {
   void *function = dlsym(RTLD_DEFAULT, name);
   if (!function)
@@ -38,6 +40,8 @@ static void *exported(const char *name) {
 void cpu_choose_interface(void) {
   buffer = g_byte_array_sized_new(64);
   cpu_has_register_api = qemu_plugin_get_registers && qemu_plugin_mem_get_value;
+  get_cpu = dlsym(RTLD_DEFAULT, "qemu_get_cpu");
+  leave_cpu = dlsym(RTLD_DEFAULT, "cpu_exit");
   if (cpu_has_register_api)
     return;
   get_cpu = exported("qemu_get_cpu");
@@ -106,6 +110,11 @@ void cpu_started(unsigned hart) {
     give_up("QEMU's CPU object", "its state does not begin with the registers");
   // QEMU 7.2 sets the read-only ones of mideleg at its first access, even if that is ours.
   debug_csr(states[hart], MIDELEG, &id, 0, 0);
+}
+
+void cpu_end_turn(unsigned hart) {
+  if (get_cpu && leave_cpu)
+    leave_cpu(get_cpu(hart));
 }
 
 static bool read_handle(struct handle handle, uint64_t *value) {

@@ -17,6 +17,9 @@ void cpu_choose_interface(void);
 void cpu_created(unsigned hart);
 void cpu_started(unsigned hart);
 
+// Makes QEMU turn to the next hart after this block, if it exports the means.
+void cpu_end_turn(unsigned hart);
+
 uint64_t cpu_register(unsigned hart, unsigned number);
 enum privilege cpu_privilege(unsigned hart);
 

@@ -10,6 +10,11 @@
 
 enum { FAULT_SLOTS = 251 };
 
+// QEMU's own turns last a whole tick of xv6's timer. A hart that waits that long between setting
+// its first timer and leaving machine mode is interrupted there, which kernels up to 2023 do not
+// survive.
+enum { TURN_INSTRUCTIONS = 1 << 16 };
+
 struct hart {
   unsigned id;
   struct path last;
@@ -34,7 +39,7 @@ static struct fault {
 static struct hart harts[MAX_HARTS];
 static struct hart nobody = {.id = MAX_HARTS};
 static struct hart *running = &nobody;
-static int64_t until_checkpoint;
+static int64_t until_checkpoint, until_turn_ends;
 
 static uint64_t low_bytes(uint64_t value, unsigned size) { return value & -1ull >> (64 - 8 * size); }
 
@@ -132,6 +137,7 @@ static COLD void switch_to(unsigned id) {
   running = &harts[id];
   running->id = id;
   running->unusual = true;
+  until_turn_ends = shared->harts > 1 ? TURN_INSTRUCTIONS : INT64_MAX;
   record_hart(id);
 }
 
@@ -189,6 +195,10 @@ void tracer_before_instruction(unsigned id, void *data) {
     record_step(hart, 0);
   if (unlikely(--until_checkpoint < 0 || (instruction->traits & IS_WFI)))
     hold(hart, instruction, pc);
+  if (unlikely(--until_turn_ends < 0) && !(instruction->traits & ACCESSES_MEMORY)) {
+    until_turn_ends = TURN_INSTRUCTIONS;
+    cpu_end_turn(hart->id);
+  }
   begin(hart, instruction, pc);
 }
 

@@ -30,7 +30,7 @@ public record Bisection(Outcome outcome, List<Origin> origins) {
             return new Bisection(outcome, List.of());
         }
         List<Origin> origins =
-                new Provenance(diverged, follower.checker().hart()).trace(new Replay(recording, injection), supervisor);
+                new Provenance(diverged, follower.checker().hart()).trace(() -> new Replay(recording, injection), supervisor);
         return new Bisection(outcome.withElapsed(supervisor.elapsed()), origins);
     }
 

@@ -1,5 +1,6 @@
 package tandem.difftest.bisect;
 
+import java.util.function.Supplier;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -46,11 +47,19 @@ final class Provenance {
         commit.copyFrom(hart.commit());
     }
 
-    List<Origin> trace(Replay replay, Supervisor supervisor) {
-        Locator locator = replay.follower().monitor().locator();
-        Suspect[] suspects = suspects(replay.follower().machine()).toArray(Suspect[]::new);
+    /** Most origins are recent, so the whole run is watched only if its last stretch does not hold them all. */
+    List<Origin> trace(Supplier<Replay> replays, Supervisor supervisor) {
         // Where the pc differs, the instruction before is the one that chose it.
         long end = divergence.index() - (divergence.difference().field().equals("pc") && ran ? 1 : 0);
+        List<Origin> recent = watch(replays.get(), Math.max(0, end - STRIDE), end, supervisor);
+        return end <= STRIDE || recent.stream().allMatch(origin -> origin.instruction().isPresent())
+                ? recent
+                : watch(replays.get(), 0, end, supervisor);
+    }
+
+    private List<Origin> watch(Replay replay, long start, long end, Supervisor supervisor) {
+        advance(replay, start, supervisor);
+        Suspect[] suspects = suspects(replay.follower().machine()).toArray(Suspect[]::new);
         replay.follower().checker().listen((index, hart, privilege) -> {
             for (Suspect suspect : suspects) {
                 String effect = suspect.effect(hart);
@@ -59,6 +68,12 @@ final class Provenance {
                 }
             }
         });
+        advance(replay, end, supervisor);
+        Locator locator = replay.follower().monitor().locator();
+        return Arrays.stream(suspects).map(suspect -> suspect.origin(locator)).toList();
+    }
+
+    private static void advance(Replay replay, long end, Supervisor supervisor) {
         try {
             while (replay.position() < end && replay.advanceTo(Math.min(end, replay.position() + STRIDE))) {
                 supervisor.checkTime();
@@ -67,7 +82,6 @@ final class Provenance {
         } catch (DivergenceException e) {
             // A checkpoint's digest can fail on the very last step of the way.
         }
-        return Arrays.stream(suspects).map(suspect -> suspect.origin(locator)).toList();
     }
 
     private List<Suspect> suspects(Machine machine) {

@@ -1,5 +1,6 @@
 package tandem.difftest.cli;
 
+import java.util.Optional;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,7 +45,7 @@ final class CheckCommand implements Callable<Integer> {
         inputs.addAll(guestOptions.files());
         junit.check(inputs);
         html.check(inputs, junit.file);
-        Guest guest = guestOptions.guest();
+        Optional<Guest> guest = guestOptions.named();
         Board board = guestOptions.board();
         GateReport report = new GateReport(common.supervised(supervisor -> traces.stream()
                 .map(trace -> Gate.check(

@@ -61,6 +61,11 @@ final class GuestOptions {
         return guest;
     }
 
+    /** The guest, if any flag names one. */
+    Optional<Guest> named() {
+        return files().isEmpty() && variant == null ? Optional.empty() : Optional.of(guest());
+    }
+
     /** The machine as asked for. A probe still has to fit it to the kernel. */
     Board board() {
         return Board.DEFAULT.withHarts(harts).withRam(Units.memory(memory));

@@ -1,5 +1,6 @@
 package tandem.difftest.gate;
 
+import java.util.Arrays;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -60,26 +61,37 @@ public final class Gate {
 
     /** Checks a recording, or a log of the bundled xv6 on the default board. */
     public static TraceResult check(Path file, Optional<Injection> injection, Supervisor supervisor) {
-        return check(file, Guest.bundled(Optional.empty()), Board.DEFAULT, injection, supervisor);
+        return check(file, Optional.empty(), Board.DEFAULT, injection, supervisor);
     }
 
     /** A recording brings its own guest and board. Any other file, and "-", is taken for QEMU's log of these. */
     public static TraceResult check(
-            Path file, Guest guest, Board board, Optional<Injection> injection, Supervisor supervisor) {
+            Path file, Optional<Guest> named, Board board, Optional<Injection> injection, Supervisor supervisor) {
         try {
             boolean piped = file.toString().equals("-");
             if (!piped && Recording.looksLikeOne(file)) {
                 try (Recording recording = new Recording(file)) {
-                    return new TraceResult.Checked(file, new Replay(recording, injection).finish(supervisor.lap()));
+                    named.ifPresent(guest -> requireSame(file, recording.guest(), guest));
+ return new TraceResult.Checked(file, new Replay(recording, injection).finish(supervisor.lap()));
                 }
             }
-            InputStream log = piped ? System.in : UserFiles.open(file, "trace");
+            Guest guest = named.orElseGet(() -> Guest.bundled(Optional.empty()));
+ InputStream log = piped ? System.in : UserFiles.open(file, "trace");
             String name = piped ? "standard input" : file.toString();
             return new TraceResult.Checked(file, TextLog.check(name, log, guest, board, injection, supervisor.lap()));
         } catch (BadInputException e) {
             return new TraceResult.Unusable(file, String.valueOf(e.getMessage()), true);
         } catch (UndecidedException e) {
             return new TraceResult.Unusable(file, e.reason(), false);
+        }
+    }
+
+    /** A pass must never seem to vouch for a kernel that was not run. */
+    private static void requireSame(Path file, Guest recorded, Guest named) {
+        if (!Arrays.equals(recorded.kernel().bytes(), named.kernel().bytes())
+                || (named.hasDisk() && !Arrays.equals(recorded.disk(), named.disk()))) {
+            throw new BadInputException(file + ": a recording replays its own kernel and disk, and these are not the ones"
+                    + " that were named. Leave the guest out, or compare it with 'tandem diff'");
         }
     }
 }

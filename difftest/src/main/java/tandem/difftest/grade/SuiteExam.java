@@ -10,6 +10,7 @@ import tandem.difftest.io.Text;
 
 /** A test program on the guest's own disk, which must run at least one test and say that all passed. */
 final class SuiteExam implements Exam {
+    private static final Pattern FAILED_TEST = Pattern.compile("\\bFAILED\\b");
     private static final Pattern PASSED_TEST = Pattern.compile("(?im)\\bOK$");
 
     private final Monitor monitor;
@@ -32,9 +33,9 @@ final class SuiteExam implements Exam {
         String console = monitor.console().toString();
         String output = console.substring(Math.max(0, console.indexOf("$ " + command)));
         String program = command.split(" ", 2)[0];
-        long passed = PASSED_TEST.matcher(output).results().count();
+        
         Optional<String> failure =
-                output.lines().filter(line -> line.contains("FAILED")).findFirst();
+                output.lines().filter(line -> FAILED_TEST.matcher(line).find()).findFirst();
         if (failure.isPresent()) {
             return Mark.fail("'" + command + "' printed '" + failure.get().strip() + "'");
         } else if (output.contains("exec " + program + " failed") || output.contains("cannot run " + program)) {
@@ -42,8 +43,8 @@ final class SuiteExam implements Exam {
         } else if (!output.contains("ALL TESTS PASSED")) {
             return Mark.fail("'" + command + "' ended without printing ALL TESTS PASSED");
         }
-        return passed == 0
-                ? Mark.fail("'" + command + "' ran no test")
-                : Mark.pass("'" + command + "' passed " + Text.count(passed, "test"));
+        return PASSED_TEST.matcher(output).find()
+                ? Mark.pass("'" + command + "' printed ALL TESTS PASSED")
+                : Mark.fail("'" + command + "' ran no test");
     }
 }

@@ -120,7 +120,7 @@ public final class Checker implements TraceSink, Stateful {
     @Override
     public void state(State state) {
         tally.states++;
-        memory.remember(hart.csr(Csr.SATP));
+        memory.remember(hart);
         Difference difference = StateCheck.difference(state, hart);
         if (difference != null) {
             witness.testimony().hear(state);

@@ -1,5 +1,11 @@
 package tandem.difftest.lockstep;
 
+import java.util.Comparator;
+import java.util.stream.IntStream;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Pte;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -20,8 +26,10 @@ final class MemoryCheck {
 
     private final PhysicalMemory ram;
 
-    /** Some recent values of satp, by which a word of RAM can be recognised as a PTE. */
+    /** Some recent values of satp, by which a word of RAM can be recognised as a PTE, and a pc that each mapped. */
     private final long[] spaces = new long[KEPT_SPACES];
+
+    private final long[] pcs = new long[KEPT_SPACES];
 
     /** A difference in memory, and the walk that explains it. */
     record Finding(Difference difference, Optional<PageWalk> walk) {}
@@ -30,8 +38,18 @@ final class MemoryCheck {
         this.ram = ram;
     }
 
-    void remember(long satp) {
-        spaces[Math.floorMod((int) satp, KEPT_SPACES)] = satp;
+    void remember(Hart hart) {
+        if (hart.privilege() != Privilege.MACHINE) {
+            long satp = hart.csr(Csr.SATP);
+            int slot = Math.floorMod((int) satp, KEPT_SPACES);
+            spaces[slot] = satp;
+            pcs[slot] = hart.pc();
+        }
+    }
+
+    /** A root that was freed may now be any other page, and would give a PTE a false address. */
+    private boolean isStillAlive(int slot) {
+        return PageWalk.of(ram, spaces[slot], pcs[slot]).leaf().filter(leaf -> Pte.has(leaf.pte(), Pte.EXECUTE)).isPresent();
     }
 
     @Nullable
@@ -87,18 +105,16 @@ final class MemoryCheck {
         return new Finding(finding.difference.withRemark(remark), finding.walk);
     }
 
-    /** The same difference in a page table's terms, if this word of RAM is an entry of one. */
+    /** The same difference in a page table's terms, if this word of RAM is an entry of one; the lowest level wins. */
     Optional<Finding> asPte(long location, long reference, long actual) {
-        return Arrays.stream(spaces)
-                .filter(Sv39::isEnabled)
-                .boxed()
+        return IntStream.range(0, KEPT_SPACES).filter(this::isStillAlive).mapToObj(slot -> spaces[slot])
                 .flatMap(satp -> new PageTable(ram, Sv39.root(satp))
                         .nodes().stream()
                                 .filter(node -> node.location() == location)
                                 .map(node -> new Finding(
                                         pte(node.level(), node.address(), reference, actual),
                                         Optional.of(PageWalk.of(ram, satp, node.address())))))
-                .findFirst();
+                .min(Comparator.comparing(finding -> finding.difference.field()));
     }
 
     private static Difference pte(int level, long address, long reference, long actual) {

@@ -102,7 +102,11 @@ class CheckCommandTest {
     }
 
     @Test
-    void aBadFileDoesNotHideTheOthers() throws IOException {
+    void aRecordingDoesNotVouchForAnotherKernel() {
+        assertThat(Cli.run("check", ECHO, "--variant", "eager").expectExit(2).err()).contains("its own kernel");
+    }
+
+    @Test void aBadFileDoesNotHideTheOthers() throws IOException {
         changed(bytes -> Arrays.copyOf(bytes, 100));
         Files.copy(ECHO, folder.resolve("whole"));
         Files.writeString(folder.resolve("README.md"), "Not a trace.");
