@@ -102,10 +102,8 @@ class ProgramPropertiesTest {
     void aRunOwesNothingToTheRunBeforeIt(@ForAll("programs") Program program, @ForAll("programs") Program other) {
         Rig rig = rig(Optional.empty());
         Run first = rig.run(program, Pace.BRISK);
-        String edges = rig.edges().toString();
-        rig.run(other, Pace.BRISK);
+        rig.explore(other, Pace.BRISK);
 
         assertThat(rig.run(program, Pace.BRISK)).isEqualTo(first);
-        assertThat(rig.edges()).hasToString(edges);
     }
 }

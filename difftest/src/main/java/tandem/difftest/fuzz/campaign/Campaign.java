@@ -50,6 +50,7 @@ public final class Campaign {
     private long programs;
     private long instructions;
     private long slow;
+    private long expectedPrograms;
     private double searchEnd = Double.MAX_VALUE;
     private double nextSave;
     private double nextStatus;
@@ -102,7 +103,7 @@ public final class Campaign {
     private void search() {
         Deque<Future<Crew.Result>> running = new ArrayDeque<>();
         while (number() < plan.programs()
-                && hasTime()
+                && seconds() < deadline()
                 && findings.list().stream().map(Finding::violation).noneMatch(plan.stopsAt())) {
             for (long next = number() + running.size(); running.size() < Corpus.LAG && next < plan.programs(); next++) {
                 running.add(crew.start(
@@ -130,10 +131,35 @@ public final class Campaign {
         return exhausts ? Program.of() : program;
     }
 
-    /** The search ends early enough for the last batch in lockstep, but keeps two thirds of the time. */
-    private boolean hasTime() {
-        double limit = plan.time().map(time -> time.toMillis() / 1e3).orElse(Double.MAX_VALUE);
-        return programs == 0 || seconds() < limit - Math.min(limit / 3, referee.secondsForLastBatch(bootInstructions));
+    /** However slow the boot was, the search gets half of the time: a pass must mean something. */
+    private double deadline() {
+        double limit = plan.time().map(time -> time.toMillis() / 1e3).orElse(Double.POSITIVE_INFINITY);
+        return Math.max(limit, searchStart + limit / 2);
+    }
+
+    /**
+     * Keeps up the share in lockstep. The last batch must start early to end with the search, so it is filled for the
+     * programs that are still to come.
+     */
+    private void pickForLockstep(Run run) {
+        boolean wantsAll = plan.lockstepShare() == 1;
+        double searched = seconds() - searchStart;
+        double left = deadline() - seconds();
+        if (!wantsAll
+                && expectedPrograms == 0
+                && left < Math.min(2 * searched, referee.secondsForLastBatch(bootInstructions))) {
+            expectedPrograms = Math.min(plan.programs(), number() + (long) (programs * left / searched));
+        }
+        double wanted = plan.lockstepShare() * (expectedPrograms > 0 ? expectedPrograms : number());
+        // A share is made up of programs that neither cost a boot of their own nor use up QEMU's memory.
+        boolean suits = wantsAll || (run.end() == Run.End.FINISHED && !run.isScarce());
+        if (part.tally().inLockstep() + referee.picked() >= wanted) {
+            if (expectedPrograms > 0) {
+                referee.startBatch();
+            }
+        } else if (suits) {
+            referee.compare(run.program(), run.instructions());
+        }
     }
 
     /** Takes in the next result in order. True if it made a finding. */
@@ -159,11 +185,7 @@ public final class Campaign {
         programs++;
         instructions += run.instructions();
         slow += run.end() == Run.End.SLOW ? 1 : 0;
-        // A share is made up of programs that neither cost a boot of their own nor use up QEMU's memory.
-        boolean suits = plan.lockstepShare() == 1 || (run.end() == Run.End.FINISHED && !run.isScarce());
-        if (suits && part.tally().inLockstep() + referee.picked() < number() * plan.lockstepShare()) {
-            referee.compare(run.program(), run.instructions());
-        }
+        pickForLockstep(run);
         return hasFound;
     }
 

@@ -1,8 +1,11 @@
 package tandem.difftest.fuzz.campaign;
 
 import java.util.List;
+import java.util.Queue;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
 import java.util.function.Function;
@@ -22,9 +25,12 @@ final class Crew implements AutoCloseable {
 
     private final ExecutorService threads;
     private final BlockingQueue<Rig> idle;
+    private final Queue<Order> orders = new ConcurrentLinkedQueue<>();
 
-    /** A run, with what it covered. */
+    /** A run, with what it covered, and what some of the runs before it did. */
     record Result(Run run, Pace pace, Edges edges) {}
+
+    private record Order(Program program, Pace pace, CompletableFuture<Result> result) {}
 
     Crew(Target target, int wantedJobs, Supervisor supervisor) {
         long fitting = Runtime.getRuntime().maxMemory()
@@ -45,8 +51,23 @@ final class Crew implements AutoCloseable {
         }
     }
 
+    /** An order is taken only with a rig in hand, so that each rig runs its programs in the order of these calls. */
     Future<Result> start(Program program, Pace pace) {
-        return threads.submit(() -> withRig(rig -> new Result(rig.run(program, pace), pace, rig.edges())));
+        Order order = new Order(program, pace, new CompletableFuture<>());
+        orders.add(order);
+        threads.execute(() -> withRig(this::serve));
+        return order.result;
+    }
+
+    private boolean serve(Rig rig) {
+        Order order = orders.remove();
+        try {
+            return !order.result.isCancelled()
+                    && order.result.complete(
+                            new Result(rig.explore(order.program, order.pace), order.pace, rig.edges()));
+        } catch (RuntimeException | Error e) {
+            return order.result.completeExceptionally(e);
+        }
     }
 
     /** Does the work on the caller's thread, with the next rig that comes free. */
@@ -61,6 +82,7 @@ final class Crew implements AutoCloseable {
 
     @Override
     public void close() {
-        threads.shutdownNow();
+        orders.forEach(order -> order.result.cancel(false));
+        threads.shutdown();
     }
 }

@@ -20,7 +20,7 @@ final class Referee implements AutoCloseable {
     /** About as many as fit on the disk of one boot. */
     private static final int BATCH = 300;
 
-    /** A cautious guess, used only to leave time for the last batch. */
+    /** A cautious guess, used only to start the last batch in time. */
     private static final double LOCKSTEP_INSTRUCTIONS_A_SECOND = 25e6;
 
     private final Target target;
@@ -28,7 +28,8 @@ final class Referee implements AutoCloseable {
     private final Plan plan;
     private final Supervisor supervisor;
     private final Findings findings;
-    private final ExecutorService thread = Background.threads(1);
+    private final ExecutorService confirmations = Background.threads(1);
+    private final ExecutorService batches = Background.threads(1);
 
     /** Each job ends by giving what the campaign's own thread is to do about it. */
     private final Deque<Future<Runnable>> jobs = new ArrayDeque<>();
@@ -47,7 +48,7 @@ final class Referee implements AutoCloseable {
     }
 
     void confirm(Finding finding) {
-        jobs.add(thread.submit(() -> {
+        jobs.add(confirmations.submit(() -> {
             Confirmation confirmation = Confirmation.of(finding, target, traits, supervisor);
             return () -> findings.settle(finding, confirmation);
         }));
@@ -65,11 +66,15 @@ final class Referee implements AutoCloseable {
         }
     }
 
-    private void startBatch() {
+    /** With the programs that are waiting, if any are. */
+    void startBatch() {
+        if (awaiting.size() == inBatches) {
+            return;
+        }
         List<Program> batch = List.copyOf(awaiting.subList(inBatches, awaiting.size()));
         inBatches += batch.size();
         unbatchedInstructions = 0;
-        jobs.add(thread.submit(() -> {
+        jobs.add(batches.submit(() -> {
             LockstepRuns result = LockstepRuns.of(target, traits, batch, plan.injection(), supervisor);
             return () -> finishBatch(batch, result);
         }));
@@ -88,18 +93,21 @@ final class Referee implements AutoCloseable {
     /** Takes in what is done. True if anything was. */
     boolean collect() {
         boolean hasNews = false;
-        while (!jobs.isEmpty() && jobs.element().isDone()) {
-            Background.await(jobs.remove()).run();
-            hasNews = true;
+        for (int left = jobs.size(); left > 0; left--) {
+            Future<Runnable> job = jobs.remove();
+            if (job.isDone()) {
+                Background.await(job).run();
+                hasNews = true;
+            } else {
+                jobs.add(job);
+            }
         }
         return hasNews;
     }
 
     /** Does all that is left, and calls {@code afterEach} as it goes. */
     void finish(Runnable afterEach) {
-        if (awaiting.size() > inBatches) {
-            startBatch();
-        }
+        startBatch();
         while (!jobs.isEmpty()) {
             Background.await(jobs.remove()).run();
             afterEach.run();
@@ -125,6 +133,7 @@ final class Referee implements AutoCloseable {
 
     @Override
     public void close() {
-        thread.shutdownNow();
+        confirmations.shutdownNow();
+        batches.shutdownNow();
     }
 }

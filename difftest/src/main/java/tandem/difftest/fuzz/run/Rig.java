@@ -54,7 +54,6 @@ public final class Rig {
         this.bootInstructions = machine.clock().instructions();
         this.codeBytes = guest.kernel().codeBytes();
         this.coverage = new Coverage(Board.RAM, codeBytes);
-        machine.cover(coverage);
         tap.watch("kalloc", hart -> {
             if (examination != null && ration.isSpent(hart, examination)) {
                 machine.pause();
@@ -99,9 +98,18 @@ public final class Rig {
         return run(program, traits, pace, (event, satp) -> {});
     }
 
+    /** Runs a program, and adds what it reaches to {@link #edges}. */
+    public Run explore(Program program, Pace pace) {
+        machine.cover(coverage);
+        try {
+            return run(program, pace);
+        } finally {
+            machine.cover(null);
+        }
+    }
+
     private Run run(Program program, Traits assumed, Pace pace, Tap.Listener onlooker) {
         snapshot.restore();
-        coverage.clear();
         ration.lift();
         long place = PageWalk.of(machine.ram(), start.satp, Agent.programAddress(start.event))
                 .physical()
@@ -126,7 +134,7 @@ public final class Rig {
         return run.get();
     }
 
-    /** What the latest run covered of the kernel. */
+    /** All that this rig has explored. It is never cleared, since only code that is covered may run translated. */
     public Edges edges() {
         return Edges.of(coverage, codeBytes);
     }
