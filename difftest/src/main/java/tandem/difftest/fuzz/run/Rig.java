@@ -43,6 +43,7 @@ public final class Rig {
     private final Traits traits;
     private Tap.Listener listener = (event, satp) -> {};
     private @Nullable Examination examination;
+    private boolean isCovering;
 
     private record Start(Event event, long satp) {}
 
@@ -95,16 +96,21 @@ public final class Rig {
     }
 
     public Run run(Program program, Pace pace) {
+        cover(false);
         return run(program, traits, pace, (event, satp) -> {});
     }
 
     /** Runs a program, and adds what it reaches to {@link #edges}. */
     public Run explore(Program program, Pace pace) {
-        machine.cover(coverage);
-        try {
-            return run(program, pace);
-        } finally {
-            machine.cover(null);
+        cover(true);
+        return run(program, traits, pace, (event, satp) -> {});
+    }
+
+    /** Each change costs the machine its translated code. */
+    private void cover(boolean wanted) {
+        if (wanted != isCovering) {
+            isCovering = wanted;
+            machine.cover(wanted ? coverage : null);
         }
     }
 
