@@ -28,11 +28,13 @@ public final class CommitSearch {
             Pattern.compile("(?m)^# possible first bad commit: \\[(\\p{XDigit}+)] (.*)$");
     private static final Pattern SKIPPED = Pattern.compile("(?m)^# skip: \\[(\\p{XDigit}+)] (.*)$");
 
-    /** Each commit's own launcher builds it. Only a divergence makes a commit bad. */
+    /** Each commit's own launcher builds it. Only a divergence makes a commit bad; a crash does not. */
     private static final String JUDGE = """
             ./tandem --version || exit %d
-            ./tandem check "$@"
-            case $? in 0) exit 0 ;; 1) exit 1 ;; *) exit %d ;; esac
+            report=$(./tandem check "$@")
+            status=$?
+            echo "$report"
+            case $status:$report in 0:*) exit 0 ;; 1:FAIL*) exit 1 ;; *) exit %d ;; esac
             """.formatted(SKIP, SKIP);
 
     private final Supervisor supervisor;

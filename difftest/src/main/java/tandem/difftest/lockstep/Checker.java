@@ -194,7 +194,7 @@ public final class Checker implements TraceSink, Stateful {
             throw at(witness.next(hart), refusal);
         }
         tally.took(Input.INTERRUPT);
-        hart.interrupt(Cause.of(theirs.cause()).orElseThrow());
+        machine.interrupt(hart, Cause.of(theirs.cause()).orElseThrow());
         return true;
     }
 

@@ -41,7 +41,7 @@ class BisectCommandTest {
                         "--cmd",
                         "ls",
                         "--cmd",
-                        "wc README",
+                        "wc README", "--cmd", "ls | wc", "--cmd", "ls | wc",
                         "--cmd",
                         "ls",
                         "--record",
@@ -100,9 +100,9 @@ class BisectCommandTest {
         Path launcher = Files.writeString(repository.resolve("tandem"), """
                 #!/bin/sh
                 [ "$1" = --version ] && exec '%1$s/bin/javac' -J-XX:TieredStopAtLevel=1 -d built Alu.java
-                exec '%1$s/bin/java' -XX:TieredStopAtLevel=1 -cp 'built:%2$s' Main "$@"
+                exec '%1$s/bin/java' -XX:TieredStopAtLevel=1 -cp 'built:%2$s' %3$s "$@"
                 """.formatted(
-                        System.getProperty("java.home"), System.getProperty("java.class.path")));
+                        System.getProperty("java.home"), System.getProperty("java.class.path"), Main.class.getName()));
         assertThat(launcher.toFile().setExecutable(true)).isTrue();
         git(repository, "init", "--quiet");
         List<String> ids = new ArrayList<>();

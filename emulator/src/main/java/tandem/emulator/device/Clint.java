@@ -34,6 +34,16 @@ public final class Clint implements Device, Stateful {
         return soonest;
     }
 
+    /** Moves the clock up to the alarm that has raised this interrupt, if it is a timer's. */
+    public void skipToAlarm(Hart hart, Cause interrupt) {
+        long wait = switch (interrupt) {
+            case MACHINE_TIMER_INTERRUPT -> clock.instructionsUntil(alarms[hart.id()]);
+            case SUPERVISOR_TIMER_INTERRUPT -> clock.instructionsUntil(hart.supervisorAlarm());
+            default -> Long.MAX_VALUE;
+        };
+        clock.skip(wait == Long.MAX_VALUE ? 0 : wait);
+    }
+
     private long update(Hart hart, Cause timer, long alarm) {
         hart.setInterruptLine(timer, clock.hasReached(alarm));
         return clock.instructionsUntil(alarm);

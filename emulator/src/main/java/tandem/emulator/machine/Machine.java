@@ -1,5 +1,6 @@
 package tandem.emulator.machine;
 
+import tandem.emulator.isa.Cause;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -26,6 +27,7 @@ public final class Machine {
     private final DecodeCache code = new DecodeCache();
     private final Memory ram;
     private final List<Hart> harts;
+    private final Clint clint;
     private final Uart uart;
     private final VirtioBlock virtio;
     private final Scheduler scheduler;
@@ -51,7 +53,7 @@ public final class Machine {
 
         Memory disk = new Memory(0, diskImage.length);
         disk.writeBytes(0, diskImage);
-        Clint clint = new Clint(clock, harts);
+        this.clint = new Clint(clock, harts);
         Plic plic = new Plic(harts);
         this.uart = new Uart(() -> plic.request(Board.UART_SOURCE));
         this.virtio = new VirtioBlock(ram, disk, board.legacyVirtio(), () -> plic.request(Board.VIRTIO_SOURCE));
@@ -103,6 +105,14 @@ public final class Machine {
     /** How many of the instructions so far ran as translated code. */
     public long translatedInstructions() {
         return translator.instructions();
+    }
+
+    /**
+     * Makes a hart take an interrupt that another machine took. A timer's also shows how much time has passed there.
+     */
+    public void interrupt(Hart hart, Cause cause) {
+        clint.skipToAlarm(hart, cause);
+        hart.interrupt(cause);
     }
 
     /** From a listener or a watch: makes {@link #run} return after the present instruction. */
