@@ -29,8 +29,8 @@ public record Bisection(Outcome outcome, List<Origin> origins) {
         if (!(outcome.ending() instanceof Ending.Diverged diverged)) {
             return new Bisection(outcome, List.of());
         }
-        List<Origin> origins =
-                new Provenance(diverged, follower.checker().hart()).trace(() -> new Replay(recording, injection), supervisor);
+        List<Origin> origins = new Provenance(diverged, follower.checker().hart())
+                .trace(() -> new Replay(recording, injection), supervisor);
         return new Bisection(outcome.withElapsed(supervisor.elapsed()), origins);
     }
 

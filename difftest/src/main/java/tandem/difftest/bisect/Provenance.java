@@ -1,10 +1,10 @@
 package tandem.difftest.bisect;
 
-import java.util.function.Supplier;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -52,7 +52,9 @@ final class Provenance {
         // Where the pc differs, the instruction before is the one that chose it.
         long end = divergence.index() - (divergence.difference().field().equals("pc") && ran ? 1 : 0);
         List<Origin> recent = watch(replays.get(), Math.max(0, end - STRIDE), end, supervisor);
-        return end <= STRIDE || recent.stream().allMatch(origin -> origin.instruction().isPresent())
+        return end <= STRIDE
+                        || recent.stream()
+                                .allMatch(origin -> origin.instruction().isPresent())
                 ? recent
                 : watch(replays.get(), 0, end, supervisor);
     }

@@ -1,12 +1,12 @@
 package tandem.difftest.gate;
 
-import java.util.Arrays;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -72,11 +72,11 @@ public final class Gate {
             if (!piped && Recording.looksLikeOne(file)) {
                 try (Recording recording = new Recording(file)) {
                     named.ifPresent(guest -> requireSame(file, recording.guest(), guest));
- return new TraceResult.Checked(file, new Replay(recording, injection).finish(supervisor.lap()));
+                    return new TraceResult.Checked(file, new Replay(recording, injection).finish(supervisor.lap()));
                 }
             }
             Guest guest = named.orElseGet(() -> Guest.bundled(Optional.empty()));
- InputStream log = piped ? System.in : UserFiles.open(file, "trace");
+            InputStream log = piped ? System.in : UserFiles.open(file, "trace");
             String name = piped ? "standard input" : file.toString();
             return new TraceResult.Checked(file, TextLog.check(name, log, guest, board, injection, supervisor.lap()));
         } catch (BadInputException e) {
@@ -90,8 +90,9 @@ public final class Gate {
     private static void requireSame(Path file, Guest recorded, Guest named) {
         if (!Arrays.equals(recorded.kernel().bytes(), named.kernel().bytes())
                 || (named.hasDisk() && !Arrays.equals(recorded.disk(), named.disk()))) {
-            throw new BadInputException(file + ": a recording replays its own kernel and disk, and these are not the ones"
-                    + " that were named. Leave the guest out, or compare it with 'tandem diff'");
+            throw new BadInputException(
+                    file + ": a recording replays its own kernel and disk, and these are not the ones"
+                            + " that were named. Leave the guest out, or compare it with 'tandem diff'");
         }
     }
 }

@@ -6,7 +6,6 @@ import java.util.regex.Pattern;
 import tandem.difftest.guest.Monitor;
 import tandem.difftest.guest.Script;
 import tandem.difftest.guest.Typist;
-import tandem.difftest.io.Text;
 
 /** A test program on the guest's own disk, which must run at least one test and say that all passed. */
 final class SuiteExam implements Exam {
@@ -33,7 +32,7 @@ final class SuiteExam implements Exam {
         String console = monitor.console().toString();
         String output = console.substring(Math.max(0, console.indexOf("$ " + command)));
         String program = command.split(" ", 2)[0];
-        
+
         Optional<String> failure =
                 output.lines().filter(line -> FAILED_TEST.matcher(line).find()).findFirst();
         if (failure.isPresent()) {

@@ -1,20 +1,19 @@
 package tandem.difftest.lockstep;
 
 import java.util.Comparator;
-import java.util.stream.IntStream;
-import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Csr;
-import tandem.emulator.isa.Privilege;
-import tandem.emulator.isa.Pte;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.trace.Digest;
 import tandem.difftest.trace.Event;
 import tandem.difftest.verdict.Divergence.Difference;
 import tandem.difftest.verdict.Divergence.Kind;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.PageTable;
 import tandem.emulator.memory.PageWalk;
@@ -49,7 +48,10 @@ final class MemoryCheck {
 
     /** A root that was freed may now be any other page, and would give a PTE a false address. */
     private boolean isStillAlive(int slot) {
-        return PageWalk.of(ram, spaces[slot], pcs[slot]).leaf().filter(leaf -> Pte.has(leaf.pte(), Pte.EXECUTE)).isPresent();
+        return PageWalk.of(ram, spaces[slot], pcs[slot])
+                .leaf()
+                .filter(leaf -> Pte.has(leaf.pte(), Pte.EXECUTE))
+                .isPresent();
     }
 
     @Nullable
@@ -107,7 +109,9 @@ final class MemoryCheck {
 
     /** The same difference in a page table's terms, if this word of RAM is an entry of one; the lowest level wins. */
     Optional<Finding> asPte(long location, long reference, long actual) {
-        return IntStream.range(0, KEPT_SPACES).filter(this::isStillAlive).mapToObj(slot -> spaces[slot])
+        return IntStream.range(0, KEPT_SPACES)
+                .filter(this::isStillAlive)
+                .mapToObj(slot -> spaces[slot])
                 .flatMap(satp -> new PageTable(ram, Sv39.root(satp))
                         .nodes().stream()
                                 .filter(node -> node.location() == location)

@@ -103,10 +103,12 @@ class CheckCommandTest {
 
     @Test
     void aRecordingDoesNotVouchForAnotherKernel() {
-        assertThat(Cli.run("check", ECHO, "--variant", "eager").expectExit(2).err()).contains("its own kernel");
+        assertThat(Cli.run("check", ECHO, "--variant", "eager").expectExit(2).err())
+                .contains("its own kernel");
     }
 
-    @Test void aBadFileDoesNotHideTheOthers() throws IOException {
+    @Test
+    void aBadFileDoesNotHideTheOthers() throws IOException {
         changed(bytes -> Arrays.copyOf(bytes, 100));
         Files.copy(ECHO, folder.resolve("whole"));
         Files.writeString(folder.resolve("README.md"), "Not a trace.");

@@ -1,6 +1,5 @@
 package tandem.emulator.machine;
 
-import tandem.emulator.isa.Cause;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -15,6 +14,7 @@ import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Coverage;
 import tandem.emulator.hart.DecodeCache;
 import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Cause;
 import tandem.emulator.memory.Bus;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.Stateful;
