@@ -19,12 +19,17 @@ import tandem.emulator.machine.Machine;
 final class HangWatch {
     private static final long SAMPLE_NANOS = 1L << (19 + Clock.SHIFT);
     private static final int SPINNING_SAMPLES = 256;
+    private static final int SAMPLES_BETWEEN_TICKS = 32;
     private static final int FEW_STATES = 24;
     private static final long PATIENCE_NANOS = 300_000_000_000L;
 
     private final Machine machine;
     private final LongSupplier consoleBytes;
     private final Set<Long> states = new HashSet<>();
+
+    /** For each hart, the samples since it last took an interrupt in the kernel proper. */
+    private final int[] uninterrupted;
+
     private long userTraps;
     private long lastProgress;
     private long progressNanos;
@@ -34,7 +39,13 @@ final class HangWatch {
     HangWatch(Machine machine, LongSupplier consoleBytes) {
         this.machine = machine;
         this.consoleBytes = consoleBytes;
-        machine.onTrap((hart, from, trap) -> userTraps += from == Privilege.USER ? 1 : 0);
+        this.uninterrupted = new int[machine.harts().size()];
+        machine.onTrap((hart, from, trap) -> {
+            userTraps += from == Privilege.USER ? 1 : 0;
+            if (trap.isInterrupt() && hart.privilege() == Privilege.SUPERVISOR) {
+                uninterrupted[hart.id()] = 0;
+            }
+        });
     }
 
     /** Why the kernel is taken to hang, if it is. */
@@ -62,7 +73,7 @@ final class HangWatch {
     private boolean spins() {
         long state = 0;
         for (Hart hart : machine.harts()) {
-            if (!hart.isWaiting() && !hart.isEnabled(Cause.SUPERVISOR_EXTERNAL_INTERRUPT)) {
+            if (++uninterrupted[hart.id()] > SAMPLES_BETWEEN_TICKS && !hart.isWaiting()) {
                 state = fingerprint(hart);
                 states.add(state);
             }

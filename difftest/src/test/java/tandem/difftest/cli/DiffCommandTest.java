@@ -13,7 +13,9 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.io.Text;
+import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 
@@ -141,10 +143,20 @@ class DiffCommandTest {
     }
 
     @Test
-    void theTimeLimitEndsARunAndSaysWhereTheHartsAre() {
-        Cli result = Cli.run("diff", "--qemu", Qemus.any(), "--cmd", "cat", "--cmd", "never", "--timeout", "2s")
+    void theTimeLimitEndsARun() throws IOException {
+        byte[] counting =
+                BareMetal.raw("loop: addi a0, a0, 1; jal zero, loop").kernel().bytes();
+        Path kernel = Files.write(folder.resolve("kernel"), counting);
+        Cli result = Cli.run("diff", "--qemu", Qemus.any(), "--kernel", kernel, "--timeout", "2s")
                 .expectExit(3);
-        assertThat(result.out() + result.err()).containsAnyOf("time limit", "waits for input");
+        assertThat(result.out()).contains("time limit");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 3})
+    void aLongSleepIsNoHangButWaitingForInputIs(int harts) {
+        Cli result = diff(Qemus.any(), "--harts", harts, "--cmd", "sleep 600", "--cmd", "echo awake", "--cmd", "cat");
+        assertThat(result.expectExit(3).out()).contains("\nawake\n", "waits for input", "<scheduler_run+");
     }
 
     @Test

@@ -106,7 +106,7 @@ class RunCommandTest {
             --frob                    | Unknown option
             """)
     void badInputGetsExit2AndItsCause(String flags, String cause) {
-        Cli result = Cli.run(("run --json " + flags).split(" +")).expectExit(2);
+        Cli result = Cli.run((Object[]) ("run --json " + flags).split(" +")).expectExit(2);
         assertThat(result.err()).contains(cause).doesNotContain("Exception");
         assertThat(result.json().get("reason").asText()).contains(cause);
     }

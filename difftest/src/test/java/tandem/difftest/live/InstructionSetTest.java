@@ -121,7 +121,7 @@ class InstructionSetTest {
                 li s10, back1; jalr zero, 16(zero); back1:
                 li t0, next; csrrw t1, mtvec, t0; ebreak; next: csrrw zero, mtvec, t1
                 li t0, 0x20800; csrrw zero, mstatus, t0; li t0, low; csrrw zero, mepc, t0; mret
-                low: mret; csrrs a0, mstatus, zero; csrrs a0, stimecmp, zero; ecall
+                low: csrrs a0, mstatus, zero; csrrs a0, stimecmp, zero; ecall
                 li t0, user; csrrw zero, sepc, t0; sret
                 user: sret; wfi; csrrs a0, cycle, zero; sfence.vma zero, zero
                 """);
