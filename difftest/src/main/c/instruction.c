@@ -3,13 +3,15 @@
 #include <stdlib.h>
 
 #include "channel.h"
+#include "cpu.h"
+#include "ram.h"
 
-enum { BUCKET_BITS = 18, RA = 1 };
-enum { MRET = 0x30200073, SRET = 0x10200073, WFI = 0x10500073 };
+enum { BUCKET_BITS = 18, RA = 1, SP = 2 };
+enum { MRET = 0x30200073, SRET = 0x10200073, WFI = 0x10500073, SFENCE_FUNCT7 = 9 };
 enum opcode {
   LOAD = 0x03, LOAD_FP = 0x07, OP_IMM = 0x13, AUIPC = 0x17, OP_IMM_32 = 0x1b, STORE = 0x23,
   STORE_FP = 0x27, AMO = 0x2f, OP = 0x33, LUI = 0x37, OP_32 = 0x3b, BRANCH = 0x63, JALR = 0x67,
-  JAL = 0x6f, SYSTEM = 0x73,
+  JAL = 0x6f, SYSTEM = 0x73, MADD = 0x43, MSUB = 0x47, NMSUB = 0x4b, NMADD = 0x4f, OP_FP = 0x53,
 };
 
 static struct instruction *buckets[1 << BUCKET_BITS];
@@ -26,12 +28,20 @@ static void describe_system(struct instruction *it) {
   uint32_t bits = it->bits, operation = field(bits, 13, 12);
   if (operation == PRIVILEGED) {
     it->traits |= bits == MRET ? IS_MRET : bits == SRET ? IS_SRET : bits == WFI ? IS_WFI : 0;
+    it->traits |= field(bits, 31, 25) == SFENCE_FUNCT7 ? IS_SFENCE : 0;
     return;
   }
   it->rd = field(bits, 11, 7);
   it->csr = field(bits, 31, 20);
   if (operation == SWAP || it->rs1 != 0)
     it->traits |= WRITES_CSR;
+}
+
+static bool gives_integer(uint32_t bits) {
+  enum { COMPARE = 0x14, CONVERT_TO_INTEGER = 0x18, MOVE_OR_CLASSIFY = 0x1c };
+  uint32_t operation = field(bits, 31, 27);
+  return field(bits, 6, 0) == OP_FP &&
+         (operation == COMPARE || operation == CONVERT_TO_INTEGER || operation == MOVE_OR_CLASSIFY);
 }
 
 static void describe_full(struct instruction *it) {
@@ -52,8 +62,22 @@ static void describe_full(struct instruction *it) {
     it->traits |= ACCESSES_MEMORY;
     it->rd = rd;
     break;
-  case STORE: case LOAD_FP: case STORE_FP:
+  case STORE:
     it->traits |= ACCESSES_MEMORY;
+    it->store_size = 1 << field(bits, 13, 12);
+    it->store_offset = sign(bits, 31, 11) | field(bits, 30, 25) << 5 | rd;
+    break;
+  case LOAD_FP:
+    it->traits |= ACCESSES_MEMORY | LOADS_FLOAT;
+    it->rd = FIRST_FLOAT + rd;
+    break;
+  case STORE_FP:
+    it->traits |= ACCESSES_MEMORY;
+    it->rs2 += FIRST_FLOAT;
+    break;
+  case MADD: case MSUB: case NMSUB: case NMADD: case OP_FP:
+    it->traits |= COMPUTES_FLOAT;
+    it->rd = gives_integer(bits) ? rd : FIRST_FLOAT + rd;
     break;
   case BRANCH:
     it->jump = sign(bits, 31, 12) | field(bits, 7, 7) << 11 | field(bits, 30, 25) << 5 |
@@ -88,6 +112,23 @@ static void describe_register_form(struct instruction *it) {
   }
 }
 
+// c.fld, c.fsd and c.sw, and their forms on the stack.
+static void describe_compressed_access(struct instruction *it, bool on_stack) {
+  enum { FLD = 1, FSD = 5, SW = 6 };
+  uint32_t bits = it->bits, function = field(bits, 15, 13);
+  it->traits |= ACCESSES_MEMORY | (function == FLD ? LOADS_FLOAT : 0);
+  it->rs1 = on_stack ? SP : 8 + field(bits, 9, 7);
+  if (function == FLD) {
+    it->rd = FIRST_FLOAT + (on_stack ? field(bits, 11, 7) : it->rs2);
+  } else if (function == FSD) {
+    it->rs2 += FIRST_FLOAT;
+  } else if (function == SW) {
+    it->store_size = 4;
+    it->store_offset = on_stack ? field(bits, 8, 7) << 6 | field(bits, 12, 9) << 2
+                                : field(bits, 5, 5) << 6 | field(bits, 12, 10) << 3 | field(bits, 6, 6) << 2;
+  }
+}
+
 static void describe_compressed(struct instruction *it) {
   uint32_t bits = it->bits, quadrant = field(bits, 1, 0), function = field(bits, 15, 13);
   bool loads_integer = function == 2 || function == 3;
@@ -97,7 +138,7 @@ static void describe_compressed(struct instruction *it) {
     if (function == 0 || loads_integer)
       it->rd = quadrant == 0 ? it->rs2 : field(bits, 11, 7);
     if (function != 0 && function != 4)
-      it->traits |= ACCESSES_MEMORY;
+      describe_compressed_access(it, quadrant == 2);
     if (quadrant == 2 && function == 4)
       describe_register_form(it);
   } else if (function <= 4) {
@@ -128,5 +169,6 @@ const struct instruction *instruction_describe(uint64_t pc, uint32_t bits, bool 
     describe_full(it);
   else
     describe_compressed(it);
+  it->header = RECORD_STEP | it->rd << OPERAND_SHIFT | pc % PAGE_SIZE << STEP_PC_SHIFT | (uint64_t)bits << STEP_BITS_SHIFT;
   return *bucket = it;
 }

@@ -14,15 +14,23 @@ enum {
   IS_SRET = 1 << 5,
   IS_WFI = 1 << 6,
   STARTS_BLOCK = 1 << 7,
+  IS_SFENCE = 1 << 8,
+  COMPUTES_FLOAT = 1 << 9,
+  LOADS_FLOAT = 1 << 10,
+  IS_FLOAT = COMPUTES_FLOAT | LOADS_FLOAT,
   CHANGES_STATE = WRITES_CSR | IS_MRET | IS_SRET,
 };
 
 struct instruction {
   uint64_t pc;
+  uint64_t header; // of its step, as far as that is known in advance
   uint32_t bits;
   uint16_t traits;
   uint16_t csr;
   uint8_t rd, rs1, rs2;
+  // Only of a store that the test finisher would take.
+  uint8_t store_size;
+  int16_t store_offset;
   // Where it may go next, from its pc. After JUMPS_BY_REGISTER, `jump` counts from rs1.
   int32_t next, jump;
   struct instruction *same_hash;

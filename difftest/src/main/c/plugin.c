@@ -2,6 +2,7 @@
 // Its arguments are ring=FILE and ram=FILE. It needs -icount, under which harts take turns.
 #include <string.h>
 
+#include "access.h"
 #include "channel.h"
 #include "cpu.h"
 #include "instruction.h"
@@ -32,10 +33,10 @@ static void instrument(uint64_t id, struct qemu_block *block) {
     struct qemu_instruction *theirs = qemu_plugin_tb_get_insn(block, i);
     const struct instruction *ours =
         instruction_describe(qemu_plugin_insn_vaddr(theirs), bits_of(theirs), i == 0);
-    qemu_plugin_register_vcpu_insn_exec_cb(theirs, tracer_before_instruction,
+    qemu_plugin_register_vcpu_insn_exec_cb(theirs, tracer_callback_for(ours),
                                            CALLBACK_READS_REGISTERS, (void *)ours);
     // Asked of every instruction, so that an access which the decoder does not expect shows too.
-    qemu_plugin_register_vcpu_mem_cb(theirs, tracer_after_access, CALLBACK_READS_NOTHING,
+    qemu_plugin_register_vcpu_mem_cb(theirs, access_done, CALLBACK_READS_NOTHING,
                                      LOADS_AND_STORES, NULL);
   }
 }

@@ -1,4 +1,4 @@
-// The shared memory between the plugin and the JVM. Protocol.java is the other half.
+// The shared memory between the plugin and the JVM. Ring.java and RecordReader.java are the other half.
 // Both come from one build, so this is no stored format.
 #pragma once
 
@@ -23,6 +23,7 @@ struct shared {
 
   _Alignas(64) uint64_t ram_base;
   uint64_t notify_address; // a store here starts disk requests
+  uint64_t finisher, tohost; // and by one here a program says how it went
   uint64_t harts;
   uint64_t checkpoint_interval;
   uint64_t csr_count;
@@ -35,21 +36,23 @@ struct shared {
 // Before going on, let QEMU's main loop finish with the disk and the console.
 enum { REPLY_SETTLE = 1 };
 
-// A record is a header word, with its type in the low four bits, and then these words.
+// A record is a header word, with its type in the low three bits, and then these words.
 enum record_type {
-  RECORD_STEP,     // pc, result; after an access: address, physical address, loaded, stored
-  RECORD_STATE,    // pc, x1 to x31, a bit for each CSR entry that follows, and those CSRs
+  RECORD_STEP,     // those that it has of: result, address, physical address, loaded, stored, fcsr
+  RECORD_STATE,    // pc, x1 to x31, perhaps f0 to f31, a bit for each CSR entry that follows, and those CSRs
   RECORD_TRAP,     // cause, epc, tval
   RECORD_WALK,     // satp, address, and a PTE for each level read
   RECORD_PREFETCH, // an address whose page is marked accessed, though nothing ran there yet
   RECORD_HART,     // none: the records that follow are this hart's
   RECORD_HOLD,     // as a state, except for HOLD_DISK; QEMU then stands still until the reply
+  RECORD_PAGE,     // the page of the steps that follow, whose headers have the rest of their pc
 };
 
 // The header's operand is the rd of a step, the privilege of a state, the levels of a walk, or
 // the number of a hart.
-enum { OPERAND_SHIFT = 4, HOLD_SHIFT = 9, STEP_SIZE_SHIFT = 11, STEP_BITS_SHIFT = 32 };
+enum { OPERAND_SHIFT = 3, HOLD_SHIFT = 9, STEP_SIZE_SHIFT = 11, STEP_PC_SHIFT = 16, STEP_BITS_SHIFT = 32 };
 enum { STEP_LOADS = 1 << 9, STEP_STORES = 1 << 10, STEP_TRAPPED = 1 << 13, STEP_NO_RESULT = 1 << 14 };
-enum hold_reason { HOLD_CHECKPOINT, HOLD_IDLE, HOLD_DISK };
+enum { HAS_FLOATS = 1 << 15 }; // a step has fcsr, and a state the floating-point registers
+enum hold_reason { HOLD_CHECKPOINT, HOLD_IDLE, HOLD_DISK, HOLD_REPORT };
 
-enum { LONGEST_RECORD = 34 + MAX_CSRS };
+enum { LONGEST_RECORD = 66 + MAX_CSRS };

@@ -47,6 +47,14 @@ struct walk ram_walk(uint64_t satp, uint64_t address) {
   return walk;
 }
 
+uint64_t ram_translate(uint64_t satp, uint64_t address) {
+  struct walk walk = ram_walk(satp, address);
+  if (walk.levels == 0)
+    return address;
+  uint64_t span = (uint64_t)PAGE_SIZE << 9 * (LEVELS - walk.levels);
+  return (walk.ptes[walk.levels - 1] >> 10 & PAGE_NUMBER) * PAGE_SIZE + address % span;
+}
+
 bool ram_is_marked_accessed(uint64_t satp, uint64_t address) {
   struct walk walk = ram_walk(satp, address);
   return walk.levels > 0 && (walk.ptes[walk.levels - 1] & PTE_ACCESSED);

@@ -11,11 +11,18 @@ struct walk {
   uint64_t ptes[LEVELS];
 };
 
+static inline bool same_page(uint64_t a, uint64_t b) { return (a ^ b) < PAGE_SIZE; }
+
+static inline uint64_t low_bytes(uint64_t value, unsigned size) { return value & -1ull >> (64 - 8 * size); }
+
 void ram_open(const char *path);
 bool ram_contains(uint64_t physical, unsigned size);
 uint64_t ram_read(uint64_t physical, unsigned size);
 
 // The Sv39 entries from the root towards an address. There are none while paging is off.
 struct walk ram_walk(uint64_t satp, uint64_t address);
+
+// Where the table maps an address that is known to be mapped.
+uint64_t ram_translate(uint64_t satp, uint64_t address);
 bool ram_is_marked_accessed(uint64_t satp, uint64_t address);
 bool is_paging(uint64_t satp);

@@ -8,10 +8,43 @@ static uint64_t *begin(uint64_t type, uint64_t operand) {
   return channel_cursor + 1;
 }
 
+void record_page(uint64_t pc) {
+  static uint64_t recorded;
+  if (same_page(pc, recorded))
+    return;
+  uint64_t *word = begin(RECORD_PAGE, 0);
+  *word++ = recorded = pc & -PAGE_SIZE;
+  channel_commit(word);
+}
+
+void record_step(struct hart *hart, uint64_t outcome) {
+  enum { RD = (ALL_REGISTERS - 1) << OPERAND_SHIFT };
+  const struct instruction *instruction = hart->last.instruction;
+  record_page(hart->last.pc);
+  uint64_t *word = channel_cursor;
+  if (outcome == STEP_TRAPPED) {
+    *word++ = (instruction->header & ~(uint64_t)RD) | outcome;
+    channel_commit(word);
+    return;
+  }
+  bool has_fcsr = instruction->traits & COMPUTES_FLOAT;
+  uint64_t result = outcome ? 0 : cpu_register(hart->id, instruction->rd);
+  if (hart->loads_from_device)
+    hart->loaded = low_bytes(result, 1 << (hart->access >> STEP_SIZE_SHIFT & 3));
+  *word++ = instruction->header | hart->access | outcome | (has_fcsr ? HAS_FLOATS : 0);
+  if (instruction->rd)
+    *word++ = result;
+  if (hart->access)
+    word = write_access(word, hart);
+  if (has_fcsr)
+    *word++ = cpu_fcsr(hart->id);
+  channel_commit(word);
+}
+
 static void write_state(uint64_t type, unsigned hart, uint64_t pc, const struct state *state) {
-  uint64_t *word = begin(type, state->privilege);
+  uint64_t *word = begin(type | (state->has_floats ? HAS_FLOATS : 0), state->privilege);
   *word++ = pc;
-  for (unsigned i = 1; i < 32; i++)
+  for (unsigned i = 1; i < (state->has_floats ? ALL_REGISTERS : FIRST_FLOAT); i++)
     *word++ = cpu_register(hart, i);
   *word++ = state->present;
   for (uint64_t rest = state->present; rest; rest &= rest - 1)

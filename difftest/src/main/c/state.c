@@ -7,7 +7,7 @@ enum {
   MSTATUS = 0x300, MTVEC = 0x305, MEPC = 0x341, MCAUSE = 0x342, MTVAL = 0x343,
 };
 enum { FETCH_ACCESS_FAULT = 1, FETCH_PAGE_FAULT = 12, LOAD_PAGE_FAULT = 13, STORE_PAGE_FAULT = 15 };
-enum { MPP_SHIFT = 11, VECTORED = 1 };
+enum { MPP_SHIFT = 11, MSTATUS_FS = 3 << 13, MSTATUS_MPRV = 1 << 17, VECTORED = 1 };
 
 static void remember(struct state *state, unsigned number, uint64_t value) {
   switch (number) {
@@ -36,6 +36,12 @@ void state_read(struct state *state, unsigned hart, int also) {
       remember(state, csr->number, state->csrs[i]);
     }
   }
+  state->has_floats = also == ALL_CSRS || (state->mstatus & MSTATUS_FS);
+}
+
+uint64_t state_data_satp(const struct state *state) {
+  bool borrows = (state->mstatus & MSTATUS_MPRV) && (state->mstatus >> MPP_SHIFT & 3) != MACHINE;
+  return state->privilege != MACHINE || borrows ? state->satp : 0;
 }
 
 bool trap_is_interrupt(const struct trap *trap) { return (int64_t)trap->cause < 0; }

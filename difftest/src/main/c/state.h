@@ -15,6 +15,7 @@ struct state {
   enum privilege privilege;
   uint64_t mstatus, satp;
   struct handler machine, supervisor;
+  bool has_floats;  // the floating-point registers belong to its record
   uint64_t present; // a bit for each entry of `csrs` that was read
   uint64_t csrs[MAX_CSRS];
 };
@@ -33,6 +34,9 @@ enum { ONLY_TRAP_CSRS = -1, ALL_CSRS = -2 };
 
 // Reads the trap CSRs and `also`, which is a CSR's number or one of the two values above.
 void state_read(struct state *state, unsigned hart, int also);
+
+// The satp by which loads and stores are translated: zero if they are not.
+uint64_t state_data_satp(const struct state *state);
 
 // The traps, oldest first, between the start of `last` and a hart's arrival at `pc`. There can be
 // two: an interrupt for machine mode may come before a supervisor's handler has begun.

@@ -1,12 +1,13 @@
 #include "tracer.h"
 
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "access.h"
 #include "channel.h"
-#include "qemu_api.h"
+#include "hart.h"
 #include "ram.h"
 #include "records.h"
-
-#define unlikely(condition) __builtin_expect(!!(condition), 0)
-#define COLD __attribute__((noinline))
 
 enum { FAULT_SLOTS = 251 };
 
@@ -15,69 +16,34 @@ enum { FAULT_SLOTS = 251 };
 // survive.
 enum { TURN_INSTRUCTIONS = 1 << 16 };
 
-struct hart {
-  unsigned id;
-  struct path last;
-  uint64_t relocation; // how far the running block lies from where it was translated
-  bool unrecorded;     // the last instruction still needs its record
-  bool unusual;        // the next instruction must take the slow way
+struct hart running = {.id = MAX_HARTS};
 
-  // The last instruction's memory access, in a step's header bits and words.
-  uint64_t access, address, physical, loaded, stored;
-  bool loads_from_device;
-
-  bool retries; // the last instruction is the retry after a page fault at this address
-  uint64_t retried_address;
-  struct state state;
-};
+static struct hart resting[MAX_HARTS];
+static pthread_t harts_thread;
 
 // Page faults whose instruction has not run again yet, by address space.
 static struct fault {
   uint64_t satp, epc, address;
 } faults[FAULT_SLOTS];
 
-static struct hart harts[MAX_HARTS];
-static struct hart nobody = {.id = MAX_HARTS};
-static struct hart *running = &nobody;
-static int64_t until_checkpoint, until_turn_ends;
+// Counts of instructions begun. One that goes past `attention` takes the slow way.
+static uint64_t begun, attention, checkpoint_due, turn_end;
 
-static uint64_t low_bytes(uint64_t value, unsigned size) { return value & -1ull >> (64 - 8 * size); }
+void tracer_attend(void) { attention = 0; }
 
-static bool same_page(uint64_t a, uint64_t b) { return (a ^ b) < PAGE_SIZE; }
-
-static inline void record_step(struct hart *hart, uint64_t outcome) {
-  const struct instruction *instruction = hart->last.instruction;
-  uint64_t rd = outcome == STEP_TRAPPED ? 0 : instruction->rd;
-  uint64_t access = outcome == STEP_TRAPPED ? 0 : hart->access;
-  uint64_t result = outcome ? 0 : cpu_register(hart->id, rd);
-  uint64_t *word = channel_cursor;
-  *word++ = RECORD_STEP | rd << OPERAND_SHIFT | access | outcome |
-            (uint64_t)instruction->bits << STEP_BITS_SHIFT;
-  *word++ = hart->last.pc;
-  *word++ = result;
-  if (access) {
-    if (unlikely(hart->loads_from_device))
-      hart->loaded = low_bytes(result, 1 << (access >> STEP_SIZE_SHIFT & 3));
-    *word++ = hart->address;
-    *word++ = hart->physical;
-    *word++ = access & STEP_LOADS ? hart->loaded : 0;
-    *word++ = access & STEP_STORES ? hart->stored : 0;
-  }
-  channel_commit(word);
+static COLD void finish_step(uint64_t outcome) {
+  record_step(&running, outcome);
+  if (running.retries && outcome != STEP_TRAPPED)
+    record_walk(running.state.satp, running.retried_address);
+  running.retries = false;
+  running.recorded = running.unusual = true;
+  tracer_attend();
 }
 
-static COLD void finish_step(struct hart *hart, uint64_t outcome) {
-  record_step(hart, outcome);
-  if (hart->retries && outcome != STEP_TRAPPED)
-    record_walk(hart->state.satp, hart->retried_address);
-  hart->unrecorded = hart->retries = false;
-  hart->unusual = true;
-}
-
-static void record_traps(struct hart *hart, const struct trap *traps, unsigned count) {
-  uint64_t satp = hart->state.satp;
+static void record_traps(const struct trap *traps, unsigned count) {
+  uint64_t satp = running.state.satp;
   for (const struct trap *trap = traps; trap < traps + count; trap++) {
-    if (trap_is_interrupt(trap) && !same_page(trap->epc, hart->last.pc))
+    if (trap_is_interrupt(trap) && !same_page(trap->epc, running.last.pc))
       record_prefetch(satp, trap->epc);
     record_trap(trap);
     if (trap_is_page_fault(trap)) {
@@ -87,164 +53,188 @@ static void record_traps(struct hart *hart, const struct trap *traps, unsigned c
   }
 }
 
-static void notice_retry(struct hart *hart, uint64_t pc) {
-  struct fault *fault = &faults[hart->state.satp % FAULT_SLOTS];
-  hart->retries = is_paging(fault->satp) && fault->satp == hart->state.satp && fault->epc == pc;
-  if (hart->retries) {
-    hart->retried_address = fault->address;
+static void notice_retry(uint64_t pc) {
+  struct fault *fault = &faults[running.state.satp % FAULT_SLOTS];
+  running.retries = is_paging(fault->satp) && fault->satp == running.state.satp && fault->epc == pc;
+  if (running.retries) {
+    running.retried_address = fault->address;
     fault->satp = 0;
   }
 }
 
-// The slow way from one instruction to the next: after a trap, a change of state or a pause.
-static COLD void arrive(struct hart *hart, uint64_t pc) {
-  const struct instruction *last = hart->last.instruction;
+// The way to an instruction after a trap, a change of state or a pause.
+static void arrive(uint64_t pc) {
+  const struct instruction *last = running.last.instruction;
   if (!last) {
-    cpu_started(hart->id);
-    state_read(&hart->state, hart->id, ALL_CSRS);
+    state_read(&running.state, running.id, ALL_CSRS);
   } else {
-    struct state before = hart->state;
-    state_read(&hart->state, hart->id, last->traits & WRITES_CSR ? last->csr : ONLY_TRAP_CSRS);
+    struct state before = running.state;
+    state_read(&running.state, running.id, last->traits & WRITES_CSR ? last->csr : ONLY_TRAP_CSRS);
     struct trap traps[2];
-    unsigned count = state_find_traps(&before, &hart->last, &hart->state, pc, traps);
-    if (hart->unrecorded)
-      finish_step(hart, count > 0 && trap_aborted(&traps[0], &hart->last) ? STEP_TRAPPED : 0);
-    record_traps(hart, traps, count);
+    unsigned count = state_find_traps(&before, &running.last, &running.state, pc, traps);
+    if (!running.recorded)
+      finish_step(count > 0 && trap_aborted(&traps[0], &running.last) ? STEP_TRAPPED : 0);
+    record_traps(traps, count);
+    if (state_data_satp(&before) != state_data_satp(&running.state))
+      access_forget_pages();
   }
-  record_state(hart->id, pc, &hart->state);
-  notice_retry(hart, pc);
-  hart->unusual = hart->retries;
+  record_state(running.id, pc, &running.state);
+  notice_retry(pc);
+  running.unusual = running.retries;
 }
 
 // An access that is done must be recorded before any by another hart. Anything else that a hart
 // has begun concerns it alone, and waits until it runs again and the outcome can be read.
-static COLD void pause_hart(struct hart *hart) {
-  const struct path *last = &hart->last;
+static void pause_hart(void) {
+  const struct path *last = &running.last;
   uint64_t final_access = last->instruction->traits & LOADS_AND_THEN_STORES ? STEP_STORES : ~0ull;
-  if (hart->unrecorded && (hart->access & final_access))
-    finish_step(hart, cpu_has_register_api ? STEP_NO_RESULT : 0);
-  if (hart->unrecorded)
-    record_prefetch(hart->state.satp, last->pc);
+  if (!running.recorded && (running.access & final_access))
+    finish_step(cpu_has_register_api ? STEP_NO_RESULT : 0);
+  if (!running.recorded)
+    record_prefetch(running.state.satp, last->pc);
   if (!same_page(last->next, last->pc))
-    record_prefetch(hart->state.satp, last->next);
+    record_prefetch(running.state.satp, last->next);
   if (!same_page(last->jump, last->pc) && last->jump != last->next)
-    record_prefetch(hart->state.satp, last->jump);
+    record_prefetch(running.state.satp, last->jump);
+  resting[running.id] = running;
 }
 
-static COLD void switch_to(unsigned id) {
-  if (running != &nobody)
-    pause_hart(running);
-  running = &harts[id];
-  running->id = id;
-  running->unusual = true;
-  until_turn_ends = shared->harts > 1 ? TURN_INSTRUCTIONS : INT64_MAX;
+static void at_exit(void) {
+  if (pthread_equal(pthread_self(), harts_thread))
+    access_at_exit();
+}
+
+static void start(void) {
+  cpu_start();
+  harts_thread = pthread_self();
+  atexit(at_exit);
+}
+
+static void switch_to(unsigned id) {
+  if (running.id != MAX_HARTS)
+    pause_hart();
+  running = resting[id];
+  running.id = id;
+  running.x = cpu_innards[id].x;
+  running.unusual = true;
+  turn_end = shared->harts > 1 ? begun - 1 + TURN_INSTRUCTIONS : UINT64_MAX;
+  access_forget_pages();
   record_hart(id);
 }
 
+static void hold(enum hold_reason reason, uint64_t pc) {
+  state_read(&running.state, running.id, ALL_CSRS);
+  hold_with_state(reason, running.id, pc, &running.state);
+}
+
+void tracer_hold_after_store(enum hold_reason reason) {
+  bool has_result = running.last.instruction->rd != 0;
+  if (reason == HOLD_DISK) {
+    finish_step(has_result ? STEP_NO_RESULT : 0);
+    hold_for_disk();
+  } else if (!has_result) {
+    finish_step(0);
+    hold(reason, running.last.next);
+  }
+}
+
 // QEMU abandons a device access to run it again, and an interrupt raised in between would go
-// unseen. So a hold, in which interrupts are raised, never comes just before an access.
-static COLD void hold(struct hart *hart, const struct instruction *instruction, uint64_t pc) {
+// unseen. So neither a hold, in which interrupts are raised, nor a turn ends just before an access.
+static void keep_appointments(const struct instruction *instruction, uint64_t pc) {
   if (instruction->traits & ACCESSES_MEMORY)
     return;
-  bool is_checkpoint = until_checkpoint <= 0;
-  if (is_checkpoint)
-    until_checkpoint = shared->checkpoint_interval;
-  state_read(&hart->state, hart->id, ALL_CSRS);
-  hold_with_state(is_checkpoint ? HOLD_CHECKPOINT : HOLD_IDLE, hart->id, pc, &hart->state);
-}
-
-static void begin(struct hart *hart, const struct instruction *instruction, uint64_t pc) {
-  struct path *last = &hart->last;
-  *last = (struct path){instruction, pc, pc + instruction->next, pc + instruction->jump};
-  hart->access = 0;
-  hart->unrecorded = true;
-  if (instruction->traits & JUMPS_BY_REGISTER)
-    last->next = last->jump = (cpu_register(hart->id, instruction->rs1) + instruction->jump) & ~1ull;
-  if (unlikely(instruction->traits & CHANGES_STATE)) {
-    hart->unusual = true;
-    if (instruction->traits & (IS_MRET | IS_SRET))
-      last->next = last->jump =
-          instruction->traits & IS_MRET ? hart->state.machine.epc : hart->state.supervisor.epc;
+  if (begun > checkpoint_due || (instruction->traits & IS_WFI)) {
+    bool is_checkpoint = begun >= checkpoint_due;
+    checkpoint_due = is_checkpoint ? begun + shared->checkpoint_interval : checkpoint_due;
+    hold(is_checkpoint ? HOLD_CHECKPOINT : HOLD_IDLE, pc);
+  }
+  if (begun > turn_end) {
+    turn_end = begun + TURN_INSTRUCTIONS;
+    internals_end_turn(running.id);
   }
 }
 
-static bool is_handler(const struct hart *hart, uint64_t pc) {
-  return pc == (hart->state.machine.tvec & ~3ull) || pc == (hart->state.supervisor.tvec & ~3ull);
+INLINE void begin(const struct instruction *instruction, uint64_t pc, bool jumps_by_register) {
+  running.last = (struct path){instruction, pc, pc + instruction->next, pc + instruction->jump};
+  running.access = 0;
+  if (jumps_by_register)
+    running.last.next = running.last.jump = (cpu_register(running.id, instruction->rs1) + instruction->jump) & ~1ull;
 }
 
-// Harts take turns only between blocks.
-static void enter_block(unsigned id, const struct instruction *first) {
-  if (cpu_has_register_api)
-    id = cpu_running_hart();
-  if (unlikely(id != running->id))
-    switch_to(id);
-  if (cpu_has_register_api)
-    running->relocation = cpu_pc() - first->pc;
+// Whether a hart has come to `pc` as its last instruction said it might, and so by no trap.
+INLINE bool is_expected(uint64_t pc) {
+  return (pc == running.last.next || pc == running.last.jump) && pc != (running.state.machine.tvec & ~3ull) &&
+         pc != (running.state.supervisor.tvec & ~3ull);
 }
 
-void tracer_before_instruction(unsigned id, void *data) {
-  const struct instruction *instruction = data;
-  if (instruction->traits & STARTS_BLOCK)
-    enter_block(id, instruction);
-  struct hart *hart = running;
-  uint64_t pc = instruction->pc + hart->relocation;
-
-  if (unlikely(hart->unusual || (pc != hart->last.next && pc != hart->last.jump) || is_handler(hart, pc)))
-    arrive(hart, pc);
+static COLD void go_slowly(unsigned id, const struct instruction *instruction) {
+  unsigned traits = instruction->traits;
+  if (running.id == MAX_HARTS)
+    start();
+  // Harts take turns, and traps arrive, only between blocks.
+  if (traits & STARTS_BLOCK) {
+    id = cpu_has_register_api ? cpu_running_hart() : id;
+    if (id != running.id)
+      switch_to(id);
+    running.relocation = cpu_has_register_api ? cpu_pc(id) - instruction->pc : 0;
+  }
+  uint64_t pc = instruction->pc + running.relocation;
+  if (running.unusual || ((traits & STARTS_BLOCK) && !is_expected(pc)))
+    arrive(pc);
   else
-    record_step(hart, 0);
-  if (unlikely(--until_checkpoint < 0 || (instruction->traits & IS_WFI)))
-    hold(hart, instruction, pc);
-  if (unlikely(--until_turn_ends < 0) && !(instruction->traits & ACCESSES_MEMORY)) {
-    until_turn_ends = TURN_INSTRUCTIONS;
-    cpu_end_turn(hart->id);
+    record_step(&running, 0);
+  keep_appointments(instruction, pc);
+  record_page(pc);
+
+  begin(instruction, pc, traits & JUMPS_BY_REGISTER);
+  running.recorded = running.loads_from_device = false;
+  running.unusual |= traits & CHANGES_STATE;
+  if (traits & (IS_MRET | IS_SRET))
+    running.last.next = running.last.jump = traits & IS_MRET ? running.state.machine.epc : running.state.supervisor.epc;
+  if (traits & IS_SFENCE)
+    access_forget_pages();
+  bool next_is_slow = running.unusual || (traits & IS_FLOAT) || !cpu_is_open;
+  attention = next_is_slow ? 0 : checkpoint_due < turn_end ? checkpoint_due : turn_end;
+}
+
+static void before_rare(unsigned id, void *instruction) {
+  begun++;
+  go_slowly(id, instruction);
+}
+
+// The constant arguments leave each of the callbacks below only the checks that it needs.
+INLINE void before_common(unsigned id, const struct instruction *instruction, bool starts_block, bool relocates,
+                          bool jumps_by_register) {
+  if (unlikely(++begun > attention))
+    return go_slowly(id, instruction);
+  uint64_t pc = instruction->pc + (relocates ? running.relocation : 0);
+  if (starts_block) {
+    if (unlikely((relocates ? cpu_running_hart() : id) != running.id))
+      return go_slowly(id, instruction);
+    if (relocates)
+      running.relocation = (pc = *cpu_innards[running.id].pc) - instruction->pc;
+    if (unlikely(!is_expected(pc) || !same_page(pc, running.last.pc)))
+      return go_slowly(id, instruction);
   }
-  begin(hart, instruction, pc);
+  uint64_t *end = write_common_step(&running);
+  begin(instruction, pc, jumps_by_register);
+  channel_commit(end);
 }
 
-static uint64_t physical_address(uint32_t access, uint64_t address) {
-  struct qemu_hwaddr *place = qemu_plugin_get_hwaddr(access, address);
-  if (unlikely(!place))
-    give_up("QEMU's memory callback", "it gave no physical address");
-  return qemu_plugin_hwaddr_phys_addr(place);
-}
+static void before_alone(unsigned id, void *it) { before_common(id, it, true, false, false); }
+static void before_jump_alone(unsigned id, void *it) { before_common(id, it, true, false, true); }
+static void before_first(unsigned id, void *it) { before_common(id, it, true, true, false); }
+static void before_jump_first(unsigned id, void *it) { before_common(id, it, true, true, true); }
+static void before_later(unsigned id, void *it) { before_common(id, it, false, true, false); }
+static void before_jump_later(unsigned id, void *it) { before_common(id, it, false, true, true); }
 
-// The value of an access that lies outside RAM, or in two pages of it.
-static COLD uint64_t scattered_value(struct hart *hart, uint32_t access, unsigned size, bool stores) {
+tracer_callback *tracer_callback_for(const struct instruction *instruction) {
+  bool jumps = instruction->traits & JUMPS_BY_REGISTER;
+  if (instruction->traits & (CHANGES_STATE | IS_WFI | IS_SFENCE | IS_FLOAT))
+    return before_rare;
+  if (!(instruction->traits & STARTS_BLOCK))
+    return jumps ? before_jump_later : before_later;
   if (cpu_has_register_api)
-    return low_bytes(qemu_plugin_mem_get_value(access).low, size);
-  if (!ram_contains(hart->physical, 1)) {
-    // QEMU 7.2 misplaces the ROM, which only machine mode reads, at its own address.
-    if (!qemu_plugin_hwaddr_is_io(qemu_plugin_get_hwaddr(access, hart->address)))
-      hart->physical = hart->address;
-    hart->loads_from_device = !stores;
-    return low_bytes(cpu_register(hart->id, hart->last.instruction->rs2), size);
-  }
-  uint64_t value = 0;
-  for (unsigned i = 0; i < size; i++) {
-    uint64_t physical = physical_address(access, hart->address + i);
-    value |= (ram_contains(physical, 1) ? ram_read(physical, 1) : 0) << 8 * i;
-  }
-  return value;
-}
-
-void tracer_after_access(unsigned id, uint32_t access, uint64_t address, void *unused) {
-  (void)id, (void)unused;
-  struct hart *hart = running;
-  uint64_t log2_size = qemu_plugin_mem_size_shift(access);
-  unsigned size = 1 << log2_size;
-  bool stores = qemu_plugin_mem_is_store(access);
-  hart->access |= (stores ? STEP_STORES : STEP_LOADS) | log2_size << STEP_SIZE_SHIFT;
-  hart->address = address;
-  hart->physical = physical_address(access, address);
-  hart->loads_from_device = false;
-
-  bool is_plain = ram_contains(hart->physical, size) && same_page(address, address + size - 1);
-  uint64_t value = is_plain ? ram_read(hart->physical, size) : scattered_value(hart, access, size, stores);
-  *(stores ? &hart->stored : &hart->loaded) = value;
-
-  if (unlikely(!is_plain && stores && hart->physical == shared->notify_address)) {
-    finish_step(hart, hart->last.instruction->rd ? STEP_NO_RESULT : 0);
-    hold_for_disk();
-  }
+    return jumps ? before_jump_first : before_first;
+  return jumps ? before_jump_alone : before_alone;
 }

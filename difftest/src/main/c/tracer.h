@@ -1,9 +1,16 @@
-// Turns QEMU's callbacks into records. QEMU calls before each instruction, so an instruction's
-// record is written when the next one on its hart begins, and its outcome can be seen.
+// Follows the harts from instruction to instruction, and records each once its outcome can be read.
 #pragma once
 
-#include <stdint.h>
+#include "instruction.h"
+#include "protocol.h"
 
-// `instruction` is a struct instruction.
-void tracer_before_instruction(unsigned hart, void *instruction);
-void tracer_after_access(unsigned hart, uint32_t access, uint64_t address, void *unused);
+typedef void tracer_callback(unsigned id, void *instruction);
+
+// What QEMU is to call before this instruction: the quickest function that can deal with it.
+tracer_callback *tracer_callback_for(const struct instruction *instruction);
+
+// Sends the next instruction the slow way.
+void tracer_attend(void);
+
+// Records the running instruction, whose store is done, and stands still until the JVM replies.
+void tracer_hold_after_store(enum hold_reason reason);

@@ -1,5 +1,6 @@
 package tandem.difftest.bisect;
 
+import tandem.difftest.trace.State;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -113,9 +114,10 @@ final class Provenance {
     private void addOperands(List<Suspect> suspects, Machine machine) {
         Instruction instruction = Instruction.decode(commit.bits);
         String field = divergence.difference().field();
-        IntStream.range(1, Register.COUNT)
+        IntStream.range(1, Register.TOTAL)
                 .filter(number -> (number == instruction.rs1() && instruction.readsRs1())
                         || number == instruction.rs2()
+|| number == instruction.rs3()
                         || (number != instruction.rd() && Register.name(number).equals(field)))
                 .forEach(number -> suspects.add(Suspect.register(divergence.hart(), number)));
         if (commit.loads() && machine.ram().contains(commit.physical, commit.size)) {
@@ -123,7 +125,7 @@ final class Provenance {
         }
         if (instruction.accessesCsr() && divergence.difference().kind() != Kind.CSR) {
             Csr.byNumber((int) instruction.immediate())
-                    .filter(csr -> csr.hardwareBits() == 0)
+                    .filter(csr -> csr.hardwareBits() == 0 && State.isComparable(csr))
                     .ifPresent(csr -> suspects.add(Suspect.csr(divergence.hart(), csr, machine)));
         }
     }

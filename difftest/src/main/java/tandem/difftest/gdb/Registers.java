@@ -39,12 +39,10 @@ final class Registers {
             rows.add(new Row(CPU, "x" + number, type, hart -> hart.register(number)));
         });
         rows.add(new Row(CPU, "pc", "code_ptr", Hart::pc));
-        // The emulator has no floating point, but without these GDB refuses a kernel that was built for lp64d.
-        IntStream.range(0, Register.COUNT).forEach(number -> rows.add(new Row(FPU, "f" + number, "ieee_double", null)));
-        Stream.of("fflags", "frm", "fcsr").forEach(name -> rows.add(new Row(FPU, name, "int", null)));
+        IntStream.range(0, Register.COUNT).forEach(number -> rows.add(new Row(FPU, "f" + number, "ieee_double", hart -> hart.register(Register.FIRST_FLOAT + number))));
         for (Csr csr : Csr.ALL) {
             // A recording has a counter's value only where an instruction read it.
-            rows.add(new Row(CSR, csr.toString(), "int", State.isComparable(csr) ? hart -> hart.csr(csr) : null));
+            rows.add(new Row(csr.isFloat() ? FPU : CSR, Csr.describe(csr.number()), "int", State.isComparable(csr) ? hart -> hart.csr(csr) : null));
         }
         rows.add(new Row(VIRTUAL, "priv", "int", hart -> (long) hart.privilege().code()));
         rows.add(new Row(REPLAY, "index", "int", hart -> cursor.position()));

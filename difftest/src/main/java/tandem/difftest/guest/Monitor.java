@@ -20,7 +20,7 @@ import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Machine;
 
-/** Watches a machine without touching it, whoever drives it: its console, its traps, a panic or a hang. */
+/** Watches a machine without touching it, whoever drives it: its console, its traps, and how the guest ends. */
 public final class Monitor {
     private static final int KEPT_CONSOLE_BYTES = 1 << 20;
     private static final int KEPT_TRAPS = 8;
@@ -31,6 +31,8 @@ public final class Monitor {
     private final Tail console = new Tail(KEPT_CONSOLE_BYTES);
     private final PanicWatch panics;
     private final HangWatch hangs;
+    private final ExitWatch exits;
+    private final SupportWatch support;
     private final long[] trapCounts = new long[2 * CODES];
     private final Deque<Seen> recentTraps = new ArrayDeque<>();
 
@@ -41,6 +43,8 @@ public final class Monitor {
         this.locator = new Locator(machine, symbols);
         this.panics = new PanicWatch(machine, locator, console);
         this.hangs = new HangWatch(machine, console::total);
+        this.exits = new ExitWatch(machine, symbols);
+        this.support = new SupportWatch(locator);
         machine.uart().onOutput(console::write);
         machine.onTrap(this::trapped);
     }
@@ -57,13 +61,24 @@ public final class Monitor {
         return (int) (cause & (CODES - 1)) + (cause < 0 ? CODES : 0);
     }
 
-    /** A panic or a hang, once there is one. Call it about every million instructions, and when the harts idle. */
+    /** A {@link #farewell} or a hang, once there is one. Call it about every million instructions, and when the harts idle. */
     public Optional<Ending> poll() {
-        return panic().or(() -> hangs.poll().map(reason -> panics.explain(undecided(reason))));
+        return farewell().or(() -> hangs.poll().map(reason -> panics.explain(undecided(reason))));
     }
 
-    public Optional<Ending> panic() {
-        return panics.poll();
+    /** The guest's own ending, once there is one: a panic, or a program's report. */
+    public Optional<Ending> farewell() {
+        return exits.poll().or(panics::poll);
+    }
+
+    /** For a machine that runs alone: the ending, if the guest has used something that the emulator lacks. */
+    Optional<Ending> unsupported() {
+        return support.poll();
+    }
+
+    /** The divergence, unless its cause is something that the emulator is known to lack. */
+    public Ending explain(Ending.Diverged diverged) {
+        return support.explain(diverged);
     }
 
     /** An ending that says where each hart stands. */
@@ -74,7 +89,7 @@ public final class Monitor {
     /** For a machine that runs no more instructions: the ending, if that is because every hart waits. */
     public Optional<Ending> standstill() {
         String reason = "the kernel hangs: every hart waits for an interrupt that does not come";
-        return panic().or(() -> machine.harts().stream().allMatch(Hart::isWaiting)
+        return farewell().or(() -> machine.harts().stream().allMatch(Hart::isWaiting)
                 ? Optional.of(panics.explain(undecided(reason)))
                 : Optional.empty());
     }

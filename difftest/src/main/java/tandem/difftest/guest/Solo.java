@@ -34,8 +34,10 @@ public final class Solo {
         key.ifPresent(machine.uart()::receive);
         Machine.Stop stop = machine.run(key.isPresent() ? SLICE_WHILE_TYPING : SLICE);
         monitor.report(supervisor);
-        if (typist.mayTypeLater()) {
-            return monitor.panic();
+        if (monitor.unsupported().isPresent()) {
+            return monitor.unsupported();
+        } else if (typist.mayTypeLater()) {
+            return monitor.farewell();
         }
         return stop == Machine.Stop.ASLEEP && key.isEmpty() ? monitor.standstill() : monitor.poll();
     }

@@ -12,15 +12,16 @@ import tandem.emulator.isa.Register;
 
 /** A copy of one hart's state, with registers and CSRs by name. */
 public record HartState(Backtrace backtrace, Map<String, Long> registers, Map<String, Long> csrs) {
-    /** Counters are left out, since they are inputs, and so is a PMP entry that is zero. */
+    /** Counters are left out, since they are inputs, and so are unused PMP entries and a floating-point unit that is off. */
     public static HartState of(Hart hart, Locator locator) {
         Map<String, Long> registers = new LinkedHashMap<>();
-        for (int number = 0; number < Register.COUNT; number++) {
+        for (int number = 0; number < State.registerCount(hart); number++) {
             registers.put(Register.name(number), hart.register(number));
         }
         Map<String, Long> csrs = new LinkedHashMap<>();
         for (Csr csr : Csr.ALL) {
-            if (State.isComparable(csr) && !(csr.isPmp() && hart.csr(csr) == 0)) {
+            boolean isUnused = (csr.isPmp() && hart.csr(csr) == 0) || (csr.isFloat() && registers.size() == Register.COUNT);
+            if (State.isComparable(csr) && !isUnused) {
                 csrs.put(csr.toString(), hart.csr(csr));
             }
         }

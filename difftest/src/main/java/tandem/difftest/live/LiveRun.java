@@ -95,6 +95,10 @@ public final class LiveRun {
         monitor.report(supervisor);
         Optional<Ending> ending = ending();
         if (ending.isPresent() || hold == Hold.CHECKPOINT) {
+            if (hold != Hold.REPORT) {
+                // QEMU holds after it has fetched the next instruction.
+                sink.event(new Event.Prefetch(qemu.state().pc));
+            }
             checkpoint(checkpoints++ % CHECKPOINTS_PER_RAM_CHECK == 0 || ending.isPresent());
         }
         if (ending.isEmpty() && machine.uart().canReceive()) {
@@ -108,14 +112,12 @@ public final class LiveRun {
 
     private Optional<Ending> ending() {
         if (typist.isDone()) {
-            return monitor.panic().or(() -> Optional.of(new Ending.Finished()));
+            return monitor.farewell().or(() -> Optional.of(new Ending.Finished()));
         }
         return supervisor.isOutOfTime() ? Optional.of(monitor.undecided(supervisor.timeIsUp())) : monitor.poll();
     }
 
     private void checkpoint(boolean allRam) {
-        // QEMU holds after it has fetched the next instruction.
-        sink.event(new Event.Prefetch(qemu.state().pc));
         sink.state(qemu.state());
         List<Long> roots = machine.harts().stream()
                 .map(hart -> hart.csr(Csr.SATP))

@@ -51,7 +51,7 @@ public final class LoggedRun {
     private Optional<Ending> pause() {
         process.releaseFiles();
         if (typist.isDone()) {
-            return follower.monitor().panic().or(() -> Optional.of(new Ending.Finished()));
+            return follower.monitor().farewell().or(() -> Optional.of(new Ending.Finished()));
         }
         if (follower.machine().uart().canReceive()) {
             typist.nextKey().ifPresent(key -> {

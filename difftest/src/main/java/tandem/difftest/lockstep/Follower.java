@@ -52,7 +52,7 @@ public final class Follower {
         try {
             ending = source.get();
         } catch (DivergenceException e) {
-            ending = e.ending();
+            ending = monitor.explain(e.ending());
         } catch (UndecidedException e) {
             ending = new Ending.Undecided(e.reason());
         }

@@ -40,7 +40,7 @@ final class ReferenceInputs {
                 current.knows(Step.PHYSICAL) && reference.loads()
                         ? Long.valueOf(reference.loaded)
                         : result == null ? null : Long.valueOf(Alu.truncate(result, instruction.size()));
-            case COUNTER_READ, PENDING_READ -> result;
+            case COUNTER_READ, PENDING_READ, IDENTITY_READ -> result;
             case SC_FAILURE -> failedWithoutAccess(result) ? Long.valueOf(1) : null;
         };
         if (value == null || reference.trapped) {

@@ -14,7 +14,7 @@ final class StateCheck {
     private StateCheck() {}
 
     static @Nullable Difference difference(State theirs, Hart ours) {
-        for (int i = 0; i < Register.COUNT; i++) {
+        for (int i = 0; i < theirs.registerCount; i++) {
             if (theirs.registers[i] != ours.register(i)) {
                 return new Difference(Kind.REGISTER, Register.name(i), theirs.registers[i], ours.register(i));
             }

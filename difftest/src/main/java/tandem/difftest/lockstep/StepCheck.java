@@ -1,5 +1,6 @@
 package tandem.difftest.lockstep;
 
+import tandem.emulator.isa.Csr;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.trace.Step;
 import tandem.difftest.verdict.Divergence.Difference;
@@ -18,6 +19,7 @@ final class StepCheck {
         long differs = (theirs.result ^ ours.result)
                 | (theirs.bits ^ ours.bits)
                 | (theirs.rd ^ ours.rd)
+                | (theirs.fcsr ^ ours.fcsr)
                 | (theirs.access ^ ours.access);
         if (ours.access != 0) {
             differs |= (theirs.address ^ ours.address)
@@ -45,9 +47,10 @@ final class StepCheck {
         if (theirs.rd != ours.rd) {
             return new Difference(Kind.REGISTER, "destination", theirs.rd, ours.rd, "The values are register numbers.");
         }
-        return theirs.result == ours.result
-                ? null
-                : new Difference(Kind.REGISTER, Register.name(ours.rd), theirs.result, ours.result);
+        if (theirs.result != ours.result) {
+            return new Difference(Kind.REGISTER, Register.name(ours.rd), theirs.result, ours.result);
+        }
+        return step.knows(Step.FCSR) && theirs.fcsr != ours.fcsr ? new Difference(Kind.CSR, Csr.FCSR.toString(), theirs.fcsr, ours.fcsr) : null;
     }
 
     private static @Nullable Difference accessDifference(Step step, Commit ours) {

@@ -46,6 +46,9 @@ final class Testimony {
         if (step.knows(Step.RESULT) && !theirs.trapped && theirs.rd != 0) {
             reported.put(Register.name(theirs.rd), theirs.result);
         }
+        if ((theirs.fcsr | ours.fcsr) != 0) {
+            effect(Csr.FCSR.toString(), step.knows(Step.FCSR) && !theirs.trapped, theirs.fcsr, ours.fcsr);
+        }
         if (ours.access != 0) {
             boolean both = !theirs.trapped && theirs.access == ours.access && step.knows(Step.ADDRESS);
             boolean physical = both && step.knows(Step.PHYSICAL);
@@ -66,7 +69,7 @@ final class Testimony {
         if (state.privilege != null) {
             reported.put(PRIVILEGE, (long) state.privilege.code());
         }
-        for (int number = 1; number < Register.COUNT; number++) {
+        for (int number = 1; number < state.registerCount; number++) {
             reported.put(Register.name(number), state.registers[number]);
         }
         Csr.ALL.stream().filter(state::has).forEach(csr -> reported.put(csr.toString(), state.get(csr)));
@@ -91,7 +94,7 @@ final class Testimony {
                 && !difference.field().equals(TrapCheck.TRAPPED);
         List<Sides> all = new ArrayList<>(effects);
         all.add(state(Group.REGISTER, PC, hart.pc(), 0, Standing.UNKNOWN));
-        for (int number = 1; number < Register.COUNT; number++) {
+        for (int number = 1; number < State.registerCount(hart); number++) {
             Standing unreported = matched && !written.contains(number) ? Standing.MATCHED_EARLIER : Standing.UNKNOWN;
             all.add(state(Group.REGISTER, Register.name(number), hart.register(number), 0, unreported));
         }

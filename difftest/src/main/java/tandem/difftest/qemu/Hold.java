@@ -7,5 +7,7 @@ public enum Hold {
     /** A hart is about to wait for an interrupt. */
     IDLE,
     /** The guest has just announced disk requests. */
-    DISK
+    DISK,
+    /** A program has just stored to tohost or to the test finisher. */
+    REPORT
 }

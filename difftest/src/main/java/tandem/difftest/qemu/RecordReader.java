@@ -1,5 +1,6 @@
 package tandem.difftest.qemu;
 
+import tandem.emulator.isa.Sv39;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -21,14 +22,17 @@ final class RecordReader {
     private static final int PREFETCH = 4;
     private static final int HART = 5;
     private static final int HOLD = 6;
+    private static final int PAGE = 7;
 
-    private static final int TYPE_MASK = 0xf;
-    private static final int OPERAND_SHIFT = 4;
+    private static final int TYPE_MASK = 7;
+    private static final int OPERAND_SHIFT = 3;
     private static final int ACCESS_SHIFT = 9;
     private static final int HOLD_SHIFT = 9;
     private static final int SIZE_SHIFT = 11;
     private static final int TRAPPED = 1 << 13;
     private static final int NO_RESULT = 1 << 14;
+    private static final int HAS_FLOATS = 1 << 15;
+    private static final int PC_SHIFT = 16;
 
     final long[] slot = new long[Ring.SLOT_WORDS];
 
@@ -37,6 +41,7 @@ final class RecordReader {
 
     private final Step step = new Step();
     private @Nullable Hold hold;
+    private long page;
 
     /** Gives the slot's records to the sink. A hold is always the last in its slot, and is returned. */
     @Nullable
@@ -54,25 +59,26 @@ final class RecordReader {
         return hold;
     }
 
-    private int readStep(int at) {
-        long header = slot[at];
+    private int readStep(int start) {
+        int at = start;
+        long header = slot[at++];
         Commit commit = step.commit;
         step.known = (header & NO_RESULT) == 0 ? Step.EVERYTHING : Step.EVERYTHING & ~Step.RESULT;
         commit.bits = (int) (header >>> 32);
         commit.rd = operand(header);
         commit.trapped = (header & TRAPPED) != 0;
         commit.access = (int) (header >>> ACCESS_SHIFT) & 3;
-        commit.pc = slot[at + 1];
-        commit.result = slot[at + 2];
-        if (commit.access == 0) {
-            return at + 3;
+        commit.pc = page | ((header >>> PC_SHIFT) & Sv39.OFFSET_MASK);
+        commit.result = commit.rd == 0 ? 0 : slot[at++];
+        if (commit.access != 0) {
+            commit.size = 1 << ((header >>> SIZE_SHIFT) & 3);
+            commit.address = slot[at++];
+            commit.physical = slot[at++];
+            commit.loaded = commit.loads() ? slot[at++] : 0;
+            commit.stored = commit.stores() ? slot[at++] : 0;
         }
-        commit.size = 1 << ((header >>> SIZE_SHIFT) & 3);
-        commit.address = slot[at + 3];
-        commit.physical = slot[at + 4];
-        commit.loaded = slot[at + 5];
-        commit.stored = slot[at + 6];
-        return at + 7;
+        commit.fcsr = (header & HAS_FLOATS) == 0 ? 0 : (int) slot[at++];
+        return at;
     }
 
     private int readOther(int start, TraceSink sink) {
@@ -93,9 +99,10 @@ final class RecordReader {
                 at += 2 + ptes.size();
             }
             case PREFETCH -> sink.event(new Event.Prefetch(slot[at++]));
+            case PAGE -> page = slot[at++];
             case HART -> sink.event(new Event.HartSwitch(operand(header)));
             case HOLD -> {
-                hold = Hold.values()[(int) (header >>> HOLD_SHIFT)];
+                hold = Hold.values()[(int) (header >>> HOLD_SHIFT) & 3];
                 at = hold == Hold.DISK ? at : readState(header, at);
             }
             default -> throw new IllegalStateException("the plugin wrote the unknown record " + header);
@@ -106,8 +113,9 @@ final class RecordReader {
     private int readState(long header, int start) {
         state.privilege = Privilege.of(operand(header));
         state.pc = slot[start];
-        System.arraycopy(slot, start + 1, state.registers, 1, Register.COUNT - 1);
-        int at = start + Register.COUNT;
+        state.registerCount = (header & HAS_FLOATS) != 0 ? Register.TOTAL : Register.COUNT;
+        System.arraycopy(slot, start + 1, state.registers, 1, state.registerCount - 1);
+        int at = start + state.registerCount;
         state.present = slot[at++];
         for (long rest = state.present; rest != 0; rest &= rest - 1) {
             state.csrs[Long.numberOfTrailingZeros(rest)] = slot[at++];
@@ -116,6 +124,6 @@ final class RecordReader {
     }
 
     private static int operand(long header) {
-        return (int) (header >>> OPERAND_SHIFT) & 0x1f;
+        return (int) (header >>> OPERAND_SHIFT) & (Register.TOTAL - 1);
     }
 }

@@ -1,5 +1,6 @@
 package tandem.difftest.qemu;
 
+import java.util.OptionalLong;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
@@ -33,11 +34,12 @@ final class Ring {
     private long holds;
 
     /** Writes the plugin's settings. Its table of CSRs is in our order, so that its sets of them are ours too. */
-    Ring(ByteBuffer memory, int harts, long checkpointInterval) {
+    Ring(ByteBuffer memory, int harts, long checkpointInterval, OptionalLong tohost) {
         this.memory = memory;
         this.words = memory.asLongBuffer();
         ByteBuffer settings = memory.duplicate().order(ByteOrder.LITTLE_ENDIAN).position(SETTINGS);
         settings.putLong(Board.RAM).putLong(Board.VIRTIO + VirtioBlock.QUEUE_NOTIFY);
+        settings.putLong(Board.FINISHER).putLong(tohost.orElse(Board.FINISHER));
         settings.putLong(harts).putLong(checkpointInterval).putLong(Csr.ALL.size());
         for (Csr csr : Csr.ALL) {
             int use = State.TRAP_CSRS.contains(csr) ? 2 : State.isComparable(csr) ? 1 : 0;

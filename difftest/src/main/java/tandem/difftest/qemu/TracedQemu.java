@@ -1,5 +1,6 @@
 package tandem.difftest.qemu;
 
+import tandem.difftest.guest.ExitWatch;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -55,7 +56,7 @@ public final class TracedQemu implements AutoCloseable {
             closers.push(pluginFile::close);
             SharedFile ringFile = share("ring", Ring.BYTES);
             SharedFile ramFile = share("ram", board.ramBytes());
-            this.ring = new Ring(ringFile.bytes(), board.harts(), CHECKPOINT_INTERVAL);
+            this.ring = new Ring(ringFile.bytes(), board.harts(), CHECKPOINT_INTERVAL, ExitWatch.tohost(guest.kernel().symbols()));
             this.ram = new MappedRam(Board.RAM, ramFile.bytes());
             Path plugin = pluginFile.write("libtandem.so", Resources.get("plugin/libtandem.so"));
             List<String> flags = flags(board, plugin, ringFile.path(), ramFile.path());

@@ -95,13 +95,14 @@ final class Decoder implements Stateful {
 
     private void readStep() {
         Commit commit = step.commit;
-        int flags = below(2 * Tag.NO_RESULT);
+        int flags = below(1 << (Tag.FCSR_SHIFT + Byte.SIZE));
+        commit.fcsr = flags >>> Tag.FCSR_SHIFT;
         step.known = (flags & Tag.NO_RESULT) == 0 ? Step.EVERYTHING : Step.EVERYTHING & ~Step.RESULT;
         commit.access = flags & (Commit.LOADS | Commit.STORES);
         commit.trapped = (flags & Tag.TRAPPED) != 0;
         commit.pc = field(Trail.PC);
         commit.bits = (int) number();
-        commit.rd = below(Register.COUNT);
+        commit.rd = below(Register.TOTAL);
         commit.result = field(Trail.REGISTER + commit.rd);
         if (commit.access != 0) {
             commit.size = below(Long.BYTES + 1);
@@ -113,9 +114,11 @@ final class Decoder implements Stateful {
     }
 
     private void readState() {
-        state.privilege = Privilege.of(number());
+        int flags = below(2 * Tag.HAS_FLOATS);
+        state.privilege = Privilege.of(flags & ~Tag.HAS_FLOATS);
+        state.registerCount = (flags & Tag.HAS_FLOATS) != 0 ? Register.TOTAL : Register.COUNT;
         state.pc = field(Trail.PC);
-        for (int i = 1; i < Register.COUNT; i++) {
+        for (int i = 1; i < state.registerCount; i++) {
             state.registers[i] = field(Trail.REGISTER + i);
         }
         state.present = 0;

@@ -99,7 +99,7 @@ public final class Replay implements Stateful {
             return follower.monitor()
                     .undecided("the emulator matches the recording, but the run that made it did not finish");
         }
-        return follower.monitor().panic().orElse(new Ending.Finished());
+        return follower.monitor().farewell().orElse(new Ending.Finished());
     }
 
     /**

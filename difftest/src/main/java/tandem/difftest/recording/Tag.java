@@ -20,4 +20,8 @@ enum Tag {
     static final int TRAPPED = 1 << 2;
 
     static final int NO_RESULT = 1 << 3;
+    static final int FCSR_SHIFT = 4;
+
+    /** The bit above a state's privilege. */
+    static final int HAS_FLOATS = 1 << 2;
 }

@@ -23,7 +23,7 @@ final class Trail {
     static final int REGISTER = PTE + 3;
 
     /** One for each bit of a set of CSRs. */
-    static final int CSR = REGISTER + Register.COUNT;
+    static final int CSR = REGISTER + Register.TOTAL;
 
     static final int FIELDS = CSR + Long.SIZE;
 

@@ -36,6 +36,8 @@ public final class JsonReport {
             json.set("divergence", divergence(diverged.divergence()));
         } else if (ending instanceof Ending.Panicked panic) {
             json.putObject("panic").put("message", panic.message()).setAll(backtrace(panic.backtrace()));
+        } else if (ending instanceof Ending.Failed failure) {
+            json.put("failed_test", failure.test());
         } else if (ending instanceof Ending.Undecided undecided) {
             json.put("reason", undecided.reason());
             ArrayNode backtraces = json.putArray("backtraces");

@@ -110,7 +110,7 @@ public final class TextLog {
             notes.add("The log is cut short after line " + Text.count(lines.number())
                     + ", as is usual when QEMU is stopped by hand. Every whole record was judged.");
         }
-        return follower.monitor().panic().orElse(new Ending.Finished());
+        return follower.monitor().farewell().orElse(new Ending.Finished());
     }
 
     private void explain(Ending.Diverged ending, Narrator narrator, Board board) {

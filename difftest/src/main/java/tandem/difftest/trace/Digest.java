@@ -33,7 +33,7 @@ public final class Digest implements Accelerator.Observer, Stateful {
 
     public void add(Commit step) {
         if (step.access == 0) {
-            add(step.pc, step.bits, step.rd, step.result, 0);
+            add(step.pc, step.bits, step.rd, step.result, (long) step.fcsr << 56);
         } else {
             long access = access(step.address, step.physical, step.loaded, step.stored);
             add(step.pc, step.bits, step.rd, step.result + access, shape(step.access, step.size));
@@ -72,7 +72,7 @@ public final class Digest implements Accelerator.Observer, Stateful {
         Privilege privilege = state.privilege;
         fold(state.pc);
         fold(privilege == null ? -1 : privilege.code());
-        for (int i = 1; i < Register.COUNT; i++) {
+        for (int i = 1; i < state.registerCount; i++) {
             fold(state.registers[i]);
         }
         long sum = 0;

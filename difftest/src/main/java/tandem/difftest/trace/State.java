@@ -1,5 +1,6 @@
 package tandem.difftest.trace;
 
+import tandem.emulator.isa.Status;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.hart.Hart;
@@ -32,7 +33,10 @@ public final class State {
     /** Null where the source cannot tell. */
     public @Nullable Privilege privilege;
 
-    public final long[] registers = new long[Register.COUNT];
+    public final long[] registers = new long[Register.TOTAL];
+
+    /** How many of them are here: the integer ones, or the floating-point ones too. */
+    public int registerCount = Register.COUNT;
 
     /** Which CSRs are here: a bit for each, by ordinal. */
     public long present;
@@ -40,9 +44,14 @@ public final class State {
     /** By ordinal. */
     public final long[] csrs = new long[Csr.ALL.size()];
 
-    /** Whether a CSR can be compared: counters cannot, since all their bits are inputs. */
+    /** Whether a CSR can be compared: not if all its bits are inputs, and a family only as it is read. */
     public static boolean isComparable(Csr csr) {
-        return csr.hardwareBits() != -1;
+        return csr.hardwareBits() != -1 && !csr.isCounting();
+    }
+
+    /** The {@link #registerCount} of a usual state, which has the floating-point registers while they are on. */
+    public static int registerCount(Hart hart) {
+        return Status.FS.isSet(hart.csr(Csr.MSTATUS)) ? Register.TOTAL : Register.COUNT;
     }
 
     /** The {@link #present} set of the state after an instruction that wrote this CSR, or none. */
@@ -76,7 +85,8 @@ public final class State {
         pc = other.pc;
         privilege = other.privilege;
         present = other.present;
-        System.arraycopy(other.registers, 0, registers, 0, registers.length);
+        registerCount = other.registerCount;
+        System.arraycopy(other.registers, 0, registers, 0, registerCount);
         System.arraycopy(other.csrs, 0, csrs, 0, csrs.length);
     }
 
@@ -85,7 +95,8 @@ public final class State {
         pc = hart.pc();
         privilege = hart.privilege();
         present = set;
-        for (int i = 1; i < Register.COUNT; i++) {
+        registerCount = registerCount(hart);
+        for (int i = 1; i < registerCount; i++) {
             registers[i] = hart.register(i);
         }
         for (long rest = set; rest != 0; rest &= rest - 1) {

@@ -20,7 +20,8 @@ public final class Step {
     public static final int PHYSICAL = 1 << 3;
 
     public static final int STORED = 1 << 4;
-    public static final int EVERYTHING = BITS | RESULT | ADDRESS | PHYSICAL | STORED;
+    public static final int FCSR = 1 << 5;
+    public static final int EVERYTHING = BITS | RESULT | ADDRESS | PHYSICAL | STORED | FCSR;
 
     public final Commit commit = new Commit();
     public int known = EVERYTHING;

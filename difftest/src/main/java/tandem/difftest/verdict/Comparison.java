@@ -19,6 +19,7 @@ public record Comparison(
         DEVICE_READ,
         COUNTER_READ,
         PENDING_READ,
+        IDENTITY_READ,
         DISK_COMPLETION,
         CONSOLE_BYTE,
         HART_SWITCH,

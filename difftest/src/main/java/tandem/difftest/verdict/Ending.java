@@ -7,6 +7,9 @@ public sealed interface Ending {
     /** Everything that was asked for ran. */
     record Finished() implements Ending {}
 
+    /** A bare-metal program said, through this channel, that the test with this number failed. */
+    record Failed(long test, String channel) implements Ending {}
+
     record Panicked(String message, Backtrace backtrace) implements Ending {}
 
     record Diverged(Divergence divergence, Scene scene) implements Ending {}

@@ -20,6 +20,9 @@ public final class Commit {
     /** Its value afterwards. */
     public long result;
 
+    /** After a floating-point computation, fcsr. After anything else, zero. */
+    public int fcsr;
+
     /** {@link #LOADS}, {@link #STORES}, both or neither. The fields below mean something only with one of them. */
     public int access;
 
@@ -47,6 +50,7 @@ public final class Commit {
         trapped = other.trapped;
         rd = other.rd;
         result = other.result;
+        fcsr = other.fcsr;
         access = other.access;
         size = other.size;
         address = other.address;

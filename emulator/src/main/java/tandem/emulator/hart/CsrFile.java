@@ -30,6 +30,11 @@ final class CsrFile implements Stateful {
     private static final long DELEGABLE_EXCEPTIONS = 0xf0_bfff;
     private static final long SOFTWARE_CHECK = 1L << 18;
     private static final long COUNTERS = 0x7_ffff;
+    private static final long TIME_COUNTER = 1 << 1;
+
+    private static final int FRM_SHIFT = 5;
+    private static final long FLAGS = 0x1f;
+    private static final long FRM = 7 << FRM_SHIFT;
 
     private static final long ENVCFG_COMMON = 0xf1;
     private static final long ENVCFG_CDE = 1L << 60;
@@ -39,15 +44,15 @@ final class CsrFile implements Stateful {
 
     private final long[] values = new long[Csr.ALL.size()];
     private final Profile profile;
-    private final Clock clock;
     final Pmp pmp;
+    final Counters counters;
 
     /** The bits of mip that devices and timers hold high. */
     private long lines;
 
     CsrFile(int hartId, Profile profile, boolean hasPmp, Clock clock) {
         this.profile = profile;
-        this.clock = clock;
+        this.counters = new Counters(clock);
         this.pmp = new Pmp(this, hasPmp);
         hold(Csr.MHARTID, hartId);
         hold(Csr.MISA, MISA);
@@ -66,25 +71,27 @@ final class CsrFile implements Stateful {
         values[csr.ordinal()] = value;
     }
 
-    boolean permits(Csr csr, Privilege privilege, boolean writes) {
+    /** Whether an instruction may use the CSR, or the member of its family, that has this number. */
+    boolean permits(Csr csr, int number, Privilege privilege, boolean writes) {
         if (privilege.compareTo(csr.leastPrivilege()) < 0 || (writes && csr.isReadOnly())) {
             return false;
         }
         return switch (csr) {
             case SATP -> privilege == Privilege.MACHINE || !Status.TVM.isSet(held(Csr.MSTATUS));
-            case STIMECMP -> privilege == Privilege.MACHINE || (hasSupervisorTimer() && mayCount(Csr.TIME, privilege));
-            case CYCLE, TIME, INSTRET -> mayCount(csr, privilege);
+            case STIMECMP -> privilege == Privilege.MACHINE || (hasSupervisorTimer() && mayCount(Csr.TIME.number(), privilege));
+            case CYCLE, TIME, INSTRET, HPMCOUNTER -> mayCount(number, privilege);
+            case FFLAGS, FRM, FCSR -> hasFloatsOn();
             default -> !csr.isPmp() || pmp.isPresent();
         };
     }
 
-    private boolean mayCount(Csr counter, Privilege privilege) {
+    private boolean mayCount(int counter, Privilege privilege) {
         long enabled = switch (privilege) {
             case MACHINE -> -1;
             case SUPERVISOR -> held(Csr.MCOUNTEREN);
             case USER -> held(Csr.MCOUNTEREN) & held(Csr.SCOUNTEREN);
         };
-        return (enabled >>> (counter.number() - Csr.CYCLE.number()) & 1) != 0;
+        return (enabled >>> (counter - Csr.CYCLE.number()) & 1) != 0;
     }
 
     long read(Csr csr) {
@@ -93,10 +100,9 @@ final class CsrFile implements Stateful {
             case SIE -> held(Csr.MIE) & delegated();
             case MIP -> pending();
             case SIP -> pending() & delegated();
-            case TIME -> clock.ticks();
-            case CYCLE, MCYCLE -> clock.instructions + held(Csr.MCYCLE);
-            case INSTRET, MINSTRET -> clock.instructions + held(Csr.MINSTRET);
-            default -> held(csr);
+            case FFLAGS -> held(Csr.FCSR) & FLAGS;
+            case FRM -> held(Csr.FCSR) >>> FRM_SHIFT;
+            default -> csr.isCounting() ? counters.read(csr, csr.number()) : held(csr);
         };
     }
 
@@ -134,7 +140,14 @@ final class CsrFile implements Stateful {
                                 | ENVCFG_STCE
                                 | (profile.has(Trait.SVADU) ? ENVCFG_ADUE | ENVCFG_CDE : ENVCFG_PBMTE));
             case SENVCFG -> update(csr, value, ENVCFG_COMMON);
-            case MCYCLE, MINSTRET -> hold(csr, value - clock.instructions - 1);
+            case MCYCLE, MINSTRET -> counters.write(csr, csr.number(), value);
+            case MCOUNTINHIBIT -> {
+                update(csr, value, profile.has(Trait.COUNTER_ENABLES_ARE_UNMASKED) ? -1 : COUNTERS & ~TIME_COUNTER);
+                counters.inhibit(held(csr));
+            }
+            case FFLAGS -> writeFcsr(value, FLAGS);
+            case FRM -> writeFcsr(value << FRM_SHIFT, FRM);
+            case FCSR -> writeFcsr(value, FLAGS | FRM);
             case MISA -> {}
             default -> update(csr, value, csr.isPmp() ? pmp.writableBits(csr) : -1);
         }
@@ -151,6 +164,19 @@ final class CsrFile implements Stateful {
         long status = (held(Csr.MSTATUS) & ~writable) | (value & writable);
         boolean dirty = Status.FS.get(status) == DIRTY || Status.VS.get(status) == DIRTY;
         hold(Csr.MSTATUS, Status.SD.with(status, dirty ? 1 : 0));
+    }
+
+    private void writeFcsr(long value, long fields) {
+        update(Csr.FCSR, value, fields);
+        markFloatsDirty();
+    }
+
+    boolean hasFloatsOn() {
+        return Status.FS.isSet(held(Csr.MSTATUS));
+    }
+
+    void markFloatsDirty() {
+        hold(Csr.MSTATUS, held(Csr.MSTATUS) | Status.FS.mask() | Status.SD.mask());
     }
 
     private void update(Csr csr, long value, long writable) {
@@ -181,9 +207,11 @@ final class CsrFile implements Stateful {
     public Runnable save() {
         long[] savedValues = values.clone();
         long savedLines = lines;
+        Runnable savedCounters = counters.save();
         return () -> {
             System.arraycopy(savedValues, 0, values, 0, values.length);
             lines = savedLines;
+            savedCounters.run();
         };
     }
 }

@@ -20,7 +20,7 @@ import tandem.emulator.memory.Stateful;
  * instruction did. In both, its owner decides when it takes an interrupt.
  */
 public final class Hart implements Stateful {
-    final long[] x = new long[Register.COUNT];
+    final long[] x = new long[Register.TOTAL];
     final Profile profile;
     final Clock clock;
     final Memory ram;
@@ -152,11 +152,13 @@ public final class Hart implements Stateful {
             commit.trapped = false;
             commit.rd = rd;
             commit.result = x[rd];
+            commit.fcsr = instruction.kind() == Behaviour.Kind.FLOAT ? (int) csrs.held(Csr.FCSR) : 0;
             clock.instructions++;
         } catch (GuestException e) {
             commit.trapped = true;
             commit.rd = 0;
             commit.result = 0;
+            commit.fcsr = 0;
             commit.access = 0;
             raise(e, fetched);
         }
@@ -172,6 +174,7 @@ public final class Hart implements Stateful {
         long index = clock.instructions;
         if (fetched) {
             clock.instructions++;
+            csrs.counters.unretired++;
         }
         trap(e.reason, e.tval, index);
     }
@@ -188,6 +191,15 @@ public final class Hart implements Stateful {
 
     GuestException exception(Cause cause, long tval) {
         return exception.of(cause, tval);
+    }
+
+    GuestException illegal(Instruction i) {
+        return exception(Cause.ILLEGAL_INSTRUCTION, Integer.toUnsignedLong(i.bits()));
+    }
+
+    /** Another hart has run that many instructions, which this one's instret must not count. */
+    public void stoodBy(long instructions) {
+        csrs.counters.unretired += instructions;
     }
 
     public Trap lastTrap() {

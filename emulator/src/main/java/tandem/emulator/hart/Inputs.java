@@ -14,6 +14,8 @@ public interface Inputs {
         COUNTER_READ,
         /** The hardware bits of mip follow devices and timers. */
         PENDING_READ,
+        /** Who made the hart, and which release it is. */
+        IDENTITY_READ,
         /** An sc may fail for no reason. The value is what it puts in rd. */
         SC_FAILURE
     }

@@ -8,12 +8,14 @@ final class Interpreter {
     private final long[] x;
     private final DataPort data;
     private final Atomics atomics;
+    private final FloatInstructions floats;
     private final SystemInstructions system;
 
     Interpreter(Hart hart) {
         this.x = hart.x;
         this.data = hart.data;
         this.atomics = hart.atomics;
+        this.floats = new FloatInstructions(hart);
         this.system = new SystemInstructions(hart);
     }
 
@@ -45,6 +47,7 @@ final class Interpreter {
             }
             case ADD_TO_PC -> result = pc + immediate;
             case LOAD_RESERVED, STORE_CONDITIONAL, ATOMIC -> result = atomics.execute(i, a, b);
+            case FLOAT, FLOAT_LOAD, FLOAT_STORE -> result = floats.execute(i, a, b);
             default -> {
                 return system.execute(i, pc);
             }

@@ -136,7 +136,8 @@ final class Mmu {
         Privilege privilege = access == Access.FETCH ? hart.privilege : dataPrivilege;
         physical = walker.translate(address, access, privilege);
         long page = Sv39.pageOf(physical);
-        if (ram.contains(page, Sv39.PAGE_SIZE) && hart.csrs.pmp.allows(page, Sv39.PAGE_SIZE, access, privilege)) {
+        boolean isWatched = access == Access.STORE && bus.hasWatchedStores(page);
+        if (!isWatched && ram.contains(page, Sv39.PAGE_SIZE) && hart.csrs.pmp.allows(page, Sv39.PAGE_SIZE, access, privilege)) {
             if (access == Access.STORE) {
                 ram.markDirty(page, Sv39.PAGE_SIZE);
             }
@@ -161,6 +162,7 @@ final class Mmu {
     private void write(long physical, int size, long value) {
         if (ram.contains(physical, size)) {
             ram.write(physical, size, value);
+            bus.stored(physical);
             return;
         }
         Bus.Region region = bus.regionAt(physical, size);

@@ -10,7 +10,7 @@ public enum Profile {
     QEMU_7_2(
             "qemu-7.2",
             EnumSet.of(
-                    Trait.AMO_FAULTS_AS_LOAD,
+                    Trait.FLAGS_LEAVE_FS_CLEAN, Trait.EMPTY_MASK_WRITES_NOTHING, Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR, Trait.AMO_FAULTS_AS_LOAD,
                     Trait.MPRV_SURVIVES_RETURN,
                     Trait.RESERVED_MPP_IS_KEPT,
                     Trait.VS_IS_WRITABLE,
@@ -18,13 +18,19 @@ public enum Profile {
     QEMU_10_0(
             "qemu-10.0",
             EnumSet.of(
-                    Trait.SVADU,
+                    Trait.FLAGS_LEAVE_FS_CLEAN, Trait.EMPTY_MASK_WRITES_NOTHING, Trait.SVADU,
                     Trait.BREAKPOINT_HAS_TVAL,
                     Trait.MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT,
                     Trait.WIDE_MASKS));
 
     /** One way in which implementations differ. */
     public enum Trait {
+        /** An instruction that raises a floating-point flag and writes an integer register leaves mstatus.FS. */
+        FLAGS_LEAVE_FS_CLEAN,
+        /** csrrs and csrrc do not write if their register holds zero. */
+        EMPTY_MASK_WRITES_NOTHING,
+        /** Nor are they illegal then on a read-only CSR. */
+        EMPTY_MASK_MAY_NAME_READ_ONLY_CSR,
         /** An AMO that cannot load raises a load fault, not a store fault. */
         AMO_FAULTS_AS_LOAD,
         /** mret and sret leave mstatus.MPRV set. */
@@ -33,7 +39,7 @@ public enum Profile {
         RESERVED_MPP_IS_KEPT,
         /** mstatus.VS is writable, though there is no vector unit. */
         VS_IS_WRITABLE,
-        /** mcounteren and scounteren keep all 64 bits. */
+        /** mcounteren, scounteren and mcountinhibit keep all 64 bits. */
         COUNTER_ENABLES_ARE_UNMASKED,
         /** menvcfg.ADUE exists and starts set. While it is clear, a walk faults instead of setting A or D. */
         SVADU,

@@ -1,5 +1,6 @@
 package tandem.emulator.hart;
 
+import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
@@ -40,7 +41,7 @@ final class SystemInstructions {
                 hart.fences++;
                 hart.mmu.flush();
             }
-            default -> throw illegal(i);
+            default -> throw hart.illegal(i);
         }
         return pc + i.length();
     }
@@ -55,11 +56,11 @@ final class SystemInstructions {
 
     private long returnFromMachineMode(Instruction i) {
         if (hart.privilege != Privilege.MACHINE) {
-            throw illegal(i);
+            throw hart.illegal(i);
         }
         if (Privilege.of(Status.MPP.get(csrs.held(Csr.MSTATUS))) != Privilege.MACHINE && csrs.pmp.deniesEverything()) {
             boolean accessFault = hart.profile.has(Trait.MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT);
-            throw accessFault ? hart.exception(Cause.FETCH_ACCESS_FAULT, 0) : illegal(i);
+            throw accessFault ? hart.exception(Cause.FETCH_ACCESS_FAULT, 0) : hart.illegal(i);
         }
         return hart.traps.leave(Privilege.MACHINE);
     }
@@ -68,22 +69,35 @@ final class SystemInstructions {
     private void requireSupervisor(Instruction i, Status veto) {
         boolean vetoed = hart.privilege == Privilege.SUPERVISOR && veto.isSet(csrs.held(Csr.MSTATUS));
         if (hart.privilege == Privilege.USER || vetoed) {
-            throw illegal(i);
+            throw hart.illegal(i);
         }
     }
 
     private void accessCsr(Instruction i) {
-        Csr csr = Csr.byNumber((int) i.immediate()).orElse(null);
-        if (csr == null || !csrs.permits(csr, hart.privilege, i.writesCsr())) {
-            throw illegal(i);
+        int number = (int) i.immediate();
+        Csr csr = Csr.byNumber(number).orElse(null);
+        long operand = i.readsRs1() ? hart.x[i.rs1()] : i.rs1();
+        boolean idle = i.kind() == Kind.CSR_MODIFY && operand == 0;
+        boolean asksToWrite = i.writesCsr() && !(idle && hart.profile.has(Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR));
+        if (csr == null || !csrs.permits(csr, number, hart.privilege, asksToWrite)) {
+            throw hart.illegal(i);
         }
-        long old = csrs.read(csr);
-        if (i.writesCsr()) {
-            hart.setCsr(csr, i.function().applyAsLong(old, i.readsRs1() ? hart.x[i.rs1()] : i.rs1()));
-            plantFault(csr);
+        long old = csr.isCounting() ? csrs.counters.read(csr, number) : csrs.read(csr);
+        if (asksToWrite && !(idle && hart.profile.has(Trait.EMPTY_MASK_WRITES_NOTHING))) {
+            // A line that a device holds high is not written back into mip.
+            write(csr, number, i.function().applyAsLong(csr == Csr.MIP ? csrs.held(csr) : old, operand));
         }
         if (i.rd() != 0) {
             hart.x[i.rd()] = withHardwareBits(csr, old);
+        }
+    }
+
+    private void write(Csr csr, int number, long value) {
+        if (csr.isCounting()) {
+            csrs.counters.write(csr, number, value);
+        } else {
+            hart.setCsr(csr, value);
+            plantFault(csr);
         }
     }
 
@@ -92,7 +106,7 @@ final class SystemInstructions {
         if (hardware == 0) {
             return own;
         }
-        Inputs.Kind kind = csr == Csr.MIP || csr == Csr.SIP ? Inputs.Kind.PENDING_READ : Inputs.Kind.COUNTER_READ;
+        Inputs.Kind kind = csr.isCounting() ? Inputs.Kind.COUNTER_READ : csr.isReadOnly() ? Inputs.Kind.IDENTITY_READ : Inputs.Kind.PENDING_READ;
         return (own & ~hardware) | (hart.inputs.take(kind, own) & hardware);
     }
 
@@ -105,9 +119,5 @@ final class SystemInstructions {
                 hart.setCsr(csr, right ^ (1L << bit));
             }
         }
-    }
-
-    private GuestException illegal(Instruction i) {
-        return hart.exception(Cause.ILLEGAL_INSTRUCTION, Integer.toUnsignedLong(i.bits()));
     }
 }

@@ -8,8 +8,8 @@ import java.util.Locale;
 import java.util.Map;
 
 /**
- * A small assembler that reads what {@link Disassembler} writes. It adds labels, {@code #} comments, {@code .word},
- * {@code .balign}, and {@code li}, which loads any constant or the address of a label.
+ * A small assembler that reads what {@link Disassembler} writes. It adds labels, {@code #} comments, {@code .half},
+ * {@code .word}, {@code .balign}, and {@code li}, which loads any constant or the address of a label.
  */
 public final class Assembler {
     private final long origin;
@@ -53,6 +53,7 @@ public final class Assembler {
         }
         switch (words.get(0)) {
             case "li" -> loadConstant(words.get(1), words.get(2));
+            case ".half" -> emit((int) number(words.get(1)), 2);
             case ".word" -> emit((int) number(words.get(1)), 4);
             case ".balign" -> code.writeBytes(new byte[(int) Math.floorMod(-pc(), number(words.get(1)))]);
             default -> instruction(words);
@@ -73,6 +74,8 @@ public final class Assembler {
                 case 'd' -> format.rd.insert(Register.number(word));
                 case 's' -> format.rs1.insert(Register.number(word));
                 case 't' -> format.rs2.insert(Register.number(word));
+                case 'r' -> format.rs3.insert(Register.number(word));
+                case 'm' -> format.rounding.insert(Format.ROUNDING_MODES.indexOf(word));
                 case 'z' -> format.rs1.insert(number(word));
                 case 'u' -> format.immediate.insert(Alu.signExtend(number(word) << 12, 4));
                 case 'p' -> format.immediate.insert(number(word) - pc());
@@ -84,7 +87,7 @@ public final class Assembler {
     }
 
     private long csrNumber(String word) {
-        return Csr.byName(word).map(csr -> (long) csr.number()).orElseGet(() -> number(word));
+        return Csr.numberOf(word).map(Long::valueOf).orElseGet(() -> number(word));
     }
 
     private void loadConstant(String register, String word) {

@@ -1,12 +1,14 @@
 package tandem.emulator.isa;
 
+import tandem.emulator.floating.Fpu;
+import java.util.function.LongUnaryOperator;
 import java.util.function.LongBinaryOperator;
 
 /**
  * What an instruction does: a kind of data flow, and the pure function and access size that fill it in. An engine
  * implements the kinds, and so needs no knowledge of single instructions.
  */
-public record Behaviour(Kind kind, LongBinaryOperator function, int size) {
+public record Behaviour(Kind kind, LongBinaryOperator function, int size, Fpu.Operation floatFunction) {
     private static final LongBinaryOperator UNUSED = Alu::second;
 
     /** The shapes of data flow. An absent operand is zero, so that rs2 + immediate serves as either. */
@@ -29,6 +31,10 @@ public record Behaviour(Kind kind, LongBinaryOperator function, int size) {
         CSR_SWAP,
         /** The same, but without the write when the rs1 field is zero. */
         CSR_MODIFY,
+        /** rd = floatFunction(rs1, rs2, rs3), in the precision that has this size. */
+        FLOAT,
+        FLOAT_LOAD,
+        FLOAT_STORE,
         FENCE,
         ECALL,
         EBREAK,
@@ -39,12 +45,20 @@ public record Behaviour(Kind kind, LongBinaryOperator function, int size) {
         ILLEGAL
     }
 
+    private Behaviour(Kind kind, LongBinaryOperator function, int size) {
+        this(kind, function, size, (fpu, a, b, c) -> 0);
+    }
+
     static Behaviour just(Kind kind) {
         return new Behaviour(kind, UNUSED, 0);
     }
 
     static Behaviour compute(LongBinaryOperator function) {
         return new Behaviour(Kind.COMPUTE, function, 0);
+    }
+
+    static Behaviour unary(LongUnaryOperator function) {
+        return compute((a, b) -> function.applyAsLong(a));
     }
 
     static Behaviour branch(LongBinaryOperator condition) {
@@ -61,5 +75,17 @@ public record Behaviour(Kind kind, LongBinaryOperator function, int size) {
 
     static Behaviour csr(Kind kind, LongBinaryOperator function) {
         return new Behaviour(kind, function, 0);
+    }
+
+    static Behaviour fused(int size, Fpu.Operation function) {
+        return new Behaviour(Kind.FLOAT, UNUSED, size, function);
+    }
+
+    static Behaviour binary(int size, Fpu.Binary function) {
+        return fused(size, (fpu, a, b, c) -> function.apply(fpu, a, b));
+    }
+
+    static Behaviour unary(int size, Fpu.Unary function) {
+        return fused(size, (fpu, a, b, c) -> function.apply(fpu, a));
     }
 }

@@ -1,13 +1,19 @@
 package tandem.emulator.isa;
 
+import java.util.HashMap;
+import java.util.stream.IntStream;
+import java.util.Map;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The control and status registers that a hart has. */
+/** The control and status registers that a hart has. A numbered family of counters or events is one constant. */
 public enum Csr {
+    FFLAGS(0x001),
+    FRM(0x002),
+    FCSR(0x003),
     SSTATUS(0x100),
     SIE(0x104),
     STVEC(0x105),
@@ -28,6 +34,8 @@ public enum Csr {
     MTVEC(0x305),
     MCOUNTEREN(0x306),
     MENVCFG(0x30a),
+    MCOUNTINHIBIT(0x320),
+    MHPMEVENT(0x323, 29),
     MSCRATCH(0x340),
     MEPC(0x341),
     MCAUSE(0x342),
@@ -53,24 +61,43 @@ public enum Csr {
     PMPADDR15(0x3bf),
     MCYCLE(0xb00),
     MINSTRET(0xb02),
+    MHPMCOUNTER(0xb03, 16),
     CYCLE(0xc00),
     TIME(0xc01),
     INSTRET(0xc02),
-    MHARTID(0xf14);
+    HPMCOUNTER(0xc03, 16),
+    MVENDORID(0xf11),
+    MARCHID(0xf12),
+    MIMPID(0xf13),
+    MHARTID(0xf14),
+    MCONFIGPTR(0xf15);
 
     /** All of them, indexed by ordinal. */
     public static final List<Csr> ALL = List.of(values());
 
     private static final @Nullable Csr[] BY_NUMBER = new Csr[1 << 12];
 
+    private static final Map<String, Integer> NUMBERS = new HashMap<>();
+
     static {
-        ALL.forEach(csr -> BY_NUMBER[csr.number] = csr);
+        for (Csr csr : ALL) {
+            csr.numbers().forEach(number -> {
+                BY_NUMBER[number] = csr;
+                NUMBERS.put(describe(number), number);
+            });
+        }
     }
 
     private final int number;
+    private final int members;
 
     Csr(int number) {
+        this(number, 1);
+    }
+
+    Csr(int number, int members) {
         this.number = number;
+        this.members = members;
     }
 
     public static Optional<Csr> byNumber(int number) {
@@ -83,6 +110,20 @@ public enum Csr {
                 .findFirst();
     }
 
+    public static Optional<Integer> numberOf(String name) {
+        return Optional.ofNullable(NUMBERS.get(name));
+    }
+
+    /** The name of the CSR with this number, or the number where there is none. */
+    public static String describe(int number) {
+        return byNumber(number).map(csr -> csr.members == 1 ? csr.toString() : csr.toString() + number % 32).orElse(Hex.of(number));
+    }
+
+    public IntStream numbers() {
+        return IntStream.range(number, number + members);
+    }
+
+    /** Of a family, the first. */
     public int number() {
         return number;
     }
@@ -95,15 +136,24 @@ public enum Csr {
         return Privilege.of(number >>> 8 & 3);
     }
 
+    public boolean isFloat() {
+        return number <= FCSR.number;
+    }
+
+    /** Whether it is a counter, or says what one counts. */
+    public boolean isCounting() {
+        return this == MHPMEVENT || (number >= MCYCLE.number && number <= HPMCOUNTER.number);
+    }
+
     public boolean isPmp() {
         return number >= PMPCFG0.number && number <= PMPADDR15.number;
     }
 
-    /** The bits that clocks and devices drive, so that no instruction stream determines them. */
+    /** The bits that clocks, devices and the maker set, so that no instruction stream determines them. */
     public long hardwareBits() {
         return switch (this) {
             case MIP, SIP -> ~Cause.SUPERVISOR_SOFTWARE_INTERRUPT.bit();
-            case MCYCLE, MINSTRET, CYCLE, TIME, INSTRET -> -1;
+            case MCYCLE, MINSTRET, MHPMCOUNTER, CYCLE, TIME, INSTRET, HPMCOUNTER, MVENDORID, MARCHID, MIMPID -> -1;
             default -> 0;
         };
     }

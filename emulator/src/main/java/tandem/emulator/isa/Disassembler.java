@@ -18,11 +18,13 @@ public final class Disassembler {
             case 'd' -> Register.name(instruction.rd());
             case 's' -> Register.name(instruction.rs1());
             case 't' -> Register.name(instruction.rs2());
+            case 'r' -> Register.name(instruction.rs3());
+            case 'm' -> Format.ROUNDING_MODES.get(instruction.roundingMode());
             case 'z' -> Integer.toString(instruction.rs1());
             case 'i' -> Long.toString(immediate);
             case 'u' -> Hex.of(immediate >>> 12 & 0xfffff);
             case 'p' -> Hex.of(pc + immediate);
-            case 'c' -> Csr.byNumber((int) immediate).map(Csr::toString).orElse(Hex.of(immediate));
+            case 'c' -> Csr.describe((int) immediate);
             default -> Character.toString(symbol);
         };
     }

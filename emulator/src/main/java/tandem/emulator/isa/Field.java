@@ -49,9 +49,18 @@ public final class Field {
         return bits("4:0@" + topBit);
     }
 
+    static Field floatRegister(int topBit) {
+        return register(topBit).floating();
+    }
+
     /** One of x8 to x15, in three bits. */
     static Field popularRegister(int topBit) {
         return new Field(bits("2:0@" + topBit).bits, 8, false, false);
+    }
+
+    /** The same field, naming a floating-point register. */
+    Field floating() {
+        return new Field(bits, bias + Register.FIRST_FLOAT, signed, zeroIsReserved);
     }
 
     Field signed() {

@@ -1,8 +1,10 @@
 package tandem.emulator.isa;
 
+import java.util.List;
 import static tandem.emulator.isa.Field.NONE;
 import static tandem.emulator.isa.Field.bits;
 import static tandem.emulator.isa.Field.fixed;
+import static tandem.emulator.isa.Field.floatRegister;
 import static tandem.emulator.isa.Field.popularRegister;
 import static tandem.emulator.isa.Field.register;
 
@@ -11,12 +13,13 @@ import static tandem.emulator.isa.Field.register;
  *
  * <p>In the syntax, {@code d}, {@code s} and {@code t} are rd, rs1 and rs2. The immediate is {@code i} as a number,
  * {@code u} as an upper immediate, {@code p} as an offset from the pc and {@code c} as a CSR. {@code z} is the number
- * in the rs1 field.
+ * in the rs1 field, {@code r} is rs3 and {@code m} the rounding mode.
  */
 public enum Format {
     BARE("", NONE, NONE, NONE, NONE),
     R("d, s, t", register(11), register(19), register(24), NONE),
     I("d, s, i", register(11), register(19), NONE, bits("11:0@31").signed()),
+    UNARY("d, s", register(11), register(19), NONE, NONE),
     SHIFT("d, s, i", register(11), register(19), NONE, bits("5:0@25")),
     SHIFT_WORD("d, s, i", register(11), register(19), NONE, bits("4:0@24")),
     OFFSET("d, i(s)", register(11), register(19), NONE, bits("11:0@31").signed()),
@@ -35,11 +38,25 @@ public enum Format {
     CSR_IMMEDIATE("d, c, z", register(11), register(19), NONE, bits("11:0@31")),
     SFENCE("s, t", NONE, register(19), register(24), NONE),
 
+    FLOAT_OFFSET("d, i(s)", floatRegister(11), register(19), NONE, OFFSET.immediate),
+    FLOAT_S("t, i(s)", NONE, register(19), floatRegister(24), S.immediate),
+    FUSED("d, s, t, r, m", floatRegister(11), floatRegister(19), floatRegister(24), NONE),
+    ROUNDED("d, s, t, m", floatRegister(11), floatRegister(19), floatRegister(24), NONE),
+    ROUNDED_UNARY("d, s, m", floatRegister(11), floatRegister(19), NONE, NONE),
+    EXACT("d, s, t", floatRegister(11), floatRegister(19), floatRegister(24), NONE),
+    COMPARE("d, s, t", register(11), floatRegister(19), floatRegister(24), NONE),
+    CONVERT_OUT("d, s, m", register(11), floatRegister(19), NONE, NONE),
+    CONVERT_IN("d, s, m", floatRegister(11), register(19), NONE, NONE),
+    MOVE_OUT("d, s", register(11), floatRegister(19), NONE, NONE),
+    MOVE_IN("d, s", floatRegister(11), register(19), NONE, NONE),
+
     CIW("d, s, i", popularRegister(4), fixed(2), NONE, bits("5:4|9:6|2|3@12").nonZero()),
     CL_WORD("d, i(s)", popularRegister(4), popularRegister(9), NONE, bits("5:3@12", "2|6@6")),
     CL_DOUBLE("d, i(s)", popularRegister(4), popularRegister(9), NONE, bits("5:3@12", "7:6@6")),
     CS_WORD("t, i(s)", NONE, popularRegister(9), popularRegister(4), bits("5:3@12", "2|6@6")),
     CS_DOUBLE("t, i(s)", NONE, popularRegister(9), popularRegister(4), bits("5:3@12", "7:6@6")),
+    CL_FLOAT("d, i(s)", popularRegister(4).floating(), popularRegister(9), NONE, CL_DOUBLE.immediate),
+    CS_FLOAT("t, i(s)", NONE, popularRegister(9), popularRegister(4).floating(), CS_DOUBLE.immediate),
     CI("d, i", register(11), register(11), NONE, bits("5@12", "4:0@6").signed()),
     CI_WORD(
             "d, i",
@@ -60,6 +77,8 @@ public enum Format {
     CI_LOAD_DOUBLE("d, i(s)", register(11).nonZero(), fixed(2), NONE, bits("5@12", "4:3|8:6@6")),
     CSS_WORD("t, i(s)", NONE, fixed(2), register(6), bits("5:2|7:6@12")),
     CSS_DOUBLE("t, i(s)", NONE, fixed(2), register(6), bits("5:3|8:6@12")),
+    CI_LOAD_FLOAT("d, i(s)", floatRegister(11), fixed(2), NONE, CI_LOAD_DOUBLE.immediate),
+    CSS_FLOAT("t, i(s)", NONE, fixed(2), floatRegister(6), CSS_DOUBLE.immediate),
     CB_SHIFT("d, i", popularRegister(9), popularRegister(9), NONE, bits("5@12", "4:0@6")),
     CB_AND(
             "d, i",
@@ -75,11 +94,16 @@ public enum Format {
     CR_MOVE("d, t", register(11), NONE, register(6).nonZero(), NONE),
     CR("d, t", register(11), register(11), register(6).nonZero(), NONE);
 
+    /** By their codes. Two are reserved, and have no name. */
+    static final List<String> ROUNDING_MODES = List.of("rne", "rtz", "rdn", "rup", "rmm", "5", "6", "dyn");
+
     final String syntax;
     final Field rd;
     final Field rs1;
     final Field rs2;
     final Field immediate;
+    final Field rs3;
+    final Field rounding;
 
     Format(String syntax, Field rd, Field rs1, Field rs2, Field immediate) {
         this.syntax = syntax;
@@ -87,6 +111,8 @@ public enum Format {
         this.rs1 = rs1;
         this.rs2 = rs2;
         this.immediate = immediate;
+        this.rs3 = syntax.contains("r") ? floatRegister(31) : NONE;
+        this.rounding = syntax.contains("m") ? bits("2:0@14") : NONE;
     }
 
     /** False where an operand has a value that the specification reserves. */

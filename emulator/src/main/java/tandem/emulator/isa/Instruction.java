@@ -19,6 +19,8 @@ public record Instruction(
         int rd,
         int rs1,
         int rs2,
+        int rs3,
+        int roundingMode,
         long immediate) {
     private static final Op[] TABLE = Op.values();
 
@@ -55,6 +57,8 @@ public record Instruction(
                 (int) format.rd.extract(bits),
                 (int) format.rs1.extract(bits),
                 (int) format.rs2.extract(bits),
+                (int) format.rs3.extract(bits),
+                (int) format.rounding.extract(bits),
                 format.immediate.extract(bits));
     }
 

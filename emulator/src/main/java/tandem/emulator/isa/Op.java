@@ -1,11 +1,16 @@
 package tandem.emulator.isa;
 
+import tandem.emulator.floating.Fpu;
 import static tandem.emulator.isa.Behaviour.access;
 import static tandem.emulator.isa.Behaviour.atomic;
 import static tandem.emulator.isa.Behaviour.branch;
 import static tandem.emulator.isa.Behaviour.compute;
 import static tandem.emulator.isa.Behaviour.csr;
 import static tandem.emulator.isa.Behaviour.just;
+import static tandem.emulator.isa.Behaviour.binary;
+import static tandem.emulator.isa.Behaviour.fused;
+import static tandem.emulator.isa.Behaviour.unary;
+
 
 import java.util.Locale;
 import tandem.emulator.isa.Behaviour.Kind;
@@ -123,8 +128,127 @@ public enum Op {
     AMOMINU_D("11000.. ..... ..... 011 ..... 0101111", Format.AMO, atomic(8, Alu::minu)),
     AMOMAXU_D("11100.. ..... ..... 011 ..... 0101111", Format.AMO, atomic(8, Alu::maxu)),
 
+    // F
+    FLW("............ ..... 010 ..... 0000111", Format.FLOAT_OFFSET, access(Kind.FLOAT_LOAD, 4)),
+    FSW("....... ..... ..... 010 ..... 0100111", Format.FLOAT_S, access(Kind.FLOAT_STORE, 4)),
+    FMADD_S(".....00 ..... ..... ... ..... 1000011", Format.FUSED, fused(4, Fpu::multiplyAdd)),
+    FMSUB_S(".....00 ..... ..... ... ..... 1000111", Format.FUSED, fused(4, Fpu::multiplySubtract)),
+    FNMSUB_S(".....00 ..... ..... ... ..... 1001011", Format.FUSED, fused(4, Fpu::negatedMultiplySubtract)),
+    FNMADD_S(".....00 ..... ..... ... ..... 1001111", Format.FUSED, fused(4, Fpu::negatedMultiplyAdd)),
+    FADD_S("0000000 ..... ..... ... ..... 1010011", Format.ROUNDED, binary(4, Fpu::add)),
+    FSUB_S("0000100 ..... ..... ... ..... 1010011", Format.ROUNDED, binary(4, Fpu::subtract)),
+    FMUL_S("0001000 ..... ..... ... ..... 1010011", Format.ROUNDED, binary(4, Fpu::multiply)),
+    FDIV_S("0001100 ..... ..... ... ..... 1010011", Format.ROUNDED, binary(4, Fpu::divide)),
+    FSQRT_S("0101100 00000 ..... ... ..... 1010011", Format.ROUNDED_UNARY, unary(4, Fpu::squareRoot)),
+    FSGNJ_S("0010000 ..... ..... 000 ..... 1010011", Format.EXACT, binary(4, Fpu::copySign)),
+    FSGNJN_S("0010000 ..... ..... 001 ..... 1010011", Format.EXACT, binary(4, Fpu::copyNegatedSign)),
+    FSGNJX_S("0010000 ..... ..... 010 ..... 1010011", Format.EXACT, binary(4, Fpu::xorSign)),
+    FMIN_S("0010100 ..... ..... 000 ..... 1010011", Format.EXACT, binary(4, Fpu::min)),
+    FMAX_S("0010100 ..... ..... 001 ..... 1010011", Format.EXACT, binary(4, Fpu::max)),
+    FEQ_S("1010000 ..... ..... 010 ..... 1010011", Format.COMPARE, binary(4, Fpu::equal)),
+    FLT_S("1010000 ..... ..... 001 ..... 1010011", Format.COMPARE, binary(4, Fpu::less)),
+    FLE_S("1010000 ..... ..... 000 ..... 1010011", Format.COMPARE, binary(4, Fpu::lessOrEqual)),
+    FCLASS_S("1110000 00000 ..... 001 ..... 1010011", Format.MOVE_OUT, unary(4, Fpu::classify)),
+    FCVT_W_S("1100000 00000 ..... ... ..... 1010011", Format.CONVERT_OUT, unary(4, Fpu::toWord)),
+    FCVT_WU_S("1100000 00001 ..... ... ..... 1010011", Format.CONVERT_OUT, unary(4, Fpu::toUnsignedWord)),
+    FCVT_L_S("1100000 00010 ..... ... ..... 1010011", Format.CONVERT_OUT, unary(4, Fpu::toLong)),
+    FCVT_LU_S("1100000 00011 ..... ... ..... 1010011", Format.CONVERT_OUT, unary(4, Fpu::toUnsignedLong)),
+    FCVT_S_W("1101000 00000 ..... ... ..... 1010011", Format.CONVERT_IN, unary(4, Fpu::fromWord)),
+    FCVT_S_WU("1101000 00001 ..... ... ..... 1010011", Format.CONVERT_IN, unary(4, Fpu::fromUnsignedWord)),
+    FCVT_S_L("1101000 00010 ..... ... ..... 1010011", Format.CONVERT_IN, unary(4, Fpu::fromLong)),
+    FCVT_S_LU("1101000 00011 ..... ... ..... 1010011", Format.CONVERT_IN, unary(4, Fpu::fromUnsignedLong)),
+    FMV_X_W("1110000 00000 ..... 000 ..... 1010011", Format.MOVE_OUT, unary(4, Fpu::move)),
+    FMV_W_X("1111000 00000 ..... 000 ..... 1010011", Format.MOVE_IN, unary(4, Fpu::move)),
+    FCVT_S_D("0100000 00001 ..... ... ..... 1010011", Format.ROUNDED_UNARY, unary(4, Fpu::fromOtherPrecision)),
+
+    // D
+    FLD("............ ..... 011 ..... 0000111", Format.FLOAT_OFFSET, access(Kind.FLOAT_LOAD, 8)),
+    FSD("....... ..... ..... 011 ..... 0100111", Format.FLOAT_S, access(Kind.FLOAT_STORE, 8)),
+    FMADD_D(".....01 ..... ..... ... ..... 1000011", Format.FUSED, fused(8, Fpu::multiplyAdd)),
+    FMSUB_D(".....01 ..... ..... ... ..... 1000111", Format.FUSED, fused(8, Fpu::multiplySubtract)),
+    FNMSUB_D(".....01 ..... ..... ... ..... 1001011", Format.FUSED, fused(8, Fpu::negatedMultiplySubtract)),
+    FNMADD_D(".....01 ..... ..... ... ..... 1001111", Format.FUSED, fused(8, Fpu::negatedMultiplyAdd)),
+    FADD_D("0000001 ..... ..... ... ..... 1010011", Format.ROUNDED, binary(8, Fpu::add)),
+    FSUB_D("0000101 ..... ..... ... ..... 1010011", Format.ROUNDED, binary(8, Fpu::subtract)),
+    FMUL_D("0001001 ..... ..... ... ..... 1010011", Format.ROUNDED, binary(8, Fpu::multiply)),
+    FDIV_D("0001101 ..... ..... ... ..... 1010011", Format.ROUNDED, binary(8, Fpu::divide)),
+    FSQRT_D("0101101 00000 ..... ... ..... 1010011", Format.ROUNDED_UNARY, unary(8, Fpu::squareRoot)),
+    FSGNJ_D("0010001 ..... ..... 000 ..... 1010011", Format.EXACT, binary(8, Fpu::copySign)),
+    FSGNJN_D("0010001 ..... ..... 001 ..... 1010011", Format.EXACT, binary(8, Fpu::copyNegatedSign)),
+    FSGNJX_D("0010001 ..... ..... 010 ..... 1010011", Format.EXACT, binary(8, Fpu::xorSign)),
+    FMIN_D("0010101 ..... ..... 000 ..... 1010011", Format.EXACT, binary(8, Fpu::min)),
+    FMAX_D("0010101 ..... ..... 001 ..... 1010011", Format.EXACT, binary(8, Fpu::max)),
+    FEQ_D("1010001 ..... ..... 010 ..... 1010011", Format.COMPARE, binary(8, Fpu::equal)),
+    FLT_D("1010001 ..... ..... 001 ..... 1010011", Format.COMPARE, binary(8, Fpu::less)),
+    FLE_D("1010001 ..... ..... 000 ..... 1010011", Format.COMPARE, binary(8, Fpu::lessOrEqual)),
+    FCLASS_D("1110001 00000 ..... 001 ..... 1010011", Format.MOVE_OUT, unary(8, Fpu::classify)),
+    FCVT_W_D("1100001 00000 ..... ... ..... 1010011", Format.CONVERT_OUT, unary(8, Fpu::toWord)),
+    FCVT_WU_D("1100001 00001 ..... ... ..... 1010011", Format.CONVERT_OUT, unary(8, Fpu::toUnsignedWord)),
+    FCVT_L_D("1100001 00010 ..... ... ..... 1010011", Format.CONVERT_OUT, unary(8, Fpu::toLong)),
+    FCVT_LU_D("1100001 00011 ..... ... ..... 1010011", Format.CONVERT_OUT, unary(8, Fpu::toUnsignedLong)),
+    FCVT_D_W("1101001 00000 ..... ... ..... 1010011", Format.CONVERT_IN, unary(8, Fpu::fromWord)),
+    FCVT_D_WU("1101001 00001 ..... ... ..... 1010011", Format.CONVERT_IN, unary(8, Fpu::fromUnsignedWord)),
+    FCVT_D_L("1101001 00010 ..... ... ..... 1010011", Format.CONVERT_IN, unary(8, Fpu::fromLong)),
+    FCVT_D_LU("1101001 00011 ..... ... ..... 1010011", Format.CONVERT_IN, unary(8, Fpu::fromUnsignedLong)),
+    FMV_X_D("1110001 00000 ..... 000 ..... 1010011", Format.MOVE_OUT, unary(8, Fpu::move)),
+    FMV_D_X("1111001 00000 ..... 000 ..... 1010011", Format.MOVE_IN, unary(8, Fpu::move)),
+    FCVT_D_S("0100001 00000 ..... ... ..... 1010011", Format.ROUNDED_UNARY, unary(8, Fpu::fromOtherPrecision)),
+
+    // Zba
+    ADD_UW("0000100 ..... ..... 000 ..... 0111011", Format.R, compute(Bitmanip::addUw)),
+    SH1ADD("0010000 ..... ..... 010 ..... 0110011", Format.R, compute(Bitmanip.shiftAdd(1))),
+    SH2ADD("0010000 ..... ..... 100 ..... 0110011", Format.R, compute(Bitmanip.shiftAdd(2))),
+    SH3ADD("0010000 ..... ..... 110 ..... 0110011", Format.R, compute(Bitmanip.shiftAdd(3))),
+    SH1ADD_UW("0010000 ..... ..... 010 ..... 0111011", Format.R, compute(Bitmanip.shiftAddUw(1))),
+    SH2ADD_UW("0010000 ..... ..... 100 ..... 0111011", Format.R, compute(Bitmanip.shiftAddUw(2))),
+    SH3ADD_UW("0010000 ..... ..... 110 ..... 0111011", Format.R, compute(Bitmanip.shiftAddUw(3))),
+    SLLI_UW("000010 ...... ..... 001 ..... 0011011", Format.SHIFT, compute(Bitmanip::slliUw)),
+
+    // Zbb
+    ANDN("0100000 ..... ..... 111 ..... 0110011", Format.R, compute(Alu::andNot)),
+    ORN("0100000 ..... ..... 110 ..... 0110011", Format.R, compute(Bitmanip::orNot)),
+    XNOR("0100000 ..... ..... 100 ..... 0110011", Format.R, compute(Bitmanip::xnor)),
+    CLZ("0110000 00000 ..... 001 ..... 0010011", Format.UNARY, unary(Bitmanip::clz)),
+    CLZW("0110000 00000 ..... 001 ..... 0011011", Format.UNARY, unary(Bitmanip::clzw)),
+    CTZ("0110000 00001 ..... 001 ..... 0010011", Format.UNARY, unary(Bitmanip::ctz)),
+    CTZW("0110000 00001 ..... 001 ..... 0011011", Format.UNARY, unary(Bitmanip::ctzw)),
+    CPOP("0110000 00010 ..... 001 ..... 0010011", Format.UNARY, unary(Bitmanip::cpop)),
+    CPOPW("0110000 00010 ..... 001 ..... 0011011", Format.UNARY, unary(Bitmanip::cpopw)),
+    MAX("0000101 ..... ..... 110 ..... 0110011", Format.R, compute(Math::max)),
+    MAXU("0000101 ..... ..... 111 ..... 0110011", Format.R, compute(Alu::maxu)),
+    MIN("0000101 ..... ..... 100 ..... 0110011", Format.R, compute(Math::min)),
+    MINU("0000101 ..... ..... 101 ..... 0110011", Format.R, compute(Alu::minu)),
+    SEXT_B("0110000 00100 ..... 001 ..... 0010011", Format.UNARY, unary(Bitmanip::sextB)),
+    SEXT_H("0110000 00101 ..... 001 ..... 0010011", Format.UNARY, unary(Bitmanip::sextH)),
+    ZEXT_H("0000100 00000 ..... 100 ..... 0111011", Format.UNARY, unary(Bitmanip::zextH)),
+    ROL("0110000 ..... ..... 001 ..... 0110011", Format.R, compute(Bitmanip::rol)),
+    ROLW("0110000 ..... ..... 001 ..... 0111011", Format.R, compute(Bitmanip::rolw)),
+    ROR("0110000 ..... ..... 101 ..... 0110011", Format.R, compute(Bitmanip::ror)),
+    RORW("0110000 ..... ..... 101 ..... 0111011", Format.R, compute(Bitmanip::rorw)),
+    RORI("011000 ...... ..... 101 ..... 0010011", Format.SHIFT, compute(Bitmanip::ror)),
+    RORIW("0110000 ..... ..... 101 ..... 0011011", Format.SHIFT_WORD, compute(Bitmanip::rorw)),
+    ORC_B("0010100 00111 ..... 101 ..... 0010011", Format.UNARY, unary(Bitmanip::orcB)),
+    REV8("0110101 11000 ..... 101 ..... 0010011", Format.UNARY, unary(Long::reverseBytes)),
+
+    // Zbc
+    CLMUL("0000101 ..... ..... 001 ..... 0110011", Format.R, compute(Bitmanip::clmul)),
+    CLMULH("0000101 ..... ..... 011 ..... 0110011", Format.R, compute(Bitmanip::clmulh)),
+    CLMULR("0000101 ..... ..... 010 ..... 0110011", Format.R, compute(Bitmanip::clmulr)),
+
+    // Zbs
+    BCLR("0100100 ..... ..... 001 ..... 0110011", Format.R, compute(Bitmanip::bclr)),
+    BCLRI("010010 ...... ..... 001 ..... 0010011", Format.SHIFT, compute(Bitmanip::bclr)),
+    BEXT("0100100 ..... ..... 101 ..... 0110011", Format.R, compute(Bitmanip::bext)),
+    BEXTI("010010 ...... ..... 101 ..... 0010011", Format.SHIFT, compute(Bitmanip::bext)),
+    BINV("0110100 ..... ..... 001 ..... 0110011", Format.R, compute(Bitmanip::binv)),
+    BINVI("011010 ...... ..... 001 ..... 0010011", Format.SHIFT, compute(Bitmanip::binv)),
+    BSET("0010100 ..... ..... 001 ..... 0110011", Format.R, compute(Bitmanip::bset)),
+    BSETI("001010 ...... ..... 001 ..... 0010011", Format.SHIFT, compute(Bitmanip::bset)),
+
     // C: each row names the instruction that it abbreviates
     C_ADDI4SPN("000 ........ ... 00", Format.CIW, ADDI.behaviour),
+    C_FLD("001 ... ... .. ... 00", Format.CL_FLOAT, FLD.behaviour),
+    C_FSD("101 ... ... .. ... 00", Format.CS_FLOAT, FSD.behaviour),
     C_LW("010 ... ... .. ... 00", Format.CL_WORD, LW.behaviour),
     C_LD("011 ... ... .. ... 00", Format.CL_DOUBLE, LD.behaviour),
     C_SW("110 ... ... .. ... 00", Format.CS_WORD, SW.behaviour),
@@ -147,6 +271,7 @@ public enum Op {
     C_BEQZ("110 ... ... ..... 01", Format.CB, BEQ.behaviour),
     C_BNEZ("111 ... ... ..... 01", Format.CB, BNE.behaviour),
     C_SLLI("000 . ..... ..... 10", Format.CI_SHIFT, SLLI.behaviour),
+    C_FLDSP("001 . ..... ..... 10", Format.CI_LOAD_FLOAT, FLD.behaviour),
     C_LWSP("010 . ..... ..... 10", Format.CI_LOAD_WORD, LW.behaviour),
     C_LDSP("011 . ..... ..... 10", Format.CI_LOAD_DOUBLE, LD.behaviour),
     C_JR("100 0 ..... 00000 10", Format.CR_JUMP, JALR.behaviour),
@@ -154,32 +279,30 @@ public enum Op {
     C_EBREAK("100 1 00000 00000 10", Format.BARE, EBREAK.behaviour),
     C_JALR("100 1 ..... 00000 10", Format.CR_CALL, JALR.behaviour),
     C_ADD("100 1 ..... ..... 10", Format.CR, ADD.behaviour),
+    C_FSDSP("101 ...... ..... 10", Format.CSS_FLOAT, FSD.behaviour),
     C_SWSP("110 ...... ..... 10", Format.CSS_WORD, SW.behaviour),
     C_SDSP("111 ...... ..... 10", Format.CSS_DOUBLE, SD.behaviour),
 
     ILLEGAL("................................", Format.BARE, just(Kind.ILLEGAL));
 
-    private final int mask;
-    private final int match;
+    private final Pattern pattern;
     private final Format format;
     private final Behaviour behaviour;
 
     Op(String pattern, Format format, Behaviour behaviour) {
-        String bits = pattern.replace(" ", "");
-        this.mask = Integer.parseUnsignedInt(bits.replace('0', '1').replace('.', '0'), 2);
-        this.match = Integer.parseUnsignedInt(bits.replace('.', '0'), 2);
+        this.pattern = Pattern.of(pattern);
         this.format = format;
         this.behaviour = behaviour;
     }
 
     /** The bits that the row fixes. The others hold operands, or are ignored. */
     public int mask() {
-        return mask;
+        return pattern.mask();
     }
 
     /** The values of the fixed bits. */
     public int match() {
-        return match;
+        return pattern.match();
     }
 
     public Format format() {
@@ -195,6 +318,6 @@ public enum Op {
     }
 
     boolean matches(int bits) {
-        return (bits & mask) == match && format.accepts(bits);
+        return pattern.matches(bits) && format.accepts(bits);
     }
 }

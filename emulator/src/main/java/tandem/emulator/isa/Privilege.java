@@ -14,9 +14,9 @@ public enum Privilege {
         this.code = code;
     }
 
-    /** The mode with this code. The reserved code 2 gives {@link #SUPERVISOR}. */
+    /** The mode with this code. The reserved code 2 gives {@link #USER}, as in QEMU 7.2. */
     public static Privilege of(long code) {
-        return code == 0 ? USER : code == 3 ? MACHINE : SUPERVISOR;
+        return code == 1 ? SUPERVISOR : code == 3 ? MACHINE : USER;
     }
 
     public int code() {

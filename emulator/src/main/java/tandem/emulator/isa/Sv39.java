@@ -22,6 +22,11 @@ public final class Sv39 {
         return satp >>> MODE_SHIFT == 0;
     }
 
+    /** How many levels the mode of satp asks for, if it is one of Sv39, Sv48 and Sv57. */
+    public static int levels(long satp) {
+        return (int) ((satp >>> MODE_SHIFT) - MODE) + TOP_LEVEL + 1;
+    }
+
     public static long satp(long root) {
         return MODE << MODE_SHIFT | root >>> PAGE_SHIFT;
     }

@@ -12,6 +12,8 @@ public record Board(int harts, int ramBytes, Profile profile, boolean hasPmp, bo
 
     public static final long ROM = 0x1000;
     public static final long ROM_SIZE = 0xf000;
+    public static final long FINISHER = 0x10_0000;
+    public static final long FINISHER_SIZE = 0x1000;
     public static final long CLINT = 0x200_0000;
     public static final long CLINT_SIZE = 0xc000;
     public static final long PLIC = 0xc00_0000;

@@ -1,5 +1,6 @@
 package tandem.emulator.machine;
 
+import tandem.emulator.device.Finisher;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -26,6 +27,8 @@ public final class Machine {
     private final Clock clock = new Clock();
     private final DecodeCache code = new DecodeCache();
     private final Memory ram;
+    private final Bus bus;
+    private final Finisher finisher = new Finisher();
     private final List<Hart> harts;
     private final Clint clint;
     private final Uart uart;
@@ -45,7 +48,7 @@ public final class Machine {
     public Machine(Board board, byte[] diskImage) {
         this.board = board;
         this.ram = new Memory(Board.RAM, board.ramBytes());
-        Bus bus = new Bus(ram);
+        this.bus = new Bus(ram);
         Hart.Shared shared = new Hart.Shared(board.profile(), board.hasPmp(), Board.ROM, clock, bus, code);
         this.harts = IntStream.range(0, board.harts())
                 .mapToObj(id -> new Hart(id, shared))
@@ -63,6 +66,7 @@ public final class Machine {
         bus.attach(Board.PLIC, Board.PLIC_SIZE, plic);
         bus.attach(Board.CLINT, Board.CLINT_SIZE, clint);
         bus.attach(Board.VIRTIO, Board.VIRTIO_SIZE, virtio);
+        bus.attach(Board.FINISHER, Board.FINISHER_SIZE, finisher);
         bus.attach(Board.ROM, Board.ROM_SIZE, new ResetRom(Board.RAM, board.deviceTree()));
         VirtioBlock emptySlot = new VirtioBlock(ram, new Memory(0, 0), board.legacyVirtio(), () -> {});
         for (int slot = 1; slot < Board.VIRTIO_SLOTS; slot++) {
@@ -126,6 +130,11 @@ public final class Machine {
         translator.forget();
     }
 
+    /** Before the first instruction: tells {@code watcher} after each store to this physical address. */
+    public void watchStores(long address, Runnable watcher) {
+        bus.watchStores(address, watcher);
+    }
+
     /** Notes from now on what the kernel runs. Null stops that. */
     public void cover(@Nullable Coverage coverage) {
         harts.forEach(hart -> hart.cover(coverage));
@@ -155,6 +164,10 @@ public final class Machine {
 
     public List<Hart> harts() {
         return harts;
+    }
+
+    public Finisher finisher() {
+        return finisher;
     }
 
     public Uart uart() {

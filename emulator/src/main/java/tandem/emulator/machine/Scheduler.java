@@ -60,6 +60,9 @@ final class Scheduler implements Stateful {
         long start = clock.instructions();
         hart.run(start + Math.min(budget, turnEnd - start));
         long used = clock.instructions() - start;
+        for (Hart other : harts) {
+            other.stoodBy(other.id() == hart.id() ? 0 : used);
+        }
         if (used == 0) {
             clock.skip(1);
         }

@@ -1,5 +1,8 @@
 package tandem.emulator.memory;
 
+import tandem.emulator.isa.Sv39;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -8,6 +11,8 @@ import org.jspecify.annotations.Nullable;
 public final class Bus {
     private final Memory ram;
     private final List<Region> regions = new ArrayList<>();
+
+    private final Map<Long, Runnable> storeWatchers = new HashMap<>();
 
     /** A device and the addresses that it answers. */
     public record Region(long base, long size, Device device) {}
@@ -22,6 +27,20 @@ public final class Bus {
 
     public void attach(long base, long size, Device device) {
         regions.add(new Region(base, size, device));
+    }
+
+    /** Tells {@code watcher} after each store that begins at this address in RAM. */
+    public void watchStores(long address, Runnable watcher) {
+        storeWatchers.put(address, watcher);
+    }
+
+    /** Stores to such a page must be {@linkplain #stored announced}, and so cannot go through a TLB. */
+    public boolean hasWatchedStores(long page) {
+        return !storeWatchers.isEmpty() && storeWatchers.keySet().stream().anyMatch(address -> Sv39.pageOf(address) == page);
+    }
+
+    public void stored(long address) {
+        storeWatchers.getOrDefault(address, () -> {}).run();
     }
 
     /** The region whose device takes this access, or null. */

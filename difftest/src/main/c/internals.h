@@ -1,0 +1,32 @@
+// Fast and unofficial ways into QEMU, through functions that its binary happens to export. Fields
+// are found by marking them and asking QEMU what it sees, so that no offset is assumed.
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+// Where one hart's state lies. The CPU state, which QEMU's functions take, begins with x0.
+struct innards {
+  void *cpu;
+  uint64_t *x;
+  uint64_t *pc;
+};
+
+// The name of a function that is needed and missing, or null.
+const char *internals_open(void);
+
+// Before the hart's first instruction, on its thread.
+struct innards internals_find(unsigned hart);
+uint64_t *internals_find_floats(const struct innards *hart);
+
+// Keeps one instruction a block, and lets QEMU chain the blocks, which -singlestep forbids.
+void internals_allow_chaining(unsigned harts);
+
+// On the harts' thread: where QEMU notes which CPU object runs, or null.
+void *const *internals_running_cpu(void);
+
+unsigned internals_privilege(const struct innards *hart);
+bool internals_csr(const struct innards *hart, unsigned number, uint64_t *value);
+
+// Makes QEMU turn to the next hart after this block, if it exports the means.
+void internals_end_turn(unsigned hart);

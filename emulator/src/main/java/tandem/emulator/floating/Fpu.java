@@ -1,0 +1,194 @@
+package tandem.emulator.floating;
+
+/**
+ * The function behind each floating-point instruction. Operands are what registers hold. A result that is a number
+ * still has to be boxed.
+ */
+public final class Fpu {
+    private final Arithmetic math = new Arithmetic();
+    private Precision format = Precision.DOUBLE;
+
+    /** An instruction's function of rs1, rs2 and rs3. */
+    @FunctionalInterface
+    public interface Operation {
+        long apply(Fpu fpu, long a, long b, long c);
+    }
+
+    /** One of rs1 and rs2. */
+    @FunctionalInterface
+    public interface Binary {
+        long apply(Fpu fpu, long a, long b);
+    }
+
+    /** One of rs1. */
+    @FunctionalInterface
+    public interface Unary {
+        long apply(Fpu fpu, long a);
+    }
+
+    /** Prepares for one instruction. */
+    public Fpu begin(Precision precision, Rounding rounding) {
+        format = precision;
+        math.format = precision;
+        math.rounding = rounding;
+        math.flags = 0;
+        return this;
+    }
+
+    /** The {@link Flag}s that it raised. */
+    public int flags() {
+        return math.flags;
+    }
+
+    public long multiplyAdd(long a, long b, long c) {
+        return math.multiplyAdd(in(a), in(b), in(c));
+    }
+
+    public long multiplySubtract(long a, long b, long c) {
+        return math.multiplyAdd(in(a), in(b), negated(c));
+    }
+
+    public long negatedMultiplySubtract(long a, long b, long c) {
+        return math.multiplyAdd(negated(a), in(b), in(c));
+    }
+
+    public long negatedMultiplyAdd(long a, long b, long c) {
+        return math.multiplyAdd(negated(a), in(b), negated(c));
+    }
+
+    public long add(long a, long b) {
+        return math.multiplyAdd(in(a), format.one, in(b));
+    }
+
+    public long subtract(long a, long b) {
+        return math.multiplyAdd(in(a), format.one, negated(b));
+    }
+
+    /** Adding a zero of the product's own sign changes nothing. */
+    public long multiply(long a, long b) {
+        return math.multiplyAdd(in(a), in(b), (in(a) ^ in(b)) & format.signBit);
+    }
+
+    public long divide(long a, long b) {
+        return math.divide(in(a), in(b));
+    }
+
+    public long squareRoot(long a) {
+        return math.squareRoot(in(a));
+    }
+
+    public long copySign(long a, long b) {
+        return format.magnitude(in(a)) | (in(b) & format.signBit);
+    }
+
+    public long copyNegatedSign(long a, long b) {
+        return copySign(a, b) ^ format.signBit;
+    }
+
+    public long xorSign(long a, long b) {
+        return in(a) ^ (in(b) & format.signBit);
+    }
+
+    public long min(long a, long b) {
+        return choose(in(a), in(b), rank(in(a)) < rank(in(b)));
+    }
+
+    public long max(long a, long b) {
+        return choose(in(a), in(b), rank(in(a)) > rank(in(b)));
+    }
+
+    private long choose(long a, long b, boolean first) {
+        long nan = math.nan(format.isSignaling(a) || format.isSignaling(b));
+        if (format.isNan(a)) {
+            return format.isNan(b) ? nan : b;
+        }
+        return first || format.isNan(b) ? a : b;
+    }
+
+    public long equal(long a, long b) {
+        return areOrdered(in(a), in(b), false) && compare(in(a), in(b)) == 0 ? 1 : 0;
+    }
+
+    public long less(long a, long b) {
+        return areOrdered(in(a), in(b), true) && compare(in(a), in(b)) < 0 ? 1 : 0;
+    }
+
+    public long lessOrEqual(long a, long b) {
+        return areOrdered(in(a), in(b), true) && compare(in(a), in(b)) <= 0 ? 1 : 0;
+    }
+
+    private boolean areOrdered(long a, long b, boolean anyNanIsInvalid) {
+        boolean unordered = format.isNan(a) || format.isNan(b);
+        math.nan((unordered && anyNanIsInvalid) || format.isSignaling(a) || format.isSignaling(b));
+        return !unordered;
+    }
+
+    private int compare(long a, long b) {
+        return format.isZero(a | b) ? 0 : Long.compare(rank(a), rank(b));
+    }
+
+    /** Integers in the order of the numbers, with -0 below +0. */
+    private long rank(long number) {
+        return format.isNegative(number) ? ~format.magnitude(number) : number;
+    }
+
+    /** One of ten bits: from negative infinity up to positive infinity, and then a signaling and a quiet NaN. */
+    public long classify(long a) {
+        long number = in(a);
+        if (format.isNan(number)) {
+            return format.isSignaling(number) ? 1 << 8 : 1 << 9;
+        }
+        int size = format.isZero(number) ? 0 : format.isSubnormal(number) ? 1 : format.isInfinite(number) ? 3 : 2;
+        return 1L << (format.isNegative(number) ? 3 - size : 4 + size);
+    }
+
+    public long toWord(long a) {
+        return math.toInteger(in(a), Integer.MIN_VALUE, Integer.MAX_VALUE);
+    }
+
+    public long toUnsignedWord(long a) {
+        return (int) math.toInteger(in(a), 0, 0xffff_ffffL);
+    }
+
+    public long toLong(long a) {
+        return math.toInteger(in(a), Long.MIN_VALUE, Long.MAX_VALUE);
+    }
+
+    public long toUnsignedLong(long a) {
+        return math.toInteger(in(a), 0, -1);
+    }
+
+    public long fromWord(long a) {
+        return fromLong((int) a);
+    }
+
+    public long fromUnsignedWord(long a) {
+        return fromLong(Integer.toUnsignedLong((int) a));
+    }
+
+    public long fromLong(long a) {
+        return math.fromInteger(a < 0, Math.abs(a));
+    }
+
+    public long fromUnsignedLong(long a) {
+        return math.fromInteger(false, a);
+    }
+
+    public long fromOtherPrecision(long a) {
+        Precision other = format == Precision.SINGLE ? Precision.DOUBLE : Precision.SINGLE;
+        return math.convert(other, other.unbox(a));
+    }
+
+    /** The bits as they are, boxed or not. */
+    public long move(long a) {
+        return format == Precision.SINGLE ? (int) a : a;
+    }
+
+    private long in(long register) {
+        return format.unbox(register);
+    }
+
+    private long negated(long register) {
+        return in(register) ^ format.signBit;
+    }
+}
