@@ -1,5 +1,10 @@
 package tandem.difftest.cli;
 
+import tandem.difftest.fuzz.isa.IsaCampaign;
+import java.nio.file.Files;
+import java.util.List;import tandem.difftest.fuzz.isa.IsaCampaign;
+import tandem.difftest.fuzz.isa.IsaReport;
+
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
@@ -26,7 +31,7 @@ import tandem.emulator.machine.Board;
 
 @Command(
         name = "fuzz",
-        description = "Search a kernel's lazy allocator for bugs, and shrink each to a few lines of C.",
+        description = "Search a kernel's lazy allocator, or the emulator, for bugs, and shrink each to a few lines.",
         subcommands = {FuzzReplayCommand.class, FuzzMergeCommand.class})
 final class FuzzCommand implements Callable<Integer> {
     private static final Duration DEFAULT_TIME = Duration.ofSeconds(60);
@@ -34,6 +39,9 @@ final class FuzzCommand implements Callable<Integer> {
 
     @Mixin
     GuestOptions guestOptions;
+
+    @Option(names = "--target", paramLabel = "kernel|isa", description = "What to test: the guest's kernel, or the emulator against QEMU. Default: kernel.")
+    Subject subject = Subject.KERNEL;
 
     @Option(names = "--time", paramLabel = "TIME", description = "How long to run. Default: 60s, without --programs.")
     @Nullable
@@ -81,11 +89,19 @@ final class FuzzCommand implements Callable<Integer> {
     @Mixin
     Common common;
 
+    enum Subject {
+        KERNEL,
+        ISA
+    }
+
     @Override
     public Integer call() {
         Supervisor supervisor = common.quietly();
         Plan plan = plan();
         Shard part = Shard.parse(shard);
+        if (subject == Subject.ISA) {
+            return fuzzInstructionSet(plan, part, supervisor);
+        }
         Board board = guestOptions.board();
         Guest guest = guestOptions.guestToFuzz();
         OptionalLong chosenSeed = seed == null ? OptionalLong.empty() : OptionalLong.of(seed);
@@ -97,6 +113,25 @@ final class FuzzCommand implements Callable<Integer> {
             }
             return strict.report(folder, common);
         }
+    }
+
+    private int fuzzInstructionSet(Plan plan, Shard part, Supervisor supervisor) {
+        for (String flag : List.of("--xv6", "--kernel", "--disk", "--variant", "--harts", "--memory", "--lockstep")) {
+            if (common.spec.commandLine().getParseResult().hasMatchedOption(flag)) {
+                throw new BadInputException("--target isa makes its own guests and runs them all in lockstep, so it takes no " + flag);
+            }
+        }
+        Path folder = out == null ? Path.of("tandem-fuzz", "isa") : out;
+        if (Files.exists(folder) && !Files.isDirectory(folder)) {
+            throw new BadInputException(folder + ": --out takes a folder, and this is a file");
+        }
+        IsaCampaign.Settings settings = new IsaCampaign.Settings(seed == null ? 1 : seed, part, plan.time(), plan.programs(), jobs, failFast, folder);
+        IsaCampaign.Result result;
+        try (StatusLine status = new StatusLine(common.err())) {
+            result = IsaCampaign.run(settings, qemu.find(), inject.injection(), supervisor, soFar -> status.show(IsaReport.status(soFar)));
+        }
+        common.print(() -> IsaReport.json(result), () -> IsaReport.text(result));
+        return Exit.of(result.verdict()).code();
     }
 
     private Plan plan() {

@@ -53,7 +53,7 @@ final class CsrFile implements Stateful {
     CsrFile(int hartId, Profile profile, boolean hasPmp, Clock clock) {
         this.profile = profile;
         this.counters = new Counters(clock);
-        this.pmp = new Pmp(this, hasPmp);
+        this.pmp = new Pmp(this, hasPmp, profile);
         hold(Csr.MHARTID, hartId);
         hold(Csr.MISA, MISA);
         hold(Csr.MSTATUS, Status.UXL.with(Status.SXL.with(0, XLEN_64), XLEN_64));

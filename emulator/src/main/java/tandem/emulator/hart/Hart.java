@@ -79,16 +79,15 @@ public final class Hart implements Stateful {
         data.logging = false;
         clock.limit = limit;
         port.observer = null;
-        boolean fetched = false;
+        Instruction instruction = null;
         try {
             boolean atEntry = true;
             while (clock.instructions < clock.limit) {
                 if (atEntry && accelerate(clock.limit - clock.instructions) > 0 && clock.instructions == clock.limit) {
                     break;
                 }
-                fetched = false;
-                Instruction instruction = code.get(this, pc, mmu.fetch(pc));
-                fetched = true;
+                instruction = null;
+                instruction = code.get(this, pc, mmu.fetch(pc));
                 long next = interpreter.execute(instruction, pc);
                 if (coverage != null && privilege != Privilege.USER) {
                     coverage.add(pc, instruction, next);
@@ -101,7 +100,7 @@ public final class Hart implements Stateful {
                 clock.instructions++;
             }
         } catch (GuestException e) {
-            raise(e, fetched);
+            raise(e, instruction);
         }
     }
 
@@ -139,10 +138,9 @@ public final class Hart implements Stateful {
         commit.access = 0;
         commit.loaded = 0;
         commit.stored = 0;
-        boolean fetched = false;
+        Instruction instruction = null;
         try {
-            Instruction instruction = code.get(this, pc, mmu.fetch(pc));
-            fetched = true;
+            instruction = code.get(this, pc, mmu.fetch(pc));
             commit.bits = instruction.bits();
             pc = interpreter.execute(instruction, pc);
             int rd = instruction.rd();
@@ -160,9 +158,9 @@ public final class Hart implements Stateful {
             commit.result = 0;
             commit.fcsr = 0;
             commit.access = 0;
-            raise(e, fetched);
+            raise(e, instruction);
         }
-        return fetched;
+        return instruction != null;
     }
 
     /** What the latest {@link #step} did. */
@@ -170,9 +168,11 @@ public final class Hart implements Stateful {
         return commit;
     }
 
-    private void raise(GuestException e, boolean fetched) {
+    /** There is no instruction if the fetch faulted. */
+    private void raise(GuestException e, @Nullable Instruction instruction) {
         long index = clock.instructions;
-        if (fetched) {
+        traps.remember(e.reason, e.tval, instruction);
+        if (instruction != null) {
             clock.instructions++;
             csrs.counters.unretired++;
         }
@@ -217,7 +217,7 @@ public final class Hart implements Stateful {
             mmu.fetch(pc);
             return false;
         } catch (GuestException e) {
-            raise(e, false);
+            raise(e, null);
             return true;
         }
     }
@@ -358,7 +358,7 @@ public final class Hart implements Stateful {
         Privilege savedPrivilege = privilege;
         boolean savedWaiting = waiting;
         Trap savedTrap = lastTrap;
-        List<Runnable> parts = List.of(csrs.save(), atomics.save());
+        List<Runnable> parts = List.of(csrs.save(), atomics.save(), traps.save());
         mmu.forgetDirtyPages();
         return () -> {
             System.arraycopy(savedX, 0, x, 0, x.length);

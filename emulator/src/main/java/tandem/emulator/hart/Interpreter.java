@@ -10,12 +10,14 @@ final class Interpreter {
     private final Atomics atomics;
     private final FloatInstructions floats;
     private final SystemInstructions system;
+    private final boolean ctzwSeesAllBits;
 
     Interpreter(Hart hart) {
         this.x = hart.x;
         this.data = hart.data;
         this.atomics = hart.atomics;
         this.floats = new FloatInstructions(hart);
+        this.ctzwSeesAllBits = hart.profile.has(Profile.Trait.CTZW_SEES_ALL_BITS);
         this.system = new SystemInstructions(hart);
     }
 
@@ -46,6 +48,7 @@ final class Interpreter {
                 next = (a + immediate) & ~1L;
             }
             case ADD_TO_PC -> result = pc + immediate;
+            case COUNT_ZEROS_OF_WORD -> result = ctzwSeesAllBits && a != 0 ? Long.numberOfTrailingZeros(a) : i.function().applyAsLong(a, b);
             case LOAD_RESERVED, STORE_CONDITIONAL, ATOMIC -> result = atomics.execute(i, a, b);
             case FLOAT, FLOAT_LOAD, FLOAT_STORE -> result = floats.execute(i, a, b);
             default -> {

@@ -1,4 +1,5 @@
 package tandem.emulator.hart;
+import tandem.emulator.hart.Profile.Trait;
 
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Csr;
@@ -63,8 +64,10 @@ final class Mmu {
     }
 
     private int fetchByHalves(long pc) {
-        int low = (int) read(resolve(pc, 2, Access.FETCH), 2);
-        return Instruction.isCompressed(low) ? low : low | (int) read(resolve(pc + 2, 2, Access.FETCH), 2) << 16;
+        int low = (int) read(pc, resolve(pc, 2, Access.FETCH), 2, Access.FETCH);
+        return Instruction.isCompressed(low)
+                ? low
+                : low | ((int) read(pc + 2, resolve(pc + 2, 2, Access.FETCH), 2, Access.FETCH) << 16);
     }
 
     /** The bytes at {@code address}, zero-extended. */
@@ -81,14 +84,22 @@ final class Mmu {
         int head = bytesInPage(address, size);
         long physical = resolve(address, head, Access.LOAD);
         lastPhysical = physical;
-        if (head == size) {
-            long value = read(physical, size);
-            return ram.contains(physical, size) ? value : hart.inputs.take(Inputs.Kind.DEVICE_READ, value);
+        boolean isInRam = ram.contains(physical, head);
+        if (head == size && isInRam) {
+            return ram.read(physical, size);
+        } else if (address % size != 0 && hart.profile.has(Trait.MISALIGNED_LOAD_IS_TWO_ALIGNED)) {
+            int shift = Byte.SIZE * (int) (address & (size - 1));
+            long first = load(address & -size, size);
+            long second = load((address & -size) + size, size);
+            lastPhysical = physical;
+            return Alu.truncate((first >>> shift) | (second << (Byte.SIZE * size - shift)), size);
+        } else if (head == size) {
+            return hart.inputs.take(Inputs.Kind.DEVICE_READ, read(address, physical, size, Access.LOAD));
         }
         long rest = resolve(address + head, size - head, Access.LOAD);
         long value = 0;
         for (int i = 0; i < size; i++) {
-            value |= read(i < head ? physical + i : rest + i - head, 1) << (8 * i);
+            value |= read(address + i, i < head ? physical + i : rest + i - head, 1, Access.LOAD) << (Byte.SIZE * i);
         }
         return value;
     }
@@ -108,12 +119,12 @@ final class Mmu {
         long physical = resolve(address, head, Access.STORE);
         lastPhysical = physical;
         if (head == size) {
-            write(physical, size, value);
+            write(address, physical, size, value);
             return;
         }
         long rest = resolve(address + head, size - head, Access.STORE);
         for (int i = 0; i < size; i++) {
-            write(i < head ? physical + i : rest + i - head, 1, value >>> (8 * i));
+            write(address + i, i < head ? physical + i : rest + i - head, 1, value >>> (8 * i));
         }
     }
 
@@ -137,37 +148,42 @@ final class Mmu {
         physical = walker.translate(address, access, privilege);
         long page = Sv39.pageOf(physical);
         boolean isWatched = access == Access.STORE && bus.hasWatchedStores(page);
-        if (!isWatched && ram.contains(page, Sv39.PAGE_SIZE) && hart.csrs.pmp.allows(page, Sv39.PAGE_SIZE, access, privilege)) {
+        if (!isWatched && ram.contains(page, Sv39.PAGE_SIZE) && hart.csrs.pmp.allowsPage(page, access, privilege)) {
             if (access == Access.STORE) {
                 ram.markDirty(page, Sv39.PAGE_SIZE);
             }
             tlb.fill(address, physical);
             return physical;
         }
-        boolean exists = ram.contains(physical, size) || bus.regionAt(physical, size) != null;
-        if (!exists || !hart.csrs.pmp.allows(physical, size, access, privilege)) {
+        if (!hart.csrs.pmp.allows(physical, size, access, privilege)) {
             throw hart.exception(access.accessFault, address);
         }
         return physical;
     }
 
-    private long read(long physical, int size) {
+    private long read(long address, long physical, int size, Access access) {
         if (ram.contains(physical, size)) {
             return ram.read(physical, size);
         }
-        Bus.Region region = bus.regionAt(physical, size);
-        return region == null ? 0 : Alu.truncate(region.device().read(physical - region.base(), size), size);
+        Bus.Region region = regionFor(address, physical, size, access);
+        return Alu.truncate(region.device().read(physical - region.base(), size), size);
     }
 
-    private void write(long physical, int size, long value) {
+    private void write(long address, long physical, int size, long value) {
         if (ram.contains(physical, size)) {
             ram.write(physical, size, value);
             bus.stored(physical);
             return;
         }
+        Bus.Region region = regionFor(address, physical, size, Access.STORE);
+        region.device().write(physical - region.base(), size, Alu.truncate(value, size));
+    }
+
+    private Bus.Region regionFor(long address, long physical, int size, Access access) {
         Bus.Region region = bus.regionAt(physical, size);
-        if (region != null) {
-            region.device().write(physical - region.base(), size, Alu.truncate(value, size));
+        if (region == null) {
+            throw hart.exception(access.accessFault, address);
         }
+        return region;
     }
 }

@@ -1,5 +1,6 @@
 package tandem.emulator.hart;
 
+import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 
@@ -13,10 +14,12 @@ final class Pmp {
 
     private final CsrFile csrs;
     private final boolean present;
+    private final boolean seesOnlyEnds;
 
-    Pmp(CsrFile csrs, boolean present) {
+    Pmp(CsrFile csrs, boolean present, Profile profile) {
         this.csrs = csrs;
         this.present = present;
+        this.seesOnlyEnds = profile.has(Profile.Trait.PMP_SEES_ONLY_ENDS);
     }
 
     boolean isPresent() {
@@ -35,9 +38,20 @@ final class Pmp {
 
     /** The first rule that touches the bytes decides, and must cover them all. */
     boolean allows(long address, int size, Access access, Privilege privilege) {
+        return allows(address, size, access, privilege, seesOnlyEnds);
+    }
+
+    /** Whether every access within the page is allowed. */
+    boolean allowsPage(long page, Access access, Privilege privilege) {
+        return allows(page, Sv39.PAGE_SIZE, access, privilege, false);
+    }
+
+    private boolean allows(long address, int size, Access access, Privilege privilege, boolean onlyEnds) {
         long last = address + size - 1;
         for (int rule = 0; present && rule < RULES; rule++) {
             if (mode(rule) == OFF || isEmpty(rule) || below(last, first(rule)) || below(last(rule), address)) {
+                continue;
+            } else if (onlyEnds && below(address, first(rule)) && below(last(rule), last)) {
                 continue;
             }
             boolean covered = !below(address, first(rule)) && !below(last(rule), last);

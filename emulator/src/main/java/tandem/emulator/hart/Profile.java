@@ -10,7 +10,7 @@ public enum Profile {
     QEMU_7_2(
             "qemu-7.2",
             EnumSet.of(
-                    Trait.FLAGS_LEAVE_FS_CLEAN, Trait.EMPTY_MASK_WRITES_NOTHING, Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR, Trait.AMO_FAULTS_AS_LOAD,
+                    Trait.FLAGS_LEAVE_FS_CLEAN, Trait.EMPTY_MASK_WRITES_NOTHING, Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR, Trait.MISALIGNED_LOAD_IS_TWO_ALIGNED, Trait.CTZW_SEES_ALL_BITS, Trait.PMP_SEES_ONLY_ENDS, Trait.AMO_FAULTS_AS_LOAD,
                     Trait.MPRV_SURVIVES_RETURN,
                     Trait.RESERVED_MPP_IS_KEPT,
                     Trait.VS_IS_WRITABLE,
@@ -18,7 +18,7 @@ public enum Profile {
     QEMU_10_0(
             "qemu-10.0",
             EnumSet.of(
-                    Trait.FLAGS_LEAVE_FS_CLEAN, Trait.EMPTY_MASK_WRITES_NOTHING, Trait.SVADU,
+                    Trait.FLAGS_LEAVE_FS_CLEAN, Trait.EMPTY_MASK_WRITES_NOTHING, Trait.MRET_LEAVES_STALE_TVAL, Trait.PMP_SEES_ONLY_ENDS, Trait.SVADU,
                     Trait.BREAKPOINT_HAS_TVAL,
                     Trait.MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT,
                     Trait.WIDE_MASKS));
@@ -31,6 +31,12 @@ public enum Profile {
         EMPTY_MASK_WRITES_NOTHING,
         /** Nor are they illegal then on a read-only CSR. */
         EMPTY_MASK_MAY_NAME_READ_ONLY_CSR,
+        /** A misaligned load that leaves a page, or RAM, is made of the two aligned loads around it. */
+        MISALIGNED_LOAD_IS_TWO_ALIGNED,
+        /** Where the low word is zero and the high word is not, ctzw counts on into it. */
+        CTZW_SEES_ALL_BITS,
+        /** A PMP rule that lies wholly inside a misaligned access does not match it. */
+        PMP_SEES_ONLY_ENDS,
         /** An AMO that cannot load raises a load fault, not a store fault. */
         AMO_FAULTS_AS_LOAD,
         /** mret and sret leave mstatus.MPRV set. */
@@ -47,6 +53,8 @@ public enum Profile {
         BREAKPOINT_HAS_TVAL,
         /** Leaving machine mode with no PMP rule is an access fault, not an illegal instruction. */
         MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT,
+        /** An mret that traps reports the instruction, or the address, of the last exception that had one. */
+        MRET_LEAVES_STALE_TVAL,
         /** mie keeps the bits of local interrupts, and medeleg that of the software check. */
         WIDE_MASKS
     }

@@ -55,12 +55,13 @@ final class SystemInstructions {
     }
 
     private long returnFromMachineMode(Instruction i) {
+        boolean isStale = hart.profile.has(Trait.MRET_LEAVES_STALE_TVAL);
         if (hart.privilege != Privilege.MACHINE) {
-            throw hart.illegal(i);
+            throw isStale ? hart.exception(Cause.ILLEGAL_INSTRUCTION, hart.traps.lastInstruction) : hart.illegal(i);
         }
         if (Privilege.of(Status.MPP.get(csrs.held(Csr.MSTATUS))) != Privilege.MACHINE && csrs.pmp.deniesEverything()) {
             boolean accessFault = hart.profile.has(Trait.MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT);
-            throw accessFault ? hart.exception(Cause.FETCH_ACCESS_FAULT, 0) : hart.illegal(i);
+            throw accessFault ? hart.exception(Cause.FETCH_ACCESS_FAULT, isStale ? hart.traps.lastAddress : 0) : hart.illegal(i);
         }
         return hart.traps.leave(Privilege.MACHINE);
     }

@@ -1,5 +1,10 @@
 package tandem.emulator.hart;
 
+import tandem.emulator.isa.Behaviour.Kind;
+import tandem.emulator.isa.Instruction;
+import org.jspecify.annotations.Nullable;
+import tandem.emulator.memory.Stateful;import tandem.emulator.isa.Behaviour.Kind;
+
 import java.util.Arrays;
 import java.util.List;
 import tandem.emulator.hart.Profile.Trait;
@@ -10,7 +15,7 @@ import tandem.emulator.isa.Status;
 import tandem.emulator.isa.Trap;
 
 /** Entering and leaving trap handlers, and deciding which interrupts may do so. */
-final class TrapUnit {
+final class TrapUnit implements Stateful {
     private static final List<Cause> BY_PRIORITY =
             Arrays.stream(Cause.values()).filter(Cause::isInterrupt).toList();
     private static final long KNOWN = BY_PRIORITY.stream().mapToLong(Cause::bit).sum();
@@ -22,6 +27,11 @@ final class TrapUnit {
 
     private final Hart hart;
     private final CsrFile csrs;
+
+    /** What {@link Trait#MRET_LEAVES_STALE_TVAL} reports. */
+    long lastInstruction;
+
+    long lastAddress;
 
     /** The registers and status fields of one mode that handles traps. */
     private record Level(
@@ -57,6 +67,17 @@ final class TrapUnit {
     long readyInterrupts() {
         long pending = csrs.pending();
         return pending == 0 ? 0 : pending & enabledInterrupts() & KNOWN;
+    }
+
+    /** Notes an exception, which {@code instruction} raised unless it came from a fetch. */
+    void remember(Cause cause, long tval, @Nullable Instruction instruction) {
+        Kind kind = instruction == null ? Kind.MRET : instruction.kind();
+        if (cause != Cause.ILLEGAL_INSTRUCTION && kind != Kind.ECALL) {
+            lastAddress = tval;
+        }
+        if (instruction != null && kind != Kind.MRET && kind != Kind.ECALL && kind != Kind.EBREAK) {
+            lastInstruction = Integer.toUnsignedLong(instruction.bits());
+        }
     }
 
     Trap enter(Cause cause, long tval, long index) {
@@ -106,5 +127,15 @@ final class TrapUnit {
         hart.privilege = privilege;
         hart.atomics.dropReservation();
         hart.mmu.modeChanged();
+    }
+
+    @Override
+    public Runnable save() {
+        long savedInstruction = lastInstruction;
+        long savedAddress = lastAddress;
+        return () -> {
+            lastInstruction = savedInstruction;
+            lastAddress = savedAddress;
+        };
     }
 }

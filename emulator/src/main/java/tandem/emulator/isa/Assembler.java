@@ -1,5 +1,7 @@
 package tandem.emulator.isa;
 
+import java.util.ArrayList;import java.util.StringTokenizer;
+
 import java.io.ByteArrayOutputStream;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -9,7 +11,7 @@ import java.util.Map;
 
 /**
  * A small assembler that reads what {@link Disassembler} writes. It adds labels, {@code #} comments, {@code .half},
- * {@code .word}, {@code .balign}, and {@code li}, which loads any constant or the address of a label.
+ * {@code .word}, {@code .zero}, {@code .balign}, and {@code li}, which loads any constant or the address of a label.
  */
 public final class Assembler {
     private final long origin;
@@ -31,7 +33,7 @@ public final class Assembler {
     }
 
     private byte[] pass(String source) {
-        for (String statement : source.replaceAll("#.*", "").split("[\n;]", -1)) {
+        for (String statement : source.replaceAll("#.*", "").replace('\n', ';').split(";", -1)) {
             int colon = statement.indexOf(':');
             if (colon >= 0) {
                 labels.put(statement.substring(0, colon).strip(), pc());
@@ -46,15 +48,18 @@ public final class Assembler {
     }
 
     private void statement(String text) {
-        List<String> words =
-                Arrays.stream(text.split("[\\s,()]+")).filter(w -> !w.isEmpty()).toList();
+        List<String> words = new ArrayList<>();
+        for (StringTokenizer tokens = new StringTokenizer(text, " \t\r,()"); tokens.hasMoreTokens(); ) {
+            words.add(tokens.nextToken());
+        }
         if (words.isEmpty()) {
             return;
         }
         switch (words.get(0)) {
-            case "li" -> loadConstant(words.get(1), words.get(2));
+            case "li" -> loadConstant(Register.number(words.get(1)), words.get(2));
             case ".half" -> emit((int) number(words.get(1)), 2);
             case ".word" -> emit((int) number(words.get(1)), 4);
+            case ".zero" -> code.writeBytes(new byte[(int) number(words.get(1))]);
             case ".balign" -> code.writeBytes(new byte[(int) Math.floorMod(-pc(), number(words.get(1)))]);
             default -> instruction(words);
         }
@@ -63,7 +68,7 @@ public final class Assembler {
     private void instruction(List<String> words) {
         Op op = Op.valueOf(words.get(0).toUpperCase(Locale.ROOT).replace('.', '_'));
         Format format = op.format();
-        String operands = format.syntax.replaceAll("[^a-z]", "");
+        String operands = format.operands;
         if (operands.length() != words.size() - 1) {
             throw new IllegalArgumentException("the operands should read '" + format.syntax + "'");
         }
@@ -90,25 +95,41 @@ public final class Assembler {
         return Csr.numberOf(word).map(Long::valueOf).orElseGet(() -> number(word));
     }
 
-    private void loadConstant(String register, String word) {
+    private void loadConstant(int register, String word) {
         if (!isLabel(word)) {
             loadNumber(register, number(word));
             return;
         }
         long offset = number(word) - pc();
-        statement("auipc " + register + ", " + ((offset + 0x800) >> 12));
-        statement("addi " + register + ", " + register + ", " + (offset << 52 >> 52));
+        emit(Op.AUIPC, register, 0, offset - low(offset));
+        emit(Op.ADDI, register, register, low(offset));
     }
 
-    private void loadNumber(String register, long value) {
-        long low = value << 52 >> 52;
-        if (low == value) {
-            statement("addi " + register + ", zero, " + low);
+    private void loadNumber(int register, long value) {
+        long high = value - low(value);
+        if (high == 0) {
+            emit(Op.ADDI, register, 0, value);
             return;
+        } else if (high == (int) high) {
+            emit(Op.LUI, register, 0, high);
+        } else {
+            int zeros = Long.numberOfTrailingZeros(high);
+            loadNumber(register, high >> zeros);
+            emit(Op.SLLI, register, register, zeros);
         }
-        loadNumber(register, (value - low) >> 12);
-        statement("slli " + register + ", " + register + ", 12");
-        statement("addi " + register + ", " + register + ", " + low);
+        if (high != value) {
+            emit(Op.ADDI, register, register, low(value));
+        }
+    }
+
+    /** The part that fits the immediate of addi. */
+    private static long low(long value) {
+        return value << 52 >> 52;
+    }
+
+    private void emit(Op op, int rd, int rs1, long immediate) {
+        Format format = op.format();
+        emit(op.match() | format.rd.insert(rd) | format.rs1.insert(rs1) | format.immediate.insert(immediate), 4);
     }
 
     private long number(String word) {

@@ -35,6 +35,8 @@ public record Behaviour(Kind kind, LongBinaryOperator function, int size, Fpu.Op
         FLOAT,
         FLOAT_LOAD,
         FLOAT_STORE,
+        /** As {@link #COMPUTE}, for the one instruction that a profile may compute otherwise. */
+        COUNT_ZEROS_OF_WORD,
         FENCE,
         ECALL,
         EBREAK,
@@ -45,7 +47,7 @@ public record Behaviour(Kind kind, LongBinaryOperator function, int size, Fpu.Op
         ILLEGAL
     }
 
-    private Behaviour(Kind kind, LongBinaryOperator function, int size) {
+    Behaviour(Kind kind, LongBinaryOperator function, int size) {
         this(kind, function, size, (fpu, a, b, c) -> 0);
     }
 

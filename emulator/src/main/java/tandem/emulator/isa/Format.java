@@ -98,6 +98,10 @@ public enum Format {
     static final List<String> ROUNDING_MODES = List.of("rne", "rtz", "rdn", "rup", "rmm", "5", "6", "dyn");
 
     final String syntax;
+
+    /** The letters of the syntax. */
+    final String operands;
+
     final Field rd;
     final Field rs1;
     final Field rs2;
@@ -107,6 +111,7 @@ public enum Format {
 
     Format(String syntax, Field rd, Field rs1, Field rs2, Field immediate) {
         this.syntax = syntax;
+        this.operands = syntax.replaceAll("[^a-z]", "");
         this.rd = rd;
         this.rs1 = rs1;
         this.rs2 = rs2;

@@ -211,7 +211,7 @@ public enum Op {
     CLZ("0110000 00000 ..... 001 ..... 0010011", Format.UNARY, unary(Bitmanip::clz)),
     CLZW("0110000 00000 ..... 001 ..... 0011011", Format.UNARY, unary(Bitmanip::clzw)),
     CTZ("0110000 00001 ..... 001 ..... 0010011", Format.UNARY, unary(Bitmanip::ctz)),
-    CTZW("0110000 00001 ..... 001 ..... 0011011", Format.UNARY, unary(Bitmanip::ctzw)),
+    CTZW("0110000 00001 ..... 001 ..... 0011011", Format.UNARY, new Behaviour(Kind.COUNT_ZEROS_OF_WORD, (a, b) -> Bitmanip.ctzw(a), 0)),
     CPOP("0110000 00010 ..... 001 ..... 0010011", Format.UNARY, unary(Bitmanip::cpop)),
     CPOPW("0110000 00010 ..... 001 ..... 0011011", Format.UNARY, unary(Bitmanip::cpopw)),
     MAX("0000101 ..... ..... 110 ..... 0110011", Format.R, compute(Math::max)),

@@ -1,0 +1,160 @@
+package tandem.difftest.fuzz.isa;
+
+import net.jqwik.api.sessions.JqwikSession;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import net.jqwik.api.RandomGenerator;import net.jqwik.api.sessions.JqwikSession;
+
+import java.util.function.Consumer;
+import java.time.Duration;
+import tandem.difftest.verdict.Ending;
+import java.util.HashSet;
+import tandem.difftest.lockstep.Injection;
+import java.util.stream.IntStream;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.nio.file.Path;
+import tandem.difftest.qemu.Qemu;
+import java.util.Random;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.stream.Stream;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.verdict.Verdict;import net.jqwik.api.RandomGenerator;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import tandem.difftest.fuzz.campaign.Shard;
+
+/** Generates programs in batches and runs them, until there have been enough or time is up. */
+public final class IsaCampaign {
+    private static final int BATCH = 400;
+
+    /** Past this many the emulator is plainly broken, and shrinking more would only take time. */
+    private static final int MOST_FINDINGS = 12;
+
+    private final Settings settings;
+    private final Runner runner;
+    private final Consumer<Result> status;
+    private final Reach reach = new Reach();
+    private final Map<String, IsaFinding> findings = new LinkedHashMap<>();
+    private final Set<String> causes = new HashSet<>();
+    private Optional<String> trouble = Optional.empty();
+    private long programs;
+    private long instructions;
+
+    /** What to run. The same seed, shard and number of programs give the same programs. */
+    public record Settings(long seed, Shard shard, Optional<Duration> time, long programs, int jobs, boolean failsFast, Path folder) {}
+
+    /**
+     * What a campaign has come to.
+     *
+     * @param trouble why it could not go on
+     */
+    public record Result(Qemu qemu, long programs, long instructions, Duration elapsed, Reach reach, List<IsaFinding> findings, Optional<String> trouble) {
+        public Verdict verdict() {
+            return !findings.isEmpty() ? Verdict.FAIL : trouble.isPresent() || programs == 0 ? Verdict.UNDECIDED : Verdict.PASS;
+        }
+    }
+
+    private IsaCampaign(Settings settings, Runner runner, Consumer<Result> status) {
+        this.settings = settings;
+        this.runner = runner;
+        this.status = status;
+    }
+
+    public static Result run(Settings settings, Qemu qemu, Optional<Injection> injection, Supervisor supervisor, Consumer<Result> status) {
+        IsaCampaign campaign = new IsaCampaign(settings, new Runner(qemu, injection, supervisor), status);
+        ExecutorService crew = Executors.newFixedThreadPool(settings.jobs);
+        JqwikSession.start();
+        try {
+            campaign.feed(crew);
+        } finally {
+            JqwikSession.finish();
+            crew.shutdownNow();
+        }
+        return campaign.result();
+    }
+
+    /** jqwik generates on one thread only. */
+    private void feed(ExecutorService crew) {
+        RandomGenerator<List<Snippet>> usual = Streams.any(runner.qemu().profile()).generator(1);
+        RandomGenerator<List<Snippet>> last = Streams.locking(runner.qemu().profile()).generator(1);
+        Deque<CompletableFuture<Void>> jobs = new ArrayDeque<>();
+        for (long batch = 0; goesOn() && batch * BATCH < settings.programs; batch++) {
+            long number = batch * settings.shard.count() + settings.shard.number();
+            Random random = new Random(scrambled(scrambled(settings.seed) + number));
+            List<List<Snippet>> fresh = IntStream.range(0, (int) Math.min(BATCH, settings.programs - batch * BATCH))
+                    .mapToObj(i -> (i < BATCH - 1 ? usual : last).next(random).value())
+                    .toList();
+            if (jobs.size() == settings.jobs) {
+                await(jobs.removeFirst());
+            }
+            jobs.addLast(CompletableFuture.runAsync(() -> runAll(fresh), crew));
+        }
+        jobs.forEach(IsaCampaign::await);
+    }
+
+    private static void await(CompletableFuture<Void> job) {
+        try {
+            job.join();
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
+        }
+    }
+
+    private void runAll(List<List<Snippet>> batch) {
+        for (int done = 0; done < batch.size() && goesOn(); ) {
+            done += run(batch.subList(done, batch.size()));
+        }
+    }
+
+    /** Neighbouring seeds would start {@link Random} off alike. */
+    private static long scrambled(long seed) {
+        return new SplittableRandom(seed).nextLong();
+    }
+
+    private synchronized boolean goesOn() {
+        boolean hasTime = settings.time.filter(limit -> runner.supervisor().elapsed().compareTo(limit) >= 0).isEmpty();
+        return hasTime && trouble.isEmpty() && causes.size() < (settings.failsFast ? 1 : MOST_FINDINGS);
+    }
+
+    /** Says how many of the programs are done with. */
+    private int run(List<List<Snippet>> batch) {
+        Runner.Result result = runner.run(batch);
+        int done = Math.max(1, result.begun());
+        if (result.outcome().ending() instanceof Ending.Diverged diverged && isNew(diverged)) {
+            List<Snippet> shrunk = Reducer.shrink(batch.get(done - 1), runner);
+            // One that needs the programs before it is reported as it was seen.
+            Ending.Diverged alone = runner.run(List.of(shrunk)).outcome().ending() instanceof Ending.Diverged again ? again : diverged;
+            add(shrunk, alone);
+        }
+        add(result);
+        return done;
+    }
+
+    private synchronized boolean isNew(Ending.Diverged ending) {
+        return causes.add(IsaFinding.causeOf(ending));
+    }
+
+    private synchronized void add(List<Snippet> program, Ending.Diverged ending) {
+        findings.computeIfAbsent(IsaFinding.causeOf(ending), cause -> IsaFinding.store(program, ending, settings.folder));
+    }
+
+    private synchronized void add(Runner.Result result) {
+        programs += result.begun();
+        instructions += result.outcome().instructions();
+        reach.add(result.reach());
+        if (result.outcome().ending() instanceof Ending.Undecided undecided) {
+            trouble = trouble.or(() -> Optional.of(undecided.reason()));
+        }
+        status.accept(result());
+    }
+
+    private synchronized Result result() {
+        return new Result(runner.qemu(), programs, instructions, runner.supervisor().elapsed(), reach, List.copyOf(findings.values()), trouble);
+    }
+}

@@ -1,0 +1,43 @@
+package tandem.difftest.fuzz.isa;
+
+import tandem.difftest.io.AtomicFile;
+import tandem.difftest.verdict.Divergence;
+import tandem.difftest.verdict.Ending;
+import java.nio.file.Files;
+import java.util.HexFormat;
+import java.io.IOException;
+import tandem.emulator.isa.Instruction;
+import java.util.List;
+import tandem.emulator.isa.Op;
+import java.nio.file.Path;
+import tandem.difftest.verdict.Scene;
+import tandem.difftest.io.UserFiles;
+/**
+ * A shrunk program on which the emulator and QEMU differ.
+ *
+ * @param executable the program with its runtime, for {@code tandem diff --kernel}
+ */
+public record IsaFinding(List<Snippet> program, Ending.Diverged ending, Path executable) {
+    /** Writes the program into the folder, as source and as an ELF file. */
+    static IsaFinding store(List<Snippet> program, Ending.Diverged ending, Path folder) {
+        String source = Image.source(List.of(program));
+        String name = HexFormat.of().toHexDigits(source.hashCode());
+        try {
+            Files.createDirectories(folder);
+        } catch (IOException e) {
+            throw UserFiles.failure(folder, "cannot make the folder", e);
+        }
+        Path executable = folder.resolve(name + ".elf");
+        AtomicFile.write(folder.resolve(name + ".s"), source);
+        AtomicFile.write(executable, Image.guest(List.of(program)).kernel().bytes());
+        return new IsaFinding(program, ending, executable);
+    }
+
+    /** Divergences at the same instruction in the same kind of state are taken for one. */
+    static String causeOf(Ending.Diverged ending) {
+        Divergence.Difference difference = ending.divergence().difference();
+        List<Scene.Executed> before = ending.scene().instructions();
+        Op last = before.isEmpty() ? Op.ILLEGAL : Instruction.decode(before.get(before.size() - 1).bits()).op();
+        return last + " " + (difference.kind() == Divergence.Kind.REGISTER ? "result" : difference.field().replaceAll("0x\\w+", ""));
+    }
+}

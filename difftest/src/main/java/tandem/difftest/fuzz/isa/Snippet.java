@@ -1,0 +1,45 @@
+package tandem.difftest.fuzz.isa;
+
+import tandem.emulator.isa.Sv39;
+import java.util.Arrays;
+import tandem.emulator.isa.Hex;
+/**
+ * A line of assembly that makes sense wherever it stands, so that any may be left out. If it traps, the next one runs.
+ * An {@code @} makes a label local to it, and {@code enter MODE} changes privilege.
+ */
+public record Snippet(String text, Nature nature) {
+    /** What limits the company that a snippet can keep. */
+    public enum Nature {
+        PLAIN,
+        CROSSES_PAGE,
+        SETS_RULE,
+        /** Only a reset unlocks a PMP rule, so no program can follow. */
+        LOCKS_RULE
+    }
+
+    static Snippet of(String format, Object... arguments) {
+        Object[] words = Arrays.stream(arguments).map(each -> each instanceof Long number ? word(number) : each).toArray();
+        return new Snippet(format.formatted(words), Nature.PLAIN);
+    }
+
+    Snippet being(Nature other) {
+        return new Snippet(text, other);
+    }
+
+    Snippet accessing(long address, int size) {
+        return Sv39.pageOf(address) == Sv39.pageOf(address + size - 1) ? this : being(Nature.CROSSES_PAGE);
+    }
+
+    boolean locksPmp() {
+        return nature == Nature.LOCKS_RULE;
+    }
+
+    static String word(long number) {
+        return number > -10 && number < 10 ? Long.toString(number) : Hex.of(number);
+    }
+
+    @Override
+    public String toString() {
+        return text.replace("@", "");
+    }
+}

@@ -1,0 +1,83 @@
+package tandem.difftest.fuzz.isa;
+
+import java.util.Optional;
+import tandem.emulator.hart.Profile;
+import net.jqwik.api.Arbitrary;
+import java.util.List;
+import tandem.emulator.isa.Status;
+import java.util.stream.Stream;import net.jqwik.api.Arbitrary;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Tuple;
+import net.jqwik.api.Combinators;
+
+/** Programs of snippets. Each has a theme, since paging, say, shows its faults only where it has many chances. */
+public final class Streams {
+    private static final int LONGEST = 48;
+
+    private Streams() {}
+
+    /** Programs that leave the machine fit for another. */
+    public static Arbitrary<List<Snippet>> any(Profile profile) {
+        Arbitrary<Snippet> computation = Instructions.computation();
+        Arbitrary<Snippet> access = Instructions.access();
+        Arbitrary<Snippet> csr = Privileged.csr();
+        Arbitrary<Snippet> arithmetic = Choices.weighted(
+                Tuple.of(30, computation),
+                Tuple.of(4, Instructions.transfer()),
+                Tuple.of(3, Instructions.illegal()),
+                Tuple.of(2, access),
+                Tuple.of(3, Choices.between(0, 4).map(mode -> Snippet.of("csrrwi zero, fflags, 0; csrrwi zero, frm, %s", mode))),
+                Tuple.of(1, Instructions.rewrite()));
+        Arbitrary<Snippet> traps = Choices.weighted(
+                Tuple.of(24, csr),
+                Tuple.of(12, Privileged.system()),
+                Tuple.of(6, Privileged.enter()),
+                Tuple.of(4, Privileged.interrupt()),
+                Tuple.of(6, arithmetic),
+                Tuple.of(1, Privileged.withoutRules()));
+        Arbitrary<Snippet> memory = memory(false);
+        Arbitrary<Snippet> mixed = Choices.oneOf(List.of(arithmetic, traps, memory));
+        return Choices.oneOf(List.of(program(arithmetic), program(arithmetic), program(traps), paged(memory), paged(memory), program(mixed))).map(program -> predictable(program, profile));
+    }
+
+    /** Programs that may lock PMP rules, of which a QEMU can run only one. */
+    public static Arbitrary<List<Snippet>> locking(Profile profile) {
+        return paged(memory(true)).map(program -> predictable(program, profile));
+    }
+
+    /**
+     * Whether QEMU 7.2 faults on an access across both a page and a PMP boundary depends on what is in its TLB. For it,
+     * a program keeps only the kind of snippet that comes first: those that cross pages, or those that set rules.
+     */
+    private static List<Snippet> predictable(List<Snippet> program, Profile profile) {
+        if (profile != Profile.QEMU_7_2) {
+            return program;
+        }
+        boolean crosses = program.stream().map(Snippet::nature).filter(nature -> nature != Snippet.Nature.PLAIN).findFirst().equals(Optional.of(Snippet.Nature.CROSSES_PAGE));
+        return program.stream()
+                .filter(snippet -> snippet.nature() == Snippet.Nature.PLAIN || (snippet.nature() == Snippet.Nature.CROSSES_PAGE) == crosses)
+                .toList();
+    }
+
+    private static Arbitrary<Snippet> memory(boolean locks) {
+        return Choices.weighted(
+                Tuple.of(24, Instructions.access()),
+                Tuple.of(8, Protection.entry()),
+                Tuple.of(locks ? 8 : 4, Protection.rule(locks)),
+                Tuple.of(4, Protection.borrowed()),
+                Tuple.of(4, Protection.fetch()),
+                Tuple.of(1, Protection.paging()),
+                Tuple.of(2, Combinators.combine(Choices.between(0, 3), Arbitraries.of("csrrs", "csrrc"))
+                        .as((bits, op) -> Snippet.of("li t3, %s; %s zero, sstatus, t3", bits * Status.SUM.mask(), op))),
+                Tuple.of(1, Privileged.csr()));
+    }
+
+    private static Arbitrary<List<Snippet>> paged(Arbitrary<Snippet> snippet) {
+        return Combinators.combine(Protection.paging(), program(snippet))
+                .as((first, rest) -> Stream.concat(Stream.of(first), rest.stream()).toList());
+    }
+
+    private static Arbitrary<List<Snippet>> program(Arbitrary<Snippet> snippet) {
+        return snippet.list().ofMinSize(LONGEST / 2).ofMaxSize(LONGEST).withoutEdgeCases();
+    }
+}
