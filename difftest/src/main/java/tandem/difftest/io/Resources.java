@@ -23,7 +23,7 @@ public final class Resources {
         return find(name).orElseThrow(() -> new IllegalStateException("this build of Tandem lacks " + name));
     }
 
-    /** The names of the folders in a folder. The build writes them into its file "index". */
+    /** The names in a folder. The build writes them into its file "index". */
     public static List<String> list(String folder) {
         return new String(get(folder + "/index"), StandardCharsets.UTF_8)
                 .lines()

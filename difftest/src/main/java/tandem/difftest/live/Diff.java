@@ -1,6 +1,7 @@
 package tandem.difftest.live;
 
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -12,6 +13,7 @@ import tandem.difftest.guest.Script;
 import tandem.difftest.guest.Supervisor;
 import tandem.difftest.lockstep.Follower;
 import tandem.difftest.lockstep.Injection;
+import tandem.difftest.qemu.PluginException;
 import tandem.difftest.qemu.Qemu;
 import tandem.difftest.recording.Detail;
 import tandem.difftest.recording.Digesting;
@@ -20,7 +22,6 @@ import tandem.difftest.recording.Header;
 import tandem.difftest.recording.Recorder;
 import tandem.difftest.recording.RecordingWriter;
 import tandem.difftest.trace.TraceSink;
-import tandem.difftest.verdict.Ending;
 import tandem.difftest.verdict.Outcome;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Engine;
@@ -36,7 +37,7 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
 
     /** Types each command at the shell's next prompt, and ends at the prompt after the last. */
     public Outcome run(List<String> commands, Optional<Injection> injection, Supervisor supervisor) {
-        return run(commands, injection, UnaryOperator.identity(), supervisor);
+        return run(commands, injection, UnaryOperator.identity(), refusal -> {}, supervisor);
     }
 
     /** The same through QEMU's text log, which needs no plugin. */
@@ -48,17 +49,16 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
     /** Through the plugin, or else, having told {@code announce} why that cannot load, through the log. */
     public Outcome runEitherWay(
             List<String> commands, Optional<Injection> injection, Consumer<String> announce, Supervisor supervisor) {
-        Outcome outcome = run(commands, injection, supervisor);
-        if (outcome.instructions() == 0
-                && outcome.ending() instanceof Ending.Undecided failure
-                && failure.reason().contains("plugin")) {
-            String notice =
-                    "The plugin cannot load, so this run follows QEMU's text log, which is far slower and shows less ("
-                            + failure.reason() + ").";
-            announce.accept(notice);
-            return runLogged(commands, injection, supervisor).withNotes(List.of(notice));
+        List<PluginException> refusals = new ArrayList<>();
+        Outcome outcome = run(commands, injection, UnaryOperator.identity(), refusals::add, supervisor);
+        if (refusals.isEmpty()) {
+            return outcome;
         }
-        return outcome;
+        String notice =
+                "The plugin cannot load, so this run follows QEMU's text log, which is far slower and shows less ("
+                        + refusals.get(0).reason() + ").";
+        announce.accept(notice);
+        return runLogged(commands, injection, supervisor).withNotes(List.of(notice));
     }
 
     /** Runs through the plugin, and writes what QEMU did to a file, however the run ends, unless QEMU ran nothing. */
@@ -66,7 +66,7 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
             List<String> commands, Optional<Injection> injection, Path file, Detail detail, Supervisor supervisor) {
         Header header = Header.of(qemu.version(), guest, board, commands, detail);
         try (RecordingWriter writer = new RecordingWriter(file, header, guest)) {
-            Outcome outcome = run(commands, injection, writer.sink()::andThen, supervisor);
+            Outcome outcome = run(commands, injection, writer.sink()::andThen, refusal -> {}, supervisor);
             if (outcome.instructions() == 0) {
                 return outcome.withNotes(List.of("Nothing was recorded."));
             }
@@ -79,6 +79,7 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
             List<String> commands,
             Optional<Injection> injection,
             UnaryOperator<TraceSink> beforeChecker,
+            Consumer<PluginException> refused,
             Supervisor supervisor) {
         Follower follower = new Follower(guest, board, injection);
         Script script = new Script(follower.machine(), commands.iterator());
@@ -87,6 +88,6 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
             checker = new Digesting(
                     new Recorder(Header.of(qemu.version(), guest, board, commands, Detail.NONE), checker));
         }
-        return LiveRun.run(qemu, guest, follower, beforeChecker.apply(checker), script, supervisor);
+        return LiveRun.run(qemu, guest, follower, beforeChecker.apply(checker), script, supervisor, refused);
     }
 }

@@ -4,12 +4,14 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.Monitor;
 import tandem.difftest.guest.Supervisor;
 import tandem.difftest.guest.Typist;
 import tandem.difftest.lockstep.Follower;
 import tandem.difftest.qemu.Hold;
+import tandem.difftest.qemu.PluginException;
 import tandem.difftest.qemu.Qemu;
 import tandem.difftest.qemu.StalledException;
 import tandem.difftest.qemu.TracedQemu;
@@ -59,10 +61,25 @@ public final class LiveRun {
      */
     public static Outcome run(
             Qemu qemu, Guest guest, Follower follower, TraceSink sink, Typist typist, Supervisor supervisor) {
+        return run(qemu, guest, follower, sink, typist, supervisor, refusal -> {});
+    }
+
+    /** The same, and tells {@code refused} if the run is undecided because QEMU does not start with the plugin. */
+    static Outcome run(
+            Qemu qemu,
+            Guest guest,
+            Follower follower,
+            TraceSink sink,
+            Typist typist,
+            Supervisor supervisor,
+            Consumer<PluginException> refused) {
         Outcome outcome = follower.follow(qemu.toString(), supervisor, () -> {
             try (TracedQemu traced =
                     new TracedQemu(qemu, guest, follower.machine().board(), supervisor)) {
                 return new LiveRun(traced, follower, sink, typist, supervisor).toTheEnd();
+            } catch (PluginException e) {
+                refused.accept(e);
+                throw e;
             }
         });
         return qemu.isTested()

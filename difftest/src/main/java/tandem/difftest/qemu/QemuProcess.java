@@ -123,6 +123,10 @@ public final class QemuProcess implements AutoCloseable {
         }
     }
 
+    String errorText() {
+        return process.errorText();
+    }
+
     /** What QEMU has written to standard error, as a clause for a message. */
     public String complaints() {
         return process.errorText().isEmpty() ? "" : "; it said: " + process.errorText();

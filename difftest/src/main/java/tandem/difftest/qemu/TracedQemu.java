@@ -12,10 +12,10 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.Supervisor;
-import tandem.difftest.io.Resources;
 import tandem.difftest.io.Scratch;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.TraceSink;
+import tandem.difftest.verdict.UndecidedException;
 import tandem.emulator.machine.Board;
 import tandem.emulator.memory.PhysicalMemory;
 
@@ -35,8 +35,6 @@ public final class TracedQemu implements AutoCloseable {
     private final RecordReader reader = new RecordReader();
     private final Supervisor supervisor;
     private final Qemu qemu;
-    private final Scratch memoryFiles;
-    private final Scratch pluginFile;
     private final Ring ring;
     private final PhysicalMemory ram;
     private final QemuProcess process;
@@ -45,22 +43,17 @@ public final class TracedQemu implements AutoCloseable {
 
     private record MappedRam(long base, ByteBuffer bytes) implements PhysicalMemory {}
 
+    /** Throws {@link PluginException} if the plugin is why QEMU does not start. */
     public TracedQemu(Qemu qemu, Guest guest, Board board, Supervisor supervisor) {
         this.qemu = qemu;
         this.supervisor = supervisor;
-        try {
-            this.memoryFiles = Scratch.inMemory((long) board.ramBytes() + Ring.BYTES);
-            closers.push(memoryFiles::close);
-            // Shared memory is often mounted noexec, so the plugin goes with the ordinary temporary files.
-            this.pluginFile = Scratch.create();
-            closers.push(pluginFile::close);
-            SharedFile ringFile = share("ring", Ring.BYTES);
-            SharedFile ramFile = share("ram", board.ramBytes());
+        try (Scratch memoryFiles = Scratch.inMemory((long) board.ramBytes() + Ring.BYTES)) {
+            SharedFile ringFile = share(memoryFiles.resolve("ring"), Ring.BYTES);
+            SharedFile ramFile = share(memoryFiles.resolve("ram"), board.ramBytes());
             this.ring = new Ring(ringFile.bytes(), board.harts(), CHECKPOINT_INTERVAL, ExitWatch.tohost(guest.kernel().symbols()));
             this.ram = new MappedRam(Board.RAM, ramFile.bytes());
-            Path plugin = pluginFile.write("libtandem.so", Resources.get("plugin/libtandem.so"));
-            List<String> flags = flags(board, plugin, ringFile.path(), ramFile.path());
-            this.process = new QemuProcess(qemu, guest, board, flags, OutputStream.nullOutputStream());
+            this.process =
+                    Plugin.load(plugin -> start(guest, board, flags(board, plugin, ringFile.path(), ramFile.path())));
             closers.push(process::close);
         } catch (RuntimeException e) {
             close();
@@ -68,8 +61,21 @@ public final class TracedQemu implements AutoCloseable {
         }
     }
 
-    private SharedFile share(String name, int size) {
-        SharedFile file = new SharedFile(memoryFiles.resolve(name), size);
+    /** Returns once the plugin has spoken, by when QEMU has opened every file. */
+    private QemuProcess start(Guest guest, Board board, List<String> flags) {
+        QemuProcess starting = new QemuProcess(qemu, guest, board, flags, OutputStream.nullOutputStream());
+        try {
+            awaitSlot(starting);
+        } catch (UndecidedException e) {
+            starting.close();
+            throw PluginException.diagnose(e, starting.errorText());
+        }
+        starting.releaseFiles();
+        return starting;
+    }
+
+    private SharedFile share(Path path, int size) {
+        SharedFile file = new SharedFile(path, size);
         closers.push(file::close);
         return file;
     }
@@ -95,22 +101,20 @@ public final class TracedQemu implements AutoCloseable {
             ring.reply(mustSettle);
             mustSettle = false;
         }
+        started = true;
         Hold hold = null;
         while (hold == null) {
-            if (!ring.hasSlot() && !await(ring::hasSlot)) {
-                throw new StalledException(
-                        qemu + " has stalled: it ran no instruction for 10 s" + process.complaints());
-            }
+            awaitSlot(process);
             ring.take(reader.slot);
-            if (!started) {
-                started = true;
-                process.releaseFiles();
-                memoryFiles.close();
-                pluginFile.close();
-            }
             hold = reader.read(sink);
         }
         return hold;
+    }
+
+    private void awaitSlot(QemuProcess writer) {
+        if (!ring.hasSlot() && !await(writer, ring::hasSlot)) {
+            throw new StalledException(qemu + " has stalled: it ran no instruction for 10 s" + writer.complaints());
+        }
     }
 
     /** The running hart, with all its CSRs, during any hold but one for the disk. */
@@ -135,19 +139,19 @@ public final class TracedQemu implements AutoCloseable {
      */
     public void awaitDisk(long countAddress, int count) {
         int offset = (int) (countAddress - ram.base());
-        await(() -> ram.bytes().getShort(offset) == (short) count);
+        await(process, () -> ram.bytes().getShort(offset) == (short) count);
         mustSettle = true;
     }
 
     /** False if QEMU stalls first. Time in which this process did not run, as after Ctrl-Z, is not held against it. */
-    private boolean await(BooleanSupplier condition) {
+    private boolean await(QemuProcess writer, BooleanSupplier condition) {
         long waited = 0;
         for (int attempt = 0; !condition.getAsBoolean(); attempt++) {
             if (attempt < SPINS_BEFORE_SLEEPING) {
                 Thread.onSpinWait();
                 continue;
             }
-            process.checkAlive();
+            writer.checkAlive();
             supervisor.checkTime();
             long before = System.nanoTime();
             LockSupport.parkNanos(SLEEP_NANOS);
