@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import org.junit.jupiter.api.Test;
@@ -50,6 +51,17 @@ class ArchitectureTest {
     void everyPackageButTheApiIsMarkedInternal() {
         assertThat(PRODUCT.stream().map(JavaClass::getPackage).filter(each -> !each.isAnnotatedWith(Internal.class)))
                 .extracting(each -> each.getName())
-                .containsOnly("tandem.api");
+                .containsOnly("tandem.api", "tandem.emulator.api");
+    }
+
+    @Test
+    void theApiShowsNoInternalType() {
+        assertThat(PRODUCT.stream()
+                        .filter(each -> !each.getPackage().isAnnotatedWith(Internal.class))
+                        .flatMap(each -> each.getMembers().stream())
+                        .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+                        .flatMap(member -> member.getAllInvolvedRawTypes().stream()))
+                .isNotEmpty()
+                .noneMatch(type -> type.getPackage().isAnnotatedWith(Internal.class));
     }
 }

@@ -1,0 +1,84 @@
+package tandem.api;
+
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import net.jqwik.api.Assume;
+import tandem.difftest.fuzz.run.Pace;
+import tandem.difftest.fuzz.run.Rig;
+import tandem.difftest.fuzz.run.Run;
+import tandem.difftest.guest.BoardProbe;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.verdict.UndecidedException;
+import tandem.emulator.BadInputException;
+import tandem.emulator.machine.Board;
+
+/**
+ * An xv6 that has booted on the emulator, to be held to the fuzzer's oracle. It needs no QEMU, and so QEMU confirms
+ * nothing that it finds. Each program starts from the same snapshot, so one kernel serves a whole property.
+ *
+ * <pre>{@code
+ * static final Kernel KERNEL = Kernel.ofTree(Path.of("xv6"));
+ *
+ * @Provide
+ * Arbitrary<HeapProgram> programs() {
+ *     return HeapProgram.any();
+ * }
+ *
+ * @Property
+ * void theHeapBehaves(@ForAll("programs") HeapProgram program) {
+ *     KERNEL.assertHandles(program);
+ * }
+ * }</pre>
+ */
+public final class Kernel {
+    private final Rig rig;
+
+    private Kernel(Supplier<Guest> source) {
+        try {
+            Guest guest = source.get();
+            this.rig = new Rig(guest, BoardProbe.fit(guest, Board.DEFAULT, Supervisor.none()), Supervisor.none());
+        } catch (BadInputException | UndecidedException e) {
+            throw new IllegalArgumentException(e.getMessage(), e);
+        }
+    }
+
+    /**
+     * Boots a built tree, whose files are never written to.
+     *
+     * @throws IllegalArgumentException if they cannot be read, or the kernel cannot start a program
+     */
+    public static Kernel ofTree(Path tree) {
+        return new Kernel(() -> Guest.ofTree(tree));
+    }
+
+    /** Boots the bundled xv6. */
+    public static Kernel bundled() {
+        return new Kernel(() -> Guest.bundled(Optional.empty()));
+    }
+
+    /** Boots a variant of the bundled xv6, such as {@code bug-span}. */
+    public static Kernel bundled(String variant) {
+        return new Kernel(() -> Guest.bundled(Optional.of(variant)));
+    }
+
+    /**
+     * Runs a program. What the fuzzer calls a warning passes. A program that the kernel is too slow to finish is
+     * discarded, as by a jqwik assumption.
+     *
+     * @throws AssertionError with each error that the oracle saw
+     */
+    public synchronized void assertHandles(HeapProgram program) {
+        Run run = rig.run(program.program, Pace.PATIENT);
+        List<String> errors = run.violations().stream()
+                .filter(violation -> !violation.isWarning())
+                .map(violation -> violation.symptom() + ": " + violation.summary())
+                .toList();
+        if (!errors.isEmpty()) {
+            throw new AssertionError(String.join("\n", errors));
+        }
+        Assume.that(run.end() != Run.End.SLOW);
+    }
+}
