@@ -96,9 +96,6 @@
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>exec-maven-plugin</artifactId>
         <version>3.6.4</version>
-        <configuration>
-          <executable>make</executable>
-        </configuration>
         <executions>
           <execution>
             <id>xv6</id>
@@ -107,6 +104,7 @@
               <goal>exec</goal>
             </goals>
             <configuration>
+              <executable>make</executable>
               <arguments>
                 <argument>-sj2</argument>
                 <argument>--directory=../xv6</argument>
@@ -121,6 +119,7 @@
               <goal>exec</goal>
             </goals>
             <configuration>
+              <executable>make</executable>
               <arguments>
                 <argument>-s</argument>
                 <argument>--directory=src/main/agent</argument>
@@ -134,6 +133,7 @@
               <goal>exec</goal>
             </goals>
             <configuration>
+              <executable>make</executable>
               <arguments>
                 <argument>-s</argument>
                 <argument>--directory=src/main/c</argument>
@@ -210,4 +210,61 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- The archive for users. The checkout's launcher has no use for it, and leaves it out. -->
+    <profile>
+      <id>archive</id>
+      <activation>
+        <property>
+          <name>!tandem.archive.skip</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>help</id>
+                <phase>prepare-package</phase>
+                <goals>
+                  <goal>java</goal>
+                </goals>
+                <configuration>
+                  <mainClass>tandem.difftest.cli.HelpFiles</mainClass>
+                  <arguments>
+                    <argument>${project.build.directory}/help</argument>
+                    <argument>${project.version}</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-assembly-plugin</artifactId>
+            <version>3.7.1</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>single</goal>
+                </goals>
+                <configuration>
+                  <descriptors>
+                    <descriptor>src/main/dist/archive.xml</descriptor>
+                  </descriptors>
+                  <finalName>tandem-${project.version}</finalName>
+                  <appendAssemblyId>false</appendAssemblyId>
+                  <attach>false</attach>
+                  <tarLongFileMode>posix</tarLongFileMode>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

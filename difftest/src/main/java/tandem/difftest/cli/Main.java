@@ -4,6 +4,7 @@ import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
+import java.io.Writer;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
@@ -63,6 +64,12 @@ public final class Main {
 
     public static void main(String[] arguments) {
         System.exit(run(List.of(arguments), writer(FileDescriptor.out), writer(FileDescriptor.err)));
+    }
+
+    /** The commands and their flags, to be read and not run. */
+    static CommandLine commands() {
+        PrintWriter nowhere = new PrintWriter(Writer.nullWriter());
+        return new CommandLine(new Main(List.of(), nowhere, nowhere));
     }
 
     private static PrintWriter writer(FileDescriptor stream) {

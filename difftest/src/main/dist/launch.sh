@@ -1,0 +1,50 @@
+# shellcheck shell=bash
+# Sourced by both launchers, the checkout's and the archive's: starts the JVM.
+
+# Takes the jar, and Tandem's arguments.
+launch() {
+  local jar=$1 java=${JAVA_HOME:+$JAVA_HOME/bin/}java extra
+  shift
+  if ! command -v "$java" >/dev/null; then
+    echo "tandem: cannot find $java; install Java 17 or later (Debian and Ubuntu: default-jre-headless)" >&2
+    exit 3
+  fi
+  # The JVM logs to standard output unless told otherwise, and that belongs to --json.
+  local options=(-XX:+UseSerialGC -Xmn32m -XX:-UsePerfData -Djava.io.tmpdir="${TMPDIR:-/tmp}"
+    -Xlog:disable '-Xlog:all=warning,cds*=off:stderr')
+  if [[ ${TANDEM_CDS:-} != off ]]; then share_classes 2>/dev/null || true; fi
+  if [[ -t 0 ]]; then options+=(-Dtandem.terminal.stdin=true); fi
+  if [[ -t 2 ]]; then options+=(-Dtandem.terminal.stderr=true); fi
+  read -ra extra <<<"${TANDEM_JAVA_OPTIONS:-}"
+  exec "$java" "${options[@]}" "${extra[@]}" -jar "$jar" "$@"
+}
+
+# Adds an archive of loaded classes to the options. An archive suits one build on one JVM, so each
+# pair has its own in the user's cache. Without one Tandem only starts later, so no failure counts.
+share_classes() {
+  local folder=${XDG_CACHE_HOME:-${HOME:+$HOME/.cache}} program place build
+  [[ $folder == /* && $folder != *:* ]] || return
+  folder+=/tandem/classes
+  program=$(command -v "$java")
+  place=$(cksum <<<"$jar $program")
+  build=$(stat -L -c '%i %s %y' "$jar" "$program" | cksum)
+  local stem=$folder/${place% *}
+  local archive=$stem-${build% *}.jsa
+  [[ -e $archive ]] || { mkdir -p "$folder" && make_archive 9>"$folder/lock"; }
+  [[ -s $archive ]] && options+=(-XX:SharedArchiveFile="$archive")
+}
+
+# Of several launchers that start at once, one does this and the others go without. An empty
+# archive says that this JVM cannot make one.
+make_archive() {
+  flock --nonblock 9 || return
+  [[ -e $archive ]] && return
+  local draft=$folder/draft
+  rm -f "$draft" "$stem"-*.jsa
+  find "$folder" -name '*.jsa' -mtime +30 -delete
+  if ! "$java" "${options[@]}" -XX:ArchiveClassesAtExit="$draft" -XX:+SuppressFatalErrorMessage \
+    -jar "$jar" run --memory 8M --json --timeout 30s </dev/null >/dev/null; then
+    rm -f "$draft"
+  fi
+  touch "$draft" && sync "$draft" && mv "$draft" "$archive"
+}
