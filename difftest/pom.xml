@@ -195,6 +195,12 @@
         <configuration>
           <argLine>-Xmx2g -XX:+UseSerialGC</argLine>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
+          <environmentVariables>
+            <XDG_CACHE_HOME>${project.build.directory}/cache</XDG_CACHE_HOME>
+          </environmentVariables>
+          <systemPropertyVariables>
+            <tandem.archive>target/tandem-${project.version}.tar.gz</tandem.archive>
+          </systemPropertyVariables>
           <properties>
             <configurationParameters>junit.jupiter.execution.timeout.default = 5m</configurationParameters>
           </properties>

@@ -30,21 +30,26 @@ share_classes() {
   build=$(stat -L -c '%i %s %y' "$jar" "$program" | cksum)
   local stem=$folder/${place% *}
   local archive=$stem-${build% *}.jsa
-  [[ -e $archive ]] || { mkdir -p "$folder" && make_archive 9>"$folder/lock"; }
+  is_intact || { mkdir -p "$folder" && make_archive 9>"$folder/lock"; } || return
   [[ -s $archive ]] && options+=(-XX:SharedArchiveFile="$archive")
+}
+
+# Java 17 crashes on an archive that is cut short.
+is_intact() {
+  [[ -e $archive && -e $archive.sum && $(cksum <"$archive") == "$(<"$archive.sum")" ]]
 }
 
 # Of several launchers that start at once, one does this and the others go without. An empty
 # archive says that this JVM cannot make one.
 make_archive() {
   flock --nonblock 9 || return
-  [[ -e $archive ]] && return
+  is_intact && return
   local draft=$folder/draft
-  rm -f "$draft" "$stem"-*.jsa
-  find "$folder" -name '*.jsa' -mtime +30 -delete
+  rm -f "$draft" "$stem"-*
+  find "$folder" -name '*.jsa*' -mtime +30 -delete
   if ! "$java" "${options[@]}" -XX:ArchiveClassesAtExit="$draft" -XX:+SuppressFatalErrorMessage \
     -jar "$jar" run --memory 8M --json --timeout 30s </dev/null >/dev/null; then
     rm -f "$draft"
   fi
-  touch "$draft" && sync "$draft" && mv "$draft" "$archive"
+  touch "$draft" && cksum <"$draft" >"$archive.sum" && mv "$draft" "$archive"
 }
