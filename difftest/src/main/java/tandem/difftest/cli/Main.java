@@ -2,10 +2,13 @@ package tandem.difftest.cli;
 
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
+import java.io.IOException;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.io.Writer;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import picocli.CommandLine;
@@ -63,7 +66,26 @@ public final class Main {
     }
 
     public static void main(String[] arguments) {
-        System.exit(run(List.of(arguments), writer(FileDescriptor.out), writer(FileDescriptor.err)));
+        PrintWriter out = writer(FileDescriptor.out);
+        PrintWriter err = writer(FileDescriptor.err);
+        int code = run(List.of(arguments), out, err);
+        if (out.checkError() && !isPipe(Path.of("/dev/stdout"))) {
+            err.println(
+                    "tandem: cannot write to standard output, so the result there is incomplete; is the disk full?");
+            code = code == Exit.PASS.code() ? Exit.UNDECIDED.code() : code;
+        }
+        System.exit(code);
+    }
+
+    /** The reader of a pipe may leave when it has seen enough, as {@code head} does. */
+    private static boolean isPipe(Path stream) {
+        int typeBits = 0xf000;
+        int fifo = 0x1000;
+        try {
+            return ((int) Files.getAttribute(stream, "unix:mode") & typeBits) == fifo;
+        } catch (IOException e) {
+            return false;
+        }
     }
 
     /** The commands and their flags, to be read and not run. */
@@ -124,6 +146,13 @@ public final class Main {
             return complain(Exit.UNDECIDED, undecided.reason());
         } else if (e instanceof OutOfMemoryError) {
             return complain(Exit.UNDECIDED, "Java ran out of memory; give it more with TANDEM_JAVA_OPTIONS=-Xmx4g");
+        } else if (e instanceof UnsatisfiedLinkError
+                || e instanceof ExceptionInInitializerError
+                        && String.valueOf(e.getMessage()).contains("zstd")) {
+            return complain(
+                    Exit.UNDECIDED,
+                    "cannot load a native library: " + e.getMessage()
+                            + "\nSet TMPDIR to a folder that has room, and is not mounted noexec.");
         }
         return complain(Exit.UNDECIDED, "internal error: " + e + "; --verbose shows where");
     }

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** A private folder that is deleted, with all that it holds, when it is closed or the JVM ends. */
@@ -16,7 +17,7 @@ public final class Scratch implements AutoCloseable {
 
     private Scratch(Path parent) {
         try {
-            this.folder = Files.createTempDirectory(parent, "tandem-");
+            this.folder = Files.createTempDirectory(parent, "tandem-").toAbsolutePath();
         } catch (IOException e) {
             throw UserFiles.failure(parent, "cannot make a scratch folder", e);
         }
@@ -27,10 +28,12 @@ public final class Scratch implements AutoCloseable {
         return new Scratch(Path.of(System.getProperty("java.io.tmpdir")));
     }
 
-    /** In memory if there is ample room for that many bytes, and otherwise with the other temporary files. */
-    public static Scratch inMemory(long bytes) {
+    /** A folder in memory, if that has ample room for so many bytes. */
+    public static Optional<Scratch> inMemory(long bytes) {
         File memory = SHARED_MEMORY.toFile();
-        return memory.canWrite() && memory.getUsableSpace() > 4 * bytes ? new Scratch(SHARED_MEMORY) : create();
+        return memory.canWrite() && memory.getUsableSpace() > 4 * bytes
+                ? Optional.of(new Scratch(SHARED_MEMORY))
+                : Optional.empty();
     }
 
     public Path resolve(String name) {

@@ -29,7 +29,7 @@ public final class PlainQemu implements AutoCloseable {
     }
 
     public PlainQemu(Qemu qemu, Guest guest, Board board) {
-        this.process = new QemuProcess(qemu, guest, board, List.of(), console);
+        this.process = QemuProcess.tethered(qemu, guest, board, List.of(), console);
     }
 
     /** Waits for the first prompt. */

@@ -1,34 +1,77 @@
 package tandem.difftest.qemu;
 
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
 import java.io.IOException;
-import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
+import java.util.Optional;
+import tandem.difftest.io.Scratch;
 import tandem.difftest.io.UserFiles;
+import tandem.difftest.verdict.UndecidedException;
+import tandem.emulator.BadInputException;
 
 /** A new file of zeros, mapped into this process for QEMU to map too. */
 final class SharedFile implements AutoCloseable {
-    private final Path path;
-    private final RandomAccessFile file;
+    private static final int WRITTEN_AT_ONCE = 1 << 16;
+
+    private final Scratch folder;
+    private final FileChannel file;
     private final ByteBuffer bytes;
 
-    SharedFile(Path path, int size) {
-        this.path = path;
+    /** In memory if there is room, and otherwise with the other temporary files. */
+    static SharedFile create(int size) {
         try {
-            this.file = new RandomAccessFile(path.toFile(), "rw");
-            file.setLength(size);
-            this.bytes = file.getChannel()
-                    .map(FileChannel.MapMode.READ_WRITE, 0, size)
-                    .order(ByteOrder.LITTLE_ENDIAN);
+            Optional<Scratch> memory = Scratch.inMemory(size);
+            if (memory.isPresent()) {
+                return new SharedFile(memory.get(), size);
+            }
+        } catch (IOException | BadInputException e) {
+            // Other runs have taken the room since it was measured.
+        }
+        Scratch temporary = Scratch.create();
+        try {
+            return new SharedFile(temporary, size);
         } catch (IOException e) {
-            throw UserFiles.failure(path, "cannot make the memory to share with QEMU", e);
+            throw new UndecidedException(
+                    "%s: cannot make the %d MiB to share with QEMU: %s; set TMPDIR to a folder with more room"
+                            .formatted(temporary.resolve("").getParent(), size >> 20, UserFiles.reason(e)),
+                    e);
         }
     }
 
+    private SharedFile(Scratch folder, int size) throws IOException {
+        this.folder = folder;
+        FileChannel opened = null;
+        try {
+            opened = FileChannel.open(path(), CREATE_NEW, READ, WRITE);
+            // A hole that finds no room later would be a SIGBUS in mid-run.
+            ByteBuffer zeros = ByteBuffer.allocateDirect(WRITTEN_AT_ONCE);
+            for (int written = 0; written < size; ) {
+                written += opened.write(zeros.clear().limit(Math.min(WRITTEN_AT_ONCE, size - written)), written);
+            }
+            this.bytes = opened.map(FileChannel.MapMode.READ_WRITE, 0, size).order(ByteOrder.LITTLE_ENDIAN);
+        } catch (IOException e) {
+            folder.close();
+            if (opened != null) {
+                opened.close();
+            }
+            throw e;
+        }
+        this.file = opened;
+    }
+
     Path path() {
-        return path;
+        return folder.resolve("memory");
+    }
+
+    /** Deletes the file, once QEMU has mapped it, so that not even kill -9 leaves it. */
+    void unlink() {
+        folder.close();
     }
 
     ByteBuffer bytes() {
@@ -38,10 +81,11 @@ final class SharedFile implements AutoCloseable {
     /** Java unmaps only when it collects garbage, so the file is emptied to give its memory back now. */
     @Override
     public void close() {
-        try (file) {
-            file.setLength(0);
+        try (folder;
+                file) {
+            file.truncate(0);
         } catch (IOException e) {
-            throw UserFiles.failure(path, "cannot release the memory shared with QEMU", e);
+            throw UserFiles.failure(path(), "cannot release the memory shared with QEMU", e);
         }
     }
 }

@@ -12,7 +12,6 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.Supervisor;
-import tandem.difftest.io.Scratch;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.TraceSink;
 import tandem.difftest.verdict.UndecidedException;
@@ -47,14 +46,16 @@ public final class TracedQemu implements AutoCloseable {
     public TracedQemu(Qemu qemu, Guest guest, Board board, Supervisor supervisor) {
         this.qemu = qemu;
         this.supervisor = supervisor;
-        try (Scratch memoryFiles = Scratch.inMemory((long) board.ramBytes() + Ring.BYTES)) {
-            SharedFile ringFile = share(memoryFiles.resolve("ring"), Ring.BYTES);
-            SharedFile ramFile = share(memoryFiles.resolve("ram"), board.ramBytes());
+        try {
+            SharedFile ringFile = share(Ring.BYTES);
+            SharedFile ramFile = share(board.ramBytes());
             this.ring = new Ring(ringFile.bytes(), board.harts(), CHECKPOINT_INTERVAL, ExitWatch.tohost(guest.kernel().symbols()));
             this.ram = new MappedRam(Board.RAM, ramFile.bytes());
             this.process =
                     Plugin.load(plugin -> start(guest, board, flags(board, plugin, ringFile.path(), ramFile.path())));
             closers.push(process::close);
+            ringFile.unlink();
+            ramFile.unlink();
         } catch (RuntimeException e) {
             close();
             throw e;
@@ -74,8 +75,8 @@ public final class TracedQemu implements AutoCloseable {
         return starting;
     }
 
-    private SharedFile share(Path path, int size) {
-        SharedFile file = new SharedFile(path, size);
+    private SharedFile share(int size) {
+        SharedFile file = SharedFile.create(size);
         closers.push(file::close);
         return file;
     }

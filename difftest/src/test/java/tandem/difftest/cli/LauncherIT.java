@@ -1,6 +1,7 @@
 package tandem.difftest.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -17,6 +18,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.io.Tail;
+import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 
 /** The packaged product, in a process of its own, when that process or its QEMU is disturbed. */
@@ -88,15 +90,52 @@ class LauncherIT {
     }
 
     @Test
-    void qemuEndsByItselfWhenTheJvmIsKilled() throws Exception {
-        try (ChildProcess tandem = start("diff", "--qemu", Qemus.any(), "--cmd", "usertests")) {
-            ProcessHandle qemu = qemuOf(tandem);
-            signal("KILL", tandem.pid());
-            // An orphan that nobody reaps keeps its id, but loses its command line.
-            while (qemu.info().commandLine().orElse("").contains("ring=")) {
+    void qemuEndsByItselfAndNoDraftIsLeftWhenTheJvmIsKilled() throws Exception {
+        try (ChildProcess tandem = startLongDiff()) {
+            killAndAwaitTheEndOf(tandem, qemuOf(tandem));
+            assertThat(temporary).isEmptyDirectory();
+        }
+    }
+
+    /** Such a QEMU has no plugin to notice for it. */
+    @Test
+    void theQemuThatConfirmsAFindingEndsWhenTheJvmIsKilled() throws Exception {
+        Path finding = Files.writeString(temporary.resolve("case"), """
+                {"version": 1, "program": [{"op": "sbrk", "by": 8192}, {"op": "read-file", "at": "heap + 0xff8", "size": 16}]}
+                """);
+        Path pid = temporary.resolve("pid");
+        Path stopped = Files.writeString(temporary.resolve("qemu"), """
+                #!/bin/sh
+                [ "$1" = --version ] || echo $$ >'%s'
+                exec '%s' "$@" -S
+                """.formatted(pid, Qemus.any()));
+        assertThat(stopped.toFile().setExecutable(true)).isTrue();
+        try (ChildProcess tandem =
+                start("fuzz", "replay", finding.toString(), "--variant", "bug-span", "--qemu", stopped.toString())) {
+            while (Files.notExists(pid) || !Files.readString(pid).endsWith("\n")) {
+                assertThat(tandem.isAlive())
+                        .as("%s%s", output, tandem.errorText())
+                        .isTrue();
                 Thread.sleep(20);
             }
-            assertThat(temporary).isEmptyDirectory();
+            killAndAwaitTheEndOf(
+                    tandem,
+                    ProcessHandle.of(Long.parseLong(Files.readString(pid).strip()))
+                            .orElseThrow());
+        }
+    }
+
+    private static void killAndAwaitTheEndOf(ChildProcess tandem, ProcessHandle qemu) throws IOException {
+        signal("KILL", tandem.pid());
+        try {
+            // An orphan that nobody reaps keeps its id, but loses its command line.
+            assertTimeoutPreemptively(Duration.ofMinutes(1), () -> {
+                while (qemu.info().commandLine().orElse("").contains("-machine")) {
+                    Thread.sleep(20);
+                }
+            });
+        } finally {
+            qemu.destroyForcibly();
         }
     }
 
@@ -109,6 +148,8 @@ class LauncherIT {
             assertThat(exitOf(tandem)).isEqualTo(3);
             assertThat(output.toString()).contains(message);
             assertThat(qemu.isAlive()).isFalse();
+            // Either nothing had run yet, or the recording says that its run did not finish.
+            assertThat(Cli.run("check", temporary.resolve("run")).exit()).isIn(2, 3);
         }
     }
 
