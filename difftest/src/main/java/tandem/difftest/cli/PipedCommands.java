@@ -58,11 +58,24 @@ final class PipedCommands implements Iterator<String> {
 
     private Optional<String> readLine() {
         try {
-            return Optional.ofNullable(lines.readLine())
+            return Optional.ofNullable(boundedLine())
                     .filter(line -> !line.contains(QUIT))
                     .map(line -> line.replace("\uFEFF", ""));
         } catch (IOException e) {
             return Optional.empty();
         }
+    }
+
+    /** Stops early in a line that is far too long for the shell, since it may have no end. */
+    private @Nullable String boundedLine() throws IOException {
+        StringBuilder line = new StringBuilder();
+        int next = lines.read();
+        if (next < 0) {
+            return null;
+        }
+        for (; next >= 0 && next != '\n' && line.length() < 2 * Script.LONGEST_COMMAND; next = lines.read()) {
+            line.append((char) next);
+        }
+        return line.toString().replaceFirst("\r$", "");
     }
 }
