@@ -83,6 +83,7 @@ final class Container {
     static final class Reader implements AutoCloseable {
         private final Path path;
         private final FileChannel channel;
+        private final long length;
 
         Reader(Path path) {
             this.path = path;
@@ -92,7 +93,8 @@ final class Container {
                 throw UserFiles.failure(path, "cannot read the recording", e);
             }
             try {
-                verify(channel.size());
+                this.length = channel.size();
+                verify(length);
             } catch (IOException e) {
                 close();
                 throw UserFiles.failure(path, "cannot read the recording", e);
@@ -148,18 +150,23 @@ final class Container {
             int unpacked = sizes.getInt();
             if (unpacked < 0 || unpacked > limit || packed < 0 || packed > Zstd.compressBound(unpacked)) {
                 throw damaged("a block is larger than the limit of " + (limit >> 20) + " MiB");
+            } else if (packed > length - position - BLOCK_HEADER_BYTES) {
+                throw damaged("it ends before its last record");
             }
             try {
                 byte[] bytes = Zstd.decompress(
                         read(position + BLOCK_HEADER_BYTES, packed).array(), unpacked);
+                if (bytes.length != unpacked) {
+                    throw damaged("a block is shorter than it claims");
+                }
                 return new Block(ByteBuffer.wrap(bytes), position + BLOCK_HEADER_BYTES + packed);
             } catch (ZstdException e) {
                 throw damaged("a block does not unpack: " + e.getMessage());
             }
         }
 
-        private ByteBuffer read(long position, int length) {
-            ByteBuffer bytes = buffer(length);
+        private ByteBuffer read(long position, int count) {
+            ByteBuffer bytes = buffer(count);
             try {
                 while (bytes.hasRemaining()) {
                     if (channel.read(bytes, position + bytes.position()) < 0) {

@@ -23,6 +23,7 @@ final class Lines {
     private int next;
     private int limit;
     private long number;
+    private long dropped;
     private boolean ended;
     private boolean cutShort;
 
@@ -66,6 +67,7 @@ final class Lines {
 
     private boolean refill() {
         System.arraycopy(bytes, next, bytes, 0, limit - next);
+        dropped += next;
         limit -= next;
         next = 0;
         if (limit == LONGEST) {
@@ -88,6 +90,11 @@ final class Lines {
             cutShort = true;
             return -1;
         }
+    }
+
+    /** How many bytes of the stream the lines so far have taken. */
+    long position() {
+        return dropped + next;
     }
 
     /** Of the present line, from one. */

@@ -19,6 +19,9 @@ final class Parser {
     /** A space, a name padded to 8, a space and 16 digits. */
     private static final int FIELD_WIDTH = 26;
 
+    /** A log may have any length, so this is what ends a small archive that unpacks to no end of other text. */
+    private static final int WIDEST_GAP = 4 << 20;
+
     private static final long EVERY_FIELD = (1L << Fields.COUNT) - 1;
     private static final long EMULATED_FIELDS = (1L << Fields.FIRST_HYPERVISOR_CSR) - 1;
 
@@ -55,7 +58,13 @@ final class Parser {
     /** The next entry, or null at the end. A dump's {@code cancelled} is final only once the one after it is read. */
     @Nullable
     Entry next() {
+        long farthest = lines.position() + WIDEST_GAP;
         while (lines.advance()) {
+            if (lines.position() > farthest) {
+                throw lines.problem(
+                        lines.number(),
+                        "the text has gone on for more than the limit of 4 MiB without a record of QEMU's -d cpu");
+            }
             Entry entry = readFields() ? finishedDump() : readOtherLine();
             if (entry != null) {
                 return entry;

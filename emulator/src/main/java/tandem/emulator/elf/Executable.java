@@ -6,7 +6,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import net.fornwall.jelf.ElfFile;
+import net.fornwall.jelf.ElfSectionHeader;
 import net.fornwall.jelf.ElfSegment;
+import net.fornwall.jelf.ElfStringTable;
 import net.fornwall.jelf.ElfSymbol;
 import net.fornwall.jelf.ElfSymbolTableSection;
 import tandem.emulator.BadInputException;
@@ -20,6 +22,10 @@ public final class Executable {
     private static final int PROGRAM_HEADER_BYTES = 56;
     private static final int SECTION_COUNT = 60;
     private static final int RISCV = 243;
+    private static final int SYMBOL_BYTES = 24;
+    private static final int MOST_SEGMENTS = 64;
+    private static final int MOST_SYMBOLS = 500_000;
+    private static final int MOST_NAME_BYTES = 32 << 20;
 
     private final String name;
     private final byte[] file;
@@ -27,6 +33,8 @@ public final class Executable {
     private final Symbols symbols;
 
     private record Segment(long address, long memoryBytes, int offset, int fileBytes) {}
+
+    private record Section(int type, long offset, long size, int link, long entryBytes) {}
 
     /** Parses {@code file}, which messages will call {@code name}. */
     public Executable(String name, byte[] file) {
@@ -106,34 +114,69 @@ public final class Executable {
             if (header.p_type != ElfSegment.PT_LOAD || header.p_memsz == 0) {
                 continue;
             }
-            if (!liesInFile(header.p_offset, header.p_filesz) || header.p_filesz > header.p_memsz) {
+            if (!liesInFile(header.p_offset, header.p_filesz)
+                    || Long.compareUnsigned(header.p_filesz, header.p_memsz) > 0) {
                 throw refusal("the ELF file is cut short: segment " + i + " runs past its end");
             }
             segments.add(new Segment(header.p_paddr, header.p_memsz, (int) header.p_offset, (int) header.p_filesz));
         }
         if (segments.isEmpty()) {
             throw refusal("this ELF file has nothing to load; is it an object file, and not a linked kernel?");
+        } else if (segments.size() > MOST_SEGMENTS) {
+            throw refusal("this ELF file has more than the limit of " + MOST_SEGMENTS + " segments to load");
         }
     }
 
+    /** The library allocates what a header claims, so it is asked for two sections only, and their claims are checked. */
     private Symbols readSymbols(ElfFile elf) {
+        int tableIndex = -1;
         for (int i = 0; i < elf.e_shnum; i++) {
-            // The library allocates what a header claims, so the claim is checked first.
-            ByteBuffer header = ByteBuffer.wrap(file).order(ByteOrder.LITTLE_ENDIAN);
-            int start = Math.toIntExact(elf.e_shoff + (long) i * elf.e_shentsize);
-            int noBits = 8;
-            if (header.getInt(start + 4) != noBits
-                    && !liesInFile(header.getLong(start + 24), header.getLong(start + 32))) {
+            Section section = section(elf, i);
+            if (section.type != ElfSectionHeader.SHT_NOBITS && !liesInFile(section.offset, section.size)) {
                 throw refusal("the ELF file is cut short: section " + i + " runs past its end");
             }
+            tableIndex = section.type == ElfSectionHeader.SHT_SYMTAB ? i : tableIndex;
         }
-        ElfSymbolTableSection table = elf.getSymbolTableSection();
-        return new Symbols(Arrays.stream(table == null ? new ElfSymbol[0] : table.symbols)
-                .filter(symbol -> symbol.st_shndx > 0 && symbol.st_name != 0 && symbol.getType() <= ElfSymbol.STT_FUNC)
-                .map(symbol -> new Symbols.Symbol(symbol.getName(), symbol.st_value, symbol.st_size))
-                .filter(symbol ->
-                        !symbol.name().startsWith("$") && !symbol.name().startsWith(".L"))
-                .toList());
+        if (tableIndex < 0) {
+            return new Symbols(List.of());
+        }
+        Section table = section(elf, tableIndex);
+        if (table.entryBytes != SYMBOL_BYTES || section(elf, table.link).type != ElfSectionHeader.SHT_STRTAB) {
+            throw refusal("the ELF file is damaged: its symbol table cannot be read");
+        } else if (table.size / SYMBOL_BYTES > MOST_SYMBOLS) {
+            throw refusal("the ELF file has more than the limit of 500,000 symbols; strip it");
+        }
+        return named(((ElfSymbolTableSection) elf.getSection(tableIndex)).symbols, (ElfStringTable)
+                elf.getSection(table.link));
+    }
+
+    private Section section(ElfFile elf, int index) {
+        ByteBuffer header = ByteBuffer.wrap(file).order(ByteOrder.LITTLE_ENDIAN);
+        int start = Math.toIntExact(elf.e_shoff + (long) index * elf.e_shentsize);
+        return new Section(
+                header.getInt(start + 4),
+                header.getLong(start + 24),
+                header.getLong(start + 32),
+                header.getInt(start + 40),
+                header.getLong(start + 56));
+    }
+
+    private Symbols named(ElfSymbol[] table, ElfStringTable names) {
+        List<Symbols.Symbol> kept = new ArrayList<>();
+        long nameBytes = 0;
+        for (ElfSymbol symbol : table) {
+            if (symbol.st_shndx <= 0 || symbol.st_name == 0 || symbol.getType() > ElfSymbol.STT_FUNC) {
+                continue;
+            }
+            String text = names.get(symbol.st_name);
+            nameBytes += text.length();
+            if (nameBytes > MOST_NAME_BYTES) {
+                throw refusal("the names of the ELF file's symbols are longer than the limit of 32 MiB; strip it");
+            } else if (!text.startsWith("$") && !text.startsWith(".L")) {
+                kept.add(new Symbols.Symbol(text, symbol.st_value, symbol.st_size));
+            }
+        }
+        return new Symbols(kept);
     }
 
     private boolean liesInFile(long offset, long length) {

@@ -7,7 +7,7 @@ import tandem.difftest.fuzz.program.ProgramJson;
 
 /** A finding as a file. Only its program is read back, so that a replay is judged afresh. */
 public final class CaseFile {
-    private static final StoredJson FORMAT = new StoredJson("tandem fuzz case", 1);
+    private static final StoredJson FORMAT = new StoredJson("tandem fuzz case", 1, 1 << 20);
 
     private record Contents(String kind, String severity, String summary, Program program) {}
 

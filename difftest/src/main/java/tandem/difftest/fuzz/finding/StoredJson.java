@@ -1,9 +1,12 @@
 package tandem.difftest.fuzz.finding;
 
+import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
 import com.fasterxml.jackson.databind.DeserializationContext;
 import com.fasterxml.jackson.databind.DeserializationFeature;
@@ -26,9 +29,17 @@ import tandem.difftest.io.UserFiles;
 import tandem.emulator.BadInputException;
 
 /** The fuzzer's JSON files. Each is an object that names its format and has a version. */
-public record StoredJson(String format, int version) {
+public record StoredJson(String format, int version, int largest) {
     private static final int LARGEST = 64 << 20;
-    private static final ObjectMapper MAPPER = JsonMapper.builder()
+
+    /** A tree takes many times the room of its text. */
+    private static final long MOST_TOKENS = 4_000_000;
+
+    private static final ObjectMapper MAPPER = JsonMapper.builder(JsonFactory.builder()
+                    .streamReadConstraints(StreamReadConstraints.builder()
+                            .maxTokenCount(MOST_TOKENS)
+                            .build())
+                    .build())
             .enable(
                     DeserializationFeature.FAIL_ON_TRAILING_TOKENS,
                     DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES)
@@ -41,6 +52,10 @@ public record StoredJson(String format, int version) {
                     .addDeserializer(Program.class, new Reader()))
             .build();
 
+    public StoredJson(String format, int version) {
+        this(format, version, LARGEST);
+    }
+
     public void write(Path file, Object contents) {
         ObjectNode json = MAPPER.createObjectNode().put("format", format).put("version", version);
         json.setAll(MAPPER.<ObjectNode>valueToTree(contents));
@@ -49,11 +64,14 @@ public record StoredJson(String format, int version) {
 
     /** Jackson tells UTF-8 from UTF-16, with a byte-order mark or without. */
     public <T> T read(Path file, Function<JsonNode, T> reader) {
-        byte[] bytes = UserFiles.read(file, format, LARGEST);
+        byte[] bytes = UserFiles.read(file, format, largest);
         try {
             JsonNode json = MAPPER.readTree(bytes);
             checkHeader(json);
             return reader.apply(json);
+        } catch (StreamConstraintsException e) {
+            String excess = e.getOriginalMessage().replaceAll(", from `[^`]*`", "");
+            throw new BadInputException("%s: the %s is past a limit: %s".formatted(file, format, excess), e);
         } catch (JsonProcessingException e) {
             String line =
                     e.getLocation() == null ? "" : " at line " + e.getLocation().getLineNr();
