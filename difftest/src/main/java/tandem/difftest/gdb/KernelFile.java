@@ -14,7 +14,8 @@ record KernelFile(Executable kernel) {
     /** The reply to a vFile packet, whose first field is the operation. */
     String answer(Fields fields) {
         return switch (fields.text(0)) {
-            case "setfs", "close" -> "F0";
+            case "setfs" -> "F0";
+            case "close" -> fields.number(1) == DESCRIPTOR ? "F0" : BAD_DESCRIPTOR;
             case "open" ->
                 fields.decoded(1).equals(NAME) && fields.number(2) == READ_ONLY ? "F" + DESCRIPTOR : NO_SUCH_FILE;
             case "pread" -> {

@@ -57,6 +57,9 @@ final class Stub {
     /** The only hart that the older packets resume, if GDB named one. */
     private int resumed = Motion.NO_HART;
 
+    private Motion.Stop lastStop;
+    private List<String> theirFeatures = List.of();
+
     Stub(Connection connection, Cursor cursor, Executable kernel) {
         this.connection = connection;
         this.cursor = cursor;
@@ -65,6 +68,7 @@ final class Stub {
         this.harts = cursor.machine().harts();
         this.selected = cursor.hart().id();
         this.current = selected;
+        this.lastStop = Motion.Stop.trap(cursor.position(), selected, "");
     }
 
     /** False once the debugger has taken its leave. */
@@ -84,7 +88,10 @@ final class Stub {
     private String reply(String name, String arguments) throws IOException {
         Fields fields = Fields.of(arguments);
         return switch (name) {
-            case "qSupported" -> FEATURES;
+            case "qSupported" -> {
+                theirFeatures = fields.all();
+                yield FEATURES;
+            }
             case "QStartNoAckMode" -> {
                 connection.stopAcknowledging();
                 yield OK;
@@ -95,7 +102,7 @@ final class Stub {
             case "qAttached" -> "1";
             case "D", "vKill" -> OK;
 
-            case "?" -> report(Motion.Stop.trap(cursor.position(), selected, ""));
+            case "?" -> report(lastStop);
             case "qC" -> "QC" + thread(selected);
             case "qfThreadInfo" ->
                 harts.stream().map(hart -> thread(hart.id())).collect(Collectors.joining(",", "m", ""));
@@ -182,7 +189,7 @@ final class Stub {
         return new Motion.Request(name.startsWith("b"), stepping, hart -> only == Motion.NO_HART || hart == only);
     }
 
-    /** Reads a list such as {@code s:2;c}. A signal cannot be delivered, and is dropped. */
+    /** Reads a list such as {@code s:2;c}. The first action that names a hart is its own. A signal cannot be delivered, and is dropped. */
     private Motion.Request actions(String list) {
         int stepping = Motion.NO_HART;
         Set<Integer> named = new HashSet<>();
@@ -192,7 +199,8 @@ final class Stub {
                 throw new Fields.MalformedException();
             }
             int hart = fields.all().size() > 1 ? hart(fields, 1, Motion.NO_HART) : Motion.NO_HART;
-            if (stepping == Motion.NO_HART && Character.toLowerCase(action.charAt(0)) == 's') {
+            boolean isNew = !named.contains(hart) && !named.contains(Motion.NO_HART);
+            if (isNew && stepping == Motion.NO_HART && Character.toLowerCase(action.charAt(0)) == 's') {
                 stepping = hart == Motion.NO_HART ? current : hart;
             }
             named.add(hart);
@@ -218,7 +226,11 @@ final class Stub {
     private String report(Motion.Stop stop) {
         selected = stop.hart();
         current = selected;
-        return "T%02xthread:%s;%s".formatted(stop.signal(), thread(stop.hart()), stop.reason());
+        lastStop = stop;
+        // A debugger is told of a breakpoint as the reason only if it has asked to be.
+        boolean isUnasked = stop.reason().endsWith("break:;")
+                && !theirFeatures.contains(stop.reason().replace(":;", "+"));
+        return "T%02xthread:%s;%s".formatted(stop.signal(), thread(stop.hart()), isUnasked ? "" : stop.reason());
     }
 
     /** The hart that a thread id names, or {@code any} for the ids that name none. */

@@ -82,6 +82,21 @@ class ProtocolTest {
     }
 
     @Test
+    void aStopIsToldInWordsThatTheDebuggerAskedForAndAgainOnRequest() throws IOException {
+        String pc = echo.window(10, 1).get(0).get("pc").asText().substring(2);
+        Debuggee debuggee = new Debuggee(echo, 0);
+        try (Socket socket = debuggee.connect()) {
+            ask(socket, "Z0," + pc + ",2");
+            assertThat(ask(socket, "vCont;c:1;s:1")).isEqualTo("T05thread:1;");
+            assertThat(position(socket)).isEqualTo(10);
+            ask(socket, "qSupported:multiprocess+;swbreak+");
+            assertThat(ask(socket, "?")).isEqualTo("T05thread:1;swbreak:;");
+            assertThat(ask(socket, "vFile:close:4")).isEqualTo("F-1,9");
+        }
+        debuggee.result().expectExit(0);
+    }
+
+    @Test
     void anInterruptStopsARunInEitherDirection() throws IOException {
         Debuggee debuggee = new Debuggee(echo, 1000);
         try (Socket socket = debuggee.connect()) {
