@@ -50,7 +50,7 @@ public final class QemuProcess implements AutoCloseable {
             command.addAll(
                     machineFlags(board, files.write("kernel", guest.kernel().bytes())));
             if (guest.hasDisk()) {
-                command.addAll(diskFlags(board, files.write("disk", guest.disk())));
+                command.addAll(diskFlags(files.write("disk", guest.disk())));
             }
             command.addAll(flags);
             this.process = new ChildProcess(command, console);
@@ -74,6 +74,8 @@ public final class QemuProcess implements AutoCloseable {
                 "none",
                 "-kernel",
                 kernel.toString(),
+                "-global",
+                "virtio-mmio.force-legacy=" + board.legacyVirtio(),
                 "-nodefaults",
                 "-no-user-config",
                 "-no-reboot",
@@ -85,11 +87,12 @@ public final class QemuProcess implements AutoCloseable {
                 "chardev:console");
     }
 
-    private static List<String> diskFlags(Board board, Path disk) {
+    private static List<String> diskFlags(Path disk) {
         return List.of(
-                "-global", "virtio-mmio.force-legacy=" + board.legacyVirtio(),
-                "-drive", "file=" + escape(disk) + ",if=none,format=raw,cache=unsafe,id=disk",
-                "-device", "virtio-blk-device,drive=disk,bus=virtio-mmio-bus.0");
+                "-drive",
+                "file=" + escape(disk) + ",if=none,format=raw,cache=unsafe,id=disk",
+                "-device",
+                "virtio-blk-device,drive=disk,bus=virtio-mmio-bus.0");
     }
 
     /** A path as the value of an option, in which QEMU wants commas doubled. */

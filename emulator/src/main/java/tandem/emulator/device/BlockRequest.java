@@ -1,66 +1,55 @@
 package tandem.emulator.device;
 
-import java.util.List;
-import java.util.Optional;
-import tandem.emulator.device.Virtqueue.Buffer;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import tandem.emulator.memory.Memory;
 
-/** A virtio block request in its usual framing: a header, the data, and a byte for the status. */
-record BlockRequest(Buffer header, List<Buffer> data, Buffer status) {
+/** A virtio block request. The device reads a header and the data to write, and writes the data read and a status. */
+record BlockRequest(Buffers readable, Buffers writable) {
     static final int SECTOR = 512;
 
     private static final int HEADER_BYTES = 16;
     private static final int READ = 0;
     private static final int WRITE = 1;
     private static final int FLUSH = 4;
+    private static final int GET_ID = 8;
+    private static final int LEGACY_BARRIER = 1 << 31;
     private static final int OK = 0;
     private static final int IO_ERROR = 1;
     private static final int UNSUPPORTED = 2;
 
-    static Optional<BlockRequest> of(List<Buffer> chain) {
-        Buffer header = chain.get(0);
-        Buffer status = chain.get(chain.size() - 1);
-        return header.length() != HEADER_BYTES || header.deviceWrites() || !status.deviceWrites()
-                ? Optional.empty()
-                : Optional.of(new BlockRequest(header, chain.subList(1, chain.size() - 1), status));
+    boolean isWellFormed() {
+        return readable.length() >= HEADER_BYTES && writable.length() > 0;
     }
 
     /** Carries the request out, and gives the length for the used ring: that of all the device's buffers. */
-    long serve(Memory ram, Memory disk) {
-        long type = ram.read(header.address(), 4);
-        long sector = ram.read(header.address() + 8, 8);
-        int outcome = type == READ || type == WRITE
-                ? transfer(ram, disk, sector, type == READ)
-                : type == FLUSH ? OK : UNSUPPORTED;
-        ram.write(status.address() + status.length() - 1, 1, outcome);
-        return status.length() + lengthOf(buffers(true));
+    long serve(Memory disk) {
+        ByteBuffer header = ByteBuffer.wrap(readable.read(0, HEADER_BYTES)).order(ByteOrder.LITTLE_ENDIAN);
+        int type = header.getInt(0) & ~LEGACY_BARRIER;
+        long room = writable.length() - 1;
+        // Of the other types, QEMU ignores the bit that tells a write from a read.
+        int outcome = switch (type & ~WRITE) {
+            case READ ->
+                transfer(disk, header.getLong(8), type == READ ? room : readable.length() - HEADER_BYTES, type);
+            case FLUSH -> OK;
+            case GET_ID -> {
+                writable.write(0, new byte[room > 0 ? 1 : 0]); // The name is empty.
+                yield OK;
+            }
+            default -> UNSUPPORTED;
+        };
+        writable.write(room, new byte[] {(byte) outcome});
+        return writable.length();
     }
 
-    private int transfer(Memory ram, Memory disk, long sector, boolean reads) {
-        List<Buffer> buffers = buffers(reads);
-        long length = lengthOf(buffers);
+    private int transfer(Memory disk, long sector, long length, int type) {
         if (length % SECTOR != 0 || sector >>> 32 != 0 || !disk.contains(sector * SECTOR, length)) {
             return IO_ERROR;
-        }
-        long position = sector * SECTOR;
-        for (Buffer buffer : buffers) {
-            if (reads) {
-                ram.writeBytes(buffer.address(), disk.readBytes(position, buffer.length()));
-            } else {
-                disk.writeBytes(position, ram.readBytes(buffer.address(), buffer.length()));
-            }
-            position += buffer.length();
+        } else if (type == READ) {
+            writable.write(0, disk.readBytes(sector * SECTOR, (int) length));
+        } else {
+            disk.writeBytes(sector * SECTOR, readable.read(HEADER_BYTES, (int) length));
         }
         return OK;
-    }
-
-    private List<Buffer> buffers(boolean deviceWrites) {
-        return data.stream()
-                .filter(buffer -> buffer.deviceWrites() == deviceWrites)
-                .toList();
-    }
-
-    private static long lengthOf(List<Buffer> buffers) {
-        return buffers.stream().mapToLong(Buffer::length).sum();
     }
 }

@@ -50,8 +50,8 @@ public final class Clint implements Device, Stateful {
     }
 
     @Override
-    public boolean takes(int size) {
-        return size >= 4;
+    public boolean takes(long offset, int size) {
+        return offset < MTIMECMP ? size == 4 : size >= 4;
     }
 
     @Override

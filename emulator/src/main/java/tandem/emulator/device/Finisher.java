@@ -1,7 +1,8 @@
 package tandem.emulator.device;
 
-import tandem.emulator.memory.Device;
 import java.util.function.LongConsumer;
+import tandem.emulator.memory.Device;
+
 /** QEMU's test device, by which a program ends the run and says how it went. */
 public final class Finisher implements Device {
     public static final int PASS = 0x5555;
@@ -17,7 +18,7 @@ public final class Finisher implements Device {
     }
 
     @Override
-    public boolean takes(int size) {
+    public boolean takes(long offset, int size) {
         return size == 2 || size == 4;
     }
 

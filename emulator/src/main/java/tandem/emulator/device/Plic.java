@@ -7,11 +7,13 @@ import tandem.emulator.memory.Device;
 import tandem.emulator.memory.Stateful;
 
 /**
- * The platform-level interrupt controller, for sources 1 to 31. Each hart has two contexts, machine and then
+ * The platform-level interrupt controller, with registers for 95 sources, of which the board wires none
+ * above 31. Each hart has two contexts, machine and then
  * supervisor. As in QEMU, a request stays pending until it is claimed.
  */
 public final class Plic implements Device, Stateful {
-    private static final int SOURCES = 32;
+    private static final int SOURCES = 96;
+    private static final int WORDS = SOURCES / Integer.SIZE;
     private static final int PRIORITY_MASK = 7;
     private static final long PENDING = 0x1000;
     private static final long ENABLES = 0x2000;
@@ -29,7 +31,7 @@ public final class Plic implements Device, Stateful {
 
     public Plic(List<Hart> harts) {
         this.harts = harts;
-        this.enables = new int[2 * harts.size()];
+        this.enables = new int[2 * harts.size() * WORDS];
         this.thresholds = new int[2 * harts.size()];
     }
 
@@ -39,13 +41,13 @@ public final class Plic implements Device, Stateful {
     }
 
     @Override
-    public boolean takes(int size) {
+    public boolean takes(long offset, int size) {
         return size == 4;
     }
 
     @Override
     public long read(long offset, int size) {
-        int enabler = context(offset, ENABLES, ENABLES_STRIDE);
+        int enabler = enableWord(offset);
         int limiter = context(offset, CONTEXTS, CONTEXT_STRIDE);
         int claimer = context(offset, CONTEXTS + CLAIM, CONTEXT_STRIDE);
         if (offset < 4 * SOURCES) {
@@ -62,24 +64,31 @@ public final class Plic implements Device, Stateful {
 
     @Override
     public void write(long offset, int size, long value) {
-        int enabler = context(offset, ENABLES, ENABLES_STRIDE);
+        int enabler = enableWord(offset);
         int limiter = context(offset, CONTEXTS, CONTEXT_STRIDE);
         if (offset < 4 * SOURCES) {
-            priorities[(int) offset / 4] = (int) value & PRIORITY_MASK;
+            priorities[(int) offset / 4] = offset == 0 ? 0 : (int) value & PRIORITY_MASK;
         } else if (enabler >= 0) {
             enables[enabler] = (int) value;
         } else if (limiter >= 0) {
             thresholds[limiter] = (int) value & PRIORITY_MASK;
-        } else if (context(offset, CONTEXTS + CLAIM, CONTEXT_STRIDE) >= 0 && value < SOURCES) {
+        } else if (context(offset, CONTEXTS + CLAIM, CONTEXT_STRIDE) >= 0 && value < Integer.SIZE) {
             claimed &= ~(1 << (int) value);
         }
         updateLines();
     }
 
+    /** Which of all the words of enable bits lies at {@code offset}; or -1. */
+    private int enableWord(long offset) {
+        int word = (int) (offset % ENABLES_STRIDE) / 4;
+        int context = context(offset - 4L * word, ENABLES, ENABLES_STRIDE);
+        return context >= 0 && word < WORDS ? context * WORDS + word : -1;
+    }
+
     /** Which context's register lies at {@code offset}, in an array of them at {@code first}; or -1. */
     private int context(long offset, long first, long stride) {
         long context = (offset - first) / stride;
-        return offset >= first && (offset - first) % stride == 0 && context < enables.length ? (int) context : -1;
+        return offset >= first && (offset - first) % stride == 0 && context < thresholds.length ? (int) context : -1;
     }
 
     private int claim(int context) {
@@ -95,7 +104,7 @@ public final class Plic implements Device, Stateful {
     private int mostUrgent(int context) {
         int best = 0;
         int toBeat = thresholds[context];
-        for (int rest = pending & ~claimed & enables[context]; rest != 0; rest &= rest - 1) {
+        for (int rest = pending & ~claimed & enables[context * WORDS]; rest != 0; rest &= rest - 1) {
             int source = Integer.numberOfTrailingZeros(rest);
             if (priorities[source] > toBeat) {
                 best = source;

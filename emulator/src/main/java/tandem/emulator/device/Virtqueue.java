@@ -1,7 +1,5 @@
 package tandem.emulator.device;
 
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
 import tandem.emulator.memory.Memory;
 
@@ -14,9 +12,17 @@ record Virtqueue(Memory ram, int size, long descriptors, long available, long us
     private static final int NO_INTERRUPT = 1;
     private static final int INDEX = 2;
     private static final int RING = 4;
+    private static final int EVENT_BYTES = 2;
+    private static final int MOST_PIECES = 1024;
 
-    /** A piece of RAM that a descriptor names. */
-    record Buffer(long address, int length, boolean deviceWrites) {}
+    /** QEMU passes what lies outside RAM through a buffer of this size. */
+    private static final int MOST_OUTSIDE_RAM = 4096;
+
+    private record Descriptor(long address, long length, int flags, int next) {
+        boolean has(int flag) {
+            return (flags & flag) != 0;
+        }
+    }
 
     /** The legacy layout: the rings follow the descriptors, and the used ring starts at a multiple of {@code align}. */
     static Virtqueue contiguous(Memory ram, int size, long start, long align) {
@@ -28,8 +34,8 @@ record Virtqueue(Memory ram, int size, long descriptors, long available, long us
     boolean liesInRam() {
         return size > 0
                 && ram.contains(descriptors, (long) DESCRIPTOR_BYTES * size)
-                && ram.contains(available, RING + 2L * size)
-                && ram.contains(used, RING + 8L * size);
+                && ram.contains(available, RING + 2L * size + EVENT_BYTES)
+                && ram.contains(used, RING + 8L * size + EVENT_BYTES);
     }
 
     /** How many requests the driver has offered, modulo 2^16. */
@@ -45,29 +51,59 @@ record Virtqueue(Memory ram, int size, long descriptors, long available, long us
         return (ram.read(available, 2) & NO_INTERRUPT) == 0;
     }
 
+    /** With event indexes: whether the driver asked for an interrupt at the request with this serial number. */
+    boolean wantsInterruptAt(int serial) {
+        return ram.read(available + RING + 2L * size, 2) == serial;
+    }
+
+    /** With event indexes: asks the driver to announce the request with this serial number. */
+    void expect(int serial) {
+        ram.write(used + RING + 8L * size, 2, serial);
+    }
+
     /** The first descriptor of the request with this serial number. */
     int head(int serial) {
         return (int) ram.read(available + RING + 2L * (serial % size), 2);
     }
 
-    /** The buffers of a request, or nothing if its chain loops, is indirect or leaves the table or RAM. */
-    Optional<List<Buffer>> chain(int head) {
-        List<Buffer> buffers = new ArrayList<>();
-        for (int index = head; index < size && buffers.size() < size; ) {
-            long descriptor = descriptors + (long) DESCRIPTOR_BYTES * index;
-            long address = ram.read(descriptor, 8);
-            long length = ram.read(descriptor + 8, 4);
-            long flags = ram.read(descriptor + 12, 2);
-            if (length == 0 || !ram.contains(address, length) || (flags & INDIRECT) != 0) {
+    /** The request that starts at this descriptor, or nothing if QEMU would call its chain an error. */
+    Optional<BlockRequest> request(int head) {
+        if (head >= size) {
+            return Optional.empty();
+        }
+        Descriptor first = descriptor(descriptors, head);
+        if (!first.has(INDIRECT)) {
+            return follow(descriptors, size, head);
+        }
+        return first.length % DESCRIPTOR_BYTES == 0 && ram.contains(first.address, first.length)
+                ? follow(first.address, first.length / DESCRIPTOR_BYTES, 0)
+                : Optional.empty();
+    }
+
+    private Optional<BlockRequest> follow(long table, long entries, int first) {
+        BlockRequest request = new BlockRequest(new Buffers(ram), new Buffers(ram));
+        int index = first;
+        for (int count = 0; index < entries && count < Math.min(entries, MOST_PIECES); count++) {
+            Descriptor piece = descriptor(table, index);
+            boolean isOutOfOrder =
+                    !piece.has(DEVICE_WRITES) && request.writable().length() > 0;
+            (piece.has(DEVICE_WRITES) ? request.writable() : request.readable()).add(piece.address, piece.length);
+            if (piece.length == 0
+                    || isOutOfOrder
+                    || request.readable().outsideRam() + request.writable().outsideRam() > MOST_OUTSIDE_RAM) {
                 break;
+            } else if (!piece.has(HAS_NEXT)) {
+                return Optional.of(request).filter(BlockRequest::isWellFormed);
             }
-            buffers.add(new Buffer(address, (int) length, (flags & DEVICE_WRITES) != 0));
-            if ((flags & HAS_NEXT) == 0) {
-                return Optional.of(buffers);
-            }
-            index = (int) ram.read(descriptor + 14, 2);
+            index = piece.next;
         }
         return Optional.empty();
+    }
+
+    private Descriptor descriptor(long table, int index) {
+        long at = table + (long) DESCRIPTOR_BYTES * index;
+        return new Descriptor(
+                ram.read(at, 8), ram.read(at + 8, 4), (int) ram.read(at + 12, 2), (int) ram.read(at + 14, 2));
     }
 
     void finish(int serial, int head, long bytesWritten) {

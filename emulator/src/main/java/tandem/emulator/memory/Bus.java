@@ -1,11 +1,11 @@
 package tandem.emulator.memory;
 
-import tandem.emulator.isa.Sv39;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import tandem.emulator.isa.Sv39;
 
 /** Says what lies at a physical address: RAM, a device, or nothing. */
 public final class Bus {
@@ -36,7 +36,8 @@ public final class Bus {
 
     /** Stores to such a page must be {@linkplain #stored announced}, and so cannot go through a TLB. */
     public boolean hasWatchedStores(long page) {
-        return !storeWatchers.isEmpty() && storeWatchers.keySet().stream().anyMatch(address -> Sv39.pageOf(address) == page);
+        return !storeWatchers.isEmpty()
+                && storeWatchers.keySet().stream().anyMatch(address -> Sv39.pageOf(address) == page);
     }
 
     public void stored(long address) {
@@ -46,7 +47,8 @@ public final class Bus {
     /** The region whose device takes this access, or null. */
     public @Nullable Region regionAt(long address, int size) {
         for (Region region : regions) {
-            if (Long.compareUnsigned(address - region.base, region.size) < 0 && region.device.takes(size)) {
+            if (Long.compareUnsigned(address - region.base, region.size) < 0
+                    && region.device.takes(address - region.base, size)) {
                 return region;
             }
         }

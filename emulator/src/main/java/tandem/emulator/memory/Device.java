@@ -7,7 +7,7 @@ public interface Device {
     void write(long offset, int size, long value);
 
     /** An access that the device does not take is an access fault. */
-    default boolean takes(int size) {
+    default boolean takes(long offset, int size) {
         return true;
     }
 }

@@ -35,7 +35,10 @@ class VirtioBlockTest {
 
     private void describe(int index, long address, int length, int flags, int next) {
         ram.write(QUEUE + 16L * index, 8, address);
-        ram.write(QUEUE + 16L * index + 8, 8, length | ((long) flags << 32) | ((long) next << 48));
+        ram.write(
+                QUEUE + 16L * index + 8,
+                8,
+                Integer.toUnsignedLong(length) | ((long) flags << 32) | ((long) next << 48));
     }
 
     private void offerRead(long sector) {
@@ -78,11 +81,14 @@ class VirtioBlockTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"0x80003000, 1", "0x1000, 2", "0x8000ff00, 2", "0x80003000, 9"})
-    void aChainThatLoopsOrLeavesRamStopsTheDevice(long address, int next) {
+    @CsvSource({"0x80003000, 512, 1", "0x40000000, 8192, 2", "0x8000ff00, -512, 2", "0x80003000, 512, 9"})
+    void aChainThatLoopsOrLiesFarOutsideRamStopsTheDevice(long address, int length, int next) {
         offerRead(0);
-        describe(1, address, 512, 3, next);
+        describe(1, address, length, 3, next);
         VirtioBlock device = device(false);
+        // Only a driver that accepts version 1 is told.
+        device.write(0x24, 4, 1);
+        device.write(0x20, 4, 1);
         device.write(VirtioBlock.QUEUE_NOTIFY, 4, 0);
         assertThat(device.read(0x70, 4)).isEqualTo(0x40);
         assertThat(ram.read(USED + 2, 2)).isZero();
