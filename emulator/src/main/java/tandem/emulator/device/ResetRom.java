@@ -7,11 +7,14 @@ import tandem.emulator.memory.Device;
 
 /** The code at the reset vector. It enters the kernel with the hart's id in a0 and the device tree's address in a1. */
 public final class ResetRom implements Device {
+    /** How much of it can hold anything. */
+    public static final int BYTES = 4096;
+
     private static final int ENTRY_OFFSET = 24;
     private static final int DEVICE_TREE_OFFSET = 32;
     private static final int FIRMWARE_INFO_OFFSET = 40;
 
-    private final ByteBuffer contents = ByteBuffer.allocate(64).order(ByteOrder.LITTLE_ENDIAN);
+    private final ByteBuffer contents = ByteBuffer.allocate(BYTES).order(ByteOrder.LITTLE_ENDIAN);
 
     public ResetRom(long entry, long deviceTree) {
         contents.put(Assembler.assemble(0, """
@@ -23,6 +26,11 @@ public final class ResetRom implements Device {
                 jalr  zero, 0(t0)
                 """.formatted(FIRMWARE_INFO_OFFSET, DEVICE_TREE_OFFSET, ENTRY_OFFSET)));
         contents.putLong(ENTRY_OFFSET, entry).putLong(DEVICE_TREE_OFFSET, deviceTree);
+    }
+
+    /** Puts in a 16-bit part of the boot code of another machine, which this one is to follow. */
+    public void adopt(int offset, short parcel) {
+        contents.putShort(offset, parcel);
     }
 
     @Override

@@ -31,6 +31,14 @@ final class Atomics implements Stateful {
 
     /** The value for rd. */
     long execute(Instruction i, long address, long operand) {
+        if (hart.profile.has(Trait.ATOMICS_AS_SPECIFIED)) {
+            requireAligned(address, i.size(), i.kind() == Kind.LOAD_RESERVED);
+            if (i.kind() == Kind.STORE_CONDITIONAL) {
+                return storeIfReserved(address, i.size(), operand);
+            } else if (i.kind() == Kind.ATOMIC) {
+                hart.mmu.probeStore(address, i.size());
+            }
+        }
         if (i.kind() == Kind.LOAD_RESERVED) {
             reservedValue = loadAligned(address, i.size());
             reservedAddress = address;
@@ -42,6 +50,26 @@ final class Atomics implements Stateful {
         long old = loadForAmo(address, i.size());
         data.store(address, i.size(), i.function().applyAsLong(old, Alu.signExtend(operand, i.size())));
         return old;
+    }
+
+    private void requireAligned(long address, int size, boolean onlyLoads) {
+        if (address % size != 0) {
+            Access access = onlyLoads ? Access.LOAD : Access.STORE;
+            hart.mayRaise(Choices.Kind.MISALIGNED_ATOMIC, access.accessFault, address);
+            throw hart.exception(onlyLoads ? Cause.LOAD_MISALIGNED : Cause.STORE_MISALIGNED, address);
+        }
+    }
+
+    /** The specification's sc. Whoever steps the harts drops a reservation that another hart's store breaks. */
+    private long storeIfReserved(long address, int size, long value) {
+        boolean succeeds = address == reservedAddress && hart.inputs.take(Inputs.Kind.SC_FAILURE, 0) == 0;
+        if (succeeds) {
+            data.store(address, size, value);
+        } else if (hart.choices.raises(Choices.Kind.FAILING_SC, Cause.STORE_PAGE_FAULT)) {
+            hart.mmu.probeStore(address, size);
+        }
+        dropReservation();
+        return succeeds ? 0 : FAILED;
     }
 
     private long storeConditional(long address, int size, long value) {

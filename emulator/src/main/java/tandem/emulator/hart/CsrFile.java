@@ -14,6 +14,10 @@ import tandem.emulator.memory.Stateful;
  */
 final class CsrFile implements Stateful {
     private static final long MISA = 0x8000_0000_0014_11adL;
+    private static final long MISA_HYPERVISOR = 1 << ('H' - 'A');
+    private static final long PLAIN_EXCEPTIONS = 0xb3fe;
+    private static final long PMP_ADDRESS = (1L << 54) - 1;
+    private static final long PMP_OPEN = 0x1f;
     private static final long XLEN_64 = 2;
     private static final long DIRTY = 3;
     private static final long RESERVED_PRIVILEGE = 2;
@@ -59,6 +63,28 @@ final class CsrFile implements Stateful {
         hold(Csr.MSTATUS, Status.UXL.with(Status.SXL.with(0, XLEN_64), XLEN_64));
         hold(Csr.MIDELEG, HYPERVISOR_INTERRUPTS);
         hold(Csr.MENVCFG, profile.has(Trait.SVADU) ? ENVCFG_ADUE : 0);
+        if (profile.has(Trait.NO_HYPERVISOR_BITS)) {
+            hold(Csr.MISA, MISA & ~MISA_HYPERVISOR);
+            hold(Csr.MIDELEG, 0);
+        }
+        if (profile.has(Trait.PMP_STARTS_OPEN)) {
+            hold(Csr.PMPADDR0, PMP_ADDRESS);
+            hold(Csr.PMPCFG0, PMP_OPEN);
+        }
+    }
+
+    /** The bits that QEMU can set in a CSR, and that are zero under this profile. */
+    private long absentBits(Csr csr) {
+        boolean plain = profile.has(Trait.NO_HYPERVISOR_BITS);
+        boolean masked = profile.has(Trait.ADDRESS_CSRS_ARE_MASKED);
+        return switch (csr) {
+            case MSTATUS -> plain ? Status.maskOf(Status.GVA, Status.MPV) : 0;
+            case MIE, MIDELEG -> plain ? HYPERVISOR_INTERRUPTS | LOCAL_INTERRUPTS : 0;
+            case MEDELEG -> plain ? ~PLAIN_EXCEPTIONS : 0;
+            case MEPC, SEPC -> masked ? 1 : 0;
+            case MTVEC, STVEC -> masked ? 2 : 0;
+            default -> masked && csr.isPmp() && csr.number() >= Csr.PMPADDR0.number() ? ~PMP_ADDRESS : 0;
+        };
     }
 
     /** The stored value, before any view is applied. */
@@ -107,6 +133,12 @@ final class CsrFile implements Stateful {
     }
 
     void write(Csr csr, long value) {
+        long present = ~absentBits(csr);
+        writeAsQemu(csr, value & present);
+        hold(csr, held(csr) & present);
+    }
+
+    private void writeAsQemu(Csr csr, long value) {
         boolean wide = profile.has(Trait.WIDE_MASKS);
         switch (csr) {
             case MSTATUS -> writeStatus(value, -1);

@@ -1,6 +1,7 @@
 package tandem.emulator.hart;
 
 import tandem.emulator.isa.Alu;
+import tandem.emulator.isa.Cause;
 
 /** Where an instruction's loads and stores leave the hart, and are noted in its {@link Commit} while it steps. */
 final class DataPort {
@@ -16,6 +17,9 @@ final class DataPort {
     }
 
     long load(long address, int size) {
+        if (logging && (address & (size - 1)) != 0) {
+            hart.mayRaise(Choices.Kind.MISALIGNED_ACCESS, Cause.LOAD_MISALIGNED, address);
+        }
         long value = mmu.load(address, size);
         if (logging) {
             note(Commit.LOADS, address, size);
@@ -33,6 +37,9 @@ final class DataPort {
     }
 
     private void storeLogged(long address, int size, long value) {
+        if ((address & (size - 1)) != 0) {
+            hart.mayRaise(Choices.Kind.MISALIGNED_ACCESS, Cause.STORE_MISALIGNED, address);
+        }
         mmu.store(address, size, value);
         note(Commit.STORES, address, size);
         commit.stored = Alu.truncate(value, size);

@@ -32,6 +32,7 @@ public final class Hart implements Stateful {
     long pc;
     Privilege privilege = Privilege.MACHINE;
     Inputs inputs = Inputs.OWN;
+    Choices choices = Choices.NONE;
     Fault fault = Fault.none();
     long fences;
 
@@ -331,6 +332,24 @@ public final class Hart implements Stateful {
             mmu.flush();
         }
         noticeInterrupts();
+    }
+
+    /** Makes a CSR hold what another hart's does, where the specification leaves its value to the maker. */
+    public void adoptCsr(Csr csr, long value) {
+        csrs.hold(csr, value);
+        mmu.modeChanged();
+        mmu.flush();
+    }
+
+    public void takeChoicesFrom(Choices source) {
+        choices = source;
+    }
+
+    /** Raises an exception that the specification only allows, if this hart chooses to. */
+    void mayRaise(Choices.Kind kind, Cause cause, long tval) {
+        if (choices.raises(kind, cause)) {
+            throw exception(cause, tval);
+        }
     }
 
     public void takeInputsFrom(Inputs source) {

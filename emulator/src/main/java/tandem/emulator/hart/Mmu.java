@@ -117,6 +117,11 @@ final class Mmu {
         }
     }
 
+    /** Raises whatever a store would, and stores nothing. */
+    void probeStore(long address, int size) {
+        resolve(address, size, Access.STORE);
+    }
+
     /** Translates a fetch for its effect on the page table alone. */
     void prefetch(long pc) {
         walker.translate(pc, Access.FETCH, hart.privilege);

@@ -1,5 +1,6 @@
 package tandem.emulator.hart;
 
+import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
@@ -26,7 +27,8 @@ final class PageWalker {
         long table = Sv39.root(satp);
         for (int level = Sv39.TOP_LEVEL; level >= 0 && Sv39.isCanonical(address); level--) {
             long location = table + 8L * Sv39.index(address, level);
-            if (!hart.csrs.pmp.allows(location, 8, Access.LOAD, Privilege.SUPERVISOR)) {
+            if (!hart.csrs.pmp.allows(location, 8, Access.LOAD, Privilege.SUPERVISOR)
+                    || (!ram.contains(location, 8) && hart.profile.has(Trait.TABLE_OUTSIDE_RAM_IS_ACCESS_FAULT))) {
                 throw hart.exception(access.accessFault, address);
             }
             // QEMU makes a table outside RAM a page fault, where the specification has an access fault.
@@ -73,6 +75,7 @@ final class PageWalker {
         if (!hart.csrs.updatesAccessedAndDirty()) {
             throw hart.exception(access.pageFault, address);
         }
+        hart.mayRaise(Choices.Kind.UNMARKED_PAGE, access.pageFault, address);
         if (!hart.fault.skipsUpdate(location, hart.clock.instructions)) {
             ram.write(location, 8, pte | marks);
         }

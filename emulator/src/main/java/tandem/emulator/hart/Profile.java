@@ -7,6 +7,15 @@ import java.util.Set;
 
 /** A named set of the choices in which implementations differ. The manual has a row for each. */
 public enum Profile {
+    SPIKE(
+            "spike",
+            EnumSet.of(
+                    Trait.NO_HYPERVISOR_BITS,
+                    Trait.ADDRESS_CSRS_ARE_MASKED,
+                    Trait.PMP_STARTS_OPEN,
+                    Trait.TABLE_OUTSIDE_RAM_IS_ACCESS_FAULT,
+                    Trait.ATOMICS_AS_SPECIFIED,
+                    Trait.BREAKPOINT_HAS_TVAL)),
     QEMU_7_2(
             "qemu-7.2",
             EnumSet.of(
@@ -25,6 +34,16 @@ public enum Profile {
 
     /** One way in which implementations differ. */
     public enum Trait {
+        /** misa, mstatus, mie, mideleg and medeleg lack the hypervisor's bits, and the reserved ones. */
+        NO_HYPERVISOR_BITS,
+        /** xepc drops bit 0, xtvec bit 1, and pmpaddr all above bit 53. */
+        ADDRESS_CSRS_ARE_MASKED,
+        /** At reset the first PMP rule allows everything, and mret does not ask whether there is a rule. */
+        PMP_STARTS_OPEN,
+        /** A page table outside RAM is an access fault, not a page fault. */
+        TABLE_OUTSIDE_RAM_IS_ACCESS_FAULT,
+        /** An sc is a store alone, it and an AMO raise only store exceptions, and a trap leaves the reservation. */
+        ATOMICS_AS_SPECIFIED,
         /** An instruction that raises a floating-point flag and writes an integer register leaves mstatus.FS. */
         FLAGS_LEAVE_FS_CLEAN,
         /** csrrs and csrrc do not write if their register holds zero. */

@@ -58,7 +58,9 @@ final class SystemInstructions {
         if (hart.privilege != Privilege.MACHINE) {
             throw hart.illegal(i);
         }
-        if (Privilege.of(Status.MPP.get(csrs.held(Csr.MSTATUS))) != Privilege.MACHINE && csrs.pmp.deniesEverything()) {
+        if (Privilege.of(Status.MPP.get(csrs.held(Csr.MSTATUS))) != Privilege.MACHINE
+                && csrs.pmp.deniesEverything()
+                && !hart.profile.has(Trait.PMP_STARTS_OPEN)) {
             boolean accessFault = hart.profile.has(Trait.MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT);
             throw accessFault ? hart.exception(Cause.FETCH_ACCESS_FAULT, 0) : hart.illegal(i);
         }
@@ -81,6 +83,9 @@ final class SystemInstructions {
         boolean asksToWrite = i.writesCsr() && !(idle && hart.profile.has(Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR));
         if (csr == null || !csrs.permits(csr, number, hart.privilege, asksToWrite)) {
             throw hart.illegal(i);
+        }
+        if (csr.isOptional()) {
+            hart.mayRaise(Choices.Kind.OPTIONAL_CSR, Cause.ILLEGAL_INSTRUCTION, Integer.toUnsignedLong(i.bits()));
         }
         long old = csr.isCounting() ? csrs.counters.read(csr, number) : csrs.read(csr);
         if (asksToWrite && !(idle && hart.profile.has(Trait.EMPTY_MASK_WRITES_NOTHING))) {

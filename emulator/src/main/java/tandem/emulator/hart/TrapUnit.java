@@ -104,7 +104,9 @@ final class TrapUnit {
     private void switchTo(Privilege privilege, long status) {
         csrs.hold(Csr.MSTATUS, status);
         hart.privilege = privilege;
-        hart.atomics.dropReservation();
+        if (!hart.profile.has(Trait.ATOMICS_AS_SPECIFIED)) {
+            hart.atomics.dropReservation();
+        }
         hart.mmu.modeChanged();
     }
 }

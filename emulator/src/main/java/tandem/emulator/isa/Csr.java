@@ -145,6 +145,14 @@ public enum Csr {
         return this == MHPMEVENT || (number >= MCYCLE.number && number <= HPMCOUNTER.number);
     }
 
+    /** Whether a hart may lack it, and so trap on its use. */
+    public boolean isOptional() {
+        return switch (this) {
+            case STIMECMP, MENVCFG, SENVCFG, MCOUNTINHIBIT, MCONFIGPTR, CYCLE, TIME, INSTRET, HPMCOUNTER -> true;
+            default -> isPmp();
+        };
+    }
+
     public boolean isPmp() {
         return number >= PMPCFG0.number && number <= PMPADDR15.number;
     }

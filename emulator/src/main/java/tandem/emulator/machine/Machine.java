@@ -31,6 +31,7 @@ public final class Machine {
     private final Finisher finisher = new Finisher();
     private final List<Hart> harts;
     private final Clint clint;
+    private final ResetRom rom;
     private final Uart uart;
     private final VirtioBlock virtio;
     private final Scheduler scheduler;
@@ -60,6 +61,7 @@ public final class Machine {
         Plic plic = new Plic(harts);
         this.uart = new Uart(() -> plic.request(Board.UART_SOURCE));
         this.virtio = new VirtioBlock(ram, disk, board.legacyVirtio(), () -> plic.request(Board.VIRTIO_SOURCE));
+        this.rom = new ResetRom(Board.RAM, board.deviceTree());
         this.scheduler = new Scheduler(clock, harts, clint);
 
         bus.attach(Board.UART, Board.UART_SIZE, uart);
@@ -67,7 +69,7 @@ public final class Machine {
         bus.attach(Board.CLINT, Board.CLINT_SIZE, clint);
         bus.attach(Board.VIRTIO, Board.VIRTIO_SIZE, virtio);
         bus.attach(Board.FINISHER, Board.FINISHER_SIZE, finisher);
-        bus.attach(Board.ROM, Board.ROM_SIZE, new ResetRom(Board.RAM, board.deviceTree()));
+        bus.attach(Board.ROM, Board.ROM_SIZE, rom);
         VirtioBlock emptySlot = new VirtioBlock(ram, new Memory(0, 0), board.legacyVirtio(), () -> {});
         for (int slot = 1; slot < Board.VIRTIO_SLOTS; slot++) {
             bus.attach(Board.VIRTIO + slot * Board.VIRTIO_STRIDE, Board.VIRTIO_SIZE, emptySlot);
@@ -168,6 +170,10 @@ public final class Machine {
 
     public Finisher finisher() {
         return finisher;
+    }
+
+    public ResetRom rom() {
+        return rom;
     }
 
     public Uart uart() {
