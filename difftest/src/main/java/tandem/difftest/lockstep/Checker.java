@@ -198,6 +198,38 @@ public final class Checker implements TraceSink, Stateful {
         return true;
     }
 
+    /**
+     * For a source that has no record of exceptions, and finds the reference somewhere else than at this hart's pc. The
+     * emulator must raise one there, in the fetch or in the instruction.
+     *
+     * @param landing where the reference went
+     * @param remark what to say if the emulator raises none
+     */
+    public void followException(long landing, String remark) {
+        inputs.use(null);
+        Witness.Moment moment = witness.next(hart);
+        if (hart.tryFetch()) {
+            witness.trappedAt(moment);
+        } else if (!execute().trapped) {
+            throw at(moment, new Difference(Kind.PC, "pc", landing, moment.pc(), remark));
+        }
+    }
+
+    /** A difference that a source has found, in the state before the hart's next instruction. */
+    public DivergenceException beforeNext(Difference difference) {
+        return at(witness.next(hart), difference);
+    }
+
+    /** A difference that a source has found, in what the hart's latest instruction or trap did. */
+    public DivergenceException inLatest(Difference difference) {
+        return at(witness.latest(hart), difference);
+    }
+
+    /** Counts an input that a source has given to the emulator itself. */
+    public void took(Input input) {
+        tally.took(input);
+    }
+
     private void runSpan(Event.Span span) {
         if (windowStart == null) {
             windowStart = witness.next(hart);

@@ -50,6 +50,11 @@ final class Witness {
         trapBetween = next(hart);
     }
 
+    /** Called after a fetch fault that was not foreseen. */
+    void trappedAt(Moment moment) {
+        trapBetween = moment;
+    }
+
     /** The instruction that this hart is about to run. */
     Moment next(Hart hart) {
         return new Moment(count(), hart, hart.privilege(), hart.pc());

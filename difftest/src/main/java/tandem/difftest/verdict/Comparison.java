@@ -25,7 +25,11 @@ public record Comparison(
         HART_SWITCH,
         EARLY_FETCH,
         SC_FAILURE,
-        DEVICE_TREE;
+        DEVICE_TREE,
+        BOOT_CODE,
+        BOOT_REGISTER,
+        OPTIONAL_TRAP,
+        CSR_CHOICE;
 
         @Override
         public String toString() {
