@@ -10,6 +10,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.guest.Supervisor;
 
 /** A bounded pipe between two threads, whose reader can give up on a writer that has fallen silent. */
 public final class Feed extends InputStream {
@@ -35,6 +36,13 @@ public final class Feed extends InputStream {
     /** {@code whileWaiting} is told for how many milliseconds no byte has come. It ends the wait by throwing. */
     public Feed(LongConsumer whileWaiting) {
         this.whileWaiting = whileWaiting;
+    }
+
+    /** The text of a plain, gzip or zstd log. The stream is closed once it has been read, or the feed is closed. */
+    public static Feed unpacking(InputStream raw, Supervisor supervisor) {
+        Feed text = new Feed(waited -> supervisor.checkTime());
+        text.fillFrom(raw, Packing::unpack);
+        return text;
     }
 
     /** Has a thread of its own read a stream into this feed, to the end or to a failure. */

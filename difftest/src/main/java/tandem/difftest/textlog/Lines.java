@@ -10,12 +10,12 @@ import tandem.difftest.io.UserFiles;
 import tandem.emulator.BadInputException;
 
 /** A stream, a line at a time, in one buffer. The line is {@code bytes[start, end)}, without trailing white space. */
-final class Lines {
+public final class Lines {
     static final int LONGEST = 1 << 20;
 
-    final byte[] bytes = new byte[LONGEST + Long.BYTES];
-    int start;
-    int end;
+    public final byte[] bytes = new byte[LONGEST + Long.BYTES];
+    public int start;
+    public int end;
 
     private final String name;
     private final InputStream in;
@@ -26,14 +26,14 @@ final class Lines {
     private boolean ended;
     private boolean cutShort;
 
-    Lines(String name, InputStream in, Supervisor supervisor) {
+    public Lines(String name, InputStream in, Supervisor supervisor) {
         this.name = name;
         this.in = in;
         this.supervisor = supervisor;
     }
 
     /** Moves to the next whole line. False if there is none. */
-    boolean advance() {
+    public boolean advance() {
         int newline = newlineFrom(next);
         while (newline >= limit) {
             int searched = limit - next;
@@ -91,17 +91,17 @@ final class Lines {
     }
 
     /** Of the present line, from one. */
-    long number() {
+    public long number() {
         return number;
     }
 
     /** Whether the stream ended in the middle of a line, or of its packing. */
-    boolean isCutShort() {
+    public boolean isCutShort() {
         return cutShort;
     }
 
     /** Where these bytes next stand in the line, or -1. */
-    int indexOf(byte[] wanted, int from) {
+    public int indexOf(byte[] wanted, int from) {
         for (int i = from; i <= end - wanted.length; i++) {
             if (bytes[i] == wanted[0] && Arrays.equals(bytes, i, i + wanted.length, wanted, 0, wanted.length)) {
                 return i;
@@ -114,7 +114,7 @@ final class Lines {
         return new String(bytes, start, end - start, StandardCharsets.ISO_8859_1);
     }
 
-    BadInputException problem(long line, String what) {
+    public BadInputException problem(long line, String what) {
         return new BadInputException(name + ", line " + Text.count(line) + ": " + what);
     }
 }

@@ -49,14 +49,24 @@ public final class TextLog {
             Board wanted,
             Optional<Injection> injection,
             Supervisor supervisor) {
-        try (Feed text = new Feed(waited -> supervisor.checkTime())) {
-            text.fillFrom(bytes, Packing::unpack);
-            Board board = BoardProbe.fit(guest, wanted, supervisor);
-            TextLog log = new TextLog(name, text, supervisor);
-            Board logged = board.withProfile(log.dialect(board).profile());
-            Follower follower = new Follower(guest, logged, injection);
-            return log.follow(follower, "a log with profile " + logged.profile(), Optional::empty);
+        try (Feed text = Feed.unpacking(bytes, supervisor)) {
+            return checkText(name, text, guest, wanted, injection, supervisor);
         }
+    }
+
+    /** The same for a log that has been unpacked, which is left open. */
+    public static Outcome checkText(
+            String name,
+            InputStream text,
+            Guest guest,
+            Board wanted,
+            Optional<Injection> injection,
+            Supervisor supervisor) {
+        Board board = BoardProbe.fit(guest, wanted, supervisor);
+        TextLog log = new TextLog(name, text, supervisor);
+        Board logged = board.withProfile(log.dialect(board).profile());
+        Follower follower = new Follower(guest, logged, injection);
+        return log.follow(follower, "a log with profile " + logged.profile(), Optional::empty);
     }
 
     /**
@@ -78,7 +88,7 @@ public final class TextLog {
         }
         String problem = lines.number() == 0 && !lines.isCutShort()
                 ? "the file is empty"
-                : "this is not a recording, nor a log with the records that QEMU writes for -d cpu";
+                : "this is not a recording, nor a log with the records that QEMU writes for -d cpu, or Spike for --log-commits";
         throw new BadInputException(name + ": " + problem + ".\n" + Recipe.of(board));
     }
 
