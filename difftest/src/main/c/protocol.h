@@ -1,4 +1,4 @@
-// The shared memory between the plugin and the JVM. Ring.java and RecordReader.java are the other half.
+// The shared memory between the plugin and the JVM. Ring.java and Protocol.java are the other half.
 // Both come from one build, so this is no stored format.
 #pragma once
 

@@ -11,7 +11,7 @@ final class EngineOption {
     @Option(
             names = "--engine",
             paramLabel = "interpreter|translator",
-            description = "Default: the translator; in diff the interpreter, which names the instruction that differs.")
+            description = "Whether hot code is translated. Default: the translator.")
     @Nullable
     Engine engine;
 

@@ -16,7 +16,6 @@ import tandem.difftest.lockstep.Injection;
 import tandem.difftest.qemu.PluginException;
 import tandem.difftest.qemu.Qemu;
 import tandem.difftest.recording.Detail;
-import tandem.difftest.recording.Digesting;
 import tandem.difftest.recording.End;
 import tandem.difftest.recording.Header;
 import tandem.difftest.recording.Recorder;
@@ -83,11 +82,6 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
             Supervisor supervisor) {
         Follower follower = new Follower(guest, board, injection);
         Script script = new Script(follower.machine(), commands.iterator());
-        TraceSink checker = follower.checker();
-        if (supervisor.engine().equals(Optional.of(Engine.TRANSLATOR))) {
-            checker = new Digesting(
-                    new Recorder(Header.of(qemu.version(), guest, board, commands, Detail.NONE), checker));
-        }
-        return LiveRun.run(qemu, guest, follower, beforeChecker.apply(checker), script, supervisor, refused);
+        return LiveRun.run(qemu, guest, follower, beforeChecker.apply(follower.checker()), script, supervisor, refused);
     }
 }

@@ -104,7 +104,6 @@ public final class LiveRun {
     }
 
     private Optional<Ending> atHold(Hold hold) {
-        sink.catchUp();
         if (hold == Hold.DISK) {
             finishDiskRequests();
             return Optional.empty();

@@ -1,5 +1,8 @@
 package tandem.difftest.lockstep;
 
+import tandem.difftest.fuzz.finding.Finding;
+import tandem.difftest.trace.Lookahead;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +46,9 @@ public final class Checker implements TraceSink, Stateful {
 
     private @Nullable Listener listener;
 
+    /** What translated code made of the next instruction, if that is not what the reference did. */
+    private @Nullable Commit refused;
+
     /** Told of each instruction that the emulator has run, before it is compared. The hart's commit describes it. */
     @FunctionalInterface
     public interface Listener {
@@ -84,6 +90,24 @@ public final class Checker implements TraceSink, Stateful {
         if (theirs.trapped || ours.trapped || step.known != Step.EVERYTHING || !StepCheck.identical(theirs, ours)) {
             examine(step, ours);
         }
+        if (refused != null) {
+            blameTranslator(step, refused);
+        }
+    }
+
+    @Override
+    public void sprint(Lookahead steps) {
+        if (listener == null && hart.isAtEntry()) {
+            witness.recallFrom(steps);
+            refused = steps.passed(hart.sprint(Long.MAX_VALUE, steps));
+        }
+    }
+
+    /** The interpreter has just got right what translated code was about to get wrong. */
+    private void blameTranslator(Step step, Commit translated) {
+        witness.testimony().hear(step, translated);
+        Difference difference = Objects.requireNonNullElseGet(StepCheck.difference(step, translated), () -> TrapCheck.onlyInReference(hart.lastTrap()));
+        throw at(witness.latest(hart), difference.withRemark("This is the translator's value. The interpreter's is right."));
     }
 
     private Commit execute() {
@@ -237,7 +261,7 @@ public final class Checker implements TraceSink, Stateful {
         inputs.use(null);
         for (long left = span.length(); left > 0; left--) {
             // The last instructions are stepped, so that a report of what comes next can show them.
-            if (left > History.LENGTH && listener == null) {
+            if (left > History.LENGTH && listener == null && hart.isAtEntry()) {
                 left -= spans.sprint(hart, left - History.LENGTH);
             }
             Commit commit = execute();

@@ -27,6 +27,10 @@ final class History {
         details[slot] = (long) commit.bits << 32 | commit.rd << 16 | hart << 8 | privilege.ordinal();
     }
 
+    boolean has(long index) {
+        return indexes[slot(index)] == index;
+    }
+
     long pc(long index) {
         return pcs[slot(index)];
     }
@@ -42,7 +46,7 @@ final class History {
     /** The instructions before the one with index {@code end}, without any that ran as translated code. */
     List<Scene.Executed> before(long end, Locator locator) {
         return LongStream.range(Math.max(0, end - LENGTH), end)
-                .filter(index -> indexes[slot(index)] == index)
+                .filter(this::has)
                 .mapToObj(index -> {
                     Hart hart = locator.machine().harts().get(hart(index));
                     long detail = details[slot(index)];

@@ -1,5 +1,6 @@
 package tandem.difftest.lockstep;
 
+import tandem.difftest.trace.Lookahead;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
@@ -23,6 +24,9 @@ final class Witness {
     /** Whether every instruction so far has been compared, and none waits for a digest. */
     private final BooleanSupplier isVerified;
 
+    /** Knows the instructions that ran as translated code, which the history does not. */
+    private @Nullable Lookahead source;
+
     private Testimony testimony = new Testimony();
 
     /** The latest trap that came between instructions, for as long as no instruction follows it. */
@@ -45,6 +49,24 @@ final class Witness {
         history.add(index, hart.id(), privilege, commit);
     }
 
+    @SuppressWarnings("ReferenceEquality") // A source lends the same object each time, and the store is worth saving.
+    void recallFrom(Lookahead steps) {
+        if (source != steps) {
+            source = steps;
+        }
+    }
+
+    /** The steps that translated code passed over matched in every field, so they are the emulator's too. */
+    private void completeHistory(Hart hart) {
+        if (source != null) {
+            source.recall((commit, index) -> {
+                if (index >= count() - History.LENGTH && index < count() && !history.has(index)) {
+                    history.add(index, hart.id(), hart.privilege(), commit);
+                }
+            });
+        }
+    }
+
     /** Called before an interrupt or a fetch fault. */
     void aboutToTrap(Hart hart) {
         trapBetween = next(hart);
@@ -65,6 +87,7 @@ final class Witness {
         if (trapBetween != null && trapBetween.index == count() && trapBetween.hart.equals(hart)) {
             return trapBetween;
         }
+        completeHistory(hart);
         long last = count() - 1;
         return last < 0 || history.hart(last) != hart.id()
                 ? next(hart)
@@ -80,6 +103,7 @@ final class Witness {
                 difference);
         List<Sides> sides = testimony.beside(moment.hart, difference, isVerified.getAsBoolean());
         testimony = new Testimony();
+        completeHistory(moment.hart);
         Scene scene = new Scene(history.before(count(), monitor.locator()), monitor.recentTraps(), walk, sides);
         return new DivergenceException(new Ending.Diverged(divergence, scene));
     }

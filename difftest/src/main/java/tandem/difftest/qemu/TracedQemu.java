@@ -31,7 +31,7 @@ public final class TracedQemu implements AutoCloseable {
     private static final long SLEEP_NANOS = 50_000;
 
     private final Deque<Runnable> closers = new ArrayDeque<>();
-    private final RecordReader reader = new RecordReader();
+    private final SlotReader reader = new SlotReader();
     private final Supervisor supervisor;
     private final Qemu qemu;
     private final Ring ring;
@@ -106,8 +106,7 @@ public final class TracedQemu implements AutoCloseable {
         Hold hold = null;
         while (hold == null) {
             awaitSlot(process);
-            ring.take(reader.slot);
-            hold = reader.read(sink);
+            hold = reader.read(ring, sink);
         }
         return hold;
     }

@@ -41,18 +41,26 @@ public final class Digest implements Accelerator.Observer, Stateful {
     }
 
     @Override
-    public void computed(long pc, int bits, int rd, long result) {
+    public boolean entering(long page) {
+        return true;
+    }
+
+    @Override
+    public boolean computed(long pc, int bits, int rd, long result) {
         add(pc, bits, rd, result, 0);
+        return true;
     }
 
     @Override
-    public void loaded(long pc, int bits, int rd, long result, int size, long address, long physical, long bytes) {
+    public boolean loaded(long pc, int bits, int rd, long result, int size, long address, long physical, long bytes) {
         add(pc, bits, rd, result + access(address, physical, bytes, 0), shape(Commit.LOADS, size));
+        return true;
     }
 
     @Override
-    public void stored(long pc, int bits, int size, long address, long physical, long bytes) {
+    public boolean stored(long pc, int bits, int size, long address, long physical, long bytes) {
         add(pc, bits, 0, access(address, physical, 0, bytes), shape(Commit.STORES, size));
+        return true;
     }
 
     private void add(long pc, int bits, int rd, long values, long shape) {

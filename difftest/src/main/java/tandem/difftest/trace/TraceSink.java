@@ -8,8 +8,8 @@ public interface TraceSink {
 
     void event(Event event);
 
-    /** The reference stands still, and the emulator is about to be looked at: nothing may be held back. */
-    default void catchUp() {}
+    /** Offers a quicker way through the next steps. Those that are passed over do not come to {@link #step}. */
+    default void sprint(Lookahead steps) {}
 
     /** Gives each record to this sink, and then to {@code next}. */
     default TraceSink andThen(TraceSink next) {
@@ -34,9 +34,9 @@ public interface TraceSink {
             }
 
             @Override
-            public void catchUp() {
-                first.catchUp();
-                next.catchUp();
+            public void sprint(Lookahead steps) {
+                next.sprint(steps);
+                steps.tell(first);
             }
         };
     }

@@ -1,11 +1,9 @@
 package tandem.emulator.hart;
 
-import org.jspecify.annotations.Nullable;
-import tandem.emulator.memory.Memory;
-
+import tandem.emulator.isa.Instruction;
 /**
  * Something that may run stretches of a hart's code faster than the interpreter, with exactly the same effect. It does
- * only what cannot trap: whatever needs more than registers and a TLB hit, it leaves to the interpreter.
+ * only what cannot trap: whatever needs more than its {@link Port} gives, it leaves to the interpreter.
  */
 public interface Accelerator {
     /** Leaves everything to the interpreter. */
@@ -14,33 +12,25 @@ public interface Accelerator {
     /** Runs up to {@code budget} instructions from {@code port.pc}, which it moves on, and says how many they were. */
     long run(Port port, long budget);
 
-    /** The parts of a hart that an accelerator works on. */
-    final class Port {
-        public final long[] x;
-        public final Tlb fetches;
-        public final Tlb loads;
-        public final Tlb stores;
-        public final Memory ram;
-        public long pc;
-
-        /** If there is one, it must be told of every instruction. */
-        public @Nullable Observer observer;
-
-        Port(long[] x, Tlb fetches, Tlb loads, Tlb stores, Memory ram) {
-            this.x = x;
-            this.fetches = fetches;
-            this.loads = loads;
-            this.stores = stores;
-            this.ram = ram;
-        }
+    /** Watches the interpreter, to learn which way the code goes. */
+    @FunctionalInterface
+    interface Student {
+        /** Told of an instruction that has completed and led to {@code next}. False if it has seen enough. */
+        boolean saw(long pc, Instruction instruction, long next);
     }
 
-    /** Told what a {@link Commit} would say, in arguments, so that no object stands between the two. */
+    /**
+     * Told what a {@link Commit} would say, in arguments, so that no object stands between the two. It is told before
+     * the instruction takes effect, and stops the accelerator there by answering false.
+     */
     interface Observer {
-        void computed(long pc, int bits, int rd, long result);
+        /** Before the first instruction, and before each that may lie in another page than the last. */
+        boolean entering(long page);
 
-        void loaded(long pc, int bits, int rd, long result, int size, long address, long physical, long value);
+        boolean computed(long pc, int bits, int rd, long result);
 
-        void stored(long pc, int bits, int size, long address, long physical, long value);
+        boolean loaded(long pc, int bits, int rd, long result, int size, long address, long physical, long value);
+
+        boolean stored(long pc, int bits, int size, long address, long physical, long value);
     }
 }

@@ -14,7 +14,6 @@ public final class Coverage {
     private final long start;
     private final byte[] ways;
     private int edges;
-    private long round;
 
     /** Covers the virtual addresses from {@code start}, for that many bytes. */
     public Coverage(long start, int bytes) {
@@ -46,14 +45,4 @@ public final class Coverage {
         return (pc - start) >>> 1 < ways.length;
     }
 
-    /** How often the map has been cleared. Within a round it only grows. */
-    public long round() {
-        return round;
-    }
-
-    public void clear() {
-        round++;
-        Arrays.fill(ways, (byte) 0);
-        edges = 0;
-    }
 }

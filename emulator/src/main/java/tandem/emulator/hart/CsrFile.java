@@ -1,5 +1,6 @@
 package tandem.emulator.hart;
 
+import java.util.List;
 import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
@@ -122,7 +123,7 @@ final class CsrFile implements Stateful {
 
     long read(Csr csr) {
         return switch (csr) {
-            case SSTATUS -> held(Csr.MSTATUS) & SSTATUS_VIEW;
+            case SSTATUS -> supervisorStatus();
             case SIE -> held(Csr.MIE) & delegated();
             case MIP -> pending();
             case SIP -> pending() & delegated();
@@ -181,7 +182,13 @@ final class CsrFile implements Stateful {
             case FRM -> writeFcsr(value << FRM_SHIFT, FRM);
             case FCSR -> writeFcsr(value, FLAGS | FRM);
             case MISA -> {}
-            default -> update(csr, value, csr.isPmp() ? pmp.writableBits(csr) : -1);
+            default -> {
+                if (csr.isPmp()) {
+                    pmp.write(csr, value);
+                } else {
+                    hold(csr, value);
+                }
+            }
         }
     }
 
@@ -215,6 +222,10 @@ final class CsrFile implements Stateful {
         hold(csr, (held(csr) & ~writable) | (value & writable));
     }
 
+    long supervisorStatus() {
+        return held(Csr.MSTATUS) & SSTATUS_VIEW;
+    }
+
     private long delegated() {
         return held(Csr.MIDELEG) & SUPERVISOR_INTERRUPTS;
     }
@@ -239,11 +250,11 @@ final class CsrFile implements Stateful {
     public Runnable save() {
         long[] savedValues = values.clone();
         long savedLines = lines;
-        Runnable savedCounters = counters.save();
+        List<Runnable> parts = List.of(counters.save(), pmp.save());
         return () -> {
             System.arraycopy(savedValues, 0, values, 0, values.length);
             lines = savedLines;
-            savedCounters.run();
+            parts.forEach(Runnable::run);
         };
     }
 }

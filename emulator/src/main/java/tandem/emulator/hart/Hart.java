@@ -39,7 +39,7 @@ public final class Hart implements Stateful {
     private final int id;
     private final DecodeCache code;
     private final Interpreter interpreter;
-    private final Accelerator.Port port;
+    private final Port port;
     private final Commit commit = new Commit();
     private final GuestException exception = new GuestException();
     private final List<TrapListener> trapListeners = new ArrayList<>();
@@ -48,6 +48,9 @@ public final class Hart implements Stateful {
     private @Nullable Coverage coverage;
     private long lastTrapIndex;
     private boolean waiting;
+
+    /** Whether a region may start at the pc. Straight-line code is left to the interpreter, so that few do. */
+    private boolean atEntry = true;
 
     /** Told of each trap, once the hart has entered its handler. */
     @FunctionalInterface
@@ -71,7 +74,7 @@ public final class Hart implements Stateful {
         this.atomics = new Atomics(this, data);
         this.traps = new TrapUnit(this);
         this.interpreter = new Interpreter(this);
-        this.port = mmu.port();
+        this.port = new Port(this);
         mmu.modeChanged();
     }
 
@@ -82,7 +85,6 @@ public final class Hart implements Stateful {
         port.observer = null;
         Instruction instruction = null;
         try {
-            boolean atEntry = true;
             while (clock.instructions < clock.limit) {
                 if (atEntry && accelerate(clock.limit - clock.instructions) > 0 && clock.instructions == clock.limit) {
                     break;
@@ -93,16 +95,22 @@ public final class Hart implements Stateful {
                 if (coverage != null && privilege != Privilege.USER) {
                     coverage.add(pc, instruction, next);
                 }
-                // Straight-line code is left to the interpreter, so that regions start in few places.
-                atEntry = next != pc + instruction.length()
-                        || instruction.accessesCsr()
-                        || instruction.kind() == Behaviour.Kind.ATOMIC;
-                pc = next;
-                clock.instructions++;
+                moveOn(instruction, next);
             }
         } catch (GuestException e) {
             raise(e, instruction);
         }
+    }
+
+    private void moveOn(Instruction done, long next) {
+        Accelerator.Student student = port.student;
+        if (student != null && !student.saw(pc, done, next)) {
+            port.student = null;
+        }
+        atEntry = next != pc + done.length() || done.isSpecial();
+        port.hasLooped = next <= pc && done.rd() == 0 && done.kind() != Behaviour.Kind.JUMP_REGISTER;
+        pc = next;
+        clock.instructions++;
     }
 
     /**
@@ -115,10 +123,16 @@ public final class Hart implements Stateful {
         return accelerate(Math.min(budget, fault.quietStretch(clock.instructions)));
     }
 
+    /** Whether a {@link #sprint} is worth trying here. */
+    public boolean isAtEntry() {
+        return atEntry;
+    }
+
     private long accelerate(long budget) {
         port.pc = pc;
         long count = accelerator.run(port, budget);
         pc = port.pc;
+        atEntry = false;
         clock.instructions += count;
         return count;
     }
@@ -143,7 +157,7 @@ public final class Hart implements Stateful {
         try {
             instruction = code.get(this, pc, mmu.fetch(pc));
             commit.bits = instruction.bits();
-            pc = interpreter.execute(instruction, pc);
+            long next = interpreter.execute(instruction, pc);
             int rd = instruction.rd();
             if (rd != 0 && fault.strikes(Fault.Kind.RESULT, clock.instructions)) {
                 x[rd] ^= 1;
@@ -152,7 +166,7 @@ public final class Hart implements Stateful {
             commit.rd = rd;
             commit.result = x[rd];
             commit.fcsr = instruction.kind() == Behaviour.Kind.FLOAT ? (int) csrs.held(Csr.FCSR) : 0;
-            clock.instructions++;
+            moveOn(instruction, next);
         } catch (GuestException e) {
             commit.trapped = true;
             commit.rd = 0;
@@ -183,6 +197,8 @@ public final class Hart implements Stateful {
     private void trap(Cause cause, long tval, long index) {
         Privilege from = privilege;
         waiting = false;
+        atEntry = true;
+        port.student = null;
         lastTrap = traps.enter(cause, tval, index);
         lastTrapIndex = index;
         for (TrapListener listener : trapListeners) {
@@ -328,7 +344,7 @@ public final class Hart implements Stateful {
             mmu.modeChanged();
         } else if (csr == Csr.STIMECMP || csr == Csr.MENVCFG) {
             clock.endTurn();
-        } else if ((csr == Csr.SATP || csr.isPmp()) && csrs.held(csr) != old) {
+        } else if (csr.isPmp() || (csr == Csr.SATP && csrs.held(csr) != old)) {
             mmu.flush();
         }
         noticeInterrupts();
@@ -385,6 +401,7 @@ public final class Hart implements Stateful {
             privilege = savedPrivilege;
             waiting = savedWaiting;
             lastTrap = savedTrap;
+            port.student = null;
             parts.forEach(Runnable::run);
             mmu.modeChanged();
             mmu.flush();

@@ -16,9 +16,13 @@ final class Mmu {
     private final Bus bus;
     private final Memory ram;
     private final PageWalker walker;
-    private final Tlb fetches = new Tlb();
-    private final Tlb loads = new Tlb();
-    private final Tlb stores = new Tlb();
+    final Tlb fetches = new Tlb();
+    final Tlb loads = new Tlb();
+    final Tlb stores = new Tlb();
+
+    /** For pages that may be stored to, but not unseen: they hold translated code, or a watched address. */
+    private final Tlb heededStores = new Tlb();
+
     private Privilege dataPrivilege = Privilege.MACHINE;
 
     /** Where the latest load or store began. */
@@ -29,10 +33,7 @@ final class Mmu {
         this.bus = bus;
         this.ram = bus.ram();
         this.walker = new PageWalker(hart, ram);
-    }
-
-    Accelerator.Port port() {
-        return new Accelerator.Port(hart.x, fetches, loads, stores, ram);
+        ram.code().onNewPage(stores::flush);
     }
 
     /** Follows a change of privilege or of mstatus. */
@@ -44,12 +45,14 @@ final class Mmu {
         fetches.setContext(hart.privilege.code());
         loads.setContext(dataMode);
         stores.setContext(dataMode);
+        heededStores.setContext(dataMode);
     }
 
     void flush() {
         fetches.flush();
         loads.flush();
         stores.flush();
+        heededStores.flush();
     }
 
     /** Makes the next store to each page mark it dirty again. */
@@ -135,35 +138,74 @@ final class Mmu {
 
     /** Translates a fetch for its effect on the page table alone. */
     void prefetch(long pc) {
-        walker.translate(pc, Access.FETCH, hart.privilege);
+        walker.translate(pc, Access.FETCH, hart.privilege, true);
     }
 
     private static int bytesInPage(long address, int size) {
         return (int) Math.min(size, Sv39.PAGE_SIZE - (address & Sv39.OFFSET_MASK));
     }
 
-    /** The physical address of bytes within one page. Caches the page if every access to it would succeed. */
+    /** The physical address of bytes within one page. */
     private long resolve(long address, int size, Access access) {
-        Tlb tlb = access == Access.FETCH ? fetches : access == Access.LOAD ? loads : stores;
-        long physical = tlb.lookup(address, size);
+        long physical = cached(address, size, access);
         if (physical != Tlb.MISS) {
             return physical;
         }
-        Privilege privilege = access == Access.FETCH ? hart.privilege : dataPrivilege;
-        physical = walker.translate(address, access, privilege);
-        long page = Sv39.pageOf(physical);
-        boolean isWatched = access == Access.STORE && bus.hasWatchedStores(page);
-        if (!isWatched && ram.contains(page, Sv39.PAGE_SIZE) && hart.csrs.pmp.allowsPage(page, access, privilege)) {
-            if (access == Access.STORE) {
-                ram.markDirty(page, Sv39.PAGE_SIZE);
-            }
-            tlb.fill(address, physical);
-            return physical;
-        }
-        if (!hart.csrs.pmp.allows(physical, size, access, privilege)) {
+        physical = walker.translate(address, access, privilegeFor(access), true);
+        if (!cache(address, physical, access) && !hart.csrs.pmp.allows(physical, size, access, privilegeFor(access))) {
             throw hart.exception(access.accessFault, address);
         }
         return physical;
+    }
+
+    /** Fills the TLB for an access that may never come, if that leaves no mark, and then looks the bytes up in it. */
+    long lookAhead(long address, int span, Access access) {
+        try {
+            if (cached(address, 1, access) == Tlb.MISS) {
+                cache(address, walker.translate(address, access, privilegeFor(access), false), access);
+            }
+            return tlbFor(access).lookup(address, span);
+        } catch (GuestException e) {
+            return Tlb.MISS;
+        }
+    }
+
+    private long cached(long address, int size, Access access) {
+        long physical = tlbFor(access).lookup(address, size);
+        if (physical == Tlb.MISS && access == Access.STORE) {
+            physical = heededStores.lookup(address, size);
+            return physical == Tlb.MISS || isHeeded(Sv39.pageOf(physical)) ? physical : Tlb.MISS;
+        }
+        return physical;
+    }
+
+    /** Does so if the page is RAM, and every access to it would succeed. An entry for stores serves loads too. */
+    private boolean cache(long address, long physical, Access access) {
+        long page = Sv39.pageOf(physical);
+        Pmp pmp = hart.csrs.pmp;
+        if (!ram.contains(page, Sv39.PAGE_SIZE) || !pmp.allowsPage(page, access, privilegeFor(access))) {
+            return false;
+        } else if (access != Access.STORE) {
+            tlbFor(access).fill(address, physical);
+        } else if (isHeeded(page)) {
+            heededStores.fill(address, physical);
+        } else if (pmp.allowsPage(page, Access.LOAD, dataPrivilege)) {
+            ram.markDirty(page, Sv39.PAGE_SIZE);
+            stores.fill(address, physical);
+        }
+        return true;
+    }
+
+    private boolean isHeeded(long page) {
+        return ram.code().guardsPageOf(ram.offset(page)) || bus.hasWatchedStores(page);
+    }
+
+    private Tlb tlbFor(Access access) {
+        return access == Access.FETCH ? fetches : access == Access.LOAD ? loads : stores;
+    }
+
+    private Privilege privilegeFor(Access access) {
+        return access == Access.FETCH ? hart.privilege : dataPrivilege;
     }
 
     private long read(long address, long physical, int size, Access access) {

@@ -18,8 +18,8 @@ final class PageWalker {
         this.ram = ram;
     }
 
-    /** The physical address, or a {@link GuestException}. */
-    long translate(long address, Access access, Privilege privilege) {
+    /** The physical address, or a {@link GuestException}. Unless it {@code mayMark}, a clear A or D bit is one too. */
+    long translate(long address, Access access, Privilege privilege, boolean mayMark) {
         long satp = hart.csrs.held(Csr.SATP);
         if (privilege == Privilege.MACHINE || !Sv39.isEnabled(satp)) {
             return address;
@@ -41,7 +41,7 @@ final class PageWalker {
                 if ((Pte.address(pte) & offsetMask) != 0 || !permits(pte, access, privilege)) {
                     break;
                 }
-                markUsed(location, pte, access, address);
+                markUsed(location, pte, access, address, mayMark);
                 return Pte.address(pte) | (address & offsetMask);
             }
             table = Pte.address(pte);
@@ -67,12 +67,12 @@ final class PageWalker {
         return reachable && (Pte.has(pte, access.permission) || readsCode);
     }
 
-    private void markUsed(long location, long pte, Access access, long address) {
+    private void markUsed(long location, long pte, Access access, long address, boolean mayMark) {
         long marks = access == Access.STORE ? Pte.ACCESSED | Pte.DIRTY : Pte.ACCESSED;
         if (Pte.has(pte, marks)) {
             return;
         }
-        if (!hart.csrs.updatesAccessedAndDirty()) {
+        if (!mayMark || !hart.csrs.updatesAccessedAndDirty()) {
             throw hart.exception(access.pageFault, address);
         }
         hart.mayRaise(Choices.Kind.UNMARKED_PAGE, access.pageFault, address);

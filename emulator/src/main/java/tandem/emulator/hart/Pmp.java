@@ -1,11 +1,12 @@
 package tandem.emulator.hart;
 
+import tandem.emulator.memory.Stateful;
 import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 
 /** Physical memory protection: sixteen rules, read from the CSRs that hold them. */
-final class Pmp {
+final class Pmp implements Stateful {
     private static final int RULES = 16;
     private static final int LOCKED = 0x80;
     private static final int OFF = 0;
@@ -14,11 +15,16 @@ final class Pmp {
 
     private final CsrFile csrs;
     private final boolean present;
+    private final boolean keepsOldStarts;
     private final boolean seesOnlyEnds;
+
+    /** For each rule, the address register before its own, as it was when the rule was last written. */
+    private final long[] starts = new long[RULES];
 
     Pmp(CsrFile csrs, boolean present, Profile profile) {
         this.csrs = csrs;
         this.present = present;
+        this.keepsOldStarts = profile.has(Profile.Trait.TOP_OF_RANGE_KEEPS_OLD_START);
         this.seesOnlyEnds = profile.has(Profile.Trait.PMP_SEES_ONLY_ENDS);
     }
 
@@ -62,8 +68,19 @@ final class Pmp {
         return !present || privilege == Privilege.MACHINE;
     }
 
+    void write(Csr csr, long value) {
+        long writable = writableBits(csr);
+        csrs.hold(csr, (csrs.held(csr) & ~writable) | (value & writable));
+        for (int rule = 1; rule < RULES; rule++) {
+            boolean inConfig = csr == configOf(rule) && (byte) (writable >>> (8 * (rule % 8))) != 0;
+            if (inConfig || (csr.number() == Csr.PMPADDR0.number() + rule && writable != 0)) {
+                starts[rule] = address(rule - 1);
+            }
+        }
+    }
+
     /** The bits of a PMP register that no lock protects. */
-    long writableBits(Csr csr) {
+    private long writableBits(Csr csr) {
         int rule = csr.number() - Csr.PMPADDR0.number();
         if (rule >= 0) {
             boolean boundsLockedRange = rule + 1 < RULES && isLocked(rule + 1) && mode(rule + 1) == TOP_OF_RANGE;
@@ -79,7 +96,7 @@ final class Pmp {
     private long first(int rule) {
         long address = address(rule);
         return switch (mode(rule)) {
-            case TOP_OF_RANGE -> rule == 0 ? 0 : address(rule - 1) << 2;
+            case TOP_OF_RANGE -> (keepsOldStarts || rule == 0 ? starts[rule] : address(rule - 1)) << 2;
             case FOUR_BYTES -> address << 2;
             default -> (address & (address + 1)) << 2;
         };
@@ -102,8 +119,12 @@ final class Pmp {
         return csrs.held(Csr.ALL.get(Csr.PMPADDR0.ordinal() + rule));
     }
 
+    private static Csr configOf(int rule) {
+        return rule < 8 ? Csr.PMPCFG0 : Csr.PMPCFG2;
+    }
+
     private int config(int rule) {
-        return (int) (csrs.held(rule < 8 ? Csr.PMPCFG0 : Csr.PMPCFG2) >>> (8 * (rule % 8))) & 0xff;
+        return (int) (csrs.held(configOf(rule)) >>> (8 * (rule % 8))) & 0xff;
     }
 
     private int mode(int rule) {
@@ -116,5 +137,11 @@ final class Pmp {
 
     private static boolean below(long a, long b) {
         return Long.compareUnsigned(a, b) < 0;
+    }
+
+    @Override
+    public Runnable save() {
+        long[] saved = starts.clone();
+        return () -> System.arraycopy(saved, 0, starts, 0, RULES);
     }
 }

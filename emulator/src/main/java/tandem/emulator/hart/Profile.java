@@ -19,7 +19,7 @@ public enum Profile {
     QEMU_7_2(
             "qemu-7.2",
             EnumSet.of(
-                    Trait.FLAGS_LEAVE_FS_CLEAN, Trait.EMPTY_MASK_WRITES_NOTHING, Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR, Trait.MISALIGNED_LOAD_IS_TWO_ALIGNED, Trait.CTZW_SEES_ALL_BITS, Trait.PMP_SEES_ONLY_ENDS, Trait.AMO_FAULTS_AS_LOAD,
+                    Trait.FLAGS_LEAVE_FS_CLEAN, Trait.EMPTY_MASK_WRITES_NOTHING, Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR, Trait.MISALIGNED_LOAD_IS_TWO_ALIGNED, Trait.CTZW_SEES_ALL_BITS, Trait.PMP_SEES_ONLY_ENDS, Trait.TOP_OF_RANGE_KEEPS_OLD_START, Trait.AMO_FAULTS_AS_LOAD,
                     Trait.MPRV_SURVIVES_RETURN,
                     Trait.RESERVED_MPP_IS_KEPT,
                     Trait.VS_IS_WRITABLE,
@@ -56,6 +56,8 @@ public enum Profile {
         CTZW_SEES_ALL_BITS,
         /** A PMP rule that lies wholly inside a misaligned access does not match it. */
         PMP_SEES_ONLY_ENDS,
+        /** A top-of-range PMP rule does not follow the address before its own, until the rule is written again. */
+        TOP_OF_RANGE_KEEPS_OLD_START,
         /** An AMO that cannot load raises a load fault, not a store fault. */
         AMO_FAULTS_AS_LOAD,
         /** mret and sret leave mstatus.MPRV set. */

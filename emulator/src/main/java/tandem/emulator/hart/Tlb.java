@@ -4,9 +4,9 @@ import java.util.Arrays;
 import tandem.emulator.isa.Sv39;
 
 /** A direct-mapped cache of the pages of RAM that one kind of access is allowed to use. */
-public final class Tlb {
+final class Tlb {
     /** What {@link #lookup} gives for an address that it does not hold. No page of RAM lies there. */
-    public static final long MISS = -1;
+    static final long MISS = -1;
 
     private static final int ENTRIES = 256;
 
@@ -16,8 +16,13 @@ public final class Tlb {
     /** Privilege and status, in tag bits that no page uses: an entry serves only the mode that filled it. */
     private long context;
 
+    /** The first slots to be filled since the last flush. A kernel's visit fills so few that it pays to clear only them. */
+    private final int[] filled = new int[ENTRIES / 8];
+
+    private int fills;
+
     Tlb() {
-        flush();
+        Arrays.fill(entries, MISS);
     }
 
     void setContext(int mode) {
@@ -25,19 +30,27 @@ public final class Tlb {
     }
 
     /** The physical address. An access that crosses into the next page misses, since its last byte gives the tag. */
-    public long lookup(long address, int size) {
+    long lookup(long address, int size) {
         int slot = slot(address);
         return entries[slot] == tag(address + size - 1) ? address + entries[slot + 1] : MISS;
     }
 
     void fill(long address, long physical) {
         int slot = slot(address);
+        if (fills < filled.length) {
+            filled[fills++] = slot;
+        }
         entries[slot] = tag(address);
         entries[slot + 1] = physical - address;
     }
 
     void flush() {
-        Arrays.fill(entries, MISS);
+        if (fills == filled.length) {
+            Arrays.fill(entries, MISS);
+        }
+        while (fills > 0) {
+            entries[filled[--fills]] = MISS;
+        }
     }
 
     private long tag(long address) {

@@ -71,6 +71,11 @@ public record Instruction(
         return isCompressed(word) ? word & 0xffff : word;
     }
 
+    /** Whether it is anything but plain arithmetic, a load, a store or a jump. */
+    public boolean isSpecial() {
+        return kind.compareTo(Kind.ADD_TO_PC) > 0;
+    }
+
     public boolean accessesCsr() {
         return kind == Kind.CSR_SWAP || kind == Kind.CSR_MODIFY;
     }

@@ -313,6 +313,12 @@ public enum Op {
         return behaviour;
     }
 
+    /** Whether this is that instruction, or abbreviates it. */
+    @SuppressWarnings("ReferenceEquality") // An abbreviation is given the very same behaviour.
+    public boolean means(Op other) {
+        return behaviour == other.behaviour;
+    }
+
     public String mnemonic() {
         return name().toLowerCase(Locale.ROOT).replace('_', '.');
     }

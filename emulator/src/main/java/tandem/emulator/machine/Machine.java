@@ -140,7 +140,7 @@ public final class Machine {
     /** Notes from now on what the kernel runs. Null stops that. */
     public void cover(@Nullable Coverage coverage) {
         harts.forEach(hart -> hart.cover(coverage));
-        translator.stayWithin(coverage);
+        translator.forget();
     }
 
     public void onTrap(Hart.TrapListener listener) {

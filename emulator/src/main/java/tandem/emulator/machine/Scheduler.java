@@ -10,18 +10,22 @@ import tandem.emulator.memory.Stateful;
 /** Gives the harts turns in order, delivers their interrupts, and lets time jump while they all wait. */
 final class Scheduler implements Stateful {
     private static final long TURN = 5000;
+    private static final long LONE_TURN = 1L << 40;
 
     private final Clock clock;
     private final List<Hart> harts;
     private final Clint clint;
     private int current;
-    private long turnEnd = TURN;
+    private final long turn;
+    private long turnEnd;
     private boolean paused;
 
     Scheduler(Clock clock, List<Hart> harts, Clint clint) {
         this.clock = clock;
         this.harts = harts;
         this.clint = clint;
+        this.turn = harts.size() > 1 ? TURN : LONE_TURN;
+        this.turnEnd = turn;
     }
 
     void pause() {
@@ -77,7 +81,7 @@ final class Scheduler implements Stateful {
             harts.get(current).dropReservation();
             current = (current + 1) % harts.size();
         }
-        turnEnd = clock.instructions() + TURN;
+        turnEnd = clock.instructions() + turn;
     }
 
     @Override

@@ -15,9 +15,6 @@ import java.util.BitSet;
  * only the pages that differ.
  */
 public final class Memory implements PhysicalMemory, Stateful {
-    private static final VarHandle SHORT = view(short[].class);
-    private static final VarHandle INT = view(int[].class);
-    private static final VarHandle LONG = view(long[].class);
     private static final byte[] ZERO_PAGE = new byte[PAGE_SIZE];
 
     private final long base;
@@ -27,6 +24,7 @@ public final class Memory implements PhysicalMemory, Stateful {
     /** The pages written since {@code data} last equalled {@code saved}. */
     private final BitSet dirty = new BitSet();
 
+    private final CodeGuard code;
     private byte[][] saved;
 
     public Memory(long base, int size) {
@@ -34,11 +32,8 @@ public final class Memory implements PhysicalMemory, Stateful {
         this.data = new byte[size];
         this.buffer = ByteBuffer.wrap(data).order(ByteOrder.LITTLE_ENDIAN);
         this.saved = new byte[(size + PAGE_SIZE - 1) / PAGE_SIZE][];
+        this.code = new CodeGuard(saved.length);
         Arrays.fill(saved, ZERO_PAGE);
-    }
-
-    private static VarHandle view(Class<?> arrayType) {
-        return MethodHandles.byteArrayViewVarHandle(arrayType, ByteOrder.LITTLE_ENDIAN);
     }
 
     @Override
@@ -51,27 +46,26 @@ public final class Memory implements PhysicalMemory, Stateful {
         return buffer;
     }
 
+    /** The bytes themselves, for translated code. It writes only where a TLB entry lets it. */
+    public byte[] array() {
+        return data;
+    }
+
+    public int offset(long address) {
+        return (int) (address - base);
+    }
+
+    public CodeGuard code() {
+        return code;
+    }
+
     /** The 1, 2, 4 or 8 bytes at {@code address}, zero-extended. */
     public long read(long address, int size) {
-        int offset = (int) (address - base);
-        if (size == 8) {
-            return (long) LONG.get(data, offset);
-        } else if (size == 1) {
-            return data[offset] & 0xffL;
-        } else if (size == 4) {
-            return (int) INT.get(data, offset) & 0xffffffffL;
-        }
-        return (short) SHORT.get(data, offset) & 0xffffL;
+        return Bytes.get(data, offset(address), size);
     }
 
     public int readInt(long address) {
-        return (int) INT.get(data, (int) (address - base));
-    }
-
-    /** Whether these very bytes lie at {@code address}. */
-    public boolean holds(long address, byte[] bytes) {
-        int offset = (int) (address - base);
-        return Arrays.equals(data, offset, offset + bytes.length, bytes, 0, bytes.length);
+        return (int) Bytes.get4(data, offset(address));
     }
 
     public byte[] readBytes(long address, int length) {
@@ -84,18 +78,12 @@ public final class Memory implements PhysicalMemory, Stateful {
         writeMarked(address, size, value);
     }
 
-    /** Writes to a page that was marked dirty since the last snapshot or restore. A TLB entry is such a promise. */
+    /**
+     * Writes to a page that has no guarded code, and was marked dirty since the last snapshot or restore. A TLB entry is
+     * such a promise.
+     */
     public void writeMarked(long address, int size, long value) {
-        int offset = (int) (address - base);
-        if (size == 8) {
-            LONG.set(data, offset, value);
-        } else if (size == 1) {
-            data[offset] = (byte) value;
-        } else if (size == 4) {
-            INT.set(data, offset, (int) value);
-        } else {
-            SHORT.set(data, offset, (short) value);
-        }
+        Bytes.set(data, offset(address), size, value);
     }
 
     public void writeBytes(long address, byte[] bytes) {
@@ -107,6 +95,7 @@ public final class Memory implements PhysicalMemory, Stateful {
 
     public void markDirty(long address, int length) {
         int offset = (int) (address - base);
+        code.written(offset, length);
         dirty.set(offset >>> PAGE_SHIFT, ((offset + length - 1) >>> PAGE_SHIFT) + 1);
     }
 
@@ -130,6 +119,7 @@ public final class Memory implements PhysicalMemory, Stateful {
         }
         for (int page = dirty.nextSetBit(0); page >= 0; page = dirty.nextSetBit(page + 1)) {
             int offset = page * PAGE_SIZE;
+            code.written(offset, PAGE_SIZE);
             System.arraycopy(pages[page], 0, data, offset, Math.min(PAGE_SIZE, data.length - offset));
         }
         saved = pages;

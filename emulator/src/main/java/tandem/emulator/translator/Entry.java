@@ -1,50 +1,99 @@
 package tandem.emulator.translator;
 
+import java.util.ArrayList;
+import java.util.Arrays;
+import tandem.emulator.memory.Bytes;
+import java.util.stream.Collectors;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
-import tandem.emulator.hart.Coverage;
-import tandem.emulator.memory.Memory;
-
-/** A region as one machine knows it: with the bytes that it stands for, and whether the coverage lets it run. */
+import java.util.Optional;
+import tandem.emulator.hart.Port;
+import tandem.emulator.isa.Privilege;
+import java.util.function.Supplier;
+import tandem.emulator.isa.Sv39;
+/** A region as one machine knows it: with the mode that it was made for, and the bytes that it stands for. */
 final class Entry {
     final long pc;
-    final boolean isObserved;
     final Region region;
 
-    /** Where the bytes start, counted from {@link #pc}. */
-    final int offset;
-
-    final byte[] bytes;
-
-    /** The region that had this slot before. */
+    /** The entry that had this slot before. */
     @Nullable
     Entry older;
 
-    private final Plan.Node[] nodes;
-    private long coveredInRound = -1;
-    private long lackingAt = -1;
+    private final Privilege privilege;
+    private final boolean isObserved;
+    private final Stretch[] stretches;
 
-    Entry(Plan plan, long physical, Memory ram) {
-        this.pc = plan.entry();
-        this.isObserved = plan.isObserved();
-        this.region = Regions.of(plan);
-        this.offset = (int) (plan.start() - plan.entry());
-        this.bytes = ram.readBytes(physical + offset, plan.bytes());
-        this.nodes = plan.nodes().values().toArray(Plan.Node[]::new);
+    /** The bytes within one page, and where in RAM they were last found to be unchanged. */
+    private static final class Stretch {
+        final long page;
+        final int start;
+        final byte[] bytes;
+        int foundAt = Port.REFUSED;
+        long foundInEpoch;
+
+        Stretch(long page, int start, byte[] bytes) {
+            this.page = page;
+            this.start = start;
+            this.bytes = bytes;
+        }
+
+        boolean isThere(Port port) {
+            int at = port.fetchable(page);
+            return at != Port.REFUSED && ((at == foundAt && foundInEpoch == port.ram.code().epoch()) || isFoundAt(at, port));
+        }
+
+        private boolean isFoundAt(int at, Port port) {
+            if (!Arrays.equals(port.data, at + start, at + start + bytes.length, bytes, 0, bytes.length)) {
+                return false;
+            }
+            port.ram.code().guard(at + start, bytes.length);
+            foundAt = at;
+            foundInEpoch = port.ram.code().epoch();
+            return true;
+        }
     }
 
-    /** Whether running the region could add nothing to the coverage. The answer is kept for as long as it must hold. */
-    boolean addsNothingTo(Coverage coverage) {
-        long moment = (coverage.round() << 32) + coverage.edges();
-        if (coveredInRound == coverage.round() || lackingAt == moment) {
-            return coveredInRound == coverage.round();
+    private Entry(Port port, Region region, Stretch[] stretches) {
+        this.pc = port.pc;
+        this.privilege = port.privilege();
+        this.isObserved = port.observer != null;
+        this.region = region;
+        this.stretches = stretches;
+    }
+
+    /** For code that starts at the port's pc. There is none if memory no longer holds the nodes' instructions. */
+    static Optional<Entry> of(Port port, List<Plan.Node> nodes, Supplier<Region> region) {
+        List<Stretch> stretches = new ArrayList<>();
+        for (List<Plan.Node> inPage : nodes.stream().collect(Collectors.groupingBy(node -> Sv39.pageOf(node.pc()))).values()) {
+            long page = Sv39.pageOf(inPage.get(0).pc());
+            int at = port.fetchable(page);
+            int start = Sv39.PAGE_SIZE;
+            int end = 0;
+            for (Plan.Node node : inPage) {
+                int offset = (int) (node.pc() - page);
+                int length = node.instruction().length();
+                if (at == Port.REFUSED || (int) Bytes.get(port.data, at + offset, length) != node.bits()) {
+                    return Optional.empty();
+                }
+                start = Math.min(start, offset);
+                end = Math.max(end, offset + length);
+            }
+            stretches.add(new Stretch(page, start, Arrays.copyOfRange(port.data, at + start, at + end)));
         }
-        for (Plan.Node node : nodes) {
-            if (coverage.includes(node.pc()) && (node.ways() & ~coverage.ways(node.pc())) != 0) {
-                lackingAt = moment;
+        return Optional.of(new Entry(port, region.get(), stretches.toArray(Stretch[]::new)));
+    }
+
+    /** Whether the hart, as it is now, would run the instructions that the region stands for. */
+    boolean suits(Port port) {
+        if (pc != port.pc || privilege != port.privilege() || isObserved != (port.observer != null)) {
+            return false;
+        }
+        for (Stretch stretch : stretches) {
+            if (!stretch.isThere(port)) {
                 return false;
             }
         }
-        coveredInRound = coverage.round();
         return true;
     }
 }

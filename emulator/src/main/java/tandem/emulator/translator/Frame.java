@@ -1,5 +1,6 @@
 package tandem.emulator.translator;
 
+import tandem.emulator.hart.Port;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -9,24 +10,20 @@ import java.util.stream.IntStream;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 import tandem.emulator.hart.Accelerator;
-import tandem.emulator.hart.Tlb;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.memory.Memory;
 
 /** The locals of a region's method: the guest registers that it uses, and the parts of the port. */
 final class Frame {
+    static final int PORT = 0;
     static final int BUDGET = 1;
-    static final int CODE = 2;
+    static final Type PORT_TYPE = Type.getType(Port.class);
 
-    private static final Type PORT = Type.getType(Accelerator.Port.class);
-
-    final int loads;
-    final int stores;
-    final int ram;
+    final int data;
     final int observer;
     final int address;
-    final int physical;
     final int value;
+    final int result;
     final int exitPc;
 
     private final GeneratorAdapter code;
@@ -38,15 +35,13 @@ final class Frame {
     Frame(GeneratorAdapter code, Plan plan) {
         this.code = code;
         this.x = fromPort("x", long[].class);
-        this.loads = fromPort("loads", Tlb.class);
-        this.stores = fromPort("stores", Tlb.class);
-        this.ram = fromPort("ram", Memory.class);
+        this.data = fromPort("data", byte[].class);
         this.observer = fromPort("observer", Accelerator.Observer.class);
         this.address = code.newLocal(Type.LONG_TYPE);
-        this.physical = code.newLocal(Type.LONG_TYPE);
+        this.result = code.newLocal(Type.LONG_TYPE);
         this.value = code.newLocal(Type.LONG_TYPE);
         this.exitPc = code.newLocal(Type.LONG_TYPE);
-        for (Plan.Node node : plan.nodes().values()) {
+        for (Plan.Node node : plan.nodes()) {
             Instruction instruction = node.instruction();
             IntStream.of(instruction.rd(), instruction.rs1(), instruction.rs2())
                     .filter(number -> number != 0)
@@ -58,8 +53,8 @@ final class Frame {
 
     private int fromPort(String field, Class<?> type) {
         int local = code.newLocal(Type.getType(type));
-        code.loadArg(0);
-        code.getField(PORT, field, Type.getType(type));
+        code.loadArg(PORT);
+        code.getField(PORT_TYPE, field, Type.getType(type));
         code.storeLocal(local);
         return local;
     }
@@ -73,11 +68,16 @@ final class Frame {
         return local;
     }
 
-    void push(int register) {
-        if (register == 0) {
-            code.push(0L);
-        } else {
+    /** Pushes a register plus a constant. */
+    void push(int register, long offset) {
+        if (register != 0) {
             code.loadLocal(Objects.requireNonNull(registers.get(register)));
+        }
+        if (register == 0 || offset != 0) {
+            code.push(offset);
+        }
+        if (register != 0 && offset != 0) {
+            code.math(GeneratorAdapter.ADD, Type.LONG_TYPE);
         }
     }
 
@@ -94,12 +94,12 @@ final class Frame {
         for (int number : written) {
             code.loadLocal(x);
             code.push(number);
-            push(number);
+            push(number, 0);
             code.arrayStore(Type.LONG_TYPE);
         }
-        code.loadArg(0);
+        code.loadArg(PORT);
         code.loadLocal(exitPc);
-        code.putField(PORT, "pc", Type.LONG_TYPE);
+        code.putField(PORT_TYPE, "pc", Type.LONG_TYPE);
         code.loadArg(BUDGET);
         code.returnValue();
     }

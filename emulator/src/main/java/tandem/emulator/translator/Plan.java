@@ -1,43 +1,29 @@
 package tandem.emulator.translator;
 
-import java.util.ArrayDeque;
+import java.util.function.IntUnaryOperator;
 import java.util.ArrayList;
-import java.util.Deque;
-import java.util.HashSet;
-import java.util.List;
-import java.util.Objects;
-import java.util.Set;
-import java.util.SortedMap;
-import java.util.TreeMap;
-import java.util.function.LongToIntFunction;
-import java.util.stream.LongStream;
-import tandem.emulator.hart.Coverage;
-import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Instruction;
-import tandem.emulator.isa.Sv39;
-import tandem.emulator.memory.Memory;
+import java.util.stream.IntStream;
+import java.util.List;import java.util.function.IntUnaryOperator;
 
 /**
- * What one region holds: the instructions that direct branches reach from its entry within one page. Equal plans make
- * equal code, whichever machine they come from.
+ * What one region holds: a graph of instructions, entered at the first. A function that is called from two places is
+ * in it twice. Equal plans make equal code, whichever machine they come from.
  */
-record Plan(long entry, SortedMap<Long, Node> nodes, boolean isObserved) {
-    /** HotSpot stops inlining, and then compiling, in methods much larger than this many instructions make. */
-    private static final int MOST_INSTRUCTIONS = 64;
+record Plan(List<Node> nodes, boolean isObserved) {
+    /** In place of a node's index: the region is left by this way. */
+    static final int OUTSIDE = -1;
 
-    private static final Set<Kind> TRANSLATED = Set.of(
-            Kind.COMPUTE,
-            Kind.BRANCH,
-            Kind.LOAD,
-            Kind.LOAD_UNSIGNED,
-            Kind.STORE,
-            Kind.JUMP,
-            Kind.JUMP_REGISTER,
-            Kind.ADD_TO_PC,
-            Kind.FENCE);
+    /** The way has never been taken, and is left to the interpreter. */
+    static final int UNSEEN = -2;
 
-    /** An instruction, and the ways on from it that the region may take, as {@link Coverage} names them. */
-    record Node(long pc, int bits, int ways) {
+    /**
+     * An instruction, and the nodes that follow it.
+     *
+     * @param onward the node after it in memory
+     * @param jump the node at {@code target}, which for a jump by register is only the likely one
+     */
+    record Node(long pc, int bits, int onward, int jump, long target) {
         Instruction instruction() {
             return Instruction.decode(bits);
         }
@@ -46,85 +32,39 @@ record Plan(long entry, SortedMap<Long, Node> nodes, boolean isObserved) {
             return pc + instruction().length();
         }
 
-        long target() {
-            return pc + instruction().immediate();
-        }
-
-        boolean may(int way) {
-            return (ways & way) != 0;
-        }
-
-        /** Where the region itself may go on. A call leaves it, since the callee's return could not come back. */
-        List<Long> successors() {
-            return switch (instruction().kind()) {
-                case BRANCH ->
-                    LongStream.of(next(), target())
-                            .filter(pc -> may(pc == next() ? Coverage.FELL_THROUGH : Coverage.JUMPED))
-                            .boxed()
-                            .toList();
-                case JUMP -> instruction().rd() == 0 ? List.of(target()) : List.of();
-                case JUMP_REGISTER -> List.of();
-                default -> List.of(next());
-            };
+        IntStream successors() {
+            return IntStream.of(onward, jump).filter(index -> index >= 0);
         }
     }
 
-    /**
-     * Explores from {@code entry}, which lies at {@code physical} in RAM.
-     *
-     * @param ways gives the ways on from an address that may be translated; with none, the region stops before it
-     */
-    static Plan explore(long entry, long physical, Memory ram, LongToIntFunction ways, boolean isObserved) {
-        SortedMap<Long, Node> nodes = new TreeMap<>();
-        Deque<Long> pending = new ArrayDeque<>(List.of(entry));
-        while (!pending.isEmpty() && nodes.size() < MOST_INSTRUCTIONS) {
-            long pc = pending.removeFirst();
-            if (nodes.containsKey(pc)
-                    || Sv39.pageOf(pc) != Sv39.pageOf(entry)
-                    || Sv39.pageOf(pc + 3) != Sv39.pageOf(entry)) {
-                continue;
+    /** The first nodes alone. */
+    Plan limitedTo(int count) {
+        IntUnaryOperator cut = index -> index < count ? index : OUTSIDE;
+        return new Plan(
+                nodes.stream()
+                        .limit(count)
+                        .map(node -> new Node(node.pc, node.bits, cut.applyAsInt(node.onward), cut.applyAsInt(node.jump), node.target))
+                        .toList(),
+                isObserved);
+    }
+
+    /** The indexes in runs that are entered only at the first, and left before the last only for the outside. */
+    List<List<Integer>> blocks() {
+        int[] ways = new int[nodes.size()];
+        ways[0] = 2;
+        for (Node node : nodes) {
+            int weight = (int) node.successors().count();
+            node.successors().forEach(index -> ways[index] += weight);
+        }
+        List<List<Integer>> blocks = new ArrayList<>();
+        for (int first = 0; first < ways.length; first++) {
+            if (ways[first] > 1) {
+                List<Integer> block = new ArrayList<>();
+                for (int at = first; at >= 0; at = nodes.get(at).successors().filter(index -> ways[index] == 1).findFirst().orElse(OUTSIDE)) {
+                    block.add(at);
+                }
+                blocks.add(block);
             }
-            Node node = new Node(pc, Instruction.bitsOf(ram.readInt(physical + (pc - entry))), ways.applyAsInt(pc));
-            if (node.ways != 0 && TRANSLATED.contains(node.instruction().kind())) {
-                nodes.put(pc, node);
-                pending.addAll(node.successors());
-            }
-        }
-        return new Plan(entry, nodes, isObserved);
-    }
-
-    long start() {
-        return nodes.firstKey();
-    }
-
-    /** From the first instruction to the end of the last, with any gaps between. */
-    int bytes() {
-        return (int) (Objects.requireNonNull(nodes.get(nodes.lastKey())).next() - start());
-    }
-
-    /** The nodes in runs that are entered only at the first, and left only at the last or by giving up. */
-    List<List<Node>> blocks() {
-        Set<Long> leaders = new HashSet<>(List.of(entry));
-        Set<Long> reached = new HashSet<>();
-        for (Node node : nodes.values()) {
-            boolean transfers = node.instruction().kind() == Kind.BRANCH
-                    || node.instruction().kind() == Kind.JUMP;
-            // Instructions can overlap, so that two fall through to the same one.
-            node.successors().stream()
-                    .filter(pc -> !reached.add(pc) || transfers)
-                    .forEach(leaders::add);
-        }
-        List<List<Node>> blocks = new ArrayList<>();
-        for (Node first : nodes.values().stream()
-                .filter(node -> leaders.contains(node.pc))
-                .toList()) {
-            List<Node> block = new ArrayList<>();
-            for (Node node = first; node != null; ) {
-                block.add(node);
-                boolean goesOn = node.successors().equals(List.of(node.next())) && !leaders.contains(node.next());
-                node = goesOn ? nodes.get(node.next()) : null;
-            }
-            blocks.add(block);
         }
         return blocks;
     }

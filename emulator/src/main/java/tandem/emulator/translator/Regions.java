@@ -1,4 +1,5 @@
 package tandem.emulator.translator;
+import org.objectweb.asm.commons.CodeSizeEvaluator;
 
 import java.lang.invoke.MethodHandles;
 import java.util.LinkedHashMap;
@@ -20,6 +21,10 @@ import tandem.emulator.isa.Op;
  */
 final class Regions {
     private static final int KEPT = 2048;
+
+    /** HotSpot compiles no method of over 8,000 bytes. Some constants take a byte more than is counted. */
+    private static final int LARGEST_METHOD = 7800;
+
     private static final Type BASE = Type.getType(Region.class);
     private static final Type GENERATED = Type.getObjectType(BASE.getInternalName() + "Code");
     private static final Type OP = Type.getType(Op.class);
@@ -27,7 +32,7 @@ final class Regions {
     private static final Type FUNCTION = Type.getType(LongBinaryOperator.class);
     private static final Method CONSTRUCTOR = Method.getMethod("void <init>()");
     private static final Method RUN = new Method(
-            "run", Type.LONG_TYPE, new Type[] {Type.getType(Accelerator.Port.class), Type.LONG_TYPE, Type.LONG_TYPE});
+            "run", Type.LONG_TYPE, new Type[] {Frame.PORT_TYPE, Type.LONG_TYPE});
 
     private static final Map<Plan, Region> RECENT = new LinkedHashMap<>(KEPT, 1, true);
 
@@ -51,16 +56,20 @@ final class Regions {
         constructor.returnValue();
         constructor.endMethod();
 
-        GeneratorAdapter run = new GeneratorAdapter(0, RUN, null, null, writer);
+        CodeSizeEvaluator size = new CodeSizeEvaluator(writer.visitMethod(0, RUN.getName(), RUN.getDescriptor(), null, null));
+        GeneratorAdapter run = new GeneratorAdapter(0, RUN, size);
         new Emitter(run, GENERATED, plan).emit();
         run.endMethod();
+        if (size.getMinSize() > LARGEST_METHOD) {
+            return define(plan.limitedTo(plan.nodes().size() * 9 / 10 * LARGEST_METHOD / size.getMinSize()));
+        }
         try {
             Class<?> made = MethodHandles.lookup()
                     .defineHiddenClass(writer.toByteArray(), true)
                     .lookupClass();
             return made.asSubclass(Region.class).getDeclaredConstructor().newInstance();
         } catch (ReflectiveOperationException e) {
-            throw new IllegalStateException("cannot load the code for " + Hex.of(plan.entry()), e);
+            throw new IllegalStateException("cannot load the code for " + Hex.of(plan.nodes().get(0).pc()), e);
         }
     }
 
@@ -68,7 +77,7 @@ final class Regions {
     private static void addFunctions(ClassWriter writer, Plan plan) {
         GeneratorAdapter code =
                 new GeneratorAdapter(Opcodes.ACC_STATIC, Method.getMethod("void <clinit>()"), null, null, writer);
-        plan.nodes().values().stream()
+        plan.nodes().stream()
                 .map(node -> node.instruction().op().name())
                 .distinct()
                 .forEach(row -> {

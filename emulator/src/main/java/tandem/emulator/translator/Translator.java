@@ -1,49 +1,51 @@
 package tandem.emulator.translator;
-
-import java.util.Arrays;
 import java.util.function.LongPredicate;
-import org.jspecify.annotations.Nullable;
-import tandem.emulator.hart.Accelerator;
-import tandem.emulator.hart.Coverage;
-import tandem.emulator.hart.Tlb;
 
+import tandem.emulator.hart.Accelerator;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import tandem.emulator.hart.Port;
 /**
- * Counts visits to each address, translates the hot ones, and runs a region whenever the bytes in memory are still
- * those that it was made from. As with the decode cache, nothing ever needs to be invalidated.
+ * Counts visits to each address, has the hot ones studied and translated, and runs a region whenever the hart would run
+ * the very instructions that it was made from.
  */
 public final class Translator implements Accelerator {
     /** Compiling a region costs HotSpot about as much as interpreting it this many times. */
-    public static final int USUAL_THRESHOLD = 150_000;
+    public static final int USUAL_THRESHOLD = Integer.getInteger("th", 40_000);
+
+    /** A visit by a loop counts for more, so that the loop is translated, with its calls, before they are singly. */
+    private static final int LOOP_WEIGHT = Integer.getInteger("lw", 8);
+
+    /** A sweep needs no compiling, and so pays at once. */
+    private static final int SWEEP_THRESHOLD = 64 * LOOP_WEIGHT;
 
     private static final int SLOTS = 1 << 14;
 
     /** Programs share addresses, so a slot keeps several regions. */
     private static final int VERSIONS = 4;
 
-    private static final int EITHER_WAY = Coverage.FELL_THROUGH | Coverage.JUMPED;
-
     private final int threshold;
     private final LongPredicate isWatched;
     private final int[] heat = new int[SLOTS];
     private final @Nullable Entry[] entries = new Entry[SLOTS];
-    private @Nullable Coverage coverage;
+    private final @Nullable Sketch[] sketches = new Sketch[SLOTS];
     private long instructions;
 
-    /** An address is translated at its {@code threshold}th visit, unless it is watched. */
+    /** An address is studied from its {@code threshold}th visit on. No region includes one that is watched. */
     public Translator(int threshold, LongPredicate isWatched) {
         this.threshold = threshold;
         this.isWatched = isWatched;
     }
 
-    /** Drops every region, since the watches have changed. */
+    /**
+     * Starts afresh. A region goes only where the interpreter has gone since, so that it adds nothing to a coverage that
+     * began then.
+     */
     public void forget() {
         Arrays.fill(entries, null);
-    }
-
-    /** Regions then go only where the coverage has been. Anything new is left to the interpreter, which notes it. */
-    public void stayWithin(@Nullable Coverage covered) {
-        coverage = covered;
-        forget();
+        Arrays.fill(sketches, null);
+        Arrays.fill(heat, 0);
     }
 
     /** How many instructions have run in regions. */
@@ -54,60 +56,76 @@ public final class Translator implements Accelerator {
     @Override
     public long run(Port port, long budget) {
         long left = budget;
-        while (true) {
-            long pc = port.pc;
-            int slot = (int) ((pc >>> 1) ^ (pc >>> 18)) & (SLOTS - 1);
-            long after = entries[slot] == null ? -1 : enter(entries[slot], port, left);
-            if (after < 0 && ++heat[slot] >= threshold) {
-                heat[slot] = 0;
-                translate(slot, port);
-            }
-            if (after < 0 || after == left) {
-                instructions += budget - left;
-                return budget - left;
-            }
-            left = after;
-        }
-    }
-
-    /** What is left of the budget, or -1 if there is no region for the code that is there now. */
-    private long enter(@Nullable Entry newest, Port port, long budget) {
-        long physical = port.fetches.lookup(port.pc, 2);
-        if (physical == Tlb.MISS) {
-            return budget;
-        }
-        for (Entry entry = newest; entry != null; entry = entry.older) {
-            if (entry.pc == port.pc
-                    && entry.isObserved == (port.observer != null)
-                    && (coverage == null || entry.addsNothingTo(coverage))
-                    && port.ram.holds(physical + entry.offset, entry.bytes)) {
-                return entry.region.run(port, budget, physical + entry.offset);
-            }
-        }
-        return -1;
-    }
-
-    private void translate(int slot, Port port) {
-        long physical = port.fetches.lookup(port.pc, 2);
-        if (physical == Tlb.MISS) {
-            return;
-        }
-        Plan plan = Plan.explore(port.pc, physical, port.ram, this::ways, port.observer != null);
-        if (!plan.nodes().isEmpty()) {
-            Entry entry = new Entry(plan, physical, port.ram);
-            entry.older = entries[slot];
-            entries[slot] = entry;
-            for (int kept = 1; entry != null; kept++) {
-                entry.older = kept < VERSIONS ? entry.older : null;
+        while (port.student == null) {
+            int slot = slot(port.pc);
+            Entry entry = entries[slot];
+            while (entry != null && !entry.suits(port)) {
                 entry = entry.older;
             }
+            if (entry == null) {
+                warm(slot, port);
+                break;
+            }
+            long before = left;
+            left = entry.region.run(port, left);
+            port.hasLooped = false;
+            if (left == before) {
+                break;
+            }
+        }
+        instructions += budget - left;
+        return budget - left;
+    }
+
+    private static int slot(long pc) {
+        return (int) ((pc >>> 1) ^ (pc >>> 18)) & (SLOTS - 1);
+    }
+
+    private void warm(int slot, Port port) {
+        int before = heat[slot];
+        heat[slot] = Math.min(before + (port.hasLooped ? LOOP_WEIGHT : 1), threshold);
+        if (heat[slot] == threshold || (before < SWEEP_THRESHOLD && heat[slot] >= SWEEP_THRESHOLD)) {
+            consider(slot, port);
         }
     }
 
-    private int ways(long pc) {
-        if (isWatched.test(pc)) {
-            return 0;
+    private void consider(int slot, Port port) {
+        Optional<Entry> sweep = port.hasLooped && port.observer == null ? sweep(port) : Optional.empty();
+        Sketch sketch = sketches[slot];
+        if (sweep.isPresent()) {
+            add(slot, sweep);
+        } else if (heat[slot] == threshold && (sketch == null || !sketch.isFor(port))) {
+            sketches[slot] = new Sketch(port, pc -> isWatched.test(pc) || isSweep(pc));
+        } else if (sketch != null && sketch.isFor(port) && !sketch.isReady()) {
+            port.student = sketch.visit();
+        } else if (sketch != null && sketch.isFor(port)) {
+            Plan plan = sketch.plan();
+            add(slot, plan.nodes().isEmpty() ? Optional.empty() : Entry.of(port, plan.nodes(), () -> Regions.of(plan)));
         }
-        return coverage != null && coverage.includes(pc) ? coverage.ways(pc) : EITHER_WAY;
+    }
+
+    private Optional<Entry> sweep(Port port) {
+        return Sweep.at(port)
+                .filter(sweep -> sweep.nodes.stream().noneMatch(node -> isWatched.test(node.pc())))
+                .flatMap(sweep -> Entry.of(port, sweep.nodes, () -> sweep));
+    }
+
+    private boolean isSweep(long pc) {
+        Entry entry = entries[slot(pc)];
+        return entry != null && entry.pc == pc && entry.region instanceof Sweep;
+    }
+
+    private void add(int slot, Optional<Entry> made) {
+        heat[slot] = 0;
+        sketches[slot] = null;
+        Entry entry = made.orElse(null);
+        if (entry != null) {
+            entry.older = entries[slot];
+            entries[slot] = entry;
+        }
+        for (int kept = 1; entry != null; kept++) {
+            entry.older = kept < VERSIONS ? entry.older : null;
+            entry = entry.older;
+        }
     }
 }

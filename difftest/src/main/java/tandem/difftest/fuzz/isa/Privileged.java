@@ -68,7 +68,9 @@ final class Privileged {
             case STIMECMP -> (value & 1) == 0 ? 0 : value | LATE;
             default -> value;
         };
-        return (i.readsRs1() ? Instructions.set(i.rs1(), safe) : "") + Disassembler.text(i.bits(), 0);
+        // The hypervisor's software interrupt is within reach of an immediate.
+        boolean isUnsafe = csr == Csr.MIP && !i.readsRs1() && (i.rs1() & ~KNOWN_INTERRUPTS) != 0;
+        return isUnsafe ? "csrrsi %s, mip, 2".formatted(rd) : (i.readsRs1() ? Instructions.set(i.rs1(), safe) : "") + Disassembler.text(i.bits(), 0);
     }
 
     /** Any mode but the deeper kinds of paging, and any address space number. */
@@ -122,12 +124,13 @@ final class Privileged {
         Arbitrary<Snippet> raised = Combinators.combine(raise, Choices.bits(), Choices.privilege())
                 .as((text, enabled, mode) -> asMachine(
                         "%s; li t3, %s; csrrs zero, mie, t3".formatted(text, Snippet.word(enabled & KNOWN_INTERRUPTS)), mode));
-        // The interrupt is pending and cannot be taken, but in user mode, where wfi is illegal.
+        // The interrupt is pending and cannot be taken, but in user mode, where wfi is illegal. QEMU 10.0
+        // gets its epc wrong if it ends a page.
         Arbitrary<Snippet> awaited = Choices.privilege()
                 .map(mode -> Snippet.of(
                         "enter machine; csrrci zero, mstatus, 10; csrrsi zero, mideleg, 2; csrrwi zero, mie, 2;"
-                                + " csrrsi zero, mip, 2; enter %s; %s",
-                        mode, mode == Privilege.USER ? "enter machine; csrrwi zero, mie, 0; enter user; wfi" : "wfi"));
+                                + " csrrsi zero, mip, 2; enter %s; %sjal zero, wait@; .balign 8; wait@: wfi",
+                        mode, mode == Privilege.USER ? "enter machine; csrrwi zero, mie, 0; enter user; " : ""));
         return Choices.weighted(Tuple.of(3, raised), Tuple.of(1, awaited));
     }
 }

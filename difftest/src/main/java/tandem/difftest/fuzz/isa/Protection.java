@@ -54,7 +54,9 @@ final class Protection {
     private static long pte(Place at, long bits, int flaw) {
         long flags = flaw == 0 ? bits & FLAGS : (bits & FLAGS) | Pte.VALID | (flaw > 12 ? Pte.READ : 0);
         long pte = Pte.of(Pte.isLeaf(flags) ? at.page : at.table, flags);
-        return switch (flaw) {
+        // QEMU 7.2 aborts on an instruction whose second half is not in RAM.
+        boolean mayBeSecondHalf = at.location > Arena.LEAF_TABLE + 8L * Arena.DATA_PAGES;
+        return switch (mayBeSecondHalf && flaw > 1 && flaw < 5 ? 0 : flaw) {
             case 1 -> pte | (1L << (54 + Math.floorMod(bits >> 16, 10)));
             case 2 -> Pte.of(Arena.HOLE, flags);
             case 3 -> Pte.of(Arena.HOLE, Pte.VALID);
@@ -101,7 +103,7 @@ final class Protection {
                     byte[] code = Assembler.assemble(0, "addi a0, a0, %d; jalr zero, 0(s10)".formatted(addend));
                     return Snippet.of(
                             "enter machine; li t3, %s; li t4, %s; sd t4, 0(t3); fence.i; enter %s; li t3, %s; jalr zero, 0(t3)",
-                            Arena.START + at, ByteBuffer.wrap(code).order(ByteOrder.LITTLE_ENDIAN).getLong(), mode, base + at).accessing(at, code.length);
+                            Arena.START + at, ByteBuffer.wrap(code).order(ByteOrder.LITTLE_ENDIAN).getLong(), mode, base + at).being(at % Sv39.PAGE_SIZE + code.length > Sv39.PAGE_SIZE ? Snippet.Nature.FETCHES_ACROSS_PAGES : Snippet.Nature.PLAIN);
                 });
     }
 }

@@ -12,6 +12,7 @@ public record Snippet(String text, Nature nature) {
     public enum Nature {
         PLAIN,
         CROSSES_PAGE,
+        FETCHES_ACROSS_PAGES,
         SETS_RULE,
         /** Only a reset unlocks a PMP rule, so no program can follow. */
         LOCKS_RULE
@@ -28,6 +29,10 @@ public record Snippet(String text, Nature nature) {
 
     Snippet accessing(long address, int size) {
         return Sv39.pageOf(address) == Sv39.pageOf(address + size - 1) ? this : being(Nature.CROSSES_PAGE);
+    }
+
+    boolean setsRule() {
+        return nature == Nature.SETS_RULE || locksPmp();
     }
 
     boolean locksPmp() {

@@ -1,5 +1,6 @@
 package tandem.difftest.fuzz.isa;
 
+import java.util.function.Predicate;
 import java.util.Optional;
 import tandem.emulator.hart.Profile;
 import net.jqwik.api.Arbitrary;
@@ -46,17 +47,14 @@ public final class Streams {
     }
 
     /**
-     * Whether QEMU 7.2 faults on an access across both a page and a PMP boundary depends on what is in its TLB. For it,
-     * a program keeps only the kind of snippet that comes first: those that cross pages, or those that set rules.
+     * What QEMU makes of an instruction across both a page and a PMP boundary depends on its caches, and in 7.2 so does
+     * what it makes of such an access. A program keeps only the kind that comes first: crossings, or rules.
      */
     private static List<Snippet> predictable(List<Snippet> program, Profile profile) {
-        if (profile != Profile.QEMU_7_2) {
-            return program;
-        }
-        boolean crosses = program.stream().map(Snippet::nature).filter(nature -> nature != Snippet.Nature.PLAIN).findFirst().equals(Optional.of(Snippet.Nature.CROSSES_PAGE));
-        return program.stream()
-                .filter(snippet -> snippet.nature() == Snippet.Nature.PLAIN || (snippet.nature() == Snippet.Nature.CROSSES_PAGE) == crosses)
-                .toList();
+        Predicate<Snippet> crosses = snippet -> snippet.nature() == Snippet.Nature.FETCHES_ACROSS_PAGES
+                || (snippet.nature() == Snippet.Nature.CROSSES_PAGE && profile == Profile.QEMU_7_2);
+        boolean keepsRules = program.stream().filter(crosses.or(Snippet::setsRule)).limit(1).allMatch(Snippet::setsRule);
+        return program.stream().filter(snippet -> keepsRules ? !crosses.test(snippet) : !snippet.setsRule()).toList();
     }
 
     private static Arbitrary<Snippet> memory(boolean locks) {
@@ -78,6 +76,6 @@ public final class Streams {
     }
 
     private static Arbitrary<List<Snippet>> program(Arbitrary<Snippet> snippet) {
-        return snippet.list().ofMinSize(LONGEST / 2).ofMaxSize(LONGEST).withoutEdgeCases();
+        return snippet.list().ofMinSize(LONGEST / 2).ofMaxSize(LONGEST);
     }
 }
