@@ -17,6 +17,7 @@ enum { SPINS_BEFORE_SLEEPING = 20000, SLEEP_MICROSECONDS = 50 };
 
 struct shared *shared;
 uint64_t *channel_cursor;
+uint64_t begun;
 
 static uint64_t *slot;
 static uint64_t *slot_limit;
@@ -48,7 +49,7 @@ static void back_off(unsigned attempt) {
 
 static void begin_slot(void) {
   uint64_t number = shared->published;
-  for (unsigned attempt = 0; number - shared->consumed >= SLOTS; attempt++)
+  for (unsigned attempt = 0; number >= shared->consumed + SLOTS; attempt++)
     back_off(attempt);
   slot = shared->slots[number % SLOTS];
   slot_limit = slot + SLOT_WORDS - LONGEST_RECORD;
@@ -57,6 +58,7 @@ static void begin_slot(void) {
 
 static __attribute__((noinline)) void publish(void) {
   slot[0] = channel_cursor - slot;
+  shared->begun = begun;
   shared->published++;
   begin_slot();
 }
@@ -107,7 +109,7 @@ static void settle(void) {
 void channel_await_reply(void) {
   publish();
   holds++;
-  for (unsigned attempt = 0; shared->reply / 2 != holds; attempt++)
+  for (unsigned attempt = 0; shared->reply / 2 < holds; attempt++)
     back_off(attempt);
   if (shared->reply & REPLY_SETTLE)
     settle();

@@ -8,6 +8,9 @@ extern struct shared *shared;
 // Where the next record goes. There is always room for the longest.
 extern uint64_t *channel_cursor;
 
+// How many instructions the harts have begun.
+extern uint64_t begun;
+
 void channel_open(const char *path);
 
 // Ends the record that was written up to `end`.

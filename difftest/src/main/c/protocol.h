@@ -18,6 +18,7 @@ struct csr_entry {
 // Each counter has a cache line to itself.
 struct shared {
   _Alignas(64) _Atomic uint64_t published; // slots that the plugin has filled
+  uint64_t begun;                          // instructions, when it filled the last
   _Alignas(64) _Atomic uint64_t consumed;  // slots that the JVM has copied
   _Alignas(64) _Atomic uint64_t reply;     // twice the holds answered, plus REPLY_SETTLE
 

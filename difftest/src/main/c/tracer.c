@@ -27,7 +27,7 @@ static struct fault {
 } faults[FAULT_SLOTS];
 
 // Counts of instructions begun. One that goes past `attention` takes the slow way.
-static uint64_t begun, attention, checkpoint_due, turn_end;
+static uint64_t attention, checkpoint_due, turn_end;
 
 void tracer_attend(void) { attention = 0; }
 

@@ -24,7 +24,8 @@ final class FuzzBenchmark implements Benchmark {
     }
 
     @Override
-    public List<Row> measure(Diff setting, List<String> commands, Supervisor supervisor) {
+    public List<Row> measure(Request request, Supervisor supervisor) {
+        Diff setting = request.setting();
         double beside = bootingRate(setting, supervisor);
         try (Scratch files = Scratch.create()) {
             List<String> flags = List.of("--time=60s", "--jobs=1", "--lockstep=none", "--out=" + files.resolve("out"));

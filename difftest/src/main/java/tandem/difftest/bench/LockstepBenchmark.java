@@ -1,5 +1,6 @@
 package tandem.difftest.bench;
 
+import tandem.difftest.qemu.TracedQemu;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -18,8 +19,9 @@ import tandem.difftest.qemu.QemuProcess;
 import tandem.difftest.verdict.UndecidedException;
 import tandem.difftest.verdict.Verdict;
 
-/** The rate of {@code diff} beside that of QEMU's text log, and whether its memory grows as it runs. */
+/** The rate of {@code diff} beside the plugin's limit, QEMU's text log and {@code check}; and whether its memory grows. */
 final class LockstepBenchmark implements Benchmark {
+    private static final String RATE = "instructions/s";
     private static final Duration LOGGING_TIME = Duration.ofSeconds(3);
     private static final byte[] RECORD_MARK = "\n pc ".getBytes(StandardCharsets.US_ASCII);
 
@@ -29,24 +31,40 @@ final class LockstepBenchmark implements Benchmark {
     }
 
     @Override
-    public List<Row> measure(Diff setting, List<String> commands, Supervisor supervisor) {
-        List<String> flags =
-                commands.stream().map(command -> "--cmd=" + command).toList();
-        TandemProcess diff = TandemProcess.run("diff", setting, flags, supervisor);
-        if (!diff.json().path("verdict").asText().equals(Verdict.PASS.toString())) {
-            throw new UndecidedException("there is nothing to time, since 'tandem diff' does not pass on this guest");
-        }
-        double rate = diff.json().path("instructions").asLong() / diff.seconds();
+    public List<Row> measure(Request request, Supervisor supervisor) {
         List<Row> rows = new ArrayList<>();
-        rows.add(new Row(
-                "diff", rate, "QEMU writing its -d cpu log", loggingRate(setting, supervisor), "instructions/s"));
-        List<Long> peaks = diff.peakKibibytes();
-        if (!peaks.isEmpty()) {
-            double early = peaks.get(peaks.size() / 4) / 1024.0;
-            double last = peaks.get(peaks.size() - 1) / 1024.0;
-            rows.add(new Row("peak memory of diff's JVM", last, "the same, a quarter of the way in", early, "MiB"));
+        for (Workload workload : request.workloads().isEmpty() ? List.of(request.usual()) : request.workloads()) {
+            try (Scratch files = Scratch.create()) {
+                Path recording = files.resolve("recording");
+                workload.time("diff", List.of("--record=" + recording), supervisor);
+                rows.addAll(request.medians(() -> measure(workload, recording, supervisor)));
+            }
         }
         return rows;
+    }
+
+    private static List<Row> measure(Workload workload, Path recording, Supervisor supervisor) {
+        TandemProcess diff = workload.time("diff", List.of(), supervisor);
+        TandemProcess check = TandemProcess.run(List.of("check", recording.toString()), supervisor).requirePass();
+        double instructions = diff.json().path("instructions").asLong();
+        double rate = instructions / diff.seconds();
+        String what = "diff of " + workload.name();
+        List<Long> peaks = diff.peakKibibytes().isEmpty() ? List.of(0L) : diff.peakKibibytes();
+        return List.of(
+                new Row(what, rate, "QEMU with the plugin, read by nobody", unreadRate(workload, supervisor), RATE),
+                new Row(what, rate, "QEMU writing its -d cpu log", loggingRate(workload.setting(), supervisor), RATE),
+                new Row("check of " + workload.name(), instructions / check.seconds(), "diff", rate, RATE),
+                new Row("peak memory of " + what, peaks.get(peaks.size() - 1) / 1024.0, "the same, a quarter of the way in", peaks.get(peaks.size() / 4) / 1024.0, "MiB"));
+    }
+
+    private static double unreadRate(Workload workload, Supervisor supervisor) {
+        Diff setting = workload.setting();
+        long start = System.nanoTime();
+        try (TracedQemu qemu = new TracedQemu(setting.qemu(), setting.guest(), setting.board(), supervisor)) {
+            double startUp = (System.nanoTime() - start) / 1e9;
+            double seconds = startUp + workload.time(qemu::abandon, supervisor);
+            return qemu.instructionsBegun() / seconds;
+        }
     }
 
     /**

@@ -34,7 +34,8 @@ final class MutantBenchmark implements Benchmark {
 
     /** Any other kernel has no mutants. Each time includes the boot, the shrinking and the confirmation on QEMU. */
     @Override
-    public List<Row> measure(Diff setting, List<String> commands, Supervisor supervisor) {
+    public List<Row> measure(Request request, Supervisor supervisor) {
+        Diff setting = request.setting();
         if (!Arrays.equals(
                 setting.guest().kernel().bytes(),
                 Guest.bundled(Optional.empty()).kernel().bytes())) {

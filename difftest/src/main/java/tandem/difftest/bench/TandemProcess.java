@@ -1,5 +1,6 @@
 package tandem.difftest.bench;
 
+import tandem.difftest.verdict.Verdict;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
@@ -25,44 +26,52 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
     private static final Duration SAMPLE_PERIOD = Duration.ofMillis(50);
     private static final Pattern PEAK = Pattern.compile("VmHWM:\\s*(\\d+) kB");
 
-    /** Runs a command on this guest and QEMU. The peaks are samples, evenly spaced, of the most memory used so far. */
+    /** Runs a command on this guest and, if it takes one, this QEMU. */
     public static TandemProcess run(String command, Diff setting, List<String> flags, Supervisor supervisor) {
-        Tail output = new Tail(1 << 24);
-        List<Long> peaks = new ArrayList<>();
         try (Scratch files = Scratch.create()) {
-            List<String> line = commandLine(command, setting, files);
-            line.addAll(flags);
-            long start = System.nanoTime();
-            try (ChildProcess child = new ChildProcess(line, output)) {
-                while (!child.awaitExit(SAMPLE_PERIOD)) {
-                    supervisor.checkTime();
-                    peakOf(child.pid()).ifPresent(peaks::add);
-                }
-                double seconds = (System.nanoTime() - start) / 1e9;
-                return new TandemProcess(new ObjectMapper().readTree(output.toString()), seconds, peaks);
+            List<String> line = new ArrayList<>(List.of(command));
+            line.add("--kernel=" + files.write("kernel", setting.guest().kernel().bytes()));
+            if (setting.guest().hasDisk()) {
+                line.add("--disk=" + files.write("disk", setting.guest().disk()));
             }
-        } catch (IOException e) {
-            throw new UndecidedException("cannot run 'tandem " + command + "': " + e.getMessage(), e);
+            line.add("--harts=" + setting.board().harts());
+            line.add("--memory=" + setting.board().ramBytes() / Board.MIB + "M");
+            if (!command.equals("run")) {
+                line.add("--qemu=" + setting.qemu().program());
+            }
+            line.addAll(flags);
+            return run(line, supervisor);
         }
     }
 
-    private static List<String> commandLine(String command, Diff setting, Scratch files) {
-        List<String> line = new ArrayList<>(
-                List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
+    /** The peaks are samples, evenly spaced, of the most memory used so far. */
+    static TandemProcess run(List<String> arguments, Supervisor supervisor) {
+        List<String> line = new ArrayList<>(List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
         line.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
-        line.addAll(
-                List.of("-cp", System.getProperty("java.class.path"), "tandem.difftest.cli.Main", command, "--json"));
-        line.addAll(List.of(
-                "--kernel",
-                files.write("kernel", setting.guest().kernel().bytes()).toString()));
-        if (setting.guest().hasDisk()) {
-            line.addAll(List.of(
-                    "--disk", files.write("disk", setting.guest().disk()).toString()));
+        line.addAll(List.of("-cp", System.getProperty("java.class.path"), "tandem.difftest.cli.Main"));
+        line.addAll(arguments);
+        line.add("--json");
+        Tail output = new Tail(1 << 24);
+        List<Long> peaks = new ArrayList<>();
+        long start = System.nanoTime();
+        try (ChildProcess child = new ChildProcess(line, output)) {
+            while (!child.awaitExit(SAMPLE_PERIOD)) {
+                supervisor.checkTime();
+                peakOf(child.pid()).ifPresent(peaks::add);
+            }
+            double seconds = (System.nanoTime() - start) / 1e9;
+            return new TandemProcess(new ObjectMapper().readTree(output.toString()), seconds, peaks);
+        } catch (IOException e) {
+            throw new UndecidedException("cannot run 'tandem " + arguments.get(0) + "': " + e.getMessage(), e);
         }
-        line.addAll(List.of("--harts", Integer.toString(setting.board().harts())));
-        line.addAll(List.of("--memory", setting.board().ramBytes() / Board.MIB + "M"));
-        line.addAll(List.of("--qemu", setting.qemu().program()));
-        return line;
+    }
+
+    TandemProcess requirePass() {
+        String verdict = json.path("verdict").asText();
+        if (!verdict.equals(Verdict.PASS.toString())) {
+            throw new UndecidedException(("there is nothing to time, since the verdict is '" + verdict + "'. " + json.path("reason").asText()).strip());
+        }
+        return this;
     }
 
     private static Optional<Long> peakOf(long pid) {

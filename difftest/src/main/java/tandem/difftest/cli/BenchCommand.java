@@ -1,5 +1,6 @@
 package tandem.difftest.cli;
 
+import tandem.difftest.bench.Workload;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.ArrayList;
@@ -26,14 +27,16 @@ final class BenchCommand implements Callable<Integer> {
     @Mixin
     GuestOptions guestOptions;
 
-    @Option(
-            names = "--cmd",
-            paramLabel = "LINE",
-            description =
-                    "What to run after the boot. Default: usertests on the bundled xv6, and nothing on any other.")
+    @Option(names = "--workload", paramLabel = "NAME", description = "boot, faults, forks, calls or compute. May be repeated.")
+    List<String> workloads = new ArrayList<>();
+
+    @Option(names = "--cmd", paramLabel = "LINE", description = "Make a workload of a boot and these commands.")
     List<String> commands = new ArrayList<>();
 
-    @Option(names = "--only", paramLabel = "NAME", description = "Run just this benchmark. May be repeated.")
+    @Option(names = "--repeat", paramLabel = "N", description = "Take the median of this many runs. Default: 3.")
+    int repeats = 3;
+
+    @Option(names = "--only", paramLabel = "NAME", description = "run, lockstep, fuzz or mutants. May be repeated.")
     List<String> only = new ArrayList<>();
 
     @Mixin
@@ -48,19 +51,32 @@ final class BenchCommand implements Callable<Integer> {
         if (!names.containsAll(only)) {
             throw new BadInputException("--only takes one of: " + String.join(", ", names));
         }
-        List<String> workload =
-                commands.isEmpty() && guestOptions.files().isEmpty() ? BUNDLED_WORKLOAD : Script.checked(commands);
+        if (repeats < 1) {
+            throw new BadInputException("--repeat must be 1 or more");
+        }
+        Script.checked(commands);
         Supervisor supervisor = common.quietly();
         Diff setting = Diff.prepare(qemu::find, guestOptions.guest(), guestOptions.board(), supervisor);
+        Benchmark.Request request = request(setting);
         List<Benchmark.Row> rows = new ArrayList<>();
         for (Benchmark benchmark : Benchmark.all()) {
             if (only.isEmpty() || only.contains(benchmark.name())) {
                 common.err().println("measuring " + benchmark.name() + "...");
-                rows.addAll(benchmark.measure(setting, workload, supervisor));
+                rows.addAll(benchmark.measure(request, supervisor));
             }
         }
         common.print(() -> json(setting, rows), () -> text(setting, rows));
         return Exit.PASS.code();
+    }
+
+    private Benchmark.Request request(Diff setting) {
+        List<Workload> chosen = new ArrayList<>();
+        workloads.forEach(name -> chosen.add(Workload.named(name, setting)));
+        if (!commands.isEmpty()) {
+            chosen.add(Workload.of(commands, setting));
+        }
+        Workload usual = Workload.of(guestOptions.files().isEmpty() ? BUNDLED_WORKLOAD : List.of(), setting);
+        return new Benchmark.Request(setting, chosen, usual, repeats);
     }
 
     private static ObjectNode json(Diff setting, List<Benchmark.Row> rows) {

@@ -77,6 +77,11 @@ public final class Supervisor {
         return limit.isPresent() && System.nanoTime() - start > limit.get().toNanos();
     }
 
+    /** With no limit, a day. */
+    public Duration timeLeft() {
+        return limit.map(all -> all.minusNanos(System.nanoTime() - start)).orElse(Duration.ofDays(1));
+    }
+
     public void checkTime() {
         if (isOutOfTime()) {
             throw new UndecidedException(timeIsUp());

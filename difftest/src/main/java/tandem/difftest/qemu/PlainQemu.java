@@ -11,11 +11,12 @@ import tandem.emulator.machine.Board;
 
 /** QEMU as users run it, at full speed and with no plugin, driven through its console. */
 public final class PlainQemu implements AutoCloseable {
-    private static final int KEPT_BYTES = 1 << 20;
+    static final int KEPT_BYTES = 1 << 20;
+
     private static final long POLL_NANOS = 500_000;
     private static final Pattern PANIC = Pattern.compile("panic: .*\n");
 
-    private final Tail console = new Tail(KEPT_BYTES);
+    private final Tail console;
     private final QemuProcess process;
 
     /** What the console showed in answer to something, and why that is all. */
@@ -29,7 +30,13 @@ public final class PlainQemu implements AutoCloseable {
     }
 
     public PlainQemu(Qemu qemu, Guest guest, Board board) {
+        this.console = new Tail(KEPT_BYTES);
         this.process = QemuProcess.tethered(qemu, guest, board, List.of(), console);
+    }
+
+    PlainQemu(QemuProcess process, Tail console) {
+        this.console = console;
+        this.process = process;
     }
 
     /** Waits for the first prompt. */

@@ -18,6 +18,7 @@ final class Ring {
 
     private static final int SLOTS = 256;
     private static final int PUBLISHED = 0;
+    private static final int BEGUN = 8;
     private static final int CONSUMED = 64;
     private static final int REPLY = 128;
     private static final int SETTINGS = 192;
@@ -57,6 +58,16 @@ final class Ring {
         int start = FIRST_SLOT / Long.BYTES + (int) (consumed % SLOTS) * SLOT_WORDS;
         words.get(start, slot, 0, (int) words.get(start));
         WORD.setRelease(memory, CONSUMED, ++consumed);
+    }
+
+    /** Frees every slot and ends every hold that is to come. */
+    void abandon() {
+        WORD.setRelease(memory, CONSUMED, Long.MAX_VALUE / 2);
+        WORD.setRelease(memory, REPLY, Long.MAX_VALUE - 1);
+    }
+
+    long instructionsBegun() {
+        return (long) WORD.getAcquire(memory, BEGUN);
     }
 
     /** Ends a hold. With {@code settle}, QEMU first finishes with the disk and the console. */

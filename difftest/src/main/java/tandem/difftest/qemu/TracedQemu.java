@@ -1,5 +1,6 @@
 package tandem.difftest.qemu;
 
+import tandem.difftest.io.Tail;
 import tandem.difftest.guest.ExitWatch;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -32,6 +33,7 @@ public final class TracedQemu implements AutoCloseable {
 
     private final Deque<Runnable> closers = new ArrayDeque<>();
     private final SlotReader reader = new SlotReader();
+    private final Tail console = new Tail(PlainQemu.KEPT_BYTES);
     private final Supervisor supervisor;
     private final Qemu qemu;
     private final Ring ring;
@@ -64,7 +66,7 @@ public final class TracedQemu implements AutoCloseable {
 
     /** Returns once the plugin has spoken, by when QEMU has opened every file. */
     private QemuProcess start(Guest guest, Board board, List<String> flags) {
-        QemuProcess starting = new QemuProcess(qemu, guest, board, flags, OutputStream.nullOutputStream());
+        QemuProcess starting = new QemuProcess(qemu, guest, board, flags, console);
         try {
             awaitSlot(starting);
         } catch (UndecidedException e) {
@@ -115,6 +117,17 @@ public final class TracedQemu implements AutoCloseable {
         if (!ring.hasSlot() && !await(writer, ring::hasSlot)) {
             throw new StalledException(qemu + " has stalled: it ran no instruction for 10 s" + writer.complaints());
         }
+    }
+
+    /** For measuring the plugin alone: it goes on writing, with no reader and no holds, and the console is the caller's. */
+    public PlainQemu abandon() {
+        ring.abandon();
+        return new PlainQemu(process, console);
+    }
+
+    /** As of the last slot that the plugin filled. */
+    public long instructionsBegun() {
+        return ring.instructionsBegun();
     }
 
     /** The running hart, with all its CSRs, during any hold but one for the disk. */

@@ -61,11 +61,13 @@ class DiffCommandTest {
     }
 
     @Test
-    void theTranslatorIsHeldToQemuThroughDigests() {
-        Object[] flags = {"--engine", "translator", "--memory", "16M", "--cmd", "lazytests", "--json"};
-        assertThat(diff(Qemus.any(), flags).expectExit(0).json().get("console").asText())
-                .contains("ALL TESTS PASSED");
-        diff(Qemus.any(), "--engine", "translator", "--inject", "result@100000").expectExit(1);
+    void theInterpreterCanBeChosenAndEitherWayIntoQemuTaken(@TempDir Path folder) throws IOException {
+        String newest = Qemus.all().get(Qemus.all().size() - 1);
+        Path official = Files.writeString(folder.resolve("qemu"), "#!/bin/sh\nTANDEM_REGISTER_API=1 exec '" + newest + "' \"$@\"\n");
+        assertThat(official.toFile().setExecutable(true)).isTrue();
+        Object[] flags = {"--engine", "interpreter", "--harts", 2, "--cmd", "echo hi", "--json"};
+        assertThat(diff(official.toString(), flags).expectExit(0).json().get("compared"))
+                .isEqualTo(diff(newest, flags).expectExit(0).json().get("compared"));
     }
 
     @Test

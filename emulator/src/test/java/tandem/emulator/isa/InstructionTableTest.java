@@ -26,6 +26,11 @@ class InstructionTableTest {
             0x18051073 | csrrw zero, satp, a0
             0x100177f3 | csrrci a5, sstatus, 2
             0x08b6252f | amoswap.w a0, a1, (a2)
+            0x6ac5f543 | fmadd.d fa0, fa1, fa2, fa3, dyn
+            0xc0051553 | fcvt.w.s a0, fa0, rtz
+            0x6b85d513 | rev8 a0, a1
+            0xb0502573 | csrrs a0, mhpmcounter5, zero
+            0xa42a     | c.fsdsp fa0, 8(sp)
             0x7139     | c.addi16sp sp, -64
             0x0800     | c.addi4spn s0, sp, 16
             0x60a2     | c.ldsp ra, 8(sp)

@@ -1,5 +1,9 @@
 package tandem.emulator.translator;
 
+import net.jqwik.api.statistics.Statistics;
+import tandem.emulator.isa.Assembler;
+import tandem.emulator.machine.Machine;import net.jqwik.api.statistics.Statistics;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
@@ -23,7 +27,7 @@ import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Engine;
 
-/** The translator must be the interpreter, only faster. Here it translates at the second visit. */
+/** The translator must be the interpreter, only faster. Here it studies code from the second visit on. */
 class TranslatorTest {
     private static final List<Op> ROWS = Arrays.stream(Op.values())
             .filter(op -> op.behaviour().kind().compareTo(Behaviour.Kind.ATOMIC) <= 0)
@@ -47,6 +51,13 @@ class TranslatorTest {
             body:
             """.formatted(Sv39.satp(TABLES), LEAF);
 
+    /** They lie in another page than their callers. */
+    private static final String FUNCTIONS = """
+                   .balign 4096
+            outer: addi sp, sp, -16; sd ra, 8(sp); jal ra, inner; ld ra, 8(sp); addi sp, sp, 16; jalr zero, 0(ra)
+            inner: andi a6, a0, 1; beq a6, zero, even; addi a0, a0, 3; even: srai a0, a0, 1; jalr zero, 0(ra)
+            """;
+
     private static String body(Random random) {
         StringBuilder text = new StringBuilder();
         int length = 5 + random.nextInt(80);
@@ -57,10 +68,13 @@ class TranslatorTest {
                     .append(statement(random, line, length))
                     .append('\n');
         }
-        return text + "l" + length + ": jal zero, top";
+        return text + "l" + length + ": jal zero, top\n" + FUNCTIONS;
     }
 
     private static String statement(Random random, int line, int length) {
+        if (random.nextInt(5) == 0) {
+            return idiom(random, line);
+        }
         Op row = ROWS.get(random.nextInt(ROWS.size()));
         Instruction it = Instruction.decode(row.match() | (random.nextInt() & ~row.mask()));
         String text = Disassembler.text(it.bits(), 0);
@@ -81,6 +95,24 @@ class TranslatorTest {
         };
     }
 
+    /** What the translator has special ways with: sweeps, calls, stack frames and sstatus. */
+    private static String idiom(Random random, int line) {
+        int size = 1 << random.nextInt(4);
+        char width = "bh-w---d".charAt(size - 1);
+        int step = random.nextBoolean() ? size : -size;
+        // Sweeps start near one another and near the page's ends, so that they overlap, and fault.
+        int start = List.of(0x1020, 0x1800, 0x1fc0).get(random.nextInt(3));
+        String sweep = "li a1, %d; li a2, %d; addi a3, a1, %d; w%d: ".formatted(start, start + random.nextInt(40) - 20, step * (1 + random.nextInt(30)), line);
+        return switch (random.nextInt(6)) {
+            case 0 -> sweep + "s%1$s a0, 0(a1); addi a1, a1, %2$d; bne a1, a3, w%3$d".formatted(width, step, line);
+            case 1 -> sweep + "addi a1, a1, %2$d; addi a2, a2, %2$d; l%1$s a4, 0(a2); s%1$s a4, -1(a1); bne a3, a1, w%3$d".formatted(width, step, line);
+            case 2 -> "csrrsi a5, sstatus, 2; csrrc a4, sstatus, a5";
+            case 3 -> "jal ra, outer";
+            case 4 -> "li t5, inner; jalr ra, 0(t5)";
+            default -> "jal ra, inner";
+        };
+    }
+
     private static Bench bench(String body, Engine engine) {
         Bench bench = new Bench(Board.DEFAULT, new byte[0], HARNESS + body);
         bench.machine.use(engine, 2);
@@ -93,10 +125,10 @@ class TranslatorTest {
 
     private static List<Object> runAndDescribe(Bench bench, int slice, boolean covered) {
         List<Object> facts = new ArrayList<>();
-        Coverage coverage = new Coverage(Board.RAM, 4096);
+        Coverage coverage = new Coverage(Board.RAM, 8192);
         bench.machine.cover(covered ? coverage : null);
         bench.machine.onTrap((hart, from, trap) -> facts.add(List.of(hart.lastTrapIndex(), trap)));
-        for (int spent = 0; spent < 20_000; spent += slice) {
+        for (int spent = 0; spent < 60_000; spent += slice) {
             bench.machine.run(slice);
             facts.add(List.of(bench.hart.pc(), bench.machine.clock().instructions(), coverage.edges()));
             facts.add(IntStream.range(0, Register.COUNT)
@@ -107,7 +139,7 @@ class TranslatorTest {
         return facts;
     }
 
-    @Property(seed = "1", tries = 60)
+    @Property(seed = "1", tries = 100)
     void randomProgramsRunAlikeOnBothEngines(
             @ForAll long seed, @ForAll @IntRange(min = 50, max = 5000) int slice, @ForAll boolean covered) {
         String body = body(new Random(seed));
@@ -115,19 +147,20 @@ class TranslatorTest {
         assertThat(runAndDescribe(translated, slice, covered))
                 .as(body)
                 .isEqualTo(runAndDescribe(bench(body, Engine.INTERPRETER), slice, covered));
-        assertThat(translated.machine.translatedInstructions()).isPositive();
+        Statistics.label("translated").collect(translated.machine.translatedInstructions() > 5000)
+                .coverage(share -> share.check(true).percentage(percent -> percent > 50));
     }
 
     @Test
     void aLoopThatRewritesItselfSeesEachChangeAtOnce() {
         Bench bench = Bench.of("""
-                      li s1, 100; li s2, next
-                loop: andi t0, s1, 15; bne t0, zero, next; slli t0, s1, 4; sh t0, 2(s2)
+                      li s1, 20000; li s2, next
+                loop: slli t0, s1, 52; bne t0, zero, next; srli t0, s1, 8; sh t0, 2(s2)
                 next: addi a1, zero, 0
                       add a0, a0, a1; addi s1, s1, -1; bne s1, zero, loop
                 """);
         bench.machine.use(Engine.TRANSLATOR, 2);
-        assertThat(bench.run().get("a0")).isEqualTo(16 * (96 + 80 + 64 + 48 + 32 + 16));
+        assertThat(bench.run().get("a0")).isEqualTo(4096 * (4 + 3 + 2 + 1));
         assertThat(bench.machine.translatedInstructions()).isPositive();
     }
 
@@ -141,5 +174,17 @@ class TranslatorTest {
         bench.machine.watch(Board.RAM + 260, hart -> visits.add(hart.pc()));
         bench.run();
         assertThat(visits).hasSize((int) left);
+    }
+
+    @Test
+    void codeThatIsRestoredUnderARegionIsSeen() {
+        Bench bench = Bench.of("li s1, 100000; jal zero, loop; .balign 256; loop: addi a0, a0, 1; addi s1, s1, -1; bne s1, zero, loop");
+        bench.machine.use(Engine.TRANSLATOR, 2);
+        Machine.Snapshot before = bench.machine.snapshot();
+        bench.ram.writeBytes(Board.RAM + 256, Assembler.assemble(0, "addi a0, a0, 2"));
+        long atReset = bench.run().get("a0") - 200_000;
+        before.restore();
+        assertThat(bench.run().get("a0")).isEqualTo(atReset + 100_000);
+        assertThat(bench.machine.translatedInstructions()).isGreaterThan(500_000);
     }
 }

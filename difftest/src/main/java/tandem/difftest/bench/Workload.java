@@ -1,0 +1,69 @@
+package tandem.difftest.bench;
+
+import tandem.emulator.BadInputException;
+import tandem.difftest.live.Diff;
+import tandem.difftest.disk.DiskImage;
+import tandem.difftest.guest.Guest;
+import java.util.List;
+import tandem.difftest.qemu.PlainQemu;
+import tandem.difftest.io.Resources;
+import java.util.stream.Stream;
+import tandem.difftest.guest.Supervisor;
+import java.util.function.Supplier;
+import tandem.difftest.verdict.UndecidedException;
+/**
+ * What a guest does while it is timed: a boot, and then some commands.
+ *
+ * @param setting has the guest, with any program that the commands need on its disk
+ * @param sign what the console shows if they worked
+ */
+public record Workload(String name, Diff setting, List<String> commands, String sign) {
+    public static final List<String> NAMES = List.of("boot", "faults", "forks", "calls", "compute");
+
+    private static final String PROGRAM = "tandem-bench";
+
+    /** One of {@link #NAMES}. */
+    public static Workload named(String name, Diff setting) {
+        if (!NAMES.contains(name)) {
+            throw new BadInputException("--workload takes one of: " + String.join(", ", NAMES));
+        } else if (name.equals(NAMES.get(0))) {
+            return of(List.of(), setting);
+        }
+        DiskImage disk = new DiskImage(setting.guest().disk());
+        disk.add(PROGRAM, Resources.get("agent/workloads"));
+        Guest guest = new Guest(setting.guest().kernel(), disk.bytes());
+        return new Workload(name, new Diff(setting.qemu(), guest, setting.board()), List.of(PROGRAM + " " + name), "done\n");
+    }
+
+    public static Workload of(List<String> commands, Diff setting) {
+        return new Workload(commands.isEmpty() ? NAMES.get(0) : String.join("; ", commands), setting, commands, "");
+    }
+
+    /** Runs it under one of Tandem's commands. */
+    TandemProcess time(String command, List<String> flags, Supervisor supervisor) {
+        List<String> all = Stream.concat(flags.stream(), commands.stream().map(line -> "--cmd=" + line)).toList();
+        TandemProcess process = TandemProcess.run(command, setting, all, supervisor).requirePass();
+        require(process.json().path("console").asText().contains(sign), "'tandem " + command + "'");
+        return process;
+    }
+
+    /** Starts a QEMU, runs it there, and gives the seconds that both took. */
+    double time(Supplier<PlainQemu> start, Supervisor supervisor) {
+        long begin = System.nanoTime();
+        try (PlainQemu qemu = start.get()) {
+            PlainQemu.Reply reply = qemu.boot(supervisor.timeLeft());
+            for (int i = 0; i < commands.size() && reply.stop() == PlainQemu.Stop.PROMPT; i++) {
+                reply = qemu.run(commands.get(i), supervisor.timeLeft());
+            }
+            supervisor.checkTime();
+            require(reply.stop() == PlainQemu.Stop.PROMPT && reply.text().contains(sign), "QEMU");
+            return (System.nanoTime() - begin) / 1e9;
+        }
+    }
+
+    private void require(boolean worked, String where) {
+        if (!worked) {
+            throw new UndecidedException("there is nothing to time, since '" + name + "' does not work under " + where);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+package tandem.difftest.cli;
+
+import tandem.difftest.io.ChildProcess;
+import tandem.difftest.testing.Cli;
+import java.time.Duration;
+import java.nio.file.Files;
+import java.io.IOException;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import java.nio.file.Path;
+import tandem.difftest.testing.Qemus;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Programs built as users build them, with the cross compiler, and run with no disk. */
+class BareMetalTest {
+    private static final String FLOATS = """
+            li t0, 0x2000; csrs mstatus, t0; li a0, 1; li a1, 3
+            fcvt.d.l fa0, a0; fcvt.d.l fa1, a1; fdiv.d fa2, fa0, fa1; fmv.x.d a2, fa2; csrr a3, fcsr; csrw mscratch, a3
+            """;
+
+    @TempDir
+    Path folder;
+
+    private Path build(String body) throws IOException {
+        Path source = Files.writeString(
+                folder.resolve("program.S"),
+                ".globl _start; _start:\n" + body + "\n1: j 1b\n.data; .balign 8; .globl tohost; tohost: .dword 0\n");
+        Path program = folder.resolve("program");
+        ChildProcess.output(
+                List.of("riscv64-unknown-elf-gcc", "-march=rv64gc", "-mabi=lp64d", "-nostdlib", "-Wl,-N,-Ttext=0x80000000", "-o", program.toString(), source.toString()),
+                Duration.ofMinutes(1));
+        return program;
+    }
+
+    private static String toHost(long value) {
+        return "la t0, tohost; li t1, " + value + "; sd t1, 0(t0)";
+    }
+
+    private static String toFinisher(long value) {
+        return "li a0, 0x100000; li a1, " + value + "; sw a1, 0(a0)";
+    }
+
+    private List<JsonNode> runAndDiff(String qemu, String body, int exit) throws IOException {
+        Path program = build(body);
+        return List.of(
+                Cli.run("run", "--kernel", program, "--memory", "8M", "--json").expectExit(exit).json(),
+                Cli.run("diff", "--kernel", program, "--memory", "8M", "--qemu", qemu, "--json").expectExit(exit).json());
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void aProgramEndsAtItsVeryReport(String qemu) throws IOException {
+        for (String report : List.of(toHost(1), toFinisher(0x5555))) {
+            List<JsonNode> results = runAndDiff(qemu, FLOATS + report, 0);
+            assertThat(results.get(1).get("instructions")).isEqualTo(results.get(0).get("instructions"));
+            assertThat(results.get(1).at("/compared/ram_checkpoints").asInt()).isEqualTo(2);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void aFailureGivesItsTestsNumber(String qemu) throws IOException {
+        for (String report : List.of(toHost(2 * 21 + 1), toFinisher((21 << 16) | 0x3333))) {
+            assertThat(runAndDiff(qemu, report, 1)).allMatch(json -> json.get("failed_test").asInt() == 21);
+        }
+    }
+
+    @Test
+    void aRequestForTheHostIsUndecided() throws IOException {
+        assertThat(runAndDiff(Qemus.any(), toHost(0x0101_0000_0000_0041L), 3))
+                .allMatch(json -> json.get("reason").asText().contains("print through the UART"));
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void whatOnlyQemuHasIsNamed(String qemu) throws IOException {
+        assertThat(runAndDiff(qemu, ".word 0x62000073\n" + toHost(1), 3))
+                .allMatch(json -> json.get("reason").asText().contains("unsupported: the emulator lacks hfence.gvma (H)"));
+        Path program = build("li t0, 9 << 60; csrw satp, t0\n" + toHost(1));
+        assertThat(Cli.run("diff", "--kernel", program, "--qemu", qemu).expectExit(3).out()).contains("Sv48");
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void floatingPointIsComparedAndRecorded(String qemu) throws IOException {
+        Path program = build(FLOATS + toHost(1));
+        int division = 12;
+        assertThat(Cli.run("diff", "--kernel", program, "--qemu", qemu, "--inject", "result@" + division, "--json").expectExit(1).json().at("/divergence/field").asText())
+                .isEqualTo("fa2");
+        for (String detail : List.of("0..1", "all")) {
+            Path recording = folder.resolve("floats.tandem");
+            Cli.run("diff", "--kernel", program, "--memory", "8M", "--qemu", qemu, "--record", recording, "--detail", detail).expectExit(0);
+            Cli.run("check", recording).expectExit(0);
+            Cli.run("check", recording, "--inject", "result@" + division).expectExit(1);
+        }
+    }
+}
