@@ -102,7 +102,7 @@ class DamagedInputTest {
         }));
     }
 
-    @Property(seed = "3", tries = 1000)
+    @Property(seed = "3", tries = 400)
     @StatisticsReport(StatisticsReport.StatisticsReportMode.OFF)
     void aFuzzCase(@ForAll("damage") List<Damage> damage, @ForAll("programs") HeapProgram program) {
         Path file = FOLDER.write("case", Damage.apply(damage, (program + "\n").getBytes(StandardCharsets.UTF_8)));

@@ -47,6 +47,7 @@ class CaseFileTest {
                 CASE,
                 "\uFEFF" + CASE,
                 CASE.replace("\n", "\r\n"),
+                CASE.replace("16}", "16.0}"),
                 CASE.replace("heap + 0xff8", "HEAP+0XFF8"),
                 CASE.replace("\"0x2000\"", "8192").replace("16}", "\"0x10\"}, // the last"));
     }
@@ -56,6 +57,12 @@ class CaseFileTest {
     void aCaseReadsTheSameHoweverItWasSaved(String text) throws IOException {
         assertThat(CaseFile.read(save(text, StandardCharsets.UTF_8))).isEqualTo(PROGRAM);
         assertThat(CaseFile.read(save(text, StandardCharsets.UTF_16LE))).isEqualTo(PROGRAM);
+    }
+
+    @Test
+    void aSummaryInALegacyCodePageDoesNoHarm() throws IOException {
+        String text = CASE.replace("1,", "1, \"summary\": \"caf\u00e9\",");
+        assertThat(CaseFile.read(save(text, StandardCharsets.ISO_8859_1))).isEqualTo(PROGRAM);
     }
 
     @ParameterizedTest

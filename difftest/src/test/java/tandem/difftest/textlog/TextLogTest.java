@@ -262,6 +262,8 @@ class TextLogTest {
         List<String> lines = log(Qemus.any(), FULL);
         long expected = instructions(check(lines));
         assertThat(instructions(check(untidy(lines)))).isEqualTo(expected);
+        byte[] wide = ("\uFEFF" + String.join("\r\n", lines) + "\r\n").getBytes(StandardCharsets.UTF_16LE);
+        assertThat(instructions(check(wide))).isEqualTo(expected);
 
         edit(lines, visitToHandler(lines), "x5/t0");
         assertThat(check(untidy(lines)).expectExit(1).json().get("divergence"))
@@ -332,10 +334,6 @@ class TextLogTest {
     void textThatCannotBeReadIsNamed() throws IOException {
         List<String> lines = log(Qemus.any(), PLAIN);
         assertThat(check(new byte[Lines.LONGEST + 1]).expectExit(2).err()).contains("line 1", "1 MiB");
-        assertThat(check(lines.get(0).getBytes(StandardCharsets.UTF_16))
-                        .expectExit(2)
-                        .err())
-                .contains("UTF-16");
 
         int start = visitToHandler(lines);
         lines.remove(Logs.find(lines, start, " sepc "));

@@ -52,7 +52,7 @@ public final class Emulator {
         return new Emulator(() -> new Executable("the program", elf), disk);
     }
 
-    /** At reset, with these instructions at {@link #RAM}. Labels are allowed; {@code li} is the one pseudo-instruction. */
+    /** At reset, with these instructions at {@link #RAM}. There are labels, and one pseudo-instruction, li. */
     public static Emulator ofAssembly(String source) {
         return new Emulator(() -> Executable.ofCode("the program", RAM, Assembler.assemble(RAM, source)), new byte[0]);
     }
@@ -95,7 +95,7 @@ public final class Emulator {
         return hart.pc();
     }
 
-    /** An integer register by its ABI name, such as {@code a0}. */
+    /** A register by its ABI name, such as {@code a0}. */
     public long register(String name) {
         return hart.register(Register.number(name));
     }

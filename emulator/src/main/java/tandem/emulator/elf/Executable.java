@@ -127,7 +127,7 @@ public final class Executable {
         }
     }
 
-    /** The library allocates what a header claims, so it is asked for two sections only, and their claims are checked. */
+    /** The library allocates what a header claims, so it is asked for two sections, whose claims are checked. */
     private Symbols readSymbols(ElfFile elf) {
         int tableIndex = -1;
         for (int i = 0; i < elf.e_shnum; i++) {

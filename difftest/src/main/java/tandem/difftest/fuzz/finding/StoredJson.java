@@ -20,8 +20,10 @@ import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.module.SimpleModule;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import tandem.difftest.fuzz.program.Program;
 import tandem.difftest.fuzz.program.ProgramJson;
 import tandem.difftest.io.AtomicFile;
@@ -66,7 +68,7 @@ public record StoredJson(String format, int version, int largest) {
     public <T> T read(Path file, Function<JsonNode, T> reader) {
         byte[] bytes = UserFiles.read(file, format, largest);
         try {
-            JsonNode json = MAPPER.readTree(bytes);
+            JsonNode json = MAPPER.readTree(withoutCodePage(bytes));
             checkHeader(json);
             return reader.apply(json);
         } catch (StreamConstraintsException e) {
@@ -91,6 +93,12 @@ public record StoredJson(String format, int version, int largest) {
         } catch (BadInputException e) {
             throw new BadInputException(file + ": " + e.getMessage(), e);
         }
+    }
+
+    /** Every field that counts is ASCII, so what a legacy code page has put in a comment or a summary can go. */
+    private static byte[] withoutCodePage(byte[] bytes) {
+        boolean isWide = IntStream.range(0, Math.min(4, bytes.length)).anyMatch(i -> bytes[i] == 0);
+        return isWide ? bytes : new String(bytes, StandardCharsets.UTF_8).getBytes(StandardCharsets.UTF_8);
     }
 
     public <T> T read(Path file, Class<T> type) {

@@ -106,7 +106,10 @@ public final class ProgramJson {
         if (!json.has(field)) {
             throw refusal(place, "lacks the field '" + field + "'");
         }
-        return Address.parse(json.get(field).asText())
+        // Some tools write every number with a point. One too large to be exact is left to be refused.
+        JsonNode value = json.get(field);
+        boolean isWhole = value.isDouble() && value.doubleValue() == value.intValue();
+        return Address.parse(isWhole ? Integer.toString(value.intValue()) : value.asText())
                 .orElseThrow(() -> refusal(
                         place + "." + field,
                         "is " + json.get(field) + ", and not a number or an address such as \"heap + 0x10\""));
