@@ -146,15 +146,20 @@ public final class Main {
             return complain(Exit.UNDECIDED, undecided.reason());
         } else if (e instanceof OutOfMemoryError) {
             return complain(Exit.UNDECIDED, "Java ran out of memory; give it more with TANDEM_JAVA_OPTIONS=-Xmx4g");
-        } else if (e instanceof UnsatisfiedLinkError
-                || e instanceof ExceptionInInitializerError
-                        && String.valueOf(e.getMessage()).contains("zstd")) {
+        } else if (isNativeLibrary(e)) {
             return complain(
                     Exit.UNDECIDED,
                     "cannot load a native library: " + e.getMessage()
                             + "\nSet TMPDIR to a folder that has room, and is not mounted noexec.");
         }
         return complain(Exit.UNDECIDED, "internal error: " + e + "; --verbose shows where");
+    }
+
+    /** Zstandard's is unpacked into the temporary folder, and loaded from there. */
+    private static boolean isNativeLibrary(Throwable e) {
+        return e instanceof UnsatisfiedLinkError
+                || (e instanceof ExceptionInInitializerError
+                        && String.valueOf(e.getMessage()).contains("zstd"));
     }
 
     private int complain(Exit exit, String message) {

@@ -189,7 +189,10 @@ final class Stub {
         return new Motion.Request(name.startsWith("b"), stepping, hart -> only == Motion.NO_HART || hart == only);
     }
 
-    /** Reads a list such as {@code s:2;c}. The first action that names a hart is its own. A signal cannot be delivered, and is dropped. */
+    /**
+     * Reads a list such as {@code s:2;c}. The first action that names a hart is its own. A signal cannot be delivered,
+     * and is dropped.
+     */
     private Motion.Request actions(String list) {
         int stepping = Motion.NO_HART;
         Set<Integer> named = new HashSet<>();

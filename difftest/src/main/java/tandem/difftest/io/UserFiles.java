@@ -34,7 +34,7 @@ public final class UserFiles {
         }
     }
 
-    /** Null past the limit. A pipe or a device has no size, so its pieces are joined only once they are known to fit. */
+    /** Null past the limit. A pipe has no size, so its pieces are joined only once they are known to fit. */
     private static byte @Nullable [] readUpTo(int limit, InputStream in, long size) throws IOException {
         List<byte[]> pieces = new ArrayList<>();
         int total = 0;

@@ -101,7 +101,8 @@ class LauncherIT {
     @Test
     void theQemuThatConfirmsAFindingEndsWhenTheJvmIsKilled() throws Exception {
         Path finding = Files.writeString(temporary.resolve("case"), """
-                {"version": 1, "program": [{"op": "sbrk", "by": 8192}, {"op": "read-file", "at": "heap + 0xff8", "size": 16}]}
+                {"version": 1, "program": [{"op": "sbrk", "by": 8192},
+                  {"op": "read-file", "at": "heap + 0xff8", "size": 16}]}
                 """);
         Path pid = temporary.resolve("pid");
         Path stopped = Files.writeString(temporary.resolve("qemu"), """
