@@ -1,27 +1,46 @@
 package tandem.difftest.cli;
 
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tandem.difftest.gate.Gate;
 import tandem.difftest.gate.GateReport;
+import tandem.difftest.gate.Subject;
 import tandem.difftest.gate.TraceResult;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.Text;
-import tandem.emulator.machine.Board;
+import tandem.emulator.BadInputException;
+import tandem.emulator.hart.Profile;
 
-@Command(name = "check", description = "Replay recordings or QEMU's text logs on the emulator. It needs no QEMU.")
+@Command(
+        name = "check",
+        description = "Replay recordings, QEMU's text logs or Spike's commit logs on the emulator. It needs no QEMU.")
 final class CheckCommand implements Callable<Integer> {
     @Parameters(paramLabel = "FILE|DIR", arity = "1..*", description = "The traces, or - for a log on standard input.")
     List<Path> paths;
 
     @Mixin
     GuestOptions guestOptions;
+
+    @Option(names = "--programs", paramLabel = "DIR", description = "Check each log NAME.log against the ELF DIR/NAME.")
+    @Nullable
+    Path programs;
+
+    @Option(
+            names = "--profile",
+            paramLabel = "NAME",
+            description = "The hart that wrote a commit log: spike (any that keeps to the specification; the default),"
+                    + " qemu-7.2 or qemu-10.0.")
+    @Nullable
+    String profile;
 
     @Mixin
     InjectOption inject;
@@ -45,15 +64,10 @@ final class CheckCommand implements Callable<Integer> {
         inputs.addAll(guestOptions.files());
         junit.check(inputs);
         html.check(inputs, junit.file);
-        Optional<Guest> guest = guestOptions.named();
-        Board board = guestOptions.board();
+        Subject subject = subject();
         GateReport report = new GateReport(common.supervised(supervisor -> traces.stream()
                 .map(trace -> Gate.check(
-                        trace,
-                        guest,
-                        board,
-                        inject.injection(),
-                        html.watch(trace.toString(), engine.applyTo(supervisor))))
+                        trace, subject, inject.injection(), html.watch(trace.toString(), engine.applyTo(supervisor))))
                 .toList()));
         common.print(report::json, report.checks()::text);
         for (TraceResult result : report.results()) {
@@ -64,5 +78,19 @@ final class CheckCommand implements Callable<Integer> {
         junit.write("tandem.check", report.checks());
         html.write("check", page -> report.results().forEach(page::add));
         return (report.isBadInput() ? Exit.BAD_INPUT : Exit.of(report.verdict())).code();
+    }
+
+    private Subject subject() {
+        Optional<Guest> guest = guestOptions.named();
+        if (programs != null && guest.isPresent()) {
+            throw new BadInputException("--programs names a guest for each log, and goes with no other");
+        } else if (programs != null && !Files.isDirectory(programs)) {
+            throw new BadInputException(programs + ": no such folder; --programs takes the one with the ELF files");
+        }
+        Optional<Profile> chosen = Optional.ofNullable(profile)
+                .map(name -> Profile.byName(name)
+                        .orElseThrow(() -> new BadInputException(
+                                "there is no profile '" + name + "'; the profiles are " + List.of(Profile.values()))));
+        return new Subject(guest, Optional.ofNullable(programs), guestOptions.board(), chosen);
     }
 }

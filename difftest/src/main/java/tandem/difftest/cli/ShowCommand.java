@@ -3,10 +3,12 @@ package tandem.difftest.cli;
 import java.io.PrintWriter;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import tandem.difftest.inspect.CommitExport;
 import tandem.difftest.inspect.Cursor;
 import tandem.difftest.inspect.Portrait;
 import tandem.difftest.inspect.TrapList;
@@ -35,10 +37,14 @@ final class ShowCommand implements Callable<Integer> {
     @Option(names = "--jsonl", description = "Print instructions and traps as JSON Lines, from --at or the start.")
     boolean lines;
 
+    @Option(names = "--format", paramLabel = "spike", description = "Print Spike's commit log, from --at or the start.")
+    @Nullable
+    String format;
+
     @Option(
             names = "--count",
             paramLabel = "N",
-            description = "How many instructions to cover. Default: all for --traps, 1000 for --jsonl.")
+            description = "How many instructions to cover. Default: all, but 1000 for --jsonl.")
     @Nullable
     String count;
 
@@ -50,10 +56,16 @@ final class ShowCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        if (lines && (traps || common.json)) {
+        if (format != null && !format.equals("spike")) {
+            throw new BadInputException("there is no format '" + format + "'; --format takes spike");
+        } else if (format != null && (lines || traps || common.json || hart != null)) {
+            throw new BadInputException(
+                    "--format is an output of its own, and goes with none of --jsonl, --traps, --json and --hart");
+        } else if (lines && (traps || common.json)) {
             throw new BadInputException("--jsonl is an output of its own, and goes with neither --traps nor --json");
-        } else if (count != null && !traps && !lines) {
-            throw new BadInputException("--count is the length of a window, and so needs --traps or --jsonl");
+        } else if (count != null && !traps && !lines && format == null) {
+            throw new BadInputException(
+                    "--count is the length of a window, and so needs --traps or --jsonl or --format");
         } else if (hart != null && (traps || lines)) {
             throw new BadInputException("--hart picks a state to show, and goes with neither --traps nor --jsonl");
         }
@@ -63,7 +75,7 @@ final class ShowCommand implements Callable<Integer> {
                 throw new BadInputException("%s: there is no hart %d: the recording has %s, counted from 0"
                         .formatted(position.file, hart, Text.count(harts, "hart")));
             }
-            return (lines ? export(recording) : show(recording)).code();
+            return (lines || format != null ? export(recording) : show(recording)).code();
         }
     }
 
@@ -83,10 +95,15 @@ final class ShowCommand implements Callable<Integer> {
     private Exit export(Recording recording) {
         Cursor cursor = new Cursor(recording, inject.injection(), common.quietly());
         PrintWriter out = common.out();
-        window(cursor, USUAL_EXPORT).export(cursor, line -> {
-            out.print(line + "\n");
+        Predicate<String> output = text -> {
+            out.print(text);
             return !out.checkError();
-        });
+        };
+        if (lines) {
+            window(cursor, USUAL_EXPORT).export(cursor, line -> output.test(line + "\n"));
+        } else {
+            CommitExport.write(cursor, window(cursor, cursor.length()), output);
+        }
         cursor.confirm();
         return PositionOptions.conclude(cursor, common, json -> {}, () -> "");
     }

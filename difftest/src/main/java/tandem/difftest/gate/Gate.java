@@ -1,7 +1,6 @@
 package tandem.difftest.gate;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
@@ -12,15 +11,18 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import tandem.difftest.commitlog.CommitLog;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.Supervisor;
 import tandem.difftest.io.UserFiles;
 import tandem.difftest.lockstep.Injection;
 import tandem.difftest.recording.Recording;
 import tandem.difftest.recording.Replay;
+import tandem.difftest.textlog.Feed;
 import tandem.difftest.textlog.TextLog;
 import tandem.difftest.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
+import tandem.emulator.hart.Profile;
 import tandem.emulator.machine.Board;
 
 /** Checks traces with nothing but Java. */
@@ -61,28 +63,45 @@ public final class Gate {
 
     /** Checks a recording, or a log of the bundled xv6 on the default board. */
     public static TraceResult check(Path file, Optional<Injection> injection, Supervisor supervisor) {
-        return check(file, Optional.empty(), Board.DEFAULT, injection, supervisor);
+        return check(file, Subject.USUAL, injection, supervisor);
     }
 
-    /** A recording brings its own guest and board. Any other file, and "-", is taken for QEMU's log of these. */
-    public static TraceResult check(
-            Path file, Optional<Guest> named, Board board, Optional<Injection> injection, Supervisor supervisor) {
+    /** A recording brings its own guest and board. Any other file, and "-", is taken for a log of the subject. */
+    public static TraceResult check(Path file, Subject subject, Optional<Injection> injection, Supervisor supervisor) {
         try {
             boolean piped = file.toString().equals("-");
+            Optional<Guest> named = subject.guestOf(file);
             if (!piped && Recording.looksLikeOne(file)) {
+                requireNoProfile(file.toString(), subject);
                 try (Recording recording = new Recording(file)) {
                     named.ifPresent(guest -> requireSame(file, recording.guest(), guest));
                     return new TraceResult.Checked(file, new Replay(recording, injection).finish(supervisor.lap()));
                 }
             }
             Guest guest = named.orElseGet(() -> Guest.bundled(Optional.empty()));
-            InputStream log = piped ? System.in : UserFiles.open(file, "trace");
             String name = piped ? "standard input" : file.toString();
-            return new TraceResult.Checked(file, TextLog.check(name, log, guest, board, injection, supervisor.lap()));
+            Supervisor lap = supervisor.lap();
+            try (Feed feed = Feed.unpacking(piped ? System.in : UserFiles.open(file, "trace"), lap)) {
+                LogFormat log = LogFormat.of(feed);
+                if (log.isCommitLog()) {
+                    Board board = subject.board().withProfile(subject.profile().orElse(Profile.SPIKE));
+                    CommitLog.Result result = CommitLog.check(name, log.text(), guest, board, injection, lap);
+                    return new TraceResult.Checked(file, result.outcome(), result.line());
+                }
+                requireNoProfile(name, subject);
+                return new TraceResult.Checked(
+                        file, TextLog.check(name, log.text(), guest, subject.board(), injection, lap));
+            }
         } catch (BadInputException e) {
             return new TraceResult.Unusable(file, String.valueOf(e.getMessage()), true);
         } catch (UndecidedException e) {
             return new TraceResult.Unusable(file, e.reason(), false);
+        }
+    }
+
+    private static void requireNoProfile(String name, Subject subject) {
+        if (subject.profile().isPresent()) {
+            throw new BadInputException(name + ": --profile is for commit logs, and this is none; leave it out");
         }
     }
 

@@ -71,6 +71,10 @@ public record GateReport(List<TraceResult> results) {
         ObjectNode json = result instanceof TraceResult.Checked checked
                 ? JsonReport.of(checked.outcome())
                 : JsonReport.begin(result.verdict()).put("reason", ((TraceResult.Unusable) result).reason());
+        if (result instanceof TraceResult.Checked checked) {
+            checked.line()
+                    .ifPresent(line -> json.withObjectProperty("divergence").put("line", line));
+        }
         return json.put("file", result.file().toString());
     }
 }

@@ -1,6 +1,7 @@
 package tandem.difftest.gate;
 
 import java.nio.file.Path;
+import java.util.OptionalLong;
 import tandem.difftest.verdict.Outcome;
 import tandem.difftest.verdict.Verdict;
 
@@ -10,8 +11,16 @@ public sealed interface TraceResult {
 
     Verdict verdict();
 
-    /** The emulator followed it, as far as it could. */
-    record Checked(Path file, Outcome outcome) implements TraceResult {
+    /**
+     * The emulator followed it, as far as it could.
+     *
+     * @param line of a commit log, the one that diverged
+     */
+    record Checked(Path file, Outcome outcome, OptionalLong line) implements TraceResult {
+        public Checked(Path file, Outcome outcome) {
+            this(file, outcome, OptionalLong.empty());
+        }
+
         @Override
         public Verdict verdict() {
             return outcome.verdict();

@@ -41,21 +41,8 @@ public final class TextLog {
         this.entries = new Entries(parser);
     }
 
-    /** Checks a plain, gzip or zstd log, and closes it. The board is fitted to the guest, and then to the log. */
+    /** Checks a log that has been unpacked. The board is fitted to the guest, and then to the log. */
     public static Outcome check(
-            String name,
-            InputStream bytes,
-            Guest guest,
-            Board wanted,
-            Optional<Injection> injection,
-            Supervisor supervisor) {
-        try (Feed text = Feed.unpacking(bytes, supervisor)) {
-            return checkText(name, text, guest, wanted, injection, supervisor);
-        }
-    }
-
-    /** The same for a log that has been unpacked, which is left open. */
-    public static Outcome checkText(
             String name,
             InputStream text,
             Guest guest,

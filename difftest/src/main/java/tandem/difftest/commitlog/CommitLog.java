@@ -1,0 +1,137 @@
+package tandem.difftest.commitlog;
+
+import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import tandem.difftest.guest.BoardProbe;
+import tandem.difftest.guest.ExitWatch;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.io.Text;
+import tandem.difftest.lockstep.DivergenceException;
+import tandem.difftest.lockstep.Follower;
+import tandem.difftest.lockstep.Injection;
+import tandem.difftest.textlog.Lines;
+import tandem.difftest.verdict.Ending;
+import tandem.difftest.verdict.Outcome;
+import tandem.difftest.verdict.UndecidedException;
+import tandem.emulator.BadInputException;
+import tandem.emulator.hart.Profile;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.machine.Board;
+
+/** One commit log, read once from start to end with the emulator following it. */
+public final class CommitLog {
+    private static final int LINES_BETWEEN_REPORTS = 1 << 12;
+
+    private final String name;
+    private final Guest guest;
+    private final Supervisor supervisor;
+    private final Follower follower;
+    private final Lines text;
+    private final Lookahead lines;
+    private final Omissions omissions = new Omissions();
+    private final Harts harts;
+    private final List<String> notes = new ArrayList<>();
+    private OptionalLong failedLine = OptionalLong.empty();
+
+    /** An outcome, and the line of the log at which it diverged, if it did. */
+    public record Result(Outcome outcome, OptionalLong line) {}
+
+    private CommitLog(String name, InputStream plain, Guest guest, Follower follower, Supervisor supervisor) {
+        this.name = name;
+        this.guest = guest;
+        this.supervisor = supervisor;
+        this.follower = follower;
+        this.text = new Lines(name, plain, supervisor);
+        this.lines = new Lookahead(new Parser(text));
+        this.harts = new Harts(follower.machine(), follower.checker(), text, lines, omissions);
+    }
+
+    /** Checks a log that has been unpacked, and is called {@code name} in messages, under the board's profile. */
+    public static Result check(
+            String name,
+            InputStream plain,
+            Guest guest,
+            Board wanted,
+            Optional<Injection> injection,
+            Supervisor supervisor) {
+        Follower follower = new Follower(guest, fit(guest, wanted, supervisor), injection);
+        CommitLog log = new CommitLog(name, plain, guest, follower, supervisor);
+        Outcome outcome = follower.follow("a commit log with profile " + wanted.profile(), supervisor, log::toTheEnd)
+                .withNotes(log.notes)
+                .withNotes(log.omissions.notes());
+        return new Result(outcome, log.failedLine);
+    }
+
+    /** Spike's PMP starts open, and so suits a kernel that knows nothing of it. */
+    private static Board fit(Guest guest, Board wanted, Supervisor supervisor) {
+        if (wanted.profile() != Profile.SPIKE) {
+            return BoardProbe.fit(guest, wanted, supervisor);
+        }
+        return guest.hasDisk() ? BoardProbe.fit(guest, wanted, supervisor).withPmp(true) : wanted;
+    }
+
+    private Ending toTheEnd() {
+        long count = 0;
+        for (Retired line = lines.next(); line != null; line = lines.next()) {
+            try {
+                harts.tell(line);
+            } catch (DivergenceException e) {
+                return explain(e.ending(), line);
+            } catch (UndecidedException e) {
+                return new Ending.Undecided(e.reason() + ", at " + place(line));
+            }
+            if (++count % LINES_BETWEEN_REPORTS == 0) {
+                follower.monitor().report(supervisor);
+            }
+        }
+        if (text.isCutShort()) {
+            notes.add(
+                    "The log is cut short after line " + Text.count(text.number()) + ". Every whole line was judged.");
+        } else if (count == 0) {
+            throw new BadInputException(
+                    name + ": this log has no commit lines, which show the privilege; give Spike --log-commits");
+        }
+        return follower.monitor().farewell().orElseGet(this::withoutFarewell);
+    }
+
+    /** A kernel's log may end anywhere. A test's must reach its result, or a hart that is stuck would pass. */
+    private Ending withoutFarewell() {
+        return ExitWatch.tohost(guest.kernel().symbols()).isEmpty()
+                ? new Ending.Finished()
+                : follower.monitor()
+                        .undecided("the emulator matches the log, but that ends before the program writes to tohost");
+    }
+
+    private Ending explain(Ending.Diverged diverged, Retired line) {
+        // After a request to a host that this board lacks, the two sides are bound to differ.
+        Optional<Ending> stranded = follower.monitor().farewell().filter(Ending.Undecided.class::isInstance);
+        if (stranded.isPresent()) {
+            return stranded.get();
+        }
+        Optional<Clues> clues = harts.latestClues(line);
+        if (clues.filter(found -> found.isPartial).isPresent() && (line.reads(Csr.MCAUSE) || line.reads(Csr.SCAUSE))) {
+            return new Ending.Undecided(
+                    "a trap had to be guessed, since its cause is not shown until " + place(line) + ", too far on");
+        }
+        notes.add("The reference's side is at " + place(line) + ".");
+        Ending ending = follower.monitor().explain(diverged);
+        if (ending instanceof Ending.Diverged) {
+            failedLine = OptionalLong.of(line.line);
+            notes.addAll(Hints.on(
+                    diverged.divergence(),
+                    line,
+                    clues,
+                    follower.checker().hart(),
+                    follower.machine().board()));
+        }
+        return ending;
+    }
+
+    private String place(Retired line) {
+        return "line " + Text.count(line.line) + " of " + name;
+    }
+}

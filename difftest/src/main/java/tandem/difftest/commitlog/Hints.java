@@ -1,0 +1,50 @@
+package tandem.difftest.commitlog;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import tandem.difftest.io.Text;
+import tandem.difftest.verdict.Divergence;
+import tandem.emulator.hart.Commit;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Trap;
+import tandem.emulator.machine.Board;
+
+/** What to tell an emulator's author about a divergence, where its cause may be the log or the flags. */
+final class Hints {
+    private Hints() {}
+
+    static List<String> on(Divergence divergence, Retired line, Optional<Clues> clues, Hart hart, Board board) {
+        List<String> hints = new ArrayList<>();
+        Commit ours = hart.commit();
+        Trap trap = hart.lastTrap();
+        boolean missedTrap = divergence.difference().kind() == Divergence.Kind.PC;
+        boolean extraTrap = ours.trapped && divergence.difference().field().equals("trapped");
+        Optional<Clues> ahead = clues.filter(found -> found.causeLine >= line.line);
+        if (missedTrap || divergence.difference().kind() == Divergence.Kind.TRAP) {
+            ahead.ifPresent(found -> hints.add("At line %s the handler reads its cause as %s."
+                    .formatted(Text.count(found.causeLine), Cause.describe(found.cause.orElseThrow()))));
+        }
+        boolean pastOurRam = extraTrap && isAccessFault(trap.cause()) && trap.tval() >= Board.RAM + board.ramBytes();
+        boolean pastTheirRam = missedTrap
+                && ours.access != 0
+                && ahead.filter(found -> !isAccessFault(found.cause.orElseThrow()))
+                        .isEmpty()
+                && !divergence.difference().remark().isEmpty();
+        if (pastOurRam || pastTheirRam) {
+            hints.add("The emulator has %d MiB of RAM. If the log's machine has another size, give --memory."
+                    .formatted(board.ramBytes() / Board.MIB));
+        } else if (extraTrap) {
+            hints.add("An instruction that traps does not retire, and must have no line.");
+        }
+        if (divergence.difference().field().equals("instruction")) {
+            hints.add("A log does not name its guest: give check the kernel and the disk that the log was made with.");
+        }
+        return hints;
+    }
+
+    private static boolean isAccessFault(long cause) {
+        return cause == Cause.LOAD_ACCESS_FAULT.value() || cause == Cause.STORE_ACCESS_FAULT.value();
+    }
+}

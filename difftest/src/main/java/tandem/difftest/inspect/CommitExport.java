@@ -1,0 +1,48 @@
+package tandem.difftest.inspect;
+
+import java.util.function.Predicate;
+import tandem.difftest.commitlog.CommitWriter;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Privilege;
+
+/** A window of a recording as Spike's commit log. */
+public final class CommitExport implements Cursor.Observer {
+    private static final int CHUNK_CHARS = 1 << 16;
+
+    private final Window window;
+    private final Predicate<String> output;
+    private final StringBuilder text = new StringBuilder();
+    private boolean isRefused;
+
+    private CommitExport(Window window, Predicate<String> output) {
+        this.window = window;
+        this.output = output;
+    }
+
+    /** Gives the text to {@code output}, many whole lines at a time, until that returns false. */
+    public static void write(Cursor cursor, Window window, Predicate<String> output) {
+        CommitExport export = new CommitExport(window, output);
+        window.replay(cursor, export);
+        export.flush();
+    }
+
+    @Override
+    public void ran(long index, Hart hart, Privilege privilege) {
+        if (window.contains(index) && !isRefused) {
+            CommitWriter.append(text, hart, privilege);
+            if (text.length() >= CHUNK_CHARS) {
+                flush();
+            }
+        }
+    }
+
+    private void flush() {
+        isRefused = isRefused || !output.test(text.toString());
+        text.setLength(0);
+    }
+
+    @Override
+    public boolean hasSeenEnough() {
+        return isRefused;
+    }
+}
