@@ -3,6 +3,8 @@ package tandem.difftest.commitlog;
 import java.util.BitSet;
 import tandem.difftest.lockstep.Checker;
 import tandem.difftest.verdict.Comparison.Input;
+import tandem.difftest.verdict.Divergence;
+import tandem.difftest.verdict.Divergence.Difference;
 import tandem.emulator.device.ResetRom;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Behaviour.Kind;
@@ -17,6 +19,11 @@ import tandem.emulator.machine.Machine;
  */
 final class Boot {
     private static final int PARCEL = Short.BYTES;
+
+    /** Spike's ROM and QEMU's both keep the guest's address here, and fetch it with {@code ld t0, 24(t0)}. */
+    private static final long ENTRY = Board.ROM + 24;
+
+    private static final int LOAD_ENTRY = 0x0182_b283;
     private static final long SET_BY_BOOT_CODE =
             bit(Register.SP) | bit(Register.number("t0")) | bit(Register.A1) | bit(Register.number("a2"));
 
@@ -52,6 +59,7 @@ final class Boot {
     void prepare(Hart hart, Retired line, Instruction instruction) {
         if (isInRom(line.pc)) {
             adoptCode((int) (line.pc - Board.ROM), instruction);
+            compareEntry(line, instruction);
         }
         long read = (instruction.readsRs1() ? bit(instruction.rs1()) : 0) | bit(instruction.rs2());
         if ((unknown[hart.id()] & read) != 0) {
@@ -73,6 +81,14 @@ final class Boot {
         }
         if (differs) {
             checker.took(Input.BOOT_CODE);
+        }
+    }
+
+    /** The ROM's other data is an input, but the guest's entry is known. */
+    private void compareEntry(Retired line, Instruction instruction) {
+        if (instruction.bits() == LOAD_ENTRY && line.loads && line.loadAddress == ENTRY && line.result != Board.RAM) {
+            throw checker.beforeNext(new Difference(
+                    Divergence.Kind.REGISTER, "t0", line.result, Board.RAM, "This is where the guest is entered."));
         }
     }
 

@@ -8,6 +8,7 @@ import tandem.difftest.verdict.Divergence;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Hex;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Board;
 
@@ -27,12 +28,13 @@ final class Hints {
                     .formatted(Text.count(found.causeLine), Cause.describe(found.cause.orElseThrow()))));
         }
         boolean pastOurRam = extraTrap && isAccessFault(trap.cause()) && trap.tval() >= Board.RAM + board.ramBytes();
-        boolean pastTheirRam = missedTrap
+        boolean theirAccessFailed = missedTrap
                 && ours.access != 0
-                && ahead.filter(found -> !isAccessFault(found.cause.orElseThrow()))
-                        .isEmpty()
-                && !divergence.difference().remark().isEmpty();
-        if (pastOurRam || pastTheirRam) {
+                && !divergence.difference().remark().isEmpty()
+                && ahead.stream().allMatch(found -> isAccessFault(found.cause.orElseThrow()));
+        if (theirAccessFailed && ours.physical < Board.RAM) {
+            hints.add("The emulator has a device at " + Hex.of(ours.physical) + ", which the log's machine may lack.");
+        } else if (theirAccessFailed || pastOurRam) {
             hints.add("The emulator has %d MiB of RAM. If the log's machine has another size, give --memory."
                     .formatted(board.ramBytes() / Board.MIB));
         } else if (extraTrap) {

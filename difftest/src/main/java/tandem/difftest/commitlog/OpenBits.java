@@ -18,6 +18,7 @@ import tandem.emulator.isa.Trap;
 final class OpenBits {
     private static final long EXTENSIONS = ((1L << 26) - 1) & ~(1L << ('I' - 'A'));
     private static final long HYPERVISOR_INTERRUPTS = 0x1444;
+    private static final long GUEST_INTERRUPTS = 0x444;
     private static final long SUPERVISOR_INTERRUPTS = 0x222;
     private static final long STANDARD_INTERRUPTS = 0xaaa;
     private static final long STANDARD_EXCEPTIONS = 0xb3fe;
@@ -85,10 +86,11 @@ final class OpenBits {
         int index = holder(csr).ordinal();
         long operand = instruction.readsRs1() ? hart.register(instruction.rs1()) : instruction.rs1();
         long untouched = instruction.kind() == Kind.CSR_MODIFY ? open[index] & ~operand : 0;
-        asked[index] = instruction.function().applyAsLong(hart.csr(csr) | open[index], operand);
+        long fixedOnes = csr == Csr.MIDELEG ? HYPERVISOR_INTERRUPTS : 0;
+        asked[index] = instruction.function().applyAsLong(hart.csr(csr) | (open[index] & ~fixedOnes), operand);
         open[index] = untouched
                 | (asked[index] & optional(holder(csr), asked[index]))
-                | (csr == Csr.MIDELEG ? HYPERVISOR_INTERRUPTS : 0);
+                | fixedOnes;
     }
 
     /** A line shows this value. If only open bits differ, the emulator takes them; if not, the comparison will fail. */
@@ -108,12 +110,15 @@ final class OpenBits {
         }
     }
 
-    /** A tval is all there or zero, and an address loses only its upper end. */
+    /** A tval is all there or zero, a hypervisor's interrupts come together, and an address loses only its top. */
     private boolean isWhole(Csr csr, long shown) {
         if (csr == Csr.MTVAL || csr == Csr.STVAL) {
             return shown == 0;
         }
         long wanted = asked[csr.ordinal()];
+        if (csr == Csr.MIDELEG) {
+            return (shown & ~wanted) == 0 || (shown & GUEST_INTERRUPTS) == GUEST_INTERRUPTS;
+        }
         boolean isAddress = csr.isPmp() && csr != Csr.PMPCFG0 && csr != Csr.PMPCFG2;
         return !isAddress || shown == 0 || shown == (wanted & -1L >>> Long.numberOfLeadingZeros(shown));
     }

@@ -1,7 +1,6 @@
 package tandem.difftest.commitlog;
 
 import java.nio.charset.StandardCharsets;
-import java.util.Arrays;
 import java.util.HexFormat;
 import tandem.difftest.textlog.Lines;
 import tandem.emulator.BadInputException;
@@ -213,7 +212,12 @@ final class Parser {
     }
 
     private boolean sees(byte[] word) {
-        return at + word.length <= end && Arrays.equals(bytes, at, at + word.length, word, 0, word.length);
+        for (int i = 0; i < word.length; i++) {
+            if (at + i >= end || bytes[at + i] != word[i]) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private BadInputException expected(String what) {
