@@ -133,7 +133,10 @@ final class Mmu {
 
     /** Raises whatever a store would, and stores nothing. */
     void probeStore(long address, int size) {
-        resolve(address, size, Access.STORE);
+        long physical = resolve(address, size, Access.STORE);
+        if (!ram.contains(physical, size)) {
+            regionFor(address, physical, size, Access.STORE);
+        }
     }
 
     /** Translates a fetch for its effect on the page table alone. */
