@@ -23,11 +23,11 @@ final class Detours {
     /** In the order in which to presume them, where a handler never asks which it was. */
     private static final List<Cause> INTERRUPTS = List.of(
             Cause.SUPERVISOR_SOFTWARE_INTERRUPT,
-            Cause.SUPERVISOR_TIMER_INTERRUPT,
-            Cause.SUPERVISOR_EXTERNAL_INTERRUPT,
             Cause.MACHINE_TIMER_INTERRUPT,
             Cause.MACHINE_SOFTWARE_INTERRUPT,
-            Cause.MACHINE_EXTERNAL_INTERRUPT);
+            Cause.MACHINE_EXTERNAL_INTERRUPT,
+            Cause.SUPERVISOR_TIMER_INTERRUPT,
+            Cause.SUPERVISOR_EXTERNAL_INTERRUPT);
 
     private static final String NO_WAY_IN = "The log enters the trap handler here, but this instruction raises no"
             + " exception in the emulator, and no interrupt that is enabled explains it.";

@@ -23,7 +23,8 @@ import tandem.emulator.machine.Machine;
 /** Turns the lines of one hart into the checker's records, and compares what a record has no place for. */
 final class Narrator {
     /** Spike lists these as side effects of xRET and of writes to other CSRs. */
-    private static final Map<Integer, String> BYSTANDERS = Map.of(0x309, "mvip", 0x310, "mstatush", 0x600, "hstatus", 0x7a5, "tcontrol");
+    private static final Map<Integer, String> BYSTANDERS =
+            Map.of(0x309, "mvip", 0x310, "mstatush", 0x600, "hstatus", 0x7a5, "tcontrol");
 
     private final Machine machine;
     private final Hart hart;

@@ -88,9 +88,7 @@ final class OpenBits {
         long untouched = instruction.kind() == Kind.CSR_MODIFY ? open[index] & ~operand : 0;
         long fixedOnes = csr == Csr.MIDELEG ? HYPERVISOR_INTERRUPTS : 0;
         asked[index] = instruction.function().applyAsLong(hart.csr(csr) | (open[index] & ~fixedOnes), operand);
-        open[index] = untouched
-                | (asked[index] & optional(holder(csr), asked[index]))
-                | fixedOnes;
+        open[index] = untouched | (asked[index] & optional(holder(csr), asked[index])) | fixedOnes;
     }
 
     /** A line shows this value. If only open bits differ, the emulator takes them; if not, the comparison will fail. */
