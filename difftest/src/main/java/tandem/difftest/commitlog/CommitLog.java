@@ -26,6 +26,11 @@ import tandem.emulator.machine.Board;
 public final class CommitLog {
     private static final int LINES_BETWEEN_REPORTS = 1 << 12;
 
+    /** A hart spins once its program has ended, and so a log on a pipe may never end. */
+    private static final int LINES_AFTER_FAREWELL = 1 << 17;
+
+    private static final String PROMPT = "$ ";
+
     private final String name;
     private final Guest guest;
     private final Supervisor supervisor;
@@ -76,6 +81,7 @@ public final class CommitLog {
 
     private Ending toTheEnd() {
         long count = 0;
+        long afterFarewell = 0;
         for (Retired line = lines.next(); line != null; line = lines.next()) {
             try {
                 harts.tell(line);
@@ -86,6 +92,12 @@ public final class CommitLog {
             }
             if (++count % LINES_BETWEEN_REPORTS == 0) {
                 follower.monitor().report(supervisor);
+                Optional<Ending> farewell = follower.monitor().farewell();
+                afterFarewell += farewell.isPresent() ? LINES_BETWEEN_REPORTS : 0;
+                if (afterFarewell > LINES_AFTER_FAREWELL) {
+                    notes.add("The guest had ended, so nothing after " + place(line) + " was read.");
+                    return farewell.orElseThrow();
+                }
             }
         }
         if (text.isCutShort()) {
@@ -100,6 +112,9 @@ public final class CommitLog {
 
     /** A kernel's log may end anywhere. A test's must reach its result, or a hart that is stuck would pass. */
     private Ending withoutFarewell() {
+        if (guest.hasDisk() && !follower.monitor().console().toString().contains(PROMPT)) {
+            notes.add("The log ends before the shell's first prompt.");
+        }
         return ExitWatch.tohost(guest.kernel().symbols()).isEmpty()
                 ? new Ending.Finished()
                 : follower.monitor()

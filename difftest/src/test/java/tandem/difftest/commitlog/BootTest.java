@@ -125,7 +125,8 @@ class BootTest {
                     .expectExit(0)
                     .json();
             assertThat(read.get("instructions").asLong()).isEqualTo(50);
-            assertThat(read.get("notes").toString()).contains("cut short after line 2,050");
+            assertThat(read.get("notes").toString())
+                    .contains("cut short after line 2,050", "before the shell's first prompt");
         }
     }
 

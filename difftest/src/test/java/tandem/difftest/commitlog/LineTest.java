@@ -3,6 +3,8 @@ package tandem.difftest.commitlog;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
@@ -11,7 +13,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tandem.difftest.verdict.Comparison.Input;
 import tandem.difftest.verdict.Ending;
+import tandem.difftest.verdict.Outcome;
 import tandem.emulator.BadInputException;
+import tandem.emulator.machine.Board;
 
 /** What a line holds, and how a log may begin. */
 class LineTest {
@@ -114,6 +118,16 @@ class LineTest {
         assertThat(LOG.replace("c832_", "c1984_").check().outcome().ending()).isInstanceOf(Ending.Undecided.class);
         assertThat(LOG.replace("c832_", "c1957_tcontrol 0x0 c832_").passes().notes())
                 .containsExactly("Not compared, since the emulator lacks them: tcontrol.");
+    }
+
+    @Test
+    void aLogIsLeftSomeWayAfterItsProgramHasEnded() {
+        Log log = Log.run("li t0, 0x100000; li t1, 0x73333; sw t1, 0(t0); wfi; spin: jal zero, spin");
+        List<String> lines = new ArrayList<>(log.lines());
+        lines.addAll(Collections.nCopies(200_000, "core 0: 3 0x%x (0x6f)".formatted(Board.RAM + 4L * lines.size())));
+        Outcome outcome = new Log(log.guest(), log.board(), lines).check().outcome();
+        assertThat(outcome.ending()).isEqualTo(new Ending.Failed(7, "the test finisher"));
+        assertThat(outcome.instructions()).isBetween(100_000L, 150_000L);
     }
 
     @Test
