@@ -27,7 +27,12 @@ final class Instructions {
     static Arbitrary<Instruction> encoding(Op op) {
         return Choices.bits()
                 .map(bits -> Instruction.decode(op.match() | (bits.intValue() & ~op.mask())))
-                .filter(i -> i.op() == op && isFree(i.rd()) && isFree(i.rs1()) && isFree(i.rs2()));
+                .filter(i -> i.op() == op && isFree(i.rd()) && isFree(i.rs1()) && isFree(i.rs2()) && !isAbsolute(i));
+    }
+
+    /** An address near zero could be mapped onto the runtime. */
+    private static boolean isAbsolute(Instruction i) {
+        return i.rs1() == 0 && (i.kind() == Kind.JUMP_REGISTER || (i.size() > 0 && i.kind() != Kind.FLOAT));
     }
 
     private static boolean isFree(int register) {
@@ -114,7 +119,7 @@ final class Instructions {
     private static Snippet transfer(Use use, long distance, boolean backwards) {
         Instruction i = use.instruction;
         String jump = use.setUp + use.text().replaceFirst("0x\\p{XDigit}+$", "target@");
-        if (i.kind() == Kind.JUMP_REGISTER && i.rs1() != 0) {
+        if (i.kind() == Kind.JUMP_REGISTER) {
             // Bit 0 of the sum is dropped.
             jump = "li t3, target@; li t4, %d; sub %s, t3, t4; %s".formatted(i.immediate() - distance % 2, Register.name(i.rs1()), use.text());
         }

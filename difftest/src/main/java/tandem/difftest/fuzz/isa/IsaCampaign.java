@@ -1,5 +1,6 @@
 package tandem.difftest.fuzz.isa;
 
+import java.util.stream.Collectors;
 import net.jqwik.api.sessions.JqwikSession;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -132,7 +133,7 @@ public final class IsaCampaign {
             Ending.Diverged alone = runner.run(List.of(shrunk)).outcome().ending() instanceof Ending.Diverged again ? again : diverged;
             add(shrunk, alone);
         }
-        add(result);
+        add(result, batch.get(done - 1));
         return done;
     }
 
@@ -144,12 +145,12 @@ public final class IsaCampaign {
         findings.computeIfAbsent(IsaFinding.causeOf(ending), cause -> IsaFinding.store(program, ending, settings.folder));
     }
 
-    private synchronized void add(Runner.Result result) {
+    private synchronized void add(Runner.Result result, List<Snippet> last) {
         programs += result.begun();
         instructions += result.outcome().instructions();
         reach.add(result.reach());
         if (result.outcome().ending() instanceof Ending.Undecided undecided) {
-            trouble = trouble.or(() -> Optional.of(undecided.reason()));
+            trouble = trouble.or(() -> Optional.of(undecided.reason() + ". The last program was:" + last.stream().map(snippet -> "\n      " + snippet).collect(Collectors.joining())));
         }
         status.accept(result());
     }
