@@ -34,10 +34,14 @@ final class Boot {
     /** For each hart, a bit for each register whose value nothing has shown. */
     private final long[] unknown;
 
+    /** After that, a pc in the ROM's range is most likely a user program's. */
+    private final boolean[] hasLeftRom;
+
     Boot(Machine machine, Checker checker) {
         this.rom = machine.rom();
         this.checker = checker;
         this.unknown = new long[machine.harts().size()];
+        this.hasLeftRom = new boolean[unknown.length];
     }
 
     private static long bit(int register) {
@@ -57,7 +61,8 @@ final class Boot {
 
     /** Called before the emulator runs a line's instruction. */
     void prepare(Hart hart, Retired line, Instruction instruction) {
-        if (isInRom(line.pc)) {
+        hasLeftRom[hart.id()] |= !isInRom(line.pc);
+        if (!hasLeftRom[hart.id()]) {
             adoptCode((int) (line.pc - Board.ROM), instruction);
             compareEntry(line, instruction);
         }

@@ -120,7 +120,7 @@ final class Detours {
                         .isPresent();
     }
 
-    /** The one that the handler names, or else any that fits. If none does, the checker says why the named one does not. */
+    /** The one that the handler names, or else any that fits. If none fits, the checker refuses the named one. */
     private static Optional<Cause> interrupt(Clues clues, List<Cause> fitting, boolean entersHandler) {
         Optional<Cause> named = INTERRUPTS.stream()
                 .filter(cause -> clues.cause.isPresent() && cause.value() == clues.cause.getAsLong())

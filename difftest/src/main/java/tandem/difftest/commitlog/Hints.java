@@ -34,8 +34,11 @@ final class Hints {
                 && ahead.stream().allMatch(found -> isAccessFault(found.cause.orElseThrow()));
         if (theirAccessFailed && ours.physical < Board.RAM) {
             hints.add("The emulator has a device at " + Hex.of(ours.physical) + ", which the log's machine may lack.");
-        } else if (theirAccessFailed || pastOurRam) {
-            hints.add("The emulator has %d MiB of RAM. If the log's machine has another size, give --memory."
+        } else if (theirAccessFailed) {
+            hints.add("The log's hart faults %d MiB into RAM. If it has no more than that, give --memory %1$dM."
+                    .formatted((ours.physical - Board.RAM) / Board.MIB));
+        } else if (pastOurRam) {
+            hints.add("The emulator has %d MiB of RAM. If the log's machine has more, give --memory."
                     .formatted(board.ramBytes() / Board.MIB));
         } else if (extraTrap) {
             hints.add("An instruction that traps does not retire, and must have no line.");

@@ -12,8 +12,8 @@ import tandem.emulator.isa.Status;
 import tandem.emulator.isa.Trap;
 
 /**
- * The bits of one hart's CSRs that the specification leaves to the maker, and that the log has not shown since they were
- * last written. The first line to show them settles them. The manual lists them all.
+ * The bits of one hart's CSRs that the specification leaves to the maker, and that the log has not shown since they
+ * were last written. The first line to show them settles them. The manual lists them all.
  */
 final class OpenBits {
     private static final long EXTENSIONS = ((1L << 26) - 1) & ~(1L << ('I' - 'A'));

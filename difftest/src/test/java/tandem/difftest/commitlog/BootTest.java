@@ -18,6 +18,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.testing.Cli;
@@ -57,6 +58,7 @@ class BootTest {
         for (String field : List.of("instructions", "traps", "console")) {
             assertThat(read.get(field)).as(field).isEqualTo(sample.outcome().get(field));
         }
+        assertThat(read.at("/inputs/boot_code").asLong(-1)).isZero();
         assertThat(read.at("/inputs/interrupt").asLong()).isPositive();
         assertThat(read.at("/inputs/disk_completion").asLong()).isPositive();
     }
@@ -97,9 +99,9 @@ class BootTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"8M", "32M"})
-    void anotherSizeOfRamIsPointedOut(String size) {
-        assertThat(Cli.run("check", boot, "--memory", size).expectExit(1).out()).contains("give --memory");
+    @CsvSource({"8M, give --memory.", "32M, give --memory 16M."})
+    void anotherSizeOfRamIsPointedOut(String size, String hint) {
+        assertThat(Cli.run("check", boot, "--memory", size).expectExit(1).out()).contains(hint);
     }
 
     @Test

@@ -36,7 +36,7 @@ record Log(Guest guest, Board board, List<String> lines) {
         return run(source, hart -> {});
     }
 
-    /** Runs the program up to its wfi. Before each instruction, {@code meddler} may interrupt the hart or corrupt it. */
+    /** Runs the program up to its wfi. Before each instruction, {@code meddler} may interfere with the hart. */
     static Log run(String source, Consumer<Hart> meddler) {
         Guest guest = BareMetal.raw(source);
         Hart hart = guest.load(SMALL).harts().get(0);
