@@ -37,7 +37,7 @@ import tandem.emulator.BadInputException;
         exitCodeListHeading = "%nExit codes:%n",
         exitCodeList = {
             "0:pass",
-            "1:a divergence, a fuzz finding or a failed grade",
+            "1:a divergence, a fuzz finding, a failed grade or a failed test",
             "2:bad usage or input",
             "3:undecided: QEMU missing or dead, time limit, a hang, a trace cut short",
             "4:run or diff: the kernel panicked"

@@ -53,6 +53,11 @@ final class Instructions {
                 Kind.COMPUTE, Kind.COUNT_ZEROS_OF_WORD, Kind.ADD_TO_PC, Kind.FLOAT, Kind.FENCE);
     }
 
+    /** Flags stay set, and an old one would hide a new one. */
+    static Arbitrary<Snippet> floatingPoint() {
+        return each(op -> withOperands(op).map(use -> Snippet.of("csrrwi zero, fflags, 0; %s%s", use.setUp, use.text())), Kind.FLOAT);
+    }
+
     /** An instruction, and the code that gives it its operands. */
     private record Use(Instruction instruction, String setUp) {
         String text() {

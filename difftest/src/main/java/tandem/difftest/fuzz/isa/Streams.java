@@ -24,10 +24,11 @@ public final class Streams {
         Arbitrary<Snippet> csr = Privileged.csr();
         Arbitrary<Snippet> arithmetic = Choices.weighted(
                 Tuple.of(30, computation),
+                Tuple.of(30, Instructions.floatingPoint()),
                 Tuple.of(4, Instructions.transfer()),
                 Tuple.of(3, Instructions.illegal()),
                 Tuple.of(2, access),
-                Tuple.of(3, Choices.between(0, 4).map(mode -> Snippet.of("csrrwi zero, fflags, 0; csrrwi zero, frm, %s", mode))),
+                Tuple.of(3, Choices.between(0, 4).map(mode -> Snippet.of("csrrwi zero, frm, %s", mode))),
                 Tuple.of(1, Instructions.rewrite()));
         Arbitrary<Snippet> traps = Choices.weighted(
                 Tuple.of(24, csr),

@@ -24,7 +24,17 @@ final class Values {
 
     /** Three registers' worth. Some are chosen so that a sum cancels, or a result lands at an end of the range. */
     static Arbitrary<List<Long>> floats(Precision format) {
-        Arbitrary<Long> number = number(format);
+        return Choices.weighted(Tuple.of(3, related(format, number(format))), Tuple.of(1, related(format, special(format))));
+    }
+
+    private static Arbitrary<Long> special(Precision format) {
+        long leastNormal = 1L << format.fractionBits;
+        Arbitrary<Long> magnitude = Arbitraries.of(
+                0L, 0L, format.infinity, format.infinity, format.infinity + 1, format.signBit - 1, format.infinity - 1, format.one, format.one - 1, leastNormal, leastNormal - 1, 1L);
+        return Combinators.combine(magnitude, Choices.chance(50)).as((bits, negative) -> negative ? bits | format.signBit : bits);
+    }
+
+    private static Arbitrary<List<Long>> related(Precision format, Arbitrary<Long> number) {
         return Combinators.combine(number, number, number, Choices.between(0, 9), Choices.between(-2, 2), Choices.chance(3))
                 .as((a, b, c, relation, nudge, unboxed) -> {
                     double x = value(format, a);
