@@ -1,8 +1,6 @@
 package tandem.emulator;
 
-import tandem.emulator.machine.Engine;
-import tandem.emulator.hart.Hart;
-import tandem.emulator.machine.Machine;
+import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Measurement;
@@ -13,7 +11,9 @@ import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
-import java.util.concurrent.TimeUnit;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.machine.Engine;
+import tandem.emulator.machine.Machine;
 
 /** JMH benchmarks of the emulator's loops, once warm, in guest instructions a microsecond. */
 @State(Scope.Benchmark)

@@ -1,11 +1,12 @@
 package tandem.difftest.bench;
 
-import tandem.difftest.live.Diff;
-import java.util.stream.IntStream;
 import java.util.List;
+import java.util.function.Supplier;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tandem.difftest.guest.Supervisor;
-import java.util.function.Supplier;import java.util.function.ToDoubleFunction;
+import tandem.difftest.live.Diff;
 
 /** One thing that {@code tandem bench} measures. */
 public interface Benchmark {
@@ -30,7 +31,8 @@ public interface Benchmark {
         List<Row> medians(Supplier<List<Row>> measurement) {
             List<List<Row>> rounds = Stream.generate(measurement).limit(repeats).toList();
             return IntStream.range(0, rounds.get(0).size())
-                    .mapToObj(index -> Row.median(rounds.stream().map(round -> round.get(index)).toList()))
+                    .mapToObj(index -> Row.median(
+                            rounds.stream().map(round -> round.get(index)).toList()))
                     .toList();
         }
     }
@@ -43,7 +45,12 @@ public interface Benchmark {
 
         static Row median(List<Row> samples) {
             Row first = samples.get(0);
-            return new Row(first.what, median(samples, Row::value), first.beside, median(samples, Row::besideValue), first.unit);
+            return new Row(
+                    first.what,
+                    median(samples, Row::value),
+                    first.beside,
+                    median(samples, Row::besideValue),
+                    first.unit);
         }
 
         private static double median(List<Row> samples, ToDoubleFunction<Row> side) {

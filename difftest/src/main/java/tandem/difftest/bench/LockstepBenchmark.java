@@ -1,6 +1,5 @@
 package tandem.difftest.bench;
 
-import tandem.difftest.qemu.TracedQemu;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -16,8 +15,8 @@ import tandem.difftest.io.Scratch;
 import tandem.difftest.io.UserFiles;
 import tandem.difftest.live.Diff;
 import tandem.difftest.qemu.QemuProcess;
+import tandem.difftest.qemu.TracedQemu;
 import tandem.difftest.verdict.UndecidedException;
-import tandem.difftest.verdict.Verdict;
 
 /** The rate of {@code diff} beside the plugin's limit, QEMU's text log and {@code check}; and whether its memory grows. */
 final class LockstepBenchmark implements Benchmark {
@@ -45,7 +44,8 @@ final class LockstepBenchmark implements Benchmark {
 
     private static List<Row> measure(Workload workload, Path recording, Supervisor supervisor) {
         TandemProcess diff = workload.time("diff", List.of(), supervisor);
-        TandemProcess check = TandemProcess.run(List.of("check", recording.toString()), supervisor).requirePass();
+        TandemProcess check = TandemProcess.run(List.of("check", recording.toString()), supervisor)
+                .requirePass();
         double instructions = diff.json().path("instructions").asLong();
         double rate = instructions / diff.seconds();
         String what = "diff of " + workload.name();
@@ -54,7 +54,12 @@ final class LockstepBenchmark implements Benchmark {
                 new Row(what, rate, "QEMU with the plugin, read by nobody", unreadRate(workload, supervisor), RATE),
                 new Row(what, rate, "QEMU writing its -d cpu log", loggingRate(workload.setting(), supervisor), RATE),
                 new Row("check of " + workload.name(), instructions / check.seconds(), "diff", rate, RATE),
-                new Row("peak memory of " + what, peaks.get(peaks.size() - 1) / 1024.0, "the same, a quarter of the way in", peaks.get(peaks.size() / 4) / 1024.0, "MiB"));
+                new Row(
+                        "peak memory of " + what,
+                        peaks.get(peaks.size() - 1) / 1024.0,
+                        "the same, a quarter of the way in",
+                        peaks.get(peaks.size() / 4) / 1024.0,
+                        "MiB"));
     }
 
     private static double unreadRate(Workload workload, Supervisor supervisor) {

@@ -1,9 +1,10 @@
 package tandem.difftest.bench;
 
-import tandem.difftest.live.Diff;
 import java.util.List;
-import tandem.difftest.qemu.PlainQemu;
 import tandem.difftest.guest.Supervisor;
+import tandem.difftest.live.Diff;
+import tandem.difftest.qemu.PlainQemu;
+
 /** The time of {@code run} beside that of QEMU as users run it, with no plugin and no instruction counting. */
 final class RunBenchmark implements Benchmark {
     @Override
@@ -14,15 +15,19 @@ final class RunBenchmark implements Benchmark {
     @Override
     public List<Row> measure(Request request, Supervisor supervisor) {
         List<Workload> workloads = request.workloads().isEmpty()
-                ? Workload.NAMES.stream().map(name -> Workload.named(name, request.setting())).toList()
+                ? Workload.NAMES.stream()
+                        .map(name -> Workload.named(name, request.setting()))
+                        .toList()
                 : request.workloads();
-        return request.medians(() -> workloads.stream().map(each -> measure(each, supervisor)).toList());
+        return request.medians(
+                () -> workloads.stream().map(each -> measure(each, supervisor)).toList());
     }
 
     private static Row measure(Workload workload, Supervisor supervisor) {
         Diff setting = workload.setting();
         double ours = workload.time("run", List.of(), supervisor).seconds();
-        double theirs = workload.time(() -> new PlainQemu(setting.qemu(), setting.guest(), setting.board()), supervisor);
+        double theirs =
+                workload.time(() -> new PlainQemu(setting.qemu(), setting.guest(), setting.board()), supervisor);
         return new Row("run of " + workload.name(), ours, "plain QEMU", theirs, "s");
     }
 }

@@ -1,6 +1,5 @@
 package tandem.difftest.bench;
 
-import tandem.difftest.verdict.Verdict;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
@@ -19,6 +18,7 @@ import tandem.difftest.io.Scratch;
 import tandem.difftest.io.Tail;
 import tandem.difftest.live.Diff;
 import tandem.difftest.verdict.UndecidedException;
+import tandem.difftest.verdict.Verdict;
 import tandem.emulator.machine.Board;
 
 /** One of Tandem's own commands, run in a JVM of its own so that start-up and memory are part of the measurement. */
@@ -30,7 +30,8 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
     public static TandemProcess run(String command, Diff setting, List<String> flags, Supervisor supervisor) {
         try (Scratch files = Scratch.create()) {
             List<String> line = new ArrayList<>(List.of(command));
-            line.add("--kernel=" + files.write("kernel", setting.guest().kernel().bytes()));
+            line.add(
+                    "--kernel=" + files.write("kernel", setting.guest().kernel().bytes()));
             if (setting.guest().hasDisk()) {
                 line.add("--disk=" + files.write("disk", setting.guest().disk()));
             }
@@ -46,7 +47,8 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
 
     /** The peaks are samples, evenly spaced, of the most memory used so far. */
     static TandemProcess run(List<String> arguments, Supervisor supervisor) {
-        List<String> line = new ArrayList<>(List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
+        List<String> line = new ArrayList<>(
+                List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
         line.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
         line.addAll(List.of("-cp", System.getProperty("java.class.path"), "tandem.difftest.cli.Main"));
         line.addAll(arguments);
@@ -69,7 +71,9 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
     TandemProcess requirePass() {
         String verdict = json.path("verdict").asText();
         if (!verdict.equals(Verdict.PASS.toString())) {
-            throw new UndecidedException(("there is nothing to time, since the verdict is '" + verdict + "'. " + json.path("reason").asText()).strip());
+            throw new UndecidedException(("there is nothing to time, since the verdict is '" + verdict + "'. "
+                            + json.path("reason").asText())
+                    .strip());
         }
         return this;
     }

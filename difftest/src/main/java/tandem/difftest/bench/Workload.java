@@ -1,16 +1,17 @@
 package tandem.difftest.bench;
 
-import tandem.emulator.BadInputException;
-import tandem.difftest.live.Diff;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import tandem.difftest.disk.DiskImage;
 import tandem.difftest.guest.Guest;
-import java.util.List;
-import tandem.difftest.qemu.PlainQemu;
-import tandem.difftest.io.Resources;
-import java.util.stream.Stream;
 import tandem.difftest.guest.Supervisor;
-import java.util.function.Supplier;
+import tandem.difftest.io.Resources;
+import tandem.difftest.live.Diff;
+import tandem.difftest.qemu.PlainQemu;
 import tandem.difftest.verdict.UndecidedException;
+import tandem.emulator.BadInputException;
+
 /**
  * What a guest does while it is timed: a boot, and then some commands.
  *
@@ -32,7 +33,8 @@ public record Workload(String name, Diff setting, List<String> commands, String 
         DiskImage disk = new DiskImage(setting.guest().disk());
         disk.add(PROGRAM, Resources.get("agent/workloads"));
         Guest guest = new Guest(setting.guest().kernel(), disk.bytes());
-        return new Workload(name, new Diff(setting.qemu(), guest, setting.board()), List.of(PROGRAM + " " + name), "done\n");
+        return new Workload(
+                name, new Diff(setting.qemu(), guest, setting.board()), List.of(PROGRAM + " " + name), "done\n");
     }
 
     public static Workload of(List<String> commands, Diff setting) {
@@ -41,8 +43,10 @@ public record Workload(String name, Diff setting, List<String> commands, String 
 
     /** Runs it under one of Tandem's commands. */
     TandemProcess time(String command, List<String> flags, Supervisor supervisor) {
-        List<String> all = Stream.concat(flags.stream(), commands.stream().map(line -> "--cmd=" + line)).toList();
-        TandemProcess process = TandemProcess.run(command, setting, all, supervisor).requirePass();
+        List<String> all = Stream.concat(flags.stream(), commands.stream().map(line -> "--cmd=" + line))
+                .toList();
+        TandemProcess process =
+                TandemProcess.run(command, setting, all, supervisor).requirePass();
         require(process.json().path("console").asText().contains(sign), "'tandem " + command + "'");
         return process;
     }

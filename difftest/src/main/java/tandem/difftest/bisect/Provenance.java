@@ -1,6 +1,5 @@
 package tandem.difftest.bisect;
 
-import tandem.difftest.trace.State;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -14,6 +13,7 @@ import tandem.difftest.guest.Locator;
 import tandem.difftest.guest.Supervisor;
 import tandem.difftest.lockstep.DivergenceException;
 import tandem.difftest.recording.Replay;
+import tandem.difftest.trace.State;
 import tandem.difftest.verdict.Divergence;
 import tandem.difftest.verdict.Divergence.Kind;
 import tandem.difftest.verdict.Ending;
@@ -117,7 +117,7 @@ final class Provenance {
         IntStream.range(1, Register.TOTAL)
                 .filter(number -> (number == instruction.rs1() && instruction.readsRs1())
                         || number == instruction.rs2()
-|| number == instruction.rs3()
+                        || number == instruction.rs3()
                         || (number != instruction.rd() && Register.name(number).equals(field)))
                 .forEach(number -> suspects.add(Suspect.register(divergence.hart(), number)));
         if (commit.loads() && machine.ram().contains(commit.physical, commit.size)) {

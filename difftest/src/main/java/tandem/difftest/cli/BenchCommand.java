@@ -1,6 +1,5 @@
 package tandem.difftest.cli;
 
-import tandem.difftest.bench.Workload;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.ArrayList;
@@ -10,6 +9,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tandem.difftest.bench.Benchmark;
+import tandem.difftest.bench.Workload;
 import tandem.difftest.guest.Script;
 import tandem.difftest.guest.Supervisor;
 import tandem.difftest.io.Text;
@@ -27,7 +27,10 @@ final class BenchCommand implements Callable<Integer> {
     @Mixin
     GuestOptions guestOptions;
 
-    @Option(names = "--workload", paramLabel = "NAME", description = "boot, faults, forks, calls or compute. May be repeated.")
+    @Option(
+            names = "--workload",
+            paramLabel = "NAME",
+            description = "boot, faults, forks, calls or compute. May be repeated.")
     List<String> workloads = new ArrayList<>();
 
     @Option(names = "--cmd", paramLabel = "LINE", description = "Make a workload of a boot and these commands.")

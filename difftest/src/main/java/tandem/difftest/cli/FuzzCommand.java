@@ -1,12 +1,9 @@
 package tandem.difftest.cli;
 
-import tandem.difftest.fuzz.isa.IsaCampaign;
 import java.nio.file.Files;
-import java.util.List;import tandem.difftest.fuzz.isa.IsaCampaign;
-import tandem.difftest.fuzz.isa.IsaReport;
-
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -22,6 +19,8 @@ import tandem.difftest.fuzz.campaign.Folder;
 import tandem.difftest.fuzz.campaign.Plan;
 import tandem.difftest.fuzz.campaign.Shard;
 import tandem.difftest.fuzz.campaign.Summary;
+import tandem.difftest.fuzz.isa.IsaCampaign;
+import tandem.difftest.fuzz.isa.IsaReport;
 import tandem.difftest.fuzz.report.FuzzText;
 import tandem.difftest.fuzz.run.Target;
 import tandem.difftest.guest.Guest;
@@ -40,7 +39,10 @@ final class FuzzCommand implements Callable<Integer> {
     @Mixin
     GuestOptions guestOptions;
 
-    @Option(names = "--target", paramLabel = "kernel|isa", description = "What to test: the guest's kernel, or the emulator against QEMU. Default: kernel.")
+    @Option(
+            names = "--target",
+            paramLabel = "kernel|isa",
+            description = "What to test: the guest's kernel, or the emulator against QEMU. Default: kernel.")
     Subject subject = Subject.KERNEL;
 
     @Option(names = "--time", paramLabel = "TIME", description = "How long to run. Default: 60s, without --programs.")
@@ -118,17 +120,24 @@ final class FuzzCommand implements Callable<Integer> {
     private int fuzzInstructionSet(Plan plan, Shard part, Supervisor supervisor) {
         for (String flag : List.of("--xv6", "--kernel", "--disk", "--variant", "--harts", "--memory", "--lockstep")) {
             if (common.spec.commandLine().getParseResult().hasMatchedOption(flag)) {
-                throw new BadInputException("--target isa makes its own guests and runs them all in lockstep, so it takes no " + flag);
+                throw new BadInputException(
+                        "--target isa makes its own guests and runs them all in lockstep, so it takes no " + flag);
             }
         }
         Path folder = out == null ? Path.of("tandem-fuzz", "isa") : out;
         if (Files.exists(folder) && !Files.isDirectory(folder)) {
             throw new BadInputException(folder + ": --out takes a folder, and this is a file");
         }
-        IsaCampaign.Settings settings = new IsaCampaign.Settings(seed == null ? 1 : seed, part, plan.time(), plan.programs(), jobs, failFast, folder);
+        IsaCampaign.Settings settings = new IsaCampaign.Settings(
+                seed == null ? 1 : seed, part, plan.time(), plan.programs(), jobs, failFast, folder);
         IsaCampaign.Result result;
         try (StatusLine status = new StatusLine(common.err())) {
-            result = IsaCampaign.run(settings, qemu.find(), inject.injection(), supervisor, soFar -> status.show(IsaReport.status(soFar)));
+            result = IsaCampaign.run(
+                    settings,
+                    qemu.find(),
+                    inject.injection(),
+                    supervisor,
+                    soFar -> status.show(IsaReport.status(soFar)));
         }
         common.print(() -> IsaReport.json(result), () -> IsaReport.text(result));
         return Exit.of(result.verdict()).code();

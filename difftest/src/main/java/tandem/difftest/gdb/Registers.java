@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.inspect.Cursor;
 import tandem.difftest.trace.State;
@@ -39,10 +38,16 @@ final class Registers {
             rows.add(new Row(CPU, "x" + number, type, hart -> hart.register(number)));
         });
         rows.add(new Row(CPU, "pc", "code_ptr", Hart::pc));
-        IntStream.range(0, Register.COUNT).forEach(number -> rows.add(new Row(FPU, "f" + number, "ieee_double", hart -> hart.register(Register.FIRST_FLOAT + number))));
+        IntStream.range(0, Register.COUNT)
+                .forEach(number -> rows.add(new Row(
+                        FPU, "f" + number, "ieee_double", hart -> hart.register(Register.FIRST_FLOAT + number))));
         for (Csr csr : Csr.ALL) {
             // A recording has a counter's value only where an instruction read it.
-            rows.add(new Row(csr.isFloat() ? FPU : CSR, Csr.describe(csr.number()), "int", State.isComparable(csr) ? hart -> hart.csr(csr) : null));
+            rows.add(new Row(
+                    csr.isFloat() ? FPU : CSR,
+                    Csr.describe(csr.number()),
+                    "int",
+                    State.isComparable(csr) ? hart -> hart.csr(csr) : null));
         }
         rows.add(new Row(VIRTUAL, "priv", "int", hart -> (long) hart.privilege().code()));
         rows.add(new Row(REPLAY, "index", "int", hart -> cursor.position()));

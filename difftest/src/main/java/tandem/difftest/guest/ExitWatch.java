@@ -1,12 +1,13 @@
 package tandem.difftest.guest;
 
+import java.util.Optional;
 import java.util.OptionalLong;
 import tandem.difftest.verdict.Ending;
 import tandem.emulator.device.Finisher;
+import tandem.emulator.elf.Symbols;
 import tandem.emulator.isa.Hex;
 import tandem.emulator.machine.Machine;
-import java.util.Optional;
-import tandem.emulator.elf.Symbols;
+
 /** Notices a bare-metal program saying how it went: in its variable {@code tohost}, or to the test finisher. */
 public final class ExitWatch {
     private static final String TOHOST = "tohost";
@@ -20,7 +21,8 @@ public final class ExitWatch {
         machine.finisher().onCommand(this::commanded);
         tohost(symbols).stream()
                 .filter(address -> machine.ram().contains(address, Long.BYTES))
-                .forEach(address -> machine.watchStores(address, () -> told(machine.ram().readLong(address))));
+                .forEach(address ->
+                        machine.watchStores(address, () -> told(machine.ram().readLong(address))));
     }
 
     /** Where the program has that variable, if it does. */
@@ -42,8 +44,9 @@ public final class ExitWatch {
         if ((value & 1) != 0 && value >>> DEVICE_SHIFT == 0) {
             end(value == 1 ? new Ending.Finished() : new Ending.Failed(value >>> 1, TOHOST));
         } else if (value != 0) {
-            end(new Ending.Undecided("the program wrote " + Hex.of(value) + " to tohost, which asks for a system call or"
-                    + " a console; this board has neither there, so print through the UART"));
+            end(new Ending.Undecided(
+                    "the program wrote " + Hex.of(value) + " to tohost, which asks for a system call or"
+                            + " a console; this board has neither there, so print through the UART"));
         }
     }
 

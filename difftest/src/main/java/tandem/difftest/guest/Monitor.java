@@ -89,9 +89,10 @@ public final class Monitor {
     /** For a machine that runs no more instructions: the ending, if that is because every hart waits. */
     public Optional<Ending> standstill() {
         String reason = "the kernel hangs: every hart waits for an interrupt that does not come";
-        return farewell().or(() -> machine.harts().stream().allMatch(Hart::isWaiting)
-                ? Optional.of(panics.explain(undecided(reason)))
-                : Optional.empty());
+        return farewell()
+                .or(() -> machine.harts().stream().allMatch(Hart::isWaiting)
+                        ? Optional.of(panics.explain(undecided(reason)))
+                        : Optional.empty());
     }
 
     /** The ending, if a hart cannot fetch its trap handler. */

@@ -1,16 +1,17 @@
 package tandem.difftest.guest;
 
-import tandem.emulator.isa.Csr;
-import tandem.difftest.verdict.Ending;
 import java.util.Optional;
-import tandem.emulator.isa.Cause;
-import tandem.difftest.verdict.Divergence;
-import tandem.emulator.hart.Hart;
-import tandem.difftest.verdict.Place;
-import tandem.emulator.isa.Privilege;
 import tandem.difftest.io.Text;
+import tandem.difftest.verdict.Divergence;
+import tandem.difftest.verdict.Ending;
+import tandem.difftest.verdict.Place;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.isa.Unsupported;
+
 /** Notices a guest using what QEMU has and the emulator lacks, which is no fault of either. */
 final class SupportWatch {
     private final Locator locator;

@@ -20,7 +20,8 @@ public record HartState(Backtrace backtrace, Map<String, Long> registers, Map<St
         }
         Map<String, Long> csrs = new LinkedHashMap<>();
         for (Csr csr : Csr.ALL) {
-            boolean isUnused = (csr.isPmp() && hart.csr(csr) == 0) || (csr.isFloat() && registers.size() == Register.COUNT);
+            boolean isUnused =
+                    (csr.isPmp() && hart.csr(csr) == 0) || (csr.isFloat() && registers.size() == Register.COUNT);
             if (State.isComparable(csr) && !isUnused) {
                 csrs.put(csr.toString(), hart.csr(csr));
             }

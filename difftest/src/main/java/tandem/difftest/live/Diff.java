@@ -18,12 +18,10 @@ import tandem.difftest.qemu.Qemu;
 import tandem.difftest.recording.Detail;
 import tandem.difftest.recording.End;
 import tandem.difftest.recording.Header;
-import tandem.difftest.recording.Recorder;
 import tandem.difftest.recording.RecordingWriter;
 import tandem.difftest.trace.TraceSink;
 import tandem.difftest.verdict.Outcome;
 import tandem.emulator.machine.Board;
-import tandem.emulator.machine.Engine;
 
 /** A guest, a QEMU, and a board on which the two get along: all that a run in lockstep needs. */
 public record Diff(Qemu qemu, Guest guest, Board board) {

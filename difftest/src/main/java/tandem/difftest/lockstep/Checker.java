@@ -1,7 +1,5 @@
 package tandem.difftest.lockstep;
 
-import tandem.difftest.fuzz.finding.Finding;
-import tandem.difftest.trace.Lookahead;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -9,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 import tandem.difftest.guest.Monitor;
 import tandem.difftest.io.Text;
 import tandem.difftest.trace.Event;
+import tandem.difftest.trace.Lookahead;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
 import tandem.difftest.trace.TraceSink;
@@ -106,8 +105,11 @@ public final class Checker implements TraceSink, Stateful {
     /** The interpreter has just got right what translated code was about to get wrong. */
     private void blameTranslator(Step step, Commit translated) {
         witness.testimony().hear(step, translated);
-        Difference difference = Objects.requireNonNullElseGet(StepCheck.difference(step, translated), () -> TrapCheck.onlyInReference(hart.lastTrap()));
-        throw at(witness.latest(hart), difference.withRemark("This is the translator's value. The interpreter's is right."));
+        Difference difference = Objects.requireNonNullElseGet(
+                StepCheck.difference(step, translated), () -> TrapCheck.onlyInReference(hart.lastTrap()));
+        throw at(
+                witness.latest(hart),
+                difference.withRemark("This is the translator's value. The interpreter's is right."));
     }
 
     private Commit execute() {

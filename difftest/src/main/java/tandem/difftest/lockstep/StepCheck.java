@@ -1,11 +1,11 @@
 package tandem.difftest.lockstep;
 
-import tandem.emulator.isa.Csr;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.trace.Step;
 import tandem.difftest.verdict.Divergence.Difference;
 import tandem.difftest.verdict.Divergence.Kind;
 import tandem.emulator.hart.Commit;
+import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Register;
 
 /** Compares what one instruction did on the two sides. */
@@ -50,7 +50,9 @@ final class StepCheck {
         if (theirs.result != ours.result) {
             return new Difference(Kind.REGISTER, Register.name(ours.rd), theirs.result, ours.result);
         }
-        return step.knows(Step.FCSR) && theirs.fcsr != ours.fcsr ? new Difference(Kind.CSR, Csr.FCSR.toString(), theirs.fcsr, ours.fcsr) : null;
+        return step.knows(Step.FCSR) && theirs.fcsr != ours.fcsr
+                ? new Difference(Kind.CSR, Csr.FCSR.toString(), theirs.fcsr, ours.fcsr)
+                : null;
     }
 
     private static @Nullable Difference accessDifference(Step step, Commit ours) {

@@ -1,11 +1,11 @@
 package tandem.difftest.lockstep;
 
-import tandem.difftest.trace.Lookahead;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.guest.Monitor;
+import tandem.difftest.trace.Lookahead;
 import tandem.difftest.verdict.Divergence;
 import tandem.difftest.verdict.Divergence.Difference;
 import tandem.difftest.verdict.Ending;

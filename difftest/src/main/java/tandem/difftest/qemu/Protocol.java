@@ -2,6 +2,7 @@ package tandem.difftest.qemu;
 
 import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Sv39;
+
 /** The header word of the plugin's records, as {@code protocol.h} describes it. */
 final class Protocol {
     static final int STEP = 0;
@@ -29,7 +30,9 @@ final class Protocol {
     static long step(long pc, int bits, int rd, int access, int size) {
         return ((long) bits << Integer.SIZE)
                 | ((pc & Sv39.OFFSET_MASK) << PC_SHIFT)
-                | (long) ((Integer.numberOfTrailingZeros(size) << SIZE_SHIFT) | (access << ACCESS_SHIFT) | (rd << OPERAND_SHIFT));
+                | (long) ((Integer.numberOfTrailingZeros(size) << SIZE_SHIFT)
+                        | (access << ACCESS_SHIFT)
+                        | (rd << OPERAND_SHIFT));
     }
 
     static int type(long header) {

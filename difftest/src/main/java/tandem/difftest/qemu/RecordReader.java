@@ -1,15 +1,16 @@
 package tandem.difftest.qemu;
 
 import java.util.Arrays;
-import tandem.emulator.hart.Commit;
-import tandem.difftest.trace.Event;
 import org.jspecify.annotations.Nullable;
-import tandem.emulator.isa.Privilege;
-import tandem.emulator.isa.Register;
+import tandem.difftest.trace.Event;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
 import tandem.difftest.trace.TraceSink;
+import tandem.emulator.hart.Commit;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Trap;
+
 /** A place in a slot of the plugin's words, from which it unpacks one record after another. */
 class RecordReader {
     /** After a hold with a state, this is it. */
@@ -59,7 +60,8 @@ class RecordReader {
                 long address = words[at++];
                 int first = at;
                 at += Protocol.operand(header);
-                sink.event(new Event.Walk(satp, address, Arrays.stream(words, first, at).boxed().toList()));
+                sink.event(new Event.Walk(
+                        satp, address, Arrays.stream(words, first, at).boxed().toList()));
             }
             case Protocol.PREFETCH -> sink.event(new Event.Prefetch(words[at++]));
             case Protocol.HART -> sink.event(new Event.HartSwitch(Protocol.operand(header)));

@@ -1,12 +1,12 @@
 package tandem.difftest.qemu;
 
-import java.util.OptionalLong;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.LongBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.OptionalLong;
 import tandem.difftest.trace.State;
 import tandem.emulator.device.VirtioBlock;
 import tandem.emulator.isa.Csr;

@@ -1,14 +1,15 @@
 package tandem.difftest.qemu;
 
-import tandem.emulator.hart.Commit;
-import tandem.difftest.trace.Event;
 import java.util.List;
-import tandem.difftest.trace.Lookahead;
-import org.jspecify.annotations.Nullable;
 import java.util.function.ObjLongConsumer;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.trace.Event;
+import tandem.difftest.trace.Lookahead;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
 import tandem.difftest.trace.TraceSink;
+import tandem.emulator.hart.Commit;
+
 /**
  * Reads the ring slot by slot, and lets translated code compare itself with the words as they lie. There a step's
  * header is a constant, and comparing an instruction takes a few machine instructions.
@@ -90,7 +91,8 @@ final class SlotReader extends RecordReader implements Lookahead {
 
     @Override
     public boolean stored(long pc, int bits, int size, long address, long physical, long value) {
-        if (words[at] == Protocol.step(pc, bits, 0, Commit.STORES, size) && isAccess(at + 1, address, physical, value)) {
+        if (words[at] == Protocol.step(pc, bits, 0, Commit.STORES, size)
+                && isAccess(at + 1, address, physical, value)) {
             at += 4;
             return true;
         }
@@ -102,9 +104,12 @@ final class SlotReader extends RecordReader implements Lookahead {
     }
 
     /** Mostly the next record is no step at all. One for this very instruction means that a value was wrong. */
-    private boolean refuse(long pc, int bits, int rd, long result, int access, int size, long address, long physical, long value) {
+    private boolean refuse(
+            long pc, int bits, int rd, long result, int access, int size, long address, long physical, long value) {
         long header = words[at];
-        hasRefusal = Protocol.type(header) == Protocol.STEP && (header & Protocol.NO_RESULT) == 0 && (page | Protocol.offset(header)) == pc;
+        hasRefusal = Protocol.type(header) == Protocol.STEP
+                && (header & Protocol.NO_RESULT) == 0
+                && (page | Protocol.offset(header)) == pc;
         refusal.pc = pc;
         refusal.bits = bits;
         refusal.rd = rd;

@@ -1,8 +1,5 @@
 package tandem.difftest.qemu;
 
-import tandem.difftest.io.Tail;
-import tandem.difftest.guest.ExitWatch;
-import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
@@ -11,8 +8,10 @@ import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import tandem.difftest.guest.ExitWatch;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.Supervisor;
+import tandem.difftest.io.Tail;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.TraceSink;
 import tandem.difftest.verdict.UndecidedException;
@@ -51,7 +50,11 @@ public final class TracedQemu implements AutoCloseable {
         try {
             SharedFile ringFile = share(Ring.BYTES);
             SharedFile ramFile = share(board.ramBytes());
-            this.ring = new Ring(ringFile.bytes(), board.harts(), CHECKPOINT_INTERVAL, ExitWatch.tohost(guest.kernel().symbols()));
+            this.ring = new Ring(
+                    ringFile.bytes(),
+                    board.harts(),
+                    CHECKPOINT_INTERVAL,
+                    ExitWatch.tohost(guest.kernel().symbols()));
             this.ram = new MappedRam(Board.RAM, ramFile.bytes());
             this.process =
                     Plugin.load(plugin -> start(guest, board, flags(board, plugin, ringFile.path(), ramFile.path())));

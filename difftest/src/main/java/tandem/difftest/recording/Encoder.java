@@ -29,7 +29,10 @@ final class Encoder implements TraceSink {
     public void step(Step step) {
         Commit commit = step.commit;
         begin(Tag.STEP);
-        number(commit.access | (commit.trapped ? Tag.TRAPPED : 0) | (step.knows(Step.RESULT) ? 0 : Tag.NO_RESULT) | (commit.fcsr << Tag.FCSR_SHIFT));
+        number(commit.access
+                | (commit.trapped ? Tag.TRAPPED : 0)
+                | (step.knows(Step.RESULT) ? 0 : Tag.NO_RESULT)
+                | (commit.fcsr << Tag.FCSR_SHIFT));
         field(Trail.PC, commit.pc);
         number(Integer.toUnsignedLong(commit.bits));
         number(commit.rd);
@@ -46,7 +49,8 @@ final class Encoder implements TraceSink {
     @Override
     public void state(State state) {
         begin(Tag.STATE);
-        number(Objects.requireNonNull(state.privilege).code() | (state.registerCount > Register.COUNT ? Tag.HAS_FLOATS : 0));
+        number(Objects.requireNonNull(state.privilege).code()
+                | (state.registerCount > Register.COUNT ? Tag.HAS_FLOATS : 0));
         field(Trail.PC, state.pc);
         for (int i = 1; i < state.registerCount; i++) {
             field(Trail.REGISTER + i, state.registers[i]);

@@ -52,7 +52,8 @@ public final class TextReport {
         } else if (ending instanceof Ending.Undecided undecided) {
             return Text.printable(undecided.reason());
         } else if (ending instanceof Ending.Failed failure) {
-            return "the program reported through %s that test %d failed; %s".formatted(failure.channel(), failure.test(), Text.printable(work));
+            return "the program reported through %s that test %d failed; %s"
+                    .formatted(failure.channel(), failure.test(), Text.printable(work));
         } else if (ending instanceof Ending.Panicked panic) {
             String where = outcome.comparison().isPresent() ? " on both sides alike" : "";
             return Text.printable("the kernel panicked" + where + " with '" + panic.message() + "'; " + work);

@@ -5,7 +5,6 @@ import tandem.emulator.hart.Accelerator;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
-import tandem.emulator.isa.Register;
 import tandem.emulator.memory.PhysicalMemory;
 import tandem.emulator.memory.Stateful;
 

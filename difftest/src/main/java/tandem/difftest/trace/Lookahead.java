@@ -1,9 +1,9 @@
 package tandem.difftest.trace;
 
 import java.util.function.ObjLongConsumer;
+import org.jspecify.annotations.Nullable;
 import tandem.emulator.hart.Accelerator;
 import tandem.emulator.hart.Commit;
-import org.jspecify.annotations.Nullable;import java.util.function.ObjLongConsumer;
 
 /**
  * A source's next steps, offered to translated code. As an observer it lets each instruction through that equals its

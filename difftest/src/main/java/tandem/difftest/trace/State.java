@@ -1,12 +1,12 @@
 package tandem.difftest.trace;
 
-import tandem.emulator.isa.Status;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
+import tandem.emulator.isa.Status;
 
 /** A hart just before its next instruction: pc, privilege, all registers, and whichever CSRs the source has. */
 public final class State {

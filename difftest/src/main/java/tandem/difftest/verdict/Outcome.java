@@ -28,7 +28,9 @@ public record Outcome(
             return Verdict.UNDECIDED;
         }
         boolean panickedAlone = ending instanceof Ending.Panicked && comparison.isEmpty();
-        return ending instanceof Ending.Diverged || ending instanceof Ending.Failed || panickedAlone ? Verdict.FAIL : Verdict.PASS;
+        return ending instanceof Ending.Diverged || ending instanceof Ending.Failed || panickedAlone
+                ? Verdict.FAIL
+                : Verdict.PASS;
     }
 
     public Optional<Divergence> divergence() {

@@ -1,20 +1,20 @@
 package tandem.difftest.cli;
 
-import tandem.difftest.io.ChildProcess;
-import tandem.difftest.testing.Cli;
-import java.time.Duration;
-import java.nio.file.Files;
-import java.io.IOException;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import java.nio.file.Path;
-import tandem.difftest.testing.Qemus;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import tandem.difftest.io.ChildProcess;
+import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Qemus;
 
 /** Programs built as users build them, with the cross compiler, and run with no disk. */
 class BareMetalTest {
@@ -32,7 +32,15 @@ class BareMetalTest {
                 ".globl _start; _start:\n" + body + "\n1: j 1b\n.data; .balign 8; .globl tohost; tohost: .dword 0\n");
         Path program = folder.resolve("program");
         ChildProcess.output(
-                List.of("riscv64-unknown-elf-gcc", "-march=rv64gc", "-mabi=lp64d", "-nostdlib", "-Wl,-N,-Ttext=0x80000000", "-o", program.toString(), source.toString()),
+                List.of(
+                        "riscv64-unknown-elf-gcc",
+                        "-march=rv64gc",
+                        "-mabi=lp64d",
+                        "-nostdlib",
+                        "-Wl,-N,-Ttext=0x80000000",
+                        "-o",
+                        program.toString(),
+                        source.toString()),
                 Duration.ofMinutes(1));
         return program;
     }
@@ -48,8 +56,12 @@ class BareMetalTest {
     private List<JsonNode> runAndDiff(String qemu, String body, int exit) throws IOException {
         Path program = build(body);
         return List.of(
-                Cli.run("run", "--kernel", program, "--memory", "8M", "--json").expectExit(exit).json(),
-                Cli.run("diff", "--kernel", program, "--memory", "8M", "--qemu", qemu, "--json").expectExit(exit).json());
+                Cli.run("run", "--kernel", program, "--memory", "8M", "--json")
+                        .expectExit(exit)
+                        .json(),
+                Cli.run("diff", "--kernel", program, "--memory", "8M", "--qemu", qemu, "--json")
+                        .expectExit(exit)
+                        .json());
     }
 
     @ParameterizedTest
@@ -57,7 +69,8 @@ class BareMetalTest {
     void aProgramEndsAtItsVeryReport(String qemu) throws IOException {
         for (String report : List.of(toHost(1), toFinisher(0x5555))) {
             List<JsonNode> results = runAndDiff(qemu, FLOATS + report, 0);
-            assertThat(results.get(1).get("instructions")).isEqualTo(results.get(0).get("instructions"));
+            assertThat(results.get(1).get("instructions"))
+                    .isEqualTo(results.get(0).get("instructions"));
             assertThat(results.get(1).at("/compared/ram_checkpoints").asInt()).isEqualTo(2);
         }
     }
@@ -66,7 +79,8 @@ class BareMetalTest {
     @MethodSource(Qemus.EACH)
     void aFailureGivesItsTestsNumber(String qemu) throws IOException {
         for (String report : List.of(toHost(2 * 21 + 1), toFinisher((21 << 16) | 0x3333))) {
-            assertThat(runAndDiff(qemu, report, 1)).allMatch(json -> json.get("failed_test").asInt() == 21);
+            assertThat(runAndDiff(qemu, report, 1))
+                    .allMatch(json -> json.get("failed_test").asInt() == 21);
         }
     }
 
@@ -80,9 +94,13 @@ class BareMetalTest {
     @MethodSource(Qemus.EACH)
     void whatOnlyQemuHasIsNamed(String qemu) throws IOException {
         assertThat(runAndDiff(qemu, ".word 0x62000073\n" + toHost(1), 3))
-                .allMatch(json -> json.get("reason").asText().contains("unsupported: the emulator lacks hfence.gvma (H)"));
+                .allMatch(json ->
+                        json.get("reason").asText().contains("unsupported: the emulator lacks hfence.gvma (H)"));
         Path program = build("li t0, 9 << 60; csrw satp, t0\n" + toHost(1));
-        assertThat(Cli.run("diff", "--kernel", program, "--qemu", qemu).expectExit(3).out()).contains("Sv48");
+        assertThat(Cli.run("diff", "--kernel", program, "--qemu", qemu)
+                        .expectExit(3)
+                        .out())
+                .contains("Sv48");
     }
 
     @ParameterizedTest
@@ -90,11 +108,27 @@ class BareMetalTest {
     void floatingPointIsComparedAndRecorded(String qemu) throws IOException {
         Path program = build(FLOATS + toHost(1));
         int division = 12;
-        assertThat(Cli.run("diff", "--kernel", program, "--qemu", qemu, "--inject", "result@" + division, "--json").expectExit(1).json().at("/divergence/field").asText())
+        assertThat(Cli.run("diff", "--kernel", program, "--qemu", qemu, "--inject", "result@" + division, "--json")
+                        .expectExit(1)
+                        .json()
+                        .at("/divergence/field")
+                        .asText())
                 .isEqualTo("fa2");
         for (String detail : List.of("0..1", "all")) {
             Path recording = folder.resolve("floats.tandem");
-            Cli.run("diff", "--kernel", program, "--memory", "8M", "--qemu", qemu, "--record", recording, "--detail", detail).expectExit(0);
+            Cli.run(
+                            "diff",
+                            "--kernel",
+                            program,
+                            "--memory",
+                            "8M",
+                            "--qemu",
+                            qemu,
+                            "--record",
+                            recording,
+                            "--detail",
+                            detail)
+                    .expectExit(0);
             Cli.run("check", recording).expectExit(0);
             Cli.run("check", recording, "--inject", "result@" + division).expectExit(1);
         }

@@ -63,7 +63,8 @@ class DiffCommandTest {
     @Test
     void theInterpreterCanBeChosenAndEitherWayIntoQemuTaken(@TempDir Path folder) throws IOException {
         String newest = Qemus.all().get(Qemus.all().size() - 1);
-        Path official = Files.writeString(folder.resolve("qemu"), "#!/bin/sh\nTANDEM_REGISTER_API=1 exec '" + newest + "' \"$@\"\n");
+        Path official = Files.writeString(
+                folder.resolve("qemu"), "#!/bin/sh\nTANDEM_REGISTER_API=1 exec '" + newest + "' \"$@\"\n");
         assertThat(official.toFile().setExecutable(true)).isTrue();
         Object[] flags = {"--engine", "interpreter", "--harts", 2, "--cmd", "echo hi", "--json"};
         assertThat(diff(official.toString(), flags).expectExit(0).json().get("compared"))

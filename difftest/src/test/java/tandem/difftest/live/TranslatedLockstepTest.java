@@ -1,24 +1,24 @@
 package tandem.difftest.live;
 
-import tandem.difftest.testing.BareMetal;
-import tandem.emulator.machine.Board;
-import java.util.Collections;
-import tandem.difftest.verdict.Ending;
-import tandem.emulator.machine.Engine;
-import tandem.difftest.lockstep.Follower;
-import tandem.difftest.guest.Guest;
-import tandem.difftest.lockstep.Injection;
-import java.util.List;
-import java.util.Optional;
-import tandem.difftest.verdict.Outcome;
-import tandem.difftest.qemu.Qemu;
-import tandem.difftest.testing.Qemus;
-import tandem.emulator.isa.Register;
-import tandem.difftest.guest.Script;
-import tandem.difftest.guest.Supervisor;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.Script;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.lockstep.Follower;
+import tandem.difftest.lockstep.Injection;
+import tandem.difftest.qemu.Qemu;
+import tandem.difftest.testing.BareMetal;
+import tandem.difftest.testing.Qemus;
+import tandem.difftest.verdict.Ending;
+import tandem.difftest.verdict.Outcome;
+import tandem.emulator.isa.Register;
+import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Engine;
 
 /** Translated code follows QEMU too, and nothing that it gets wrong may be healed by the interpreter unseen. */
 class TranslatedLockstepTest {
@@ -33,7 +33,8 @@ class TranslatedLockstepTest {
     private final Qemu qemu = Qemu.find(Optional.of(Qemus.any()));
 
     private Follower follower(Optional<Injection> injection) {
-        Follower follower = new Follower(COUNTING, Board.DEFAULT.withRam(8 * Board.MIB).withProfile(qemu.profile()), injection);
+        Follower follower =
+                new Follower(COUNTING, Board.DEFAULT.withRam(8 * Board.MIB).withProfile(qemu.profile()), injection);
         follower.machine().use(Engine.TRANSLATOR, 2);
         return follower;
     }
@@ -63,7 +64,8 @@ class TranslatedLockstepTest {
             return 0;
         });
         assertThat(follow(follower).divergence().orElseThrow().difference()).satisfies(difference -> {
-            assertThat(List.of(difference.field(), difference.reference(), difference.actual())).containsExactly("a0", 303L, 304L);
+            assertThat(List.of(difference.field(), difference.reference(), difference.actual()))
+                    .containsExactly("a0", 303L, 304L);
             assertThat(difference.remark()).contains("translator");
         });
     }

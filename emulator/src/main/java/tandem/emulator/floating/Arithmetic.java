@@ -45,7 +45,9 @@ final class Arithmetic {
         } else if (left.equals(right)) {
             return cancelled();
         }
-        return left.isBelow(right) ? round(!negative, right.minus(left), scale) : round(negative, left.minus(right), scale);
+        return left.isBelow(right)
+                ? round(!negative, right.minus(left), scale)
+                : round(negative, left.minus(right), scale);
     }
 
     /** The zero that two opposite numbers add up to. */

@@ -1,6 +1,7 @@
 package tandem.emulator.floating;
 
 import java.util.List;
+
 /** The rounding modes, in the order of their codes. */
 public enum Rounding {
     RNE,

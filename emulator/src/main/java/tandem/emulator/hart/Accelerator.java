@@ -1,6 +1,7 @@
 package tandem.emulator.hart;
 
 import tandem.emulator.isa.Instruction;
+
 /**
  * Something that may run stretches of a hart's code faster than the interpreter, with exactly the same effect. It does
  * only what cannot trap: whatever needs more than its {@link Port} gives, it leaves to the interpreter.

@@ -2,6 +2,7 @@ package tandem.emulator.hart;
 
 import tandem.emulator.isa.Csr;
 import tandem.emulator.memory.Stateful;
+
 /**
  * A hart's counters. A cycle is an instruction of any hart. The event counters hold what they are given and count
  * nothing.

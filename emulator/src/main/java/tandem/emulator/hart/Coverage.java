@@ -1,6 +1,5 @@
 package tandem.emulator.hart;
 
-import java.util.Arrays;
 import tandem.emulator.isa.Instruction;
 
 /** Which instructions in a range of addresses have completed outside user mode, and which ways each has gone. */
@@ -44,5 +43,4 @@ public final class Coverage {
     public boolean includes(long pc) {
         return (pc - start) >>> 1 < ways.length;
     }
-
 }

@@ -105,7 +105,8 @@ final class CsrFile implements Stateful {
         }
         return switch (csr) {
             case SATP -> privilege == Privilege.MACHINE || !Status.TVM.isSet(held(Csr.MSTATUS));
-            case STIMECMP -> privilege == Privilege.MACHINE || (hasSupervisorTimer() && mayCount(Csr.TIME.number(), privilege));
+            case STIMECMP ->
+                privilege == Privilege.MACHINE || (hasSupervisorTimer() && mayCount(Csr.TIME.number(), privilege));
             case CYCLE, TIME, INSTRET, HPMCOUNTER -> mayCount(number, privilege);
             case FFLAGS, FRM, FCSR -> hasFloatsOn();
             default -> !csr.isPmp() || pmp.isPresent();

@@ -1,13 +1,14 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.isa.Csr;
 import tandem.emulator.floating.Fpu;
-import tandem.emulator.isa.Instruction;
 import tandem.emulator.floating.Precision;
-import tandem.emulator.isa.Register;
 import tandem.emulator.floating.Rounding;
 import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Behaviour.Kind;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Register;
+
 /** F and D: the checks before a floating-point instruction, and the marks that it leaves in fcsr and mstatus. */
 final class FloatInstructions {
     private final Hart hart;

@@ -48,7 +48,10 @@ final class Interpreter {
                 next = (a + immediate) & ~1L;
             }
             case ADD_TO_PC -> result = pc + immediate;
-            case COUNT_ZEROS_OF_WORD -> result = ctzwSeesAllBits && a != 0 ? Long.numberOfTrailingZeros(a) : i.function().applyAsLong(a, b);
+            case COUNT_ZEROS_OF_WORD ->
+                result = ctzwSeesAllBits && a != 0
+                        ? Long.numberOfTrailingZeros(a)
+                        : i.function().applyAsLong(a, b);
             case LOAD_RESERVED, STORE_CONDITIONAL, ATOMIC -> result = atomics.execute(i, a, b);
             case FLOAT, FLOAT_LOAD, FLOAT_STORE -> result = floats.execute(i, a, b);
             default -> {

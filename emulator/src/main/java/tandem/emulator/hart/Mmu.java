@@ -1,6 +1,6 @@
 package tandem.emulator.hart;
-import tandem.emulator.hart.Profile.Trait;
 
+import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;

@@ -1,9 +1,9 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.memory.Stateful;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Stateful;
 
 /** Physical memory protection: sixteen rules, read from the CSRs that hold them. */
 final class Pmp implements Stateful {

@@ -1,10 +1,11 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.isa.Csr;
-import tandem.emulator.memory.Memory;
 import org.jspecify.annotations.Nullable;
+import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Status;
+import tandem.emulator.memory.Memory;
+
 /** What an {@link Accelerator} may do with a hart. Nothing here traps, or changes a page table. */
 public final class Port {
     /** In place of an offset into RAM: the interpreter must make this access. */

@@ -19,7 +19,14 @@ public enum Profile {
     QEMU_7_2(
             "qemu-7.2",
             EnumSet.of(
-                    Trait.FLAGS_LEAVE_FS_CLEAN, Trait.EMPTY_MASK_WRITES_NOTHING, Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR, Trait.MISALIGNED_LOAD_IS_TWO_ALIGNED, Trait.CTZW_SEES_ALL_BITS, Trait.PMP_SEES_ONLY_ENDS, Trait.TOP_OF_RANGE_KEEPS_OLD_START, Trait.AMO_FAULTS_AS_LOAD,
+                    Trait.FLAGS_LEAVE_FS_CLEAN,
+                    Trait.EMPTY_MASK_WRITES_NOTHING,
+                    Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR,
+                    Trait.MISALIGNED_LOAD_IS_TWO_ALIGNED,
+                    Trait.CTZW_SEES_ALL_BITS,
+                    Trait.PMP_SEES_ONLY_ENDS,
+                    Trait.TOP_OF_RANGE_KEEPS_OLD_START,
+                    Trait.AMO_FAULTS_AS_LOAD,
                     Trait.MPRV_SURVIVES_RETURN,
                     Trait.RESERVED_MPP_IS_KEPT,
                     Trait.VS_IS_WRITABLE,
@@ -27,7 +34,11 @@ public enum Profile {
     QEMU_10_0(
             "qemu-10.0",
             EnumSet.of(
-                    Trait.FLAGS_LEAVE_FS_CLEAN, Trait.EMPTY_MASK_WRITES_NOTHING, Trait.MRET_LEAVES_STALE_TVAL, Trait.PMP_SEES_ONLY_ENDS, Trait.SVADU,
+                    Trait.FLAGS_LEAVE_FS_CLEAN,
+                    Trait.EMPTY_MASK_WRITES_NOTHING,
+                    Trait.MRET_LEAVES_STALE_TVAL,
+                    Trait.PMP_SEES_ONLY_ENDS,
+                    Trait.SVADU,
                     Trait.BREAKPOINT_HAS_TVAL,
                     Trait.MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT,
                     Trait.WIDE_MASKS));

@@ -1,7 +1,7 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.hart.Profile.Trait;
+import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
@@ -63,7 +63,9 @@ final class SystemInstructions {
                 && csrs.pmp.deniesEverything()
                 && !hart.profile.has(Trait.PMP_STARTS_OPEN)) {
             boolean accessFault = hart.profile.has(Trait.MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT);
-            throw accessFault ? hart.exception(Cause.FETCH_ACCESS_FAULT, isStale ? hart.traps.lastAddress : 0) : hart.illegal(i);
+            throw accessFault
+                    ? hart.exception(Cause.FETCH_ACCESS_FAULT, isStale ? hart.traps.lastAddress : 0)
+                    : hart.illegal(i);
         }
         return hart.traps.leave(Privilege.MACHINE);
     }
@@ -112,7 +114,9 @@ final class SystemInstructions {
         if (hardware == 0) {
             return own;
         }
-        Inputs.Kind kind = csr.isCounting() ? Inputs.Kind.COUNTER_READ : csr.isReadOnly() ? Inputs.Kind.IDENTITY_READ : Inputs.Kind.PENDING_READ;
+        Inputs.Kind kind = csr.isCounting()
+                ? Inputs.Kind.COUNTER_READ
+                : csr.isReadOnly() ? Inputs.Kind.IDENTITY_READ : Inputs.Kind.PENDING_READ;
         return (own & ~hardware) | (hart.inputs.take(kind, own) & hardware);
     }
 

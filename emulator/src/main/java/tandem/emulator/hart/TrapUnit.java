@@ -1,18 +1,17 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.isa.Behaviour.Kind;
-import tandem.emulator.isa.Instruction;
-import org.jspecify.annotations.Nullable;
-import tandem.emulator.memory.Stateful;import tandem.emulator.isa.Behaviour.Kind;
-
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import tandem.emulator.hart.Profile.Trait;
+import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Status;
 import tandem.emulator.isa.Trap;
+import tandem.emulator.memory.Stateful;
 
 /** Entering and leaving trap handlers, and deciding which interrupts may do so. */
 final class TrapUnit implements Stateful {

@@ -1,13 +1,12 @@
 package tandem.emulator.isa;
 
-import java.util.ArrayList;import java.util.StringTokenizer;
-
 import java.io.ByteArrayOutputStream;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.StringTokenizer;
 
 /**
  * A small assembler that reads what {@link Disassembler} writes. It adds labels, {@code #} comments, {@code .half},

@@ -1,8 +1,8 @@
 package tandem.emulator.isa;
 
-import tandem.emulator.floating.Fpu;
-import java.util.function.LongUnaryOperator;
 import java.util.function.LongBinaryOperator;
+import java.util.function.LongUnaryOperator;
+import tandem.emulator.floating.Fpu;
 
 /**
  * What an instruction does: a kind of data flow, and the pure function and access size that fill it in. An engine

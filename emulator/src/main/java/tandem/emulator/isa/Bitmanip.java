@@ -1,6 +1,7 @@
 package tandem.emulator.isa;
 
 import java.util.function.LongBinaryOperator;
+
 /** The pure functions of Zba, Zbb, Zbc and Zbs. */
 final class Bitmanip {
     private Bitmanip() {}

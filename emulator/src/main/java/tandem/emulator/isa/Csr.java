@@ -1,12 +1,12 @@
 package tandem.emulator.isa;
 
-import java.util.HashMap;
-import java.util.stream.IntStream;
-import java.util.Map;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The control and status registers that a hart has. A numbered family of counters or events is one constant. */
@@ -116,7 +116,9 @@ public enum Csr {
 
     /** The name of the CSR with this number, or the number where there is none. */
     public static String describe(int number) {
-        return byNumber(number).map(csr -> csr.members == 1 ? csr.toString() : csr.toString() + number % 32).orElse(Hex.of(number));
+        return byNumber(number)
+                .map(csr -> csr.members == 1 ? csr.toString() : csr.toString() + number % 32)
+                .orElse(Hex.of(number));
     }
 
     public IntStream numbers() {

@@ -1,12 +1,13 @@
 package tandem.emulator.isa;
 
-import java.util.List;
 import static tandem.emulator.isa.Field.NONE;
 import static tandem.emulator.isa.Field.bits;
 import static tandem.emulator.isa.Field.fixed;
 import static tandem.emulator.isa.Field.floatRegister;
 import static tandem.emulator.isa.Field.popularRegister;
 import static tandem.emulator.isa.Field.register;
+
+import java.util.List;
 
 /**
  * The operands of an instruction: how they are written, and where rd, rs1, rs2 and the immediate lie.

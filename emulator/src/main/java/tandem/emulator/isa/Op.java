@@ -1,18 +1,17 @@
 package tandem.emulator.isa;
 
-import tandem.emulator.floating.Fpu;
 import static tandem.emulator.isa.Behaviour.access;
 import static tandem.emulator.isa.Behaviour.atomic;
+import static tandem.emulator.isa.Behaviour.binary;
 import static tandem.emulator.isa.Behaviour.branch;
 import static tandem.emulator.isa.Behaviour.compute;
 import static tandem.emulator.isa.Behaviour.csr;
-import static tandem.emulator.isa.Behaviour.just;
-import static tandem.emulator.isa.Behaviour.binary;
 import static tandem.emulator.isa.Behaviour.fused;
+import static tandem.emulator.isa.Behaviour.just;
 import static tandem.emulator.isa.Behaviour.unary;
 
-
 import java.util.Locale;
+import tandem.emulator.floating.Fpu;
 import tandem.emulator.isa.Behaviour.Kind;
 
 /**
@@ -211,7 +210,10 @@ public enum Op {
     CLZ("0110000 00000 ..... 001 ..... 0010011", Format.UNARY, unary(Bitmanip::clz)),
     CLZW("0110000 00000 ..... 001 ..... 0011011", Format.UNARY, unary(Bitmanip::clzw)),
     CTZ("0110000 00001 ..... 001 ..... 0010011", Format.UNARY, unary(Bitmanip::ctz)),
-    CTZW("0110000 00001 ..... 001 ..... 0011011", Format.UNARY, new Behaviour(Kind.COUNT_ZEROS_OF_WORD, (a, b) -> Bitmanip.ctzw(a), 0)),
+    CTZW(
+            "0110000 00001 ..... 001 ..... 0011011",
+            Format.UNARY,
+            new Behaviour(Kind.COUNT_ZEROS_OF_WORD, (a, b) -> Bitmanip.ctzw(a), 0)),
     CPOP("0110000 00010 ..... 001 ..... 0010011", Format.UNARY, unary(Bitmanip::cpop)),
     CPOPW("0110000 00010 ..... 001 ..... 0011011", Format.UNARY, unary(Bitmanip::cpopw)),
     MAX("0000101 ..... ..... 110 ..... 0110011", Format.R, compute(Math::max)),

@@ -1,9 +1,10 @@
 package tandem.emulator.isa;
 
-import java.util.Optional;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+
 /** What QEMU's default CPU has and the emulator lacks, so that its use can be named and is not blamed on the guest. */
 public record Unsupported(String name, String extension, Privilege leastPrivilege) {
     private static final String HYPERVISOR = "H";
@@ -70,7 +71,8 @@ public record Unsupported(String name, String extension, Privilege leastPrivileg
     /** The kind of paging that this value of satp turns on, if the emulator lacks it. */
     public static Optional<Unsupported> ofSatp(long satp) {
         int levels = Sv39.levels(satp);
-        return Optional.of(new Unsupported("paging with " + levels + " levels", "Sv" + (12 + 9 * levels), Privilege.SUPERVISOR))
+        return Optional.of(new Unsupported(
+                        "paging with " + levels + " levels", "Sv" + (12 + 9 * levels), Privilege.SUPERVISOR))
                 .filter(unused -> levels == 4 || levels == 5);
     }
 

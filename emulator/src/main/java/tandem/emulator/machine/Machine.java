@@ -1,11 +1,11 @@
 package tandem.emulator.machine;
 
-import tandem.emulator.device.Finisher;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.device.Clint;
+import tandem.emulator.device.Finisher;
 import tandem.emulator.device.Plic;
 import tandem.emulator.device.ResetRom;
 import tandem.emulator.device.Uart;

@@ -1,8 +1,8 @@
 package tandem.emulator.memory;
 
-import java.nio.ByteOrder;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 
 /** Little-endian numbers in an array, zero-extended. Translated code calls these by name. */
 public final class Bytes {
@@ -17,7 +17,9 @@ public final class Bytes {
     }
 
     public static long get(byte[] data, int offset, int size) {
-        return size == 8 ? get8(data, offset) : size == 1 ? get1(data, offset) : size == 4 ? get4(data, offset) : get2(data, offset);
+        return size == 8
+                ? get8(data, offset)
+                : size == 1 ? get1(data, offset) : size == 4 ? get4(data, offset) : get2(data, offset);
     }
 
     public static long get1(byte[] data, int offset) {

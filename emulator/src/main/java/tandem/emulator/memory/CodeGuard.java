@@ -1,8 +1,9 @@
 package tandem.emulator.memory;
 
+import static tandem.emulator.isa.Sv39.PAGE_SHIFT;
+
 import java.util.ArrayList;
 import java.util.List;
-import static tandem.emulator.isa.Sv39.PAGE_SHIFT;
 
 /**
  * The bytes of a memory from which code has been translated. A write to any of them begins a new epoch, in which each

@@ -3,8 +3,6 @@ package tandem.emulator.memory;
 import static tandem.emulator.isa.Sv39.PAGE_SHIFT;
 import static tandem.emulator.isa.Sv39.PAGE_SIZE;
 
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;

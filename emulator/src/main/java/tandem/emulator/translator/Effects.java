@@ -1,18 +1,17 @@
 package tandem.emulator.translator;
 
-import org.objectweb.asm.Type;
-import tandem.emulator.hart.Accelerator;
-import tandem.emulator.isa.Alu;
-import tandem.emulator.memory.Bytes;
-import tandem.emulator.isa.Instruction;
 import java.util.function.LongBinaryOperator;
 import java.util.function.Supplier;
-import tandem.emulator.isa.Sv39;import org.objectweb.asm.Type;
-import org.objectweb.asm.commons.GeneratorAdapter;
-
 import org.objectweb.asm.Label;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.GeneratorAdapter;
 import org.objectweb.asm.commons.Method;
+import tandem.emulator.hart.Accelerator;
+import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour.Kind;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Bytes;
 
 /** Writes what one instruction does to registers and memory, and what it tells the observer first. */
 final class Effects {
@@ -32,7 +31,8 @@ final class Effects {
     private static final Method SET_STATUS = Method.getMethod("boolean setSupervisorStatus(long)");
     private static final Method ENTERING = Method.getMethod("boolean entering(long)");
     private static final Method COMPUTED = Method.getMethod("boolean computed(long, int, int, long)");
-    private static final Method LOADED = Method.getMethod("boolean loaded(long, int, int, long, int, long, long, long)");
+    private static final Method LOADED =
+            Method.getMethod("boolean loaded(long, int, int, long, int, long, long, long)");
     private static final Method STORED = Method.getMethod("boolean stored(long, int, int, long, long, long)");
 
     private final GeneratorAdapter code;

@@ -1,17 +1,14 @@
 package tandem.emulator.translator;
 
-import org.objectweb.asm.Type;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import tandem.emulator.isa.Sv39;import org.objectweb.asm.Type;
-import org.objectweb.asm.commons.GeneratorAdapter;
-
 import org.objectweb.asm.Label;
-import org.objectweb.asm.commons.Method;
-import tandem.emulator.isa.Behaviour.Kind;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.GeneratorAdapter;
+import tandem.emulator.isa.Sv39;
 
 /**
  * Writes the body of {@link Region#run}: the flow from node to node. An instruction that cannot go on gives up before
@@ -46,7 +43,8 @@ final class Emitter {
                 if (successor <= index) {
                     heads.add(successor);
                 }
-                if (Sv39.pageOf(node.pc()) != Sv39.pageOf(plan.nodes().get(successor).pc())) {
+                if (Sv39.pageOf(node.pc())
+                        != Sv39.pageOf(plan.nodes().get(successor).pc())) {
                     inNewPage.add(successor);
                 }
             }

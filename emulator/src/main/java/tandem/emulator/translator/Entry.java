@@ -2,15 +2,16 @@ package tandem.emulator.translator;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import tandem.emulator.memory.Bytes;
-import java.util.stream.Collectors;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import tandem.emulator.hart.Port;
 import tandem.emulator.isa.Privilege;
-import java.util.function.Supplier;
 import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Bytes;
+
 /** A region as one machine knows it: with the mode that it was made for, and the bytes that it stands for. */
 final class Entry {
     final long pc;
@@ -40,7 +41,8 @@ final class Entry {
 
         boolean isThere(Port port) {
             int at = port.fetchable(page);
-            return at != Port.REFUSED && ((at == foundAt && foundInEpoch == port.ram.code().epoch()) || isFoundAt(at, port));
+            return at != Port.REFUSED
+                    && ((at == foundAt && foundInEpoch == port.ram.code().epoch()) || isFoundAt(at, port));
         }
 
         private boolean isFoundAt(int at, Port port) {
@@ -65,7 +67,9 @@ final class Entry {
     /** For code that starts at the port's pc. There is none if memory no longer holds the nodes' instructions. */
     static Optional<Entry> of(Port port, List<Plan.Node> nodes, Supplier<Region> region) {
         List<Stretch> stretches = new ArrayList<>();
-        for (List<Plan.Node> inPage : nodes.stream().collect(Collectors.groupingBy(node -> Sv39.pageOf(node.pc()))).values()) {
+        for (List<Plan.Node> inPage : nodes.stream()
+                .collect(Collectors.groupingBy(node -> Sv39.pageOf(node.pc())))
+                .values()) {
             long page = Sv39.pageOf(inPage.get(0).pc());
             int at = port.fetchable(page);
             int start = Sv39.PAGE_SIZE;

@@ -1,11 +1,10 @@
 package tandem.emulator.translator;
 
-import org.objectweb.asm.Type;
 import java.util.LinkedHashMap;
-import java.util.Map;import org.objectweb.asm.Type;
-import org.objectweb.asm.commons.GeneratorAdapter;
-
+import java.util.Map;
 import org.objectweb.asm.Label;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.GeneratorAdapter;
 
 /**
  * The ways out of a region, and its budget. A block pays for all its instructions as it begins, and a way out refunds

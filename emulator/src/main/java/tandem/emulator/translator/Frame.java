@@ -1,6 +1,5 @@
 package tandem.emulator.translator;
 
-import tandem.emulator.hart.Port;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -10,8 +9,8 @@ import java.util.stream.IntStream;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 import tandem.emulator.hart.Accelerator;
+import tandem.emulator.hart.Port;
 import tandem.emulator.isa.Instruction;
-import tandem.emulator.memory.Memory;
 
 /** The locals of a region's method: the guest registers that it uses, and the parts of the port. */
 final class Frame {

@@ -1,10 +1,10 @@
 package tandem.emulator.translator;
 
-import java.util.function.IntUnaryOperator;
 import java.util.ArrayList;
-import tandem.emulator.isa.Instruction;
+import java.util.List;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
-import java.util.List;import java.util.function.IntUnaryOperator;
+import tandem.emulator.isa.Instruction;
 
 /**
  * What one region holds: a graph of instructions, entered at the first. A function that is called from two places is
@@ -43,7 +43,12 @@ record Plan(List<Node> nodes, boolean isObserved) {
         return new Plan(
                 nodes.stream()
                         .limit(count)
-                        .map(node -> new Node(node.pc, node.bits, cut.applyAsInt(node.onward), cut.applyAsInt(node.jump), node.target))
+                        .map(node -> new Node(
+                                node.pc,
+                                node.bits,
+                                cut.applyAsInt(node.onward),
+                                cut.applyAsInt(node.jump),
+                                node.target))
                         .toList(),
                 isObserved);
     }
@@ -60,7 +65,13 @@ record Plan(List<Node> nodes, boolean isObserved) {
         for (int first = 0; first < ways.length; first++) {
             if (ways[first] > 1) {
                 List<Integer> block = new ArrayList<>();
-                for (int at = first; at >= 0; at = nodes.get(at).successors().filter(index -> ways[index] == 1).findFirst().orElse(OUTSIDE)) {
+                for (int at = first;
+                        at >= 0;
+                        at = nodes.get(at)
+                                .successors()
+                                .filter(index -> ways[index] == 1)
+                                .findFirst()
+                                .orElse(OUTSIDE)) {
                     block.add(at);
                 }
                 blocks.add(block);

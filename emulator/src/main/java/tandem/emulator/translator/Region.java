@@ -1,6 +1,7 @@
 package tandem.emulator.translator;
 
 import tandem.emulator.hart.Port;
+
 /** Code that stands for some of the guest's. It has no state, so that every hart of every machine can share it. */
 abstract class Region {
     /**

@@ -1,5 +1,4 @@
 package tandem.emulator.translator;
-import org.objectweb.asm.commons.CodeSizeEvaluator;
 
 import java.lang.invoke.MethodHandles;
 import java.util.LinkedHashMap;
@@ -8,9 +7,9 @@ import java.util.function.LongBinaryOperator;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.CodeSizeEvaluator;
 import org.objectweb.asm.commons.GeneratorAdapter;
 import org.objectweb.asm.commons.Method;
-import tandem.emulator.hart.Accelerator;
 import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Hex;
 import tandem.emulator.isa.Op;
@@ -31,8 +30,7 @@ final class Regions {
     private static final Type BEHAVIOUR = Type.getType(Behaviour.class);
     private static final Type FUNCTION = Type.getType(LongBinaryOperator.class);
     private static final Method CONSTRUCTOR = Method.getMethod("void <init>()");
-    private static final Method RUN = new Method(
-            "run", Type.LONG_TYPE, new Type[] {Frame.PORT_TYPE, Type.LONG_TYPE});
+    private static final Method RUN = new Method("run", Type.LONG_TYPE, new Type[] {Frame.PORT_TYPE, Type.LONG_TYPE});
 
     private static final Map<Plan, Region> RECENT = new LinkedHashMap<>(KEPT, 1, true);
 
@@ -56,7 +54,8 @@ final class Regions {
         constructor.returnValue();
         constructor.endMethod();
 
-        CodeSizeEvaluator size = new CodeSizeEvaluator(writer.visitMethod(0, RUN.getName(), RUN.getDescriptor(), null, null));
+        CodeSizeEvaluator size =
+                new CodeSizeEvaluator(writer.visitMethod(0, RUN.getName(), RUN.getDescriptor(), null, null));
         GeneratorAdapter run = new GeneratorAdapter(0, RUN, size);
         new Emitter(run, GENERATED, plan).emit();
         run.endMethod();
@@ -69,7 +68,8 @@ final class Regions {
                     .lookupClass();
             return made.asSubclass(Region.class).getDeclaredConstructor().newInstance();
         } catch (ReflectiveOperationException e) {
-            throw new IllegalStateException("cannot load the code for " + Hex.of(plan.nodes().get(0).pc()), e);
+            throw new IllegalStateException(
+                    "cannot load the code for " + Hex.of(plan.nodes().get(0).pc()), e);
         }
     }
 

@@ -1,19 +1,19 @@
 package tandem.emulator.translator;
-import java.util.function.LongPredicate;
 
-import tandem.emulator.hart.Accelerator;
 import java.util.ArrayList;
-import tandem.emulator.isa.Csr;
-import tandem.emulator.isa.Instruction;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
+import tandem.emulator.hart.Accelerator;
 import tandem.emulator.hart.Port;
+import tandem.emulator.isa.Behaviour.Kind;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Sv39;
-import tandem.emulator.isa.Behaviour.Kind;
 
 /** A plan in the making. It grows as the interpreter is watched on a few visits to its entry. */
 final class Sketch {
@@ -113,20 +113,23 @@ final class Sketch {
 
     private boolean admits(long pc, Instruction i, long next) {
         boolean fits = seen.size() < MOST_NODES && Sv39.pageOf(pc) == Sv39.pageOf(pc + i.length() - 1);
-        return fits && !isBarred.test(pc) && switch (i.kind()) {
-            case COMPUTE, BRANCH, LOAD, LOAD_UNSIGNED, STORE, JUMP, ADD_TO_PC, FENCE -> true;
-            case JUMP_REGISTER -> next != pc + i.length();
-            // An observer has no words for these two, and wants the whole state after a CSR is written.
-            case ATOMIC -> !isObserved;
-            case CSR_SWAP, CSR_MODIFY -> i.immediate() == Csr.SSTATUS.number() && !(isObserved && i.writesCsr());
-            default -> false;
-        };
+        return fits
+                && !isBarred.test(pc)
+                && switch (i.kind()) {
+                    case COMPUTE, BRANCH, LOAD, LOAD_UNSIGNED, STORE, JUMP, ADD_TO_PC, FENCE -> true;
+                    case JUMP_REGISTER -> next != pc + i.length();
+                    // An observer has no words for these two, and wants the whole state after a CSR is written.
+                    case ATOMIC -> !isObserved;
+                    case CSR_SWAP, CSR_MODIFY ->
+                        i.immediate() == Csr.SSTATUS.number() && !(isObserved && i.writesCsr());
+                    default -> false;
+                };
     }
 
     Plan plan() {
         List<Plan.Node> nodes = new ArrayList<>();
-        seen.forEach((site, node) -> nodes.add(
-                new Plan.Node(site.pc, node.bits, indexOf(node.onward), indexOf(node.jump), node.jump == null ? 0 : node.jump.pc)));
+        seen.forEach((site, node) -> nodes.add(new Plan.Node(
+                site.pc, node.bits, indexOf(node.onward), indexOf(node.jump), node.jump == null ? 0 : node.jump.pc)));
         return new Plan(nodes, isObserved);
     }
 

@@ -1,19 +1,19 @@
 package tandem.emulator.translator;
 
-import tandem.emulator.isa.Alu;
 import java.util.ArrayList;
 import java.util.Arrays;
-import tandem.emulator.memory.Bytes;
-import tandem.emulator.isa.Instruction;
-import java.util.stream.IntStream;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
-import tandem.emulator.isa.Op;
 import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import tandem.emulator.hart.Port;
+import tandem.emulator.isa.Alu;
+import tandem.emulator.isa.Behaviour.Kind;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Sv39;
-import tandem.emulator.isa.Behaviour.Kind;
+import tandem.emulator.memory.Bytes;
 
 /**
  * A loop that does nothing but fill or copy memory, an element at a time. Its rounds are done in bulk, a page at a
@@ -78,12 +78,16 @@ final class Sweep extends Region {
     }
 
     private boolean closes(Instruction branch, long head) {
-        advancing = IntStream.range(0, Register.COUNT).filter(register -> strides[register] != 0).toArray();
+        advancing = IntStream.range(0, Register.COUNT)
+                .filter(register -> strides[register] != 0)
+                .toArray();
         counter = strides[branch.rs1()] != 0 ? branch.rs1() : branch.rs2();
         limit = branch.rs1() + branch.rs2() - counter;
         long stride = strides[target.register];
-        boolean copies = source != null && source.size == target.size && strides[source.register] == stride && value != limit;
-        boolean writesValue = nodes.stream().map(Plan.Node::instruction).anyMatch(i -> i.kind() == Kind.COMPUTE && i.rd() == value);
+        boolean copies =
+                source != null && source.size == target.size && strides[source.register] == stride && value != limit;
+        boolean writesValue =
+                nodes.stream().map(Plan.Node::instruction).anyMatch(i -> i.kind() == Kind.COMPUTE && i.rd() == value);
         return nodes.get(nodes.size() - 1).pc() + branch.immediate() == head
                 && target.size != 0
                 && Math.abs(stride) == target.size
@@ -98,7 +102,8 @@ final class Sweep extends Region {
         long[] x = port.x;
         long step = Math.abs(strides[counter]);
         long distance = (x[limit] - x[counter]) * Long.signum(strides[counter]);
-        long rounds = Math.min(budget / nodes.size(), Math.min(room(target, x), source == null ? Long.MAX_VALUE : room(source, x)));
+        long rounds = Math.min(
+                budget / nodes.size(), Math.min(room(target, x), source == null ? Long.MAX_VALUE : room(source, x)));
         // A counter that is past its limit, or steps over it, does not meet it within a page.
         rounds = distance > 0 && distance % step == 0 ? Math.min(rounds, distance / step - 1) : rounds;
         int bytes = (int) rounds * target.size;

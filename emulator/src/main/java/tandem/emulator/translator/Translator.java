@@ -1,11 +1,12 @@
 package tandem.emulator.translator;
-import java.util.function.LongPredicate;
 
-import tandem.emulator.hart.Accelerator;
 import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
+import java.util.function.LongPredicate;
+import org.jspecify.annotations.Nullable;
+import tandem.emulator.hart.Accelerator;
 import tandem.emulator.hart.Port;
+
 /**
  * Counts visits to each address, has the hot ones studied and translated, and runs a region whenever the hart would run
  * the very instructions that it was made from.

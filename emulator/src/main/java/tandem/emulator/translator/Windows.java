@@ -2,13 +2,13 @@ package tandem.emulator.translator;
 
 import java.util.Arrays;
 import java.util.HashMap;
-import tandem.emulator.isa.Instruction;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import tandem.emulator.isa.Behaviour.Kind;
+import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Behaviour.Kind;
 
 /**
  * Sorts the accesses of a block into windows: those whose addresses differ by small constants, like the slots of a stack
@@ -44,8 +44,12 @@ final class Windows {
             Sum base = values[i.rs1()];
             if (i.size() > 0) {
                 long offset = base.offset + i.immediate();
-                Window window = open.compute(base.unknown, (unused, last) ->
-                        last == null || Math.max(last.high, offset + i.size()) - Math.min(last.low, offset) > WIDEST ? new Window() : last);
+                Window window = open.compute(
+                        base.unknown,
+                        (unused, last) -> last == null
+                                        || Math.max(last.high, offset + i.size()) - Math.min(last.low, offset) > WIDEST
+                                ? new Window()
+                                : last);
                 window.low = Math.min(window.low, offset);
                 window.high = Math.max(window.high, offset + i.size());
                 window.isWritten |= i.kind() == Kind.STORE || i.kind() == Kind.ATOMIC;

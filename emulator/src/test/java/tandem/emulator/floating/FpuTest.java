@@ -1,11 +1,11 @@
 package tandem.emulator.floating;
 
-import java.util.List;
-import java.util.Random;
 import static org.assertj.core.api.Assertions.assertThat;
 import static tandem.emulator.floating.Precision.DOUBLE;
 import static tandem.emulator.floating.Precision.SINGLE;
 
+import java.util.List;
+import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
@@ -39,14 +39,28 @@ class FpuTest {
         double x = Double.longBitsToDouble(a);
         double y = Double.longBitsToDouble(b);
         fpu.begin(DOUBLE, Rounding.RNE);
-        assertThat(List.of(fpu.add(a, b), fpu.multiply(a, b), fpu.divide(a, b), fpu.squareRoot(a), fpu.multiplyAdd(a, b, c), fpu.fromLong(c)))
-                .containsExactly(bits(x + y), bits(x * y), bits(x / y), bits(Math.sqrt(x)), bits(Math.fma(x, y, Double.longBitsToDouble(c))), bits((double) c));
+        assertThat(List.of(
+                        fpu.add(a, b),
+                        fpu.multiply(a, b),
+                        fpu.divide(a, b),
+                        fpu.squareRoot(a),
+                        fpu.multiplyAdd(a, b, c),
+                        fpu.fromLong(c)))
+                .containsExactly(
+                        bits(x + y),
+                        bits(x * y),
+                        bits(x / y),
+                        bits(Math.sqrt(x)),
+                        bits(Math.fma(x, y, Double.longBitsToDouble(c))),
+                        bits((double) c));
         assertThat(fpu.begin(SINGLE, Rounding.RNE).fromOtherPrecision(b)).isEqualTo(bits((float) y));
     }
 
     @Test
     void eachModeRoundsAHalfItsOwnWay() {
-        List<Long> rounded = Rounding.ALL.stream().map(mode -> fpu.begin(DOUBLE, mode).toLong(bits(-2.5))).toList();
+        List<Long> rounded = Rounding.ALL.stream()
+                .map(mode -> fpu.begin(DOUBLE, mode).toLong(bits(-2.5)))
+                .toList();
         assertThat(rounded).containsExactly(-2L, -2L, -3L, -2L, -3L);
         assertThat(fpu.flags()).isEqualTo(Flag.INEXACT);
     }
@@ -54,7 +68,8 @@ class FpuTest {
     @Test
     void aResultThatRoundsUpToTheLeastNormalNumberIsNotTiny() {
         long justBelow = bits(Math.nextDown((double) Float.MIN_NORMAL));
-        assertThat(fpu.begin(SINGLE, Rounding.RNE).fromOtherPrecision(justBelow)).isEqualTo(bits(Float.MIN_NORMAL));
+        assertThat(fpu.begin(SINGLE, Rounding.RNE).fromOtherPrecision(justBelow))
+                .isEqualTo(bits(Float.MIN_NORMAL));
         assertThat(fpu.flags()).isEqualTo(Flag.INEXACT);
         fpu.begin(SINGLE, Rounding.RTZ).fromOtherPrecision(justBelow);
         assertThat(fpu.flags()).isEqualTo(Flag.INEXACT | Flag.UNDERFLOW);
@@ -62,7 +77,8 @@ class FpuTest {
 
     @Test
     void aSingleThatIsNotBoxedIsAQuietNan() {
-        assertThat(fpu.begin(SINGLE, Rounding.RNE).add(bits(1f), SINGLE.box(bits(1f)))).isEqualTo(bits(Float.NaN));
+        assertThat(fpu.begin(SINGLE, Rounding.RNE).add(bits(1f), SINGLE.box(bits(1f))))
+                .isEqualTo(bits(Float.NaN));
         assertThat(fpu.flags()).isZero();
     }
 }

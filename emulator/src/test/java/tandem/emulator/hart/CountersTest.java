@@ -1,11 +1,11 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.Bench;
-import tandem.emulator.machine.Board;
-import java.util.List;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.List;
 import org.junit.jupiter.api.Test;
+import tandem.emulator.Bench;
+import tandem.emulator.machine.Board;
 
 /** In lockstep the counters are inputs, so only these tests hold them to the specification. */
 class CountersTest {

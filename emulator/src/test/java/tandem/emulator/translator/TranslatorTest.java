@@ -1,9 +1,5 @@
 package tandem.emulator.translator;
 
-import net.jqwik.api.statistics.Statistics;
-import tandem.emulator.isa.Assembler;
-import tandem.emulator.machine.Machine;import net.jqwik.api.statistics.Statistics;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
@@ -14,9 +10,11 @@ import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
+import net.jqwik.api.statistics.Statistics;
 import org.junit.jupiter.api.Test;
 import tandem.emulator.Bench;
 import tandem.emulator.hart.Coverage;
+import tandem.emulator.isa.Assembler;
 import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Disassembler;
 import tandem.emulator.isa.Instruction;
@@ -26,6 +24,7 @@ import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Engine;
+import tandem.emulator.machine.Machine;
 
 /** The translator must be the interpreter, only faster. Here it studies code from the second visit on. */
 class TranslatorTest {
@@ -102,10 +101,14 @@ class TranslatorTest {
         int step = random.nextBoolean() ? size : -size;
         // Sweeps start near one another and near the page's ends, so that they overlap, and fault.
         int start = List.of(0x1020, 0x1800, 0x1fc0).get(random.nextInt(3));
-        String sweep = "li a1, %d; li a2, %d; addi a3, a1, %d; w%d: ".formatted(start, start + random.nextInt(40) - 20, step * (1 + random.nextInt(30)), line);
+        String sweep = "li a1, %d; li a2, %d; addi a3, a1, %d; w%d: "
+                .formatted(start, start + random.nextInt(40) - 20, step * (1 + random.nextInt(30)), line);
         return switch (random.nextInt(6)) {
             case 0 -> sweep + "s%1$s a0, 0(a1); addi a1, a1, %2$d; bne a1, a3, w%3$d".formatted(width, step, line);
-            case 1 -> sweep + "addi a1, a1, %2$d; addi a2, a2, %2$d; l%1$s a4, 0(a2); s%1$s a4, -1(a1); bne a3, a1, w%3$d".formatted(width, step, line);
+            case 1 ->
+                sweep
+                        + "addi a1, a1, %2$d; addi a2, a2, %2$d; l%1$s a4, 0(a2); s%1$s a4, -1(a1); bne a3, a1, w%3$d"
+                                .formatted(width, step, line);
             case 2 -> "csrrsi a5, sstatus, 2; csrrc a4, sstatus, a5";
             case 3 -> "jal ra, outer";
             case 4 -> "li t5, inner; jalr ra, 0(t5)";
@@ -147,7 +150,8 @@ class TranslatorTest {
         assertThat(runAndDescribe(translated, slice, covered))
                 .as(body)
                 .isEqualTo(runAndDescribe(bench(body, Engine.INTERPRETER), slice, covered));
-        Statistics.label("translated").collect(translated.machine.translatedInstructions() > 5000)
+        Statistics.label("translated")
+                .collect(translated.machine.translatedInstructions() > 5000)
                 .coverage(share -> share.check(true).percentage(percent -> percent > 50));
     }
 
@@ -178,7 +182,8 @@ class TranslatorTest {
 
     @Test
     void codeThatIsRestoredUnderARegionIsSeen() {
-        Bench bench = Bench.of("li s1, 100000; jal zero, loop; .balign 256; loop: addi a0, a0, 1; addi s1, s1, -1; bne s1, zero, loop");
+        Bench bench = Bench.of(
+                "li s1, 100000; jal zero, loop; .balign 256; loop: addi a0, a0, 1; addi s1, s1, -1; bne s1, zero, loop");
         bench.machine.use(Engine.TRANSLATOR, 2);
         Machine.Snapshot before = bench.machine.snapshot();
         bench.ram.writeBytes(Board.RAM + 256, Assembler.assemble(0, "addi a0, a0, 2"));

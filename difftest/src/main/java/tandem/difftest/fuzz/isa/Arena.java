@@ -1,12 +1,12 @@
 package tandem.difftest.fuzz.isa;
 
-import net.jqwik.api.Arbitrary;
-import tandem.emulator.machine.Board;
 import java.util.List;
-import tandem.emulator.isa.Sv39;import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Arbitraries;
-import net.jqwik.api.Tuple;
+import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
+import net.jqwik.api.Tuple;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.machine.Board;
 
 /**
  * The memory that programs may use, at the edges of twelve pages, and the tables that map it. {@code runtime.s} has the
@@ -41,8 +41,7 @@ final class Arena {
     /** Virtual addresses at which the first page may be found. */
     static Arbitrary<Long> base() {
         long offset = START - Board.RAM;
-        Arbitrary<Long> throughTables =
-                Arbitraries.of(ROOT_ENTRIES).map(entry -> ((long) entry << 55 >> 25) + offset);
+        Arbitrary<Long> throughTables = Arbitraries.of(ROOT_ENTRIES).map(entry -> ((long) entry << 55 >> 25) + offset);
         return Choices.weighted(
                 Tuple.of(12, throughTables),
                 Tuple.of(8, Arbitraries.just(START)),

@@ -1,16 +1,14 @@
 package tandem.difftest.fuzz.isa;
 
-import net.jqwik.api.RandomGenerator;
 import java.util.ArrayList;
-import java.util.Collections;import net.jqwik.api.RandomGenerator;
-
-import net.jqwik.api.Arbitrary;
+import java.util.Collections;
 import java.util.List;
-import tandem.emulator.isa.Privilege;
-import java.util.Random;import net.jqwik.api.Arbitrary;
+import java.util.Random;
 import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.RandomGenerator;
 import net.jqwik.api.Tuple;
-import net.jqwik.api.Combinators;
+import tandem.emulator.isa.Privilege;
 
 /** Uniform choices. jqwik's own numbers favour small values, which is wrong for bit patterns. */
 final class Choices {
@@ -43,7 +41,8 @@ final class Choices {
 
     /** jqwik's own choice would look its generator up again for each value, which takes longer than running it. */
     private static <T> Arbitrary<T> drawingFrom(List<RandomGenerator<T>> urn) {
-        return Arbitraries.randomValue(random -> urn.get(random.nextInt(urn.size())).next(random).value());
+        return Arbitraries.randomValue(
+                random -> urn.get(random.nextInt(urn.size())).next(random).value());
     }
 
     static Arbitrary<Privilege> privilege() {

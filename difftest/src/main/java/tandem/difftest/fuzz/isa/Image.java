@@ -1,14 +1,15 @@
 package tandem.difftest.fuzz.isa;
 
-import tandem.emulator.isa.Assembler;
-import tandem.emulator.machine.Board;
-import tandem.emulator.elf.Executable;
-import tandem.difftest.guest.Guest;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Locale;
-import tandem.emulator.isa.Privilege;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.io.Resources;
-import java.nio.charset.StandardCharsets;
+import tandem.emulator.elf.Executable;
+import tandem.emulator.isa.Assembler;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.machine.Board;
+
 /** Programs joined to the runtime, which resets the machine before each, and brings it back from every trap. */
 final class Image {
     /** Where the runtime is once it has looked at what one program left, and starts on the next. */
@@ -44,7 +45,8 @@ final class Image {
                 line.append("; ").append(statement);
                 continue;
             }
-            Privilege mode = Privilege.valueOf(statement.substring(at + "enter ".length()).toUpperCase(Locale.ROOT));
+            Privilege mode = Privilege.valueOf(
+                    statement.substring(at + "enter ".length()).toUpperCase(Locale.ROOT));
             line.append("; %1$sli s10, entered%2$d_@; li s11, %3$d; ecall; entered%2$d_@: li s10, next@"
                     .formatted(statement.substring(0, at), entries++, REQUEST + mode.code()));
         }

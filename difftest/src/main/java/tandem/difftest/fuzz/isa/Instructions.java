@@ -1,18 +1,18 @@
 package tandem.difftest.fuzz.isa;
 
 import java.util.Arrays;
-import tandem.emulator.isa.Disassembler;
-import java.util.function.Function;
-import tandem.emulator.isa.Instruction;
 import java.util.List;
-import tandem.emulator.isa.Op;
-import tandem.emulator.floating.Precision;
-import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Unsupported;import tandem.emulator.isa.Behaviour.Kind;
-import net.jqwik.api.Arbitrary;
+import java.util.function.Function;
 import net.jqwik.api.Arbitraries;
-import net.jqwik.api.Tuple;
+import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
+import tandem.emulator.floating.Precision;
+import tandem.emulator.isa.Behaviour.Kind;
+import tandem.emulator.isa.Disassembler;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Op;
+import tandem.emulator.isa.Register;
+import tandem.emulator.isa.Unsupported;
 
 /** Snippets for the unprivileged instructions, made from the rows of the emulator's table. */
 final class Instructions {
@@ -50,12 +50,18 @@ final class Instructions {
     static Arbitrary<Snippet> computation() {
         return each(
                 op -> withOperands(op).map(use -> Snippet.of("%s%s", use.setUp, use.text())),
-                Kind.COMPUTE, Kind.COUNT_ZEROS_OF_WORD, Kind.ADD_TO_PC, Kind.FLOAT, Kind.FENCE);
+                Kind.COMPUTE,
+                Kind.COUNT_ZEROS_OF_WORD,
+                Kind.ADD_TO_PC,
+                Kind.FLOAT,
+                Kind.FENCE);
     }
 
     /** Flags stay set, and an old one would hide a new one. */
     static Arbitrary<Snippet> floatingPoint() {
-        return each(op -> withOperands(op).map(use -> Snippet.of("csrrwi zero, fflags, 0; %s%s", use.setUp, use.text())), Kind.FLOAT);
+        return each(
+                op -> withOperands(op).map(use -> Snippet.of("csrrwi zero, fflags, 0; %s%s", use.setUp, use.text())),
+                Kind.FLOAT);
     }
 
     /** An instruction, and the code that gives it its operands. */
@@ -67,9 +73,15 @@ final class Instructions {
 
     /** Some take whatever earlier snippets have left in their registers. */
     private static Arbitrary<Use> withOperands(Op op) {
-        int size = op == Op.FCVT_S_D ? Double.BYTES : op == Op.FCVT_D_S ? Float.BYTES : op.behaviour().size();
+        int size = op == Op.FCVT_S_D
+                ? Double.BYTES
+                : op == Op.FCVT_D_S ? Float.BYTES : op.behaviour().size();
         return Combinators.combine(
-                        encoding(op), Values.integer(), Values.integer(), Values.floats(Precision.ofSize(size)), Choices.chance(85))
+                        encoding(op),
+                        Values.integer(),
+                        Values.integer(),
+                        Values.floats(Precision.ofSize(size)),
+                        Choices.chance(85))
                 .as((i, a, b, floats, fresh) -> new Use(
                         i,
                         !fresh
@@ -92,10 +104,19 @@ final class Instructions {
 
     static Arbitrary<Snippet> access() {
         return each(
-                op -> Combinators.combine(withOperands(op), Arena.dataAddress(op.behaviour().size()), Choices.between(0, 7))
+                op -> Combinators.combine(
+                                withOperands(op),
+                                Arena.dataAddress(op.behaviour().size()),
+                                Choices.between(0, 7))
                         .as(Instructions::access),
-                Kind.LOAD, Kind.LOAD_UNSIGNED, Kind.STORE, Kind.FLOAT_LOAD, Kind.FLOAT_STORE, Kind.ATOMIC,
-                Kind.LOAD_RESERVED, Kind.STORE_CONDITIONAL);
+                Kind.LOAD,
+                Kind.LOAD_UNSIGNED,
+                Kind.STORE,
+                Kind.FLOAT_LOAD,
+                Kind.FLOAT_STORE,
+                Kind.ATOMIC,
+                Kind.LOAD_RESERVED,
+                Kind.STORE_CONDITIONAL);
     }
 
     private static Snippet access(Use use, long address, long variety) {
@@ -110,7 +131,10 @@ final class Instructions {
                     case 3 -> "addi t4, %1$s, 8; lr.d t3, (t4); ";
                     default -> i.size() == 4 ? "lr.w t3, (%1$s); " : "lr.d t3, (%1$s); ";
                 };
-        return Snippet.of("%s%s%s%s", use.setUp, set(i.rs1(), address - i.immediate()), before.formatted(base), use.text()).accessing(address, i.size());
+        return Snippet.of(
+                        "%s%s%s%s",
+                        use.setUp, set(i.rs1(), address - i.immediate()), before.formatted(base), use.text())
+                .accessing(address, i.size());
     }
 
     /** Forwards and backwards, over zeros, which are illegal. */
@@ -118,7 +142,9 @@ final class Instructions {
         return each(
                 op -> Combinators.combine(withOperands(op), Choices.between(0, 2000), Choices.chance(50))
                         .as(Instructions::transfer),
-                Kind.BRANCH, Kind.JUMP, Kind.JUMP_REGISTER);
+                Kind.BRANCH,
+                Kind.JUMP,
+                Kind.JUMP_REGISTER);
     }
 
     private static Snippet transfer(Use use, long distance, boolean backwards) {
@@ -126,7 +152,8 @@ final class Instructions {
         String jump = use.setUp + use.text().replaceFirst("0x\\p{XDigit}+$", "target@");
         if (i.kind() == Kind.JUMP_REGISTER) {
             // Bit 0 of the sum is dropped.
-            jump = "li t3, target@; li t4, %d; sub %s, t3, t4; %s".formatted(i.immediate() - distance % 2, Register.name(i.rs1()), use.text());
+            jump = "li t3, target@; li t4, %d; sub %s, t3, t4; %s"
+                    .formatted(i.immediate() - distance % 2, Register.name(i.rs1()), use.text());
         }
         long gap = (i.length() == 2 ? distance % (LONGEST_SHORT_BRANCH / 2) : distance) & -2;
         return backwards
@@ -137,8 +164,10 @@ final class Instructions {
     /** Words that are no instruction, most of them one bit away from one, and fences with any operands. */
     static Arbitrary<Snippet> illegal() {
         return Combinators.combine(Arbitraries.of(Op.class), Choices.bits(), Choices.between(0, 31))
-                .as((op, bits, flipped) -> Instruction.decode((op.match() | (bits.intValue() & ~op.mask())) ^ (1 << flipped)))
-                .filter(i -> (i.kind() == Kind.ILLEGAL || i.kind() == Kind.FENCE) && Unsupported.of(i.bits()).isEmpty())
+                .as((op, bits, flipped) ->
+                        Instruction.decode((op.match() | (bits.intValue() & ~op.mask())) ^ (1 << flipped)))
+                .filter(i -> (i.kind() == Kind.ILLEGAL || i.kind() == Kind.FENCE)
+                        && Unsupported.of(i.bits()).isEmpty())
                 .map(i -> Snippet.of(i.length() == 2 ? ".half %s" : ".word %s", Integer.toUnsignedLong(i.bits())));
     }
 

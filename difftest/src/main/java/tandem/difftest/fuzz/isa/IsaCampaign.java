@@ -1,34 +1,32 @@
 package tandem.difftest.fuzz.isa;
 
-import java.util.stream.Collectors;
-import net.jqwik.api.sessions.JqwikSession;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import net.jqwik.api.RandomGenerator;import net.jqwik.api.sessions.JqwikSession;
-
-import java.util.function.Consumer;
-import java.time.Duration;
-import tandem.difftest.verdict.Ending;
 import java.util.HashSet;
-import tandem.difftest.lockstep.Injection;
-import java.util.stream.IntStream;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.nio.file.Path;
-import tandem.difftest.qemu.Qemu;
 import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
-import java.util.stream.Stream;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.verdict.Verdict;import net.jqwik.api.RandomGenerator;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import net.jqwik.api.RandomGenerator;
+import net.jqwik.api.sessions.JqwikSession;
 import tandem.difftest.fuzz.campaign.Shard;
+import tandem.difftest.guest.Supervisor;
+import tandem.difftest.lockstep.Injection;
+import tandem.difftest.qemu.Qemu;
+import tandem.difftest.verdict.Ending;
+import tandem.difftest.verdict.Verdict;
 
 /** Generates programs in batches and runs them, until there have been enough or time is up. */
 public final class IsaCampaign {
@@ -48,16 +46,26 @@ public final class IsaCampaign {
     private long instructions;
 
     /** What to run. The same seed, shard and number of programs give the same programs. */
-    public record Settings(long seed, Shard shard, Optional<Duration> time, long programs, int jobs, boolean failsFast, Path folder) {}
+    public record Settings(
+            long seed, Shard shard, Optional<Duration> time, long programs, int jobs, boolean failsFast, Path folder) {}
 
     /**
      * What a campaign has come to.
      *
      * @param trouble why it could not go on
      */
-    public record Result(Qemu qemu, long programs, long instructions, Duration elapsed, Reach reach, List<IsaFinding> findings, Optional<String> trouble) {
+    public record Result(
+            Qemu qemu,
+            long programs,
+            long instructions,
+            Duration elapsed,
+            Reach reach,
+            List<IsaFinding> findings,
+            Optional<String> trouble) {
         public Verdict verdict() {
-            return !findings.isEmpty() ? Verdict.FAIL : trouble.isPresent() || programs == 0 ? Verdict.UNDECIDED : Verdict.PASS;
+            return !findings.isEmpty()
+                    ? Verdict.FAIL
+                    : trouble.isPresent() || programs == 0 ? Verdict.UNDECIDED : Verdict.PASS;
         }
     }
 
@@ -67,7 +75,12 @@ public final class IsaCampaign {
         this.status = status;
     }
 
-    public static Result run(Settings settings, Qemu qemu, Optional<Injection> injection, Supervisor supervisor, Consumer<Result> status) {
+    public static Result run(
+            Settings settings,
+            Qemu qemu,
+            Optional<Injection> injection,
+            Supervisor supervisor,
+            Consumer<Result> status) {
         IsaCampaign campaign = new IsaCampaign(settings, new Runner(qemu, injection, supervisor), status);
         ExecutorService crew = Executors.newFixedThreadPool(settings.jobs);
         JqwikSession.start();
@@ -82,8 +95,10 @@ public final class IsaCampaign {
 
     /** jqwik generates on one thread only. */
     private void feed(ExecutorService crew) {
-        RandomGenerator<List<Snippet>> usual = Streams.any(runner.qemu().profile()).generator(1);
-        RandomGenerator<List<Snippet>> last = Streams.locking(runner.qemu().profile()).generator(1);
+        RandomGenerator<List<Snippet>> usual =
+                Streams.any(runner.qemu().profile()).generator(1);
+        RandomGenerator<List<Snippet>> last =
+                Streams.locking(runner.qemu().profile()).generator(1);
         Deque<CompletableFuture<Void>> jobs = new ArrayDeque<>();
         for (long batch = 0; goesOn() && batch * BATCH < settings.programs; batch++) {
             long number = batch * settings.shard.count() + settings.shard.number();
@@ -119,7 +134,9 @@ public final class IsaCampaign {
     }
 
     private synchronized boolean goesOn() {
-        boolean hasTime = settings.time.filter(limit -> runner.supervisor().elapsed().compareTo(limit) >= 0).isEmpty();
+        boolean hasTime = settings.time
+                .filter(limit -> runner.supervisor().elapsed().compareTo(limit) >= 0)
+                .isEmpty();
         return hasTime && trouble.isEmpty() && causes.size() < (settings.failsFast ? 1 : MOST_FINDINGS);
     }
 
@@ -130,7 +147,8 @@ public final class IsaCampaign {
         if (result.outcome().ending() instanceof Ending.Diverged diverged && isNew(diverged)) {
             List<Snippet> shrunk = Reducer.shrink(batch.get(done - 1), runner);
             // One that needs the programs before it is reported as it was seen.
-            Ending.Diverged alone = runner.run(List.of(shrunk)).outcome().ending() instanceof Ending.Diverged again ? again : diverged;
+            Ending.Diverged alone =
+                    runner.run(List.of(shrunk)).outcome().ending() instanceof Ending.Diverged again ? again : diverged;
             add(shrunk, alone);
         }
         add(result, batch.get(done - 1));
@@ -142,7 +160,8 @@ public final class IsaCampaign {
     }
 
     private synchronized void add(List<Snippet> program, Ending.Diverged ending) {
-        findings.computeIfAbsent(IsaFinding.causeOf(ending), cause -> IsaFinding.store(program, ending, settings.folder));
+        findings.computeIfAbsent(
+                IsaFinding.causeOf(ending), cause -> IsaFinding.store(program, ending, settings.folder));
     }
 
     private synchronized void add(Runner.Result result, List<Snippet> last) {
@@ -150,12 +169,20 @@ public final class IsaCampaign {
         instructions += result.outcome().instructions();
         reach.add(result.reach());
         if (result.outcome().ending() instanceof Ending.Undecided undecided) {
-            trouble = trouble.or(() -> Optional.of(undecided.reason() + ". The last program was:" + last.stream().map(snippet -> "\n      " + snippet).collect(Collectors.joining())));
+            trouble = trouble.or(() -> Optional.of(undecided.reason() + ". The last program was:"
+                    + last.stream().map(snippet -> "\n      " + snippet).collect(Collectors.joining())));
         }
         status.accept(result());
     }
 
     private synchronized Result result() {
-        return new Result(runner.qemu(), programs, instructions, runner.supervisor().elapsed(), reach, List.copyOf(findings.values()), trouble);
+        return new Result(
+                runner.qemu(),
+                programs,
+                instructions,
+                runner.supervisor().elapsed(),
+                reach,
+                List.copyOf(findings.values()),
+                trouble);
     }
 }

@@ -1,17 +1,18 @@
 package tandem.difftest.fuzz.isa;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.List;
 import tandem.difftest.io.AtomicFile;
+import tandem.difftest.io.UserFiles;
 import tandem.difftest.verdict.Divergence;
 import tandem.difftest.verdict.Ending;
-import java.nio.file.Files;
-import java.util.HexFormat;
-import java.io.IOException;
-import tandem.emulator.isa.Instruction;
-import java.util.List;
-import tandem.emulator.isa.Op;
-import java.nio.file.Path;
 import tandem.difftest.verdict.Scene;
-import tandem.difftest.io.UserFiles;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Op;
+
 /**
  * A shrunk program on which the emulator and QEMU differ.
  *
@@ -37,7 +38,12 @@ public record IsaFinding(List<Snippet> program, Ending.Diverged ending, Path exe
     static String causeOf(Ending.Diverged ending) {
         Divergence.Difference difference = ending.divergence().difference();
         List<Scene.Executed> before = ending.scene().instructions();
-        Op last = before.isEmpty() ? Op.ILLEGAL : Instruction.decode(before.get(before.size() - 1).bits()).op();
-        return last + " " + (difference.kind() == Divergence.Kind.REGISTER ? "result" : difference.field().replaceAll("0x\\w+", ""));
+        Op last = before.isEmpty()
+                ? Op.ILLEGAL
+                : Instruction.decode(before.get(before.size() - 1).bits()).op();
+        return last + " "
+                + (difference.kind() == Divergence.Kind.REGISTER
+                        ? "result"
+                        : difference.field().replaceAll("0x\\w+", ""));
     }
 }

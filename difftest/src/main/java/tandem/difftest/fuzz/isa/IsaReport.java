@@ -1,14 +1,15 @@
 package tandem.difftest.fuzz.isa;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import tandem.difftest.verdict.Divergence;
-import tandem.emulator.isa.Hex;
-import tandem.difftest.report.JsonReport;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
 import java.util.Map;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import tandem.difftest.report.Table;
 import tandem.difftest.io.Text;
+import tandem.difftest.report.JsonReport;
+import tandem.difftest.report.Table;
+import tandem.difftest.verdict.Divergence;
+import tandem.emulator.isa.Hex;
+
 /** A campaign's result, for a person and for a program. */
 public final class IsaReport {
     private IsaReport() {}
@@ -17,7 +18,9 @@ public final class IsaReport {
         return "%s, %s a second, %s of the instructions, %s"
                 .formatted(
                         Text.count(result.programs(), "program"),
-                        Text.count(result.programs() * 1000 / Math.max(1, result.elapsed().toMillis())),
+                        Text.count(result.programs()
+                                * 1000
+                                / Math.max(1, result.elapsed().toMillis())),
                         share(result.reach().instructions()),
                         Text.count(result.findings().size(), "finding"));
     }
@@ -26,8 +29,10 @@ public final class IsaReport {
         StringBuilder text = new StringBuilder();
         for (IsaFinding finding : result.findings()) {
             text.append("error: ").append(summary(finding)).append('\n');
-            finding.program().forEach(snippet -> text.append("      ").append(snippet).append('\n'));
-            text.append("  To see it: tandem diff --kernel %s --memory 16M --qemu %s\n\n".formatted(finding.executable(), result.qemu().program()));
+            finding.program()
+                    .forEach(snippet -> text.append("      ").append(snippet).append('\n'));
+            text.append("  To see it: tandem diff --kernel %s --memory 16M --qemu %s\n\n"
+                    .formatted(finding.executable(), result.qemu().program()));
         }
         text.append("%s: %s from %s in %s, %s, in %s s\n"
                 .formatted(
@@ -41,19 +46,28 @@ public final class IsaReport {
                 .row("instructions", coverage(result.reach().instructions()))
                 .row("exceptions", coverage(result.reach().exceptions()))
                 .row("interrupts", coverage(result.reach().interrupts())));
-        result.trouble().ifPresent(reason -> text.append("The campaign stopped early: ").append(reason).append('\n'));
+        result.trouble()
+                .ifPresent(reason -> text.append("The campaign stopped early: ")
+                        .append(reason)
+                        .append('\n'));
         return Text.printable(text.toString());
     }
 
     private static String summary(IsaFinding finding) {
         Divergence.Difference difference = finding.ending().divergence().difference();
         return "%s is %s in QEMU, and %s in the emulator. %s"
-                .formatted(difference.field(), Hex.of(difference.reference()), Hex.of(difference.actual()), difference.remark())
+                .formatted(
+                        difference.field(),
+                        Hex.of(difference.reference()),
+                        Hex.of(difference.actual()),
+                        difference.remark())
                 .strip();
     }
 
     private static String coverage(Map<String, Long> counts) {
-        List<String> missed = counts.keySet().stream().filter(name -> counts.getOrDefault(name, 0L) == 0).toList();
+        List<String> missed = counts.keySet().stream()
+                .filter(name -> counts.getOrDefault(name, 0L) == 0)
+                .toList();
         return share(counts) + (missed.isEmpty() ? "" : "; not reached: " + String.join(", ", missed));
     }
 

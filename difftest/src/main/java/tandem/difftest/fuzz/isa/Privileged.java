@@ -1,6 +1,10 @@
 package tandem.difftest.fuzz.isa;
 
+import java.util.stream.Stream;
+import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
+import net.jqwik.api.Combinators;
+import net.jqwik.api.Tuple;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Disassembler;
@@ -9,12 +13,8 @@ import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Status;
-import java.util.stream.Stream;
 import tandem.emulator.isa.Sv39;
-import tandem.emulator.isa.Unsupported;import net.jqwik.api.Arbitrary;
-import net.jqwik.api.Arbitraries;
-import net.jqwik.api.Tuple;
-import net.jqwik.api.Combinators;
+import tandem.emulator.isa.Unsupported;
 
 /** Snippets that use CSRs, change privilege, and raise traps and interrupts. None can disable the runtime. */
 final class Privileged {
@@ -35,27 +35,46 @@ final class Privileged {
 
     /** In the mode of the moment, or in machine mode and then on to another. */
     static Arbitrary<Snippet> csr() {
-        Arbitrary<Integer> known = Choices.oneOf(Csr.ALL.stream().map(csr -> Arbitraries.of(csr.numbers().boxed().toList())).toList());
+        Arbitrary<Integer> known = Choices.oneOf(Csr.ALL.stream()
+                .map(csr -> Arbitraries.of(csr.numbers().boxed().toList()))
+                .toList());
         Arbitrary<Integer> number = Choices.weighted(
                 Tuple.of(10, known),
-                Tuple.of(8, Arbitraries.of(Csr.MSTATUS, Csr.MSTATUS, Csr.SSTATUS, Csr.MEDELEG, Csr.MIDELEG, Csr.MIE, Csr.MIP,
-                        Csr.FRM, Csr.FFLAGS, Csr.MCOUNTEREN, Csr.SCOUNTEREN, Csr.MENVCFG).map(Csr::number)),
+                Tuple.of(
+                        8,
+                        Arbitraries.of(
+                                        Csr.MSTATUS,
+                                        Csr.MSTATUS,
+                                        Csr.SSTATUS,
+                                        Csr.MEDELEG,
+                                        Csr.MIDELEG,
+                                        Csr.MIE,
+                                        Csr.MIP,
+                                        Csr.FRM,
+                                        Csr.FFLAGS,
+                                        Csr.MCOUNTEREN,
+                                        Csr.SCOUNTEREN,
+                                        Csr.MENVCFG)
+                                .map(Csr::number)),
                 Tuple.of(1, Choices.between(0, 0xfff).map(Long::intValue)));
-        Arbitrary<Instruction> instruction = Choices.oneOf(Stream.of(Op.CSRRW, Op.CSRRS, Op.CSRRC, Op.CSRRWI, Op.CSRRSI, Op.CSRRCI)
-                .map(Instructions::encoding)
-                .toList());
+        Arbitrary<Instruction> instruction =
+                Choices.oneOf(Stream.of(Op.CSRRW, Op.CSRRS, Op.CSRRC, Op.CSRRWI, Op.CSRRSI, Op.CSRRCI)
+                        .map(Instructions::encoding)
+                        .toList());
         Arbitrary<Instruction> use = Combinators.combine(instruction, number)
                 .as((i, csr) -> Instruction.decode((i.bits() & 0xf_ffff) | (csr << 20)))
                 .filter(i -> Unsupported.of(i.bits()).isEmpty());
         return Combinators.combine(use, Values.integer(), Choices.privilege(), Choices.chance(50))
-                .as((i, value, mode, anywhere) -> anywhere ? Snippet.of("%s", csr(i, value)) : asMachine(csr(i, value), mode));
+                .as((i, value, mode, anywhere) ->
+                        anywhere ? Snippet.of("%s", csr(i, value)) : asMachine(csr(i, value), mode));
     }
 
     private static String csr(Instruction i, long value) {
         Csr csr = Csr.byNumber((int) i.immediate()).orElse(Csr.MSCRATCH);
         String rd = Register.name(i.rd());
         if (csr == Csr.MTVEC || csr == Csr.STVEC || csr == Csr.PMPADDR14 || csr == Csr.MHPMEVENT) {
-            return "li t3, %1$s; csrrw t4, %2$s, t3; csrrw %3$s, %2$s, t4".formatted(Snippet.word(value), Csr.describe((int) i.immediate()), rd);
+            return "li t3, %1$s; csrrw t4, %2$s, t3; csrrw %3$s, %2$s, t4"
+                    .formatted(Snippet.word(value), Csr.describe((int) i.immediate()), rd);
         } else if (csr.isPmp() || ((csr == Csr.SATP || csr == Csr.STIMECMP) && i.op() != Op.CSRRW)) {
             return "csrrs %s, %s, zero".formatted(rd, csr);
         }
@@ -70,13 +89,19 @@ final class Privileged {
         };
         // The hypervisor's software interrupt is within reach of an immediate.
         boolean isUnsafe = csr == Csr.MIP && !i.readsRs1() && (i.rs1() & ~KNOWN_INTERRUPTS) != 0;
-        return isUnsafe ? "csrrsi %s, mip, 2".formatted(rd) : (i.readsRs1() ? Instructions.set(i.rs1(), safe) : "") + Disassembler.text(i.bits(), 0);
+        return isUnsafe
+                ? "csrrsi %s, mip, 2".formatted(rd)
+                : (i.readsRs1() ? Instructions.set(i.rs1(), safe) : "") + Disassembler.text(i.bits(), 0);
     }
 
     /** Any mode but the deeper kinds of paging, and any address space number. */
     private static long satp(long value) {
         long ours = Sv39.satp(Arena.ROOT) | (value & (0xffffL << 44));
-        return (value & 1) == 0 || Sv39.isEnabled(value) || Unsupported.ofSatp(value).isPresent() ? ours : value;
+        return (value & 1) == 0
+                        || Sv39.isEnabled(value)
+                        || Unsupported.ofSatp(value).isPresent()
+                ? ours
+                : value;
     }
 
     static Snippet asMachine(String text, Privilege then) {
@@ -96,7 +121,7 @@ final class Privileged {
                         "enter machine; li t3, 0x2000; csrrs zero, mstatus, t3",
                         "enter user; sret",
                         // What QEMU 10.0 reports for this mret is known only just after another exception.
-"enter supervisor; li s10, over@; .word 0xffffffff; over@: li s10, next@; mret",
+                        "enter supervisor; li s10, over@; .word 0xffffffff; over@: li s10, next@; mret",
                         "enter machine; li t3, 0x20000; csrrs zero, mstatus, t3; li t3, done@; csrrw zero, mepc, t3;"
                                 + " addi s10, t3, 0; mret; done@: enter machine",
                         "enter machine; li t3, 0x20000; csrrs zero, mstatus, t3; li t3, done@; csrrw zero, sepc, t3;"
@@ -123,7 +148,8 @@ final class Privileged {
                 "li t3, 0x220; csrrs zero, mip, t3");
         Arbitrary<Snippet> raised = Combinators.combine(raise, Choices.bits(), Choices.privilege())
                 .as((text, enabled, mode) -> asMachine(
-                        "%s; li t3, %s; csrrs zero, mie, t3".formatted(text, Snippet.word(enabled & KNOWN_INTERRUPTS)), mode));
+                        "%s; li t3, %s; csrrs zero, mie, t3".formatted(text, Snippet.word(enabled & KNOWN_INTERRUPTS)),
+                        mode));
         // The interrupt is pending and cannot be taken, but in user mode, where wfi is illegal. QEMU 10.0
         // gets its epc wrong if it ends a page.
         Arbitrary<Snippet> awaited = Choices.privilege()

@@ -1,16 +1,16 @@
 package tandem.difftest.fuzz.isa;
 
-import net.jqwik.api.Arbitrary;
-import tandem.emulator.isa.Assembler;
-import tandem.emulator.machine.Board;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.Combinators;
+import net.jqwik.api.Tuple;
+import tandem.emulator.isa.Assembler;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Status;
-import tandem.emulator.isa.Sv39;import net.jqwik.api.Arbitrary;
-import net.jqwik.api.Arbitraries;
-import net.jqwik.api.Tuple;
-import net.jqwik.api.Combinators;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.machine.Board;
 
 /** Snippets that change page tables and PMP rules, valid and not, and the accesses that only they make possible. */
 final class Protection {
@@ -28,7 +28,9 @@ final class Protection {
     static Arbitrary<Snippet> paging() {
         return Combinators.combine(Choices.chance(85), Choices.privilege())
                 .as((on, mode) -> Privileged.asMachine(
-                        "li t3, %s; csrrw zero, satp, t3; %s".formatted(Snippet.word(on ? Sv39.satp(Arena.ROOT) : 0), FENCE), mode));
+                        "li t3, %s; csrrw zero, satp, t3; %s"
+                                .formatted(Snippet.word(on ? Sv39.satp(Arena.ROOT) : 0), FENCE),
+                        mode));
     }
 
     /** A leaf stays among the pages of its own kind, and a branch points only at the next table or at nothing. */
@@ -38,16 +40,23 @@ final class Protection {
         Arbitrary<Place> inRoot = Arbitraries.of(Arena.ROOT_ENTRIES)
                 .map(index -> new Place(Arena.ROOT + 8L * index, Board.RAM, Arena.MIDDLE_TABLE));
         Place inMiddle = new Place(Arena.MIDDLE_TABLE + 8L * Sv39.index(Arena.START, 1), Arena.START, Arena.LEAF_TABLE);
-        Arbitrary<Place> inLeaf = Combinators.combine(Choices.between(0, Arena.DATA_PAGES + Arena.CODE_PAGES - 1), Choices.between(0, 7))
+        Arbitrary<Place> inLeaf = Combinators.combine(
+                        Choices.between(0, Arena.DATA_PAGES + Arena.CODE_PAGES - 1), Choices.between(0, 7))
                 .as((index, other) -> new Place(
                         Arena.LEAF_TABLE + 8 * index,
-                        Arena.START + Sv39.PAGE_SIZE * (index < Arena.DATA_PAGES ? other : Arena.DATA_PAGES + other % Arena.CODE_PAGES),
+                        Arena.START
+                                + Sv39.PAGE_SIZE
+                                        * (index < Arena.DATA_PAGES
+                                                ? other
+                                                : Arena.DATA_PAGES + other % Arena.CODE_PAGES),
                         Arena.LEAF_TABLE));
-        Arbitrary<Place> place = Choices.weighted(Tuple.of(1, inRoot), Tuple.of(1, Arbitraries.just(inMiddle)), Tuple.of(4, inLeaf));
+        Arbitrary<Place> place =
+                Choices.weighted(Tuple.of(1, inRoot), Tuple.of(1, Arbitraries.just(inMiddle)), Tuple.of(4, inLeaf));
         return Combinators.combine(place, Choices.bits(), Choices.between(0, 19), Choices.privilege())
                 .as((at, bits, flaw, mode) -> Privileged.asMachine(
                         "li t3, %s; li t4, %s; sd t4, 0(t3); %s"
-                                .formatted(Snippet.word(at.location), Snippet.word(pte(at, bits, flaw.intValue())), FENCE),
+                                .formatted(
+                                        Snippet.word(at.location), Snippet.word(pte(at, bits, flaw.intValue())), FENCE),
                         mode));
     }
 
@@ -70,18 +79,33 @@ final class Protection {
     static Arbitrary<Snippet> rule(boolean locks) {
         Arbitrary<Long> bound = Choices.weighted(
                 Tuple.of(6, Arena.dataOffset(4).map(offset -> Arena.START + offset)),
-                Tuple.of(3, Choices.between(0, Arena.DATA_PAGES + Arena.CODE_PAGES).map(page -> Arena.START + page * Sv39.PAGE_SIZE)),
+                Tuple.of(
+                        3,
+                        Choices.between(0, Arena.DATA_PAGES + Arena.CODE_PAGES)
+                                .map(page -> Arena.START + page * Sv39.PAGE_SIZE)),
                 Tuple.of(1, Arbitraries.of(Arena.MIDDLE_TABLE, Arena.LEAF_TABLE)));
         Arbitrary<Long> address = Combinators.combine(bound, Arbitraries.of(0, 0, 0, 1, 3, 9, 10, 12))
                 .as((at, ones) -> (at >>> 2) | ((1L << ones) - 1));
-        return Combinators.combine(Choices.between(1, LAST_FREE_RULE), address, Choices.between(0, LOCK - 1), Choices.privilege(), Choices.chance(10))
+        return Combinators.combine(
+                        Choices.between(1, LAST_FREE_RULE),
+                        address,
+                        Choices.between(0, LOCK - 1),
+                        Choices.privilege(),
+                        Choices.chance(10))
                 .as((rule, at, config, mode, closes) -> {
                     long shift = 8 * (rule % 8);
                     long cleared = (0xffL << shift) | (closes && rule >= 8 ? 0xffL << 56 : 0);
                     String text = ("li t3, %1$s; csrrw zero, pmpaddr%2$d, t3; li t3, %3$s; csrrc zero, pmpcfg%4$d, t3;"
                                     + " li t3, %5$s; csrrs zero, pmpcfg%4$d, t3; %6$s")
-                            .formatted(Snippet.word(at), rule, Snippet.word(cleared), rule / 8 * 2, Snippet.word((locks ? config | LOCK : config) << shift), FENCE);
-                    return Privileged.asMachine(text, mode).being(locks ? Snippet.Nature.LOCKS_RULE : Snippet.Nature.SETS_RULE);
+                            .formatted(
+                                    Snippet.word(at),
+                                    rule,
+                                    Snippet.word(cleared),
+                                    rule / 8 * 2,
+                                    Snippet.word((locks ? config | LOCK : config) << shift),
+                                    FENCE);
+                    return Privileged.asMachine(text, mode)
+                            .being(locks ? Snippet.Nature.LOCKS_RULE : Snippet.Nature.SETS_RULE);
                 });
     }
 
@@ -89,21 +113,32 @@ final class Protection {
     static Arbitrary<Snippet> borrowed() {
         return Combinators.combine(Instructions.access(), Choices.privilege())
                 .as((access, mode) -> Snippet.of(
-                        "enter machine; li t3, %s; csrrc zero, mstatus, t3; li t3, %s; csrrs zero, mstatus, t3;"
-                                + " li s10, done@; %s; done@: enter machine",
-                        Status.MPP.mask(), Status.MPP.with(Status.MPRV.mask(), mode.code()), access.text()).being(access.nature()));
+                                "enter machine; li t3, %s; csrrc zero, mstatus, t3; li t3, %s; csrrs zero, mstatus, t3;"
+                                        + " li s10, done@; %s; done@: enter machine",
+                                Status.MPP.mask(), Status.MPP.with(Status.MPRV.mask(), mode.code()), access.text())
+                        .being(access.nature()));
     }
 
     /** Writes two instructions into a page for code, perhaps across its end, and jumps there through the tables. */
     static Arbitrary<Snippet> fetch() {
-        Arbitrary<Long> offset = Combinators.combine(Choices.between(0, Arena.CODE_PAGES - 2), Arbitraries.of(0x20, 0xffe))
+        Arbitrary<Long> offset = Combinators.combine(
+                        Choices.between(0, Arena.CODE_PAGES - 2), Arbitraries.of(0x20, 0xffe))
                 .as((page, within) -> (Arena.DATA_PAGES + page) * Sv39.PAGE_SIZE + within);
         return Combinators.combine(offset, Arena.base(), Choices.between(-8, 8), Choices.privilege())
                 .as((at, base, addend, mode) -> {
                     byte[] code = Assembler.assemble(0, "addi a0, a0, %d; jalr zero, 0(s10)".formatted(addend));
                     return Snippet.of(
-                            "enter machine; li t3, %s; li t4, %s; sd t4, 0(t3); fence.i; enter %s; li t3, %s; jalr zero, 0(t3)",
-                            Arena.START + at, ByteBuffer.wrap(code).order(ByteOrder.LITTLE_ENDIAN).getLong(), mode, base + at).being(at % Sv39.PAGE_SIZE + code.length > Sv39.PAGE_SIZE ? Snippet.Nature.FETCHES_ACROSS_PAGES : Snippet.Nature.PLAIN);
+                                    "enter machine; li t3, %s; li t4, %s; sd t4, 0(t3); fence.i; enter %s; li t3, %s; jalr zero, 0(t3)",
+                                    Arena.START + at,
+                                    ByteBuffer.wrap(code)
+                                            .order(ByteOrder.LITTLE_ENDIAN)
+                                            .getLong(),
+                                    mode,
+                                    base + at)
+                            .being(
+                                    at % Sv39.PAGE_SIZE + code.length > Sv39.PAGE_SIZE
+                                            ? Snippet.Nature.FETCHES_ACROSS_PAGES
+                                            : Snippet.Nature.PLAIN);
                 });
     }
 }

@@ -1,17 +1,18 @@
 package tandem.difftest.fuzz.isa;
 
 import java.util.Arrays;
-import tandem.emulator.isa.Cause;
-import tandem.emulator.hart.Commit;
 import java.util.EnumMap;
 import java.util.EnumSet;
-import tandem.emulator.isa.Instruction;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import tandem.emulator.isa.Op;
-import java.util.function.Predicate;
 import java.util.Set;
-import tandem.emulator.isa.Trap;import tandem.emulator.isa.Behaviour.Kind;
+import java.util.function.Predicate;
+import tandem.emulator.hart.Commit;
+import tandem.emulator.isa.Behaviour.Kind;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Op;
+import tandem.emulator.isa.Trap;
 
 /** Which instructions have completed in lockstep, and which traps were taken there. */
 public final class Reach {
@@ -59,7 +60,9 @@ public final class Reach {
 
     private Map<String, Long> counts(Predicate<Cause> wanted) {
         Map<String, Long> counts = new LinkedHashMap<>();
-        Arrays.stream(Cause.values()).filter(wanted).forEach(cause -> counts.put(cause.toString(), traps.getOrDefault(cause, 0L)));
+        Arrays.stream(Cause.values())
+                .filter(wanted)
+                .forEach(cause -> counts.put(cause.toString(), traps.getOrDefault(cause, 0L)));
         return counts;
     }
 }

@@ -6,6 +6,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+
 /**
  * Shrinks a program that diverges by leaving snippets out. jqwik would try one candidate at a time, and starting QEMU
  * costs more than a hundred programs do; here the candidates of a round share one.
@@ -39,7 +40,9 @@ final class Reducer {
         }
         all.remove(program);
         // One that locks ends its run, so those go last.
-        return all.stream().sorted(Comparator.comparing(each -> each.stream().anyMatch(Snippet::locksPmp))).toList();
+        return all.stream()
+                .sorted(Comparator.comparing(each -> each.stream().anyMatch(Snippet::locksPmp)))
+                .toList();
     }
 
     private static Optional<List<Snippet>> firstToDiverge(List<List<Snippet>> candidates, Runner runner) {

@@ -1,22 +1,23 @@
 package tandem.difftest.fuzz.isa;
 
-import tandem.emulator.machine.Board;
-import tandem.difftest.lockstep.Checker;
 import java.util.Collections;
-import tandem.difftest.lockstep.Follower;
-import tandem.difftest.guest.Guest;
-import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Hex;
-import tandem.difftest.lockstep.Injection;
 import java.util.List;
-import tandem.difftest.live.LiveRun;
 import java.util.Optional;
-import tandem.difftest.verdict.Outcome;
-import tandem.emulator.isa.Privilege;
-import tandem.difftest.qemu.Qemu;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.Script;
 import tandem.difftest.guest.Supervisor;
+import tandem.difftest.live.LiveRun;
+import tandem.difftest.lockstep.Checker;
+import tandem.difftest.lockstep.Follower;
+import tandem.difftest.lockstep.Injection;
+import tandem.difftest.qemu.Qemu;
+import tandem.difftest.verdict.Outcome;
 import tandem.difftest.verdict.UndecidedException;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.machine.Board;
+
 /** Runs programs one after another in one QEMU, with the emulator following. */
 record Runner(Qemu qemu, Optional<Injection> injection, Supervisor supervisor) {
     /** A program takes a few thousand. */
@@ -31,9 +32,12 @@ record Runner(Qemu qemu, Optional<Injection> injection, Supervisor supervisor) {
 
     /** Runs them up to the first that locks PMP, or to the first divergence. */
     Result run(List<List<Snippet>> programs) {
-        int fit = (int) programs.stream().takeWhile(program -> program.stream().noneMatch(Snippet::locksPmp)).count();
+        int fit = (int) programs.stream()
+                .takeWhile(program -> program.stream().noneMatch(Snippet::locksPmp))
+                .count();
         Guest guest = Image.guest(programs.subList(0, Math.min(fit + 1, programs.size())));
-        Follower follower = new Follower(guest, Board.DEFAULT.withRam(Arena.RAM_BYTES).withProfile(qemu.profile()), injection);
+        Follower follower =
+                new Follower(guest, Board.DEFAULT.withRam(Arena.RAM_BYTES).withProfile(qemu.profile()), injection);
         Watch watch = new Watch();
         follower.checker().listen(watch);
         follower.machine().onTrap((hart, from, trap) -> watch.reach.add(trap));
@@ -54,7 +58,8 @@ record Runner(Qemu qemu, Optional<Injection> injection, Supervisor supervisor) {
                 begun++;
                 start = index;
             } else if (index - start > MOST_INSTRUCTIONS_EACH) {
-                throw new UndecidedException("a generated program does not end, on either side, at " + Hex.of(hart.pc()));
+                throw new UndecidedException(
+                        "a generated program does not end, on either side, at " + Hex.of(hart.pc()));
             }
         }
     }

@@ -1,8 +1,9 @@
 package tandem.difftest.fuzz.isa;
 
-import tandem.emulator.isa.Sv39;
 import java.util.Arrays;
 import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Sv39;
+
 /**
  * A line of assembly that makes sense wherever it stands, so that any may be left out. If it traps, the next one runs.
  * An {@code @} makes a label local to it, and {@code enter MODE} changes privilege.
@@ -19,7 +20,9 @@ public record Snippet(String text, Nature nature) {
     }
 
     static Snippet of(String format, Object... arguments) {
-        Object[] words = Arrays.stream(arguments).map(each -> each instanceof Long number ? word(number) : each).toArray();
+        Object[] words = Arrays.stream(arguments)
+                .map(each -> each instanceof Long number ? word(number) : each)
+                .toArray();
         return new Snippet(format.formatted(words), Nature.PLAIN);
     }
 

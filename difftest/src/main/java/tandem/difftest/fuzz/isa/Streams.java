@@ -1,15 +1,14 @@
 package tandem.difftest.fuzz.isa;
 
-import java.util.function.Predicate;
-import java.util.Optional;
-import tandem.emulator.hart.Profile;
-import net.jqwik.api.Arbitrary;
 import java.util.List;
-import tandem.emulator.isa.Status;
-import java.util.stream.Stream;import net.jqwik.api.Arbitrary;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
-import net.jqwik.api.Tuple;
+import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
+import net.jqwik.api.Tuple;
+import tandem.emulator.hart.Profile;
+import tandem.emulator.isa.Status;
 
 /** Programs of snippets. Each has a theme, since paging, say, shows its faults only where it has many chances. */
 public final class Streams {
@@ -39,7 +38,14 @@ public final class Streams {
                 Tuple.of(1, Privileged.withoutRules()));
         Arbitrary<Snippet> memory = memory(false);
         Arbitrary<Snippet> mixed = Choices.oneOf(List.of(arithmetic, traps, memory));
-        return Choices.oneOf(List.of(program(arithmetic), program(arithmetic), program(traps), paged(memory), paged(memory), program(mixed))).map(program -> predictable(program, profile));
+        return Choices.oneOf(List.of(
+                        program(arithmetic),
+                        program(arithmetic),
+                        program(traps),
+                        paged(memory),
+                        paged(memory),
+                        program(mixed)))
+                .map(program -> predictable(program, profile));
     }
 
     /** Programs that may lock PMP rules, of which a QEMU can run only one. */
@@ -54,8 +60,11 @@ public final class Streams {
     private static List<Snippet> predictable(List<Snippet> program, Profile profile) {
         Predicate<Snippet> crosses = snippet -> snippet.nature() == Snippet.Nature.FETCHES_ACROSS_PAGES
                 || (snippet.nature() == Snippet.Nature.CROSSES_PAGE && profile == Profile.QEMU_7_2);
-        boolean keepsRules = program.stream().filter(crosses.or(Snippet::setsRule)).limit(1).allMatch(Snippet::setsRule);
-        return program.stream().filter(snippet -> keepsRules ? !crosses.test(snippet) : !snippet.setsRule()).toList();
+        boolean keepsRules =
+                program.stream().filter(crosses.or(Snippet::setsRule)).limit(1).allMatch(Snippet::setsRule);
+        return program.stream()
+                .filter(snippet -> keepsRules ? !crosses.test(snippet) : !snippet.setsRule())
+                .toList();
     }
 
     private static Arbitrary<Snippet> memory(boolean locks) {
@@ -66,14 +75,18 @@ public final class Streams {
                 Tuple.of(4, Protection.borrowed()),
                 Tuple.of(4, Protection.fetch()),
                 Tuple.of(1, Protection.paging()),
-                Tuple.of(2, Combinators.combine(Choices.between(0, 3), Arbitraries.of("csrrs", "csrrc"))
-                        .as((bits, op) -> Snippet.of("li t3, %s; %s zero, sstatus, t3", bits * Status.SUM.mask(), op))),
+                Tuple.of(
+                        2,
+                        Combinators.combine(Choices.between(0, 3), Arbitraries.of("csrrs", "csrrc"))
+                                .as((bits, op) ->
+                                        Snippet.of("li t3, %s; %s zero, sstatus, t3", bits * Status.SUM.mask(), op))),
                 Tuple.of(1, Privileged.csr()));
     }
 
     private static Arbitrary<List<Snippet>> paged(Arbitrary<Snippet> snippet) {
         return Combinators.combine(Protection.paging(), program(snippet))
-                .as((first, rest) -> Stream.concat(Stream.of(first), rest.stream()).toList());
+                .as((first, rest) ->
+                        Stream.concat(Stream.of(first), rest.stream()).toList());
     }
 
     private static Arbitrary<List<Snippet>> program(Arbitrary<Snippet> snippet) {

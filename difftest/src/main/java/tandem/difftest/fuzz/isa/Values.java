@@ -1,11 +1,11 @@
 package tandem.difftest.fuzz.isa;
 
-import net.jqwik.api.Arbitrary;
 import java.util.List;
-import tandem.emulator.floating.Precision;import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Arbitraries;
-import net.jqwik.api.Tuple;
+import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
+import net.jqwik.api.Tuple;
+import tandem.emulator.floating.Precision;
 
 /** Operands, biased to where arithmetic goes wrong. */
 final class Values {
@@ -13,29 +13,46 @@ final class Values {
 
     static Arbitrary<Long> integer() {
         Arbitrary<Long> nearPower = Combinators.combine(
-                        Choices.weighted(Tuple.of(1, Choices.between(0, 63)), Tuple.of(1, Arbitraries.of(0L, 31L, 32L, 63L))),
+                        Choices.weighted(
+                                Tuple.of(1, Choices.between(0, 63)), Tuple.of(1, Arbitraries.of(0L, 31L, 32L, 63L))),
                         Choices.between(-2, 1),
                         Choices.chance(30))
                 .as((power, offset, negative) -> (negative ? -(1L << power) : 1L << power) + offset);
-        Arbitrary<Long> sparse = Combinators.combine(Choices.bits(), Choices.bits(), Choices.bits()).as((a, b, c) -> a & b & c);
-        Arbitrary<Long> shifted = Combinators.combine(Choices.bits(), Choices.between(0, 63)).as((bits, count) -> bits >> count);
+        Arbitrary<Long> sparse = Combinators.combine(Choices.bits(), Choices.bits(), Choices.bits())
+                .as((a, b, c) -> a & b & c);
+        Arbitrary<Long> shifted =
+                Combinators.combine(Choices.bits(), Choices.between(0, 63)).as((bits, count) -> bits >> count);
         return Choices.oneOf(List.of(Choices.between(-2, 2), nearPower, nearPower, sparse, shifted, Choices.bits()));
     }
 
     /** Three registers' worth. Some are chosen so that a sum cancels, or a result lands at an end of the range. */
     static Arbitrary<List<Long>> floats(Precision format) {
-        return Choices.weighted(Tuple.of(3, related(format, number(format))), Tuple.of(1, related(format, special(format))));
+        return Choices.weighted(
+                Tuple.of(3, related(format, number(format))), Tuple.of(1, related(format, special(format))));
     }
 
     private static Arbitrary<Long> special(Precision format) {
         long leastNormal = 1L << format.fractionBits;
         Arbitrary<Long> magnitude = Arbitraries.of(
-                0L, 0L, format.infinity, format.infinity, format.infinity + 1, format.signBit - 1, format.infinity - 1, format.one, format.one - 1, leastNormal, leastNormal - 1, 1L);
-        return Combinators.combine(magnitude, Choices.chance(50)).as((bits, negative) -> negative ? bits | format.signBit : bits);
+                0L,
+                0L,
+                format.infinity,
+                format.infinity,
+                format.infinity + 1,
+                format.signBit - 1,
+                format.infinity - 1,
+                format.one,
+                format.one - 1,
+                leastNormal,
+                leastNormal - 1,
+                1L);
+        return Combinators.combine(magnitude, Choices.chance(50))
+                .as((bits, negative) -> negative ? bits | format.signBit : bits);
     }
 
     private static Arbitrary<List<Long>> related(Precision format, Arbitrary<Long> number) {
-        return Combinators.combine(number, number, number, Choices.between(0, 9), Choices.between(-2, 2), Choices.chance(3))
+        return Combinators.combine(
+                        number, number, number, Choices.between(0, 9), Choices.between(-2, 2), Choices.chance(3))
                 .as((a, b, c, relation, nudge, unboxed) -> {
                     double x = value(format, a);
                     double end = value(format, (c & 1) == 0 ? 1L << format.fractionBits : format.infinity - 1);
@@ -55,8 +72,19 @@ final class Values {
         Precision single = Precision.SINGLE;
         // Near one; at the limits of the integers; and at the ends of this format and of the narrower one.
         Arbitrary<Long> centre = Arbitraries.of(
-                0L, 0L, bias, bias, bias, bias + 23, bias + 31, bias + 52, bias + 63, 2 * bias + 1,
-                bias + single.bias, bias - single.bias, bias - single.bias - single.fractionBits);
+                0L,
+                0L,
+                bias,
+                bias,
+                bias,
+                bias + 23,
+                bias + 31,
+                bias + 52,
+                bias + 63,
+                2 * bias + 1,
+                bias + single.bias,
+                bias - single.bias,
+                bias - single.bias - single.fractionBits);
         Arbitrary<Long> exponent = Choices.weighted(
                 Tuple.of(5, Combinators.combine(centre, Choices.between(-2, 2)).as(Long::sum)),
                 Tuple.of(1, Choices.between(bias - 70, bias + 70)),

@@ -1,30 +1,32 @@
 package tandem.difftest.fuzz.isa;
 
-import tandem.difftest.testing.Cli;
-import com.fasterxml.jackson.databind.JsonNode;
-import tandem.emulator.isa.Op;
-import java.nio.file.Path;
-import tandem.difftest.testing.Qemus;
-import java.util.stream.Stream;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import java.nio.file.Path;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Qemus;
+import tandem.emulator.isa.Op;
 
 class IsaCampaignTest {
     @TempDir
     Path folder;
 
     private Cli fuzz(Object... flags) {
-        return Cli.run(Stream.concat(Stream.of("fuzz", "--target", "isa", "--out", folder), Stream.of(flags)).toArray());
+        return Cli.run(Stream.concat(Stream.of("fuzz", "--target", "isa", "--out", folder), Stream.of(flags))
+                .toArray());
     }
 
     @ParameterizedTest
     @MethodSource(Qemus.EACH)
     void aShortCampaignReachesEveryInstructionAndTrapWithNoDivergence(String qemu) {
-        JsonNode json = fuzz("--programs", 1600, "--qemu", qemu, "--json").expectExit(0).json();
+        JsonNode json =
+                fuzz("--programs", 1600, "--qemu", qemu, "--json").expectExit(0).json();
         assertThat(json.get("programs").asLong()).isEqualTo(1600);
         assertThat(json.get("coverage")).hasSize(Op.values().length - 1).allMatch(count -> count.asLong() > 0);
         assertThat(json.get("traps")).hasSize(18).allMatch(count -> count.asLong() > 0);
@@ -40,7 +42,8 @@ class IsaCampaignTest {
         assertThat(finding.get("program").size()).isBetween(1, 3);
         String program = finding.get("case").asText();
         Cli.run("diff", "--kernel", program, "--memory", "16M").expectExit(0);
-        Cli.run("diff", "--kernel", program, "--memory", "16M", "--inject", "pte@0").expectExit(1);
+        Cli.run("diff", "--kernel", program, "--memory", "16M", "--inject", "pte@0")
+                .expectExit(1);
     }
 
     @Test
