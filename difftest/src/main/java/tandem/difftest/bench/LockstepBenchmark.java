@@ -18,7 +18,9 @@ import tandem.difftest.qemu.QemuProcess;
 import tandem.difftest.qemu.TracedQemu;
 import tandem.difftest.verdict.UndecidedException;
 
-/** The rate of {@code diff} beside the plugin's limit, QEMU's text log and {@code check}; and whether its memory grows. */
+/**
+ * The rate of {@code diff} beside the plugin's limit, QEMU's text log and {@code check}; and whether its memory grows.
+ */
 final class LockstepBenchmark implements Benchmark {
     private static final String RATE = "instructions/s";
     private static final Duration LOGGING_TIME = Duration.ofSeconds(3);

@@ -61,7 +61,10 @@ public final class Monitor {
         return (int) (cause & (CODES - 1)) + (cause < 0 ? CODES : 0);
     }
 
-    /** A {@link #farewell} or a hang, once there is one. Call it about every million instructions, and when the harts idle. */
+    /**
+     * A {@link #farewell} or a hang, once there is one. Call it about every million instructions, and when the harts
+     * idle.
+     */
     public Optional<Ending> poll() {
         return farewell().or(() -> hangs.poll().map(reason -> panics.explain(undecided(reason))));
     }

@@ -12,7 +12,10 @@ import tandem.emulator.isa.Register;
 
 /** A copy of one hart's state, with registers and CSRs by name. */
 public record HartState(Backtrace backtrace, Map<String, Long> registers, Map<String, Long> csrs) {
-    /** Counters are left out, since they are inputs, and so are unused PMP entries and a floating-point unit that is off. */
+    /**
+     * Counters are left out, since they are inputs, and so are unused PMP entries and a floating-point unit that is
+     * off.
+     */
     public static HartState of(Hart hart, Locator locator) {
         Map<String, Long> registers = new LinkedHashMap<>();
         for (int number = 0; number < State.registerCount(hart); number++) {

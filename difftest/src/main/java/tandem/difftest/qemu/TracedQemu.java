@@ -122,7 +122,9 @@ public final class TracedQemu implements AutoCloseable {
         }
     }
 
-    /** For measuring the plugin alone: it goes on writing, with no reader and no holds, and the console is the caller's. */
+    /**
+     * For measuring the plugin alone: it goes on writing, with no reader and no holds, and the console is the caller's.
+     */
     public PlainQemu abandon() {
         ring.abandon();
         return new PlainQemu(process, console);

@@ -16,7 +16,9 @@ final class Tlb {
     /** Privilege and status, in tag bits that no page uses: an entry serves only the mode that filled it. */
     private long context;
 
-    /** The first slots to be filled since the last flush. A kernel's visit fills so few that it pays to clear only them. */
+    /**
+     * The first slots to be filled since the last flush. A kernel's visit fills so few that it pays to clear only them.
+     */
     private final int[] filled = new int[ENTRIES / 8];
 
     private int fills;

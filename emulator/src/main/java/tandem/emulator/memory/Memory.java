@@ -77,8 +77,8 @@ public final class Memory implements PhysicalMemory, Stateful {
     }
 
     /**
-     * Writes to a page that has no guarded code, and was marked dirty since the last snapshot or restore. A TLB entry is
-     * such a promise.
+     * Writes to a page that has no guarded code, and was marked dirty since the last snapshot or restore. A TLB entry
+     * is such a promise.
      */
     public void writeMarked(long address, int size, long value) {
         Bytes.set(data, offset(address), size, value);

@@ -40,8 +40,8 @@ public final class Translator implements Accelerator {
     }
 
     /**
-     * Starts afresh. A region goes only where the interpreter has gone since, so that it adds nothing to a coverage that
-     * began then.
+     * Starts afresh. A region goes only where the interpreter has gone since, so that it adds nothing to a coverage
+     * that began then.
      */
     public void forget() {
         Arrays.fill(entries, null);

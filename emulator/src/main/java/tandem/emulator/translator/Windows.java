@@ -11,8 +11,8 @@ import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Register;
 
 /**
- * Sorts the accesses of a block into windows: those whose addresses differ by small constants, like the slots of a stack
- * frame. A window is looked up in the TLB once, by its first access.
+ * Sorts the accesses of a block into windows: those whose addresses differ by small constants, like the slots of a
+ * stack frame. A window is looked up in the TLB once, by its first access.
  */
 final class Windows {
     private static final int WIDEST = 512;
