@@ -1,10 +1,7 @@
 package tandem.difftest.qemu;
 
-import static java.nio.file.StandardOpenOption.CREATE_NEW;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.WRITE;
-
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
@@ -20,7 +17,10 @@ final class SharedFile implements AutoCloseable {
     private static final int WRITTEN_AT_ONCE = 1 << 16;
 
     private final Scratch folder;
-    private final FileChannel file;
+    
+    /** A channel would refuse to be emptied by a thread that has been interrupted, as the fuzzer's are at its end. */
+    private final RandomAccessFile file;
+
     private final ByteBuffer bytes;
 
     /** In memory if there is room, and otherwise with the other temporary files. */
@@ -46,15 +46,16 @@ final class SharedFile implements AutoCloseable {
 
     private SharedFile(Scratch folder, int size) throws IOException {
         this.folder = folder;
-        FileChannel opened = null;
+        RandomAccessFile opened = null;
         try {
-            opened = FileChannel.open(path(), CREATE_NEW, READ, WRITE);
+            opened = new RandomAccessFile(path().toFile(), "rw");
+            FileChannel channel = opened.getChannel();
             // A hole that finds no room later would be a SIGBUS in mid-run.
             ByteBuffer zeros = ByteBuffer.allocateDirect(WRITTEN_AT_ONCE);
             for (int written = 0; written < size; ) {
-                written += opened.write(zeros.clear().limit(Math.min(WRITTEN_AT_ONCE, size - written)), written);
+                written += channel.write(zeros.clear().limit(Math.min(WRITTEN_AT_ONCE, size - written)), written);
             }
-            this.bytes = opened.map(FileChannel.MapMode.READ_WRITE, 0, size).order(ByteOrder.LITTLE_ENDIAN);
+            this.bytes = channel.map(FileChannel.MapMode.READ_WRITE, 0, size).order(ByteOrder.LITTLE_ENDIAN);
         } catch (IOException e) {
             folder.close();
             if (opened != null) {
@@ -83,7 +84,7 @@ final class SharedFile implements AutoCloseable {
     public void close() {
         try (folder;
                 file) {
-            file.truncate(0);
+            file.setLength(0);
         } catch (IOException e) {
             throw UserFiles.failure(path(), "cannot release the memory shared with QEMU", e);
         }
