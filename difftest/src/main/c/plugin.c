@@ -36,7 +36,8 @@ static void instrument(uint64_t id, struct qemu_block *block) {
     qemu_plugin_register_vcpu_insn_exec_cb(theirs, tracer_callback_for(ours),
                                            CALLBACK_READS_REGISTERS, (void *)ours);
     // Asked of every instruction, so that an access which the decoder does not expect shows too.
-    qemu_plugin_register_vcpu_mem_cb(theirs, access_done, CALLBACK_READS_NOTHING,
+    // A store may end in a hold, which reads the registers.
+    qemu_plugin_register_vcpu_mem_cb(theirs, access_done, ours->rd ? CALLBACK_READS_NOTHING : CALLBACK_READS_REGISTERS,
                                      LOADS_AND_STORES, NULL);
   }
 }

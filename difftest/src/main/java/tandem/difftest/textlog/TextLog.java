@@ -76,7 +76,7 @@ public final class TextLog {
         String problem = lines.number() == 0 && !lines.isCutShort()
                 ? "the file is empty"
                 : "this is not a recording, nor a log with the records that QEMU writes"
-                + " for -d cpu, or Spike for --log-commits";
+                        + " for -d cpu, or Spike for --log-commits";
         throw new BadInputException(name + ": " + problem + ".\n" + Recipe.of(board));
     }
 

@@ -144,7 +144,7 @@ final class Arithmetic {
         // A number is tiny if it is still below the normal range once rounded with an unbounded exponent.
         long carry = rounding.shorten(significand, dropped, negative) >>> (format.fractionBits + 1);
         boolean tiny = biased + carry < 1;
-        if (biased + carry > 2 * format.bias) {
+        if (biased + carry > 2L * format.bias) {
             flags |= Flag.OVERFLOW | Flag.INEXACT;
             return format.withSign(rounding.truncates(negative) ? format.infinity - 1 : format.infinity, negative);
         } else if (biased < 1) {

@@ -159,7 +159,7 @@ public final class Fpu {
     }
 
     public long fromWord(long a) {
-        return fromLong((int) a);
+        return fromLong(a << Integer.SIZE >> Integer.SIZE);
     }
 
     public long fromUnsignedWord(long a) {

@@ -19,7 +19,6 @@ final class Effects {
     private static final Type BYTES = Type.getType(Bytes.class);
     private static final Type OBSERVER = Type.getType(Accelerator.Observer.class);
     private static final Type FUNCTION = Type.getType(LongBinaryOperator.class);
-    private static final Type LONG = Type.LONG_TYPE;
 
     private static final Method APPLY = Method.getMethod("long applyAsLong(long, long)");
     private static final Method SIGN_EXTEND = Method.getMethod("long signExtend(long, int)");

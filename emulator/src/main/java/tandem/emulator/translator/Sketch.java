@@ -90,10 +90,10 @@ final class Sketch {
             }
             boolean returns = i.kind() == Kind.JUMP_REGISTER && i.rd() == 0 && i.rs1() == Register.RA;
             Site caller = site.caller;
-            if (returns && (caller == null || caller.pc != next)) {
-                return false;
-            } else if (returns) {
+            if (returns && caller != null && caller.pc == next) {
                 site = caller;
+            } else if (returns) {
+                return false;
             } else {
                 boolean calls = (i.kind() == Kind.JUMP || i.kind() == Kind.JUMP_REGISTER) && i.rd() == Register.RA;
                 site = new Site(next, calls ? new Site(pc + i.length(), caller) : caller);

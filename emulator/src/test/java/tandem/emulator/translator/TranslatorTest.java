@@ -182,8 +182,7 @@ class TranslatorTest {
 
     @Test
     void codeThatIsRestoredUnderARegionIsSeen() {
-        Bench bench = Bench.of(
-                "li s1, 100000; jal zero, loop; .balign 256; loop: addi a0, a0, 1;"
+        Bench bench = Bench.of("li s1, 100000; jal zero, loop; .balign 256; loop: addi a0, a0, 1;"
                 + " addi s1, s1, -1; bne s1, zero, loop");
         bench.machine.use(Engine.TRANSLATOR, 2);
         Machine.Snapshot before = bench.machine.snapshot();

@@ -131,11 +131,10 @@ final class Privileged {
 
     /** Leaves machine mode with no PMP rule. */
     static Arbitrary<Snippet> withoutRules() {
-        return Arbitraries.just(Snippet.of(
-                "enter machine; csrrw a0, pmpcfg0, zero; csrrw a1, pmpcfg2, zero; li"
+        return Arbitraries.just(Snippet.of("enter machine; csrrw a0, pmpcfg0, zero; csrrw a1, pmpcfg2, zero; li"
                 + " t3, 0x1800; csrrc zero, mstatus, t3;"
-                        + " csrrs t3, pmpcfg0, zero; csrrs t4, pmpcfg2, zero; or t3, t3, t4; li s10, back@;"
-                        + " bne t3, zero, back@; mret; back@: csrrw zero, pmpcfg0, a0; csrrw zero, pmpcfg2, a1"));
+                + " csrrs t3, pmpcfg0, zero; csrrs t4, pmpcfg2, zero; or t3, t3, t4; li s10, back@;"
+                + " bne t3, zero, back@; mret; back@: csrrw zero, pmpcfg0, a0; csrrw zero, pmpcfg2, a1"));
     }
 
     static Arbitrary<Snippet> interrupt() {

@@ -129,7 +129,7 @@ final class Protection {
                     byte[] code = Assembler.assemble(0, "addi a0, a0, %d; jalr zero, 0(s10)".formatted(addend));
                     return Snippet.of(
                                     "enter machine; li t3, %s; li t4, %s; sd t4, 0(t3); fence.i;"
-                                    + " enter %s; li t3, %s; jalr zero, 0(t3)",
+                                            + " enter %s; li t3, %s; jalr zero, 0(t3)",
                                     Arena.START + at,
                                     ByteBuffer.wrap(code)
                                             .order(ByteOrder.LITTLE_ENDIAN)
