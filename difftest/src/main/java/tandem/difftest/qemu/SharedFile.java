@@ -17,7 +17,7 @@ final class SharedFile implements AutoCloseable {
     private static final int WRITTEN_AT_ONCE = 1 << 16;
 
     private final Scratch folder;
-    
+
     /** A channel would refuse to be emptied by a thread that has been interrupted, as the fuzzer's are at its end. */
     private final RandomAccessFile file;
 
