@@ -19,8 +19,7 @@ struct shared *shared;
 uint64_t *channel_cursor;
 uint64_t begun;
 
-static uint64_t *slot;
-static uint64_t *slot_limit;
+static _Alignas(64) uint64_t slot[SLOT_WORDS];
 static uint64_t holds;
 
 void give_up(const char *what, const char *detail) {
@@ -47,25 +46,22 @@ static void back_off(unsigned attempt) {
     usleep(SLEEP_MICROSECONDS);
 }
 
-static void begin_slot(void) {
+// The ring's cache lines belong to the JVM's core. Taking them over a record at a time would stall
+// every instruction, so a slot is filled here and copied whole.
+static __attribute__((noinline)) void publish(void) {
   uint64_t number = shared->published;
   for (unsigned attempt = 0; number >= shared->consumed + SLOTS; attempt++)
     back_off(attempt);
-  slot = shared->slots[number % SLOTS];
-  slot_limit = slot + SLOT_WORDS - LONGEST_RECORD;
-  channel_cursor = slot + 1;
-}
-
-static __attribute__((noinline)) void publish(void) {
   slot[0] = channel_cursor - slot;
+  memcpy(shared->slots[number % SLOTS], slot, slot[0] * sizeof *slot);
   shared->begun = begun;
   shared->published++;
-  begin_slot();
+  channel_cursor = slot + 1;
 }
 
 void channel_commit(uint64_t *end) {
   channel_cursor = end;
-  if (__builtin_expect(end > slot_limit, 0))
+  if (__builtin_expect(end > slot + SLOT_WORDS - LONGEST_RECORD, 0))
     publish();
 }
 
@@ -83,7 +79,7 @@ void channel_open(const char *path) {
   shared = map_file(path, PROT_READ | PROT_WRITE, &size);
   if (size != sizeof *shared)
     give_up(path, "the ring was made for another build of the plugin");
-  begin_slot();
+  channel_cursor = slot + 1;
   pthread_t watcher;
   if (pthread_create(&watcher, NULL, exit_with_parent, NULL) != 0)
     give_up("cannot start a thread", "out of resources");

@@ -9,9 +9,13 @@ launch() {
     echo "tandem: cannot find $java; install Java 17 or later (Debian and Ubuntu: default-jre-headless)" >&2
     exit 3
   fi
+  # A heap that starts small has a machine's RAM reuse that of the probe before it, and huge pages
+  # make it quicker to clear.
+  # With the TLB's refill inlined, its lookup would be too large to inline in translated code.
   # The JVM logs to standard output unless told otherwise, and that belongs to --json.
-  local options=(-XX:+UseSerialGC -Xmn32m -XX:-UsePerfData -Djava.io.tmpdir="${TMPDIR:-/tmp}"
-    -Xlog:disable '-Xlog:all=warning,cds*=off:stderr')
+  local options=(-XX:+UseSerialGC -Xms192m -Xmn32m -XX:-UsePerfData -XX:+UseTransparentHugePages -Djava.io.tmpdir="${TMPDIR:-/tmp}"
+    -XX:CompileCommand=quiet '-XX:CompileCommand=dontinline,tandem.emulator.hart.Port::refill'
+    -Xlog:disable '-Xlog:all=warning,cds*=off,pagesize*=off:stderr')
   if [[ ${TANDEM_CDS:-} != off ]]; then share_classes 2>/dev/null || true; fi
   if [[ -t 0 ]]; then options+=(-Dtandem.terminal.stdin=true); fi
   if [[ -t 2 ]]; then options+=(-Dtandem.terminal.stderr=true); fi
@@ -47,9 +51,14 @@ make_archive() {
   local draft=$folder/draft
   rm -f "$draft" "$stem"-*
   find "$folder" -name '*.jsa*' -mtime +30 -delete
-  if ! "$java" "${options[@]}" -XX:ArchiveClassesAtExit="$draft" -XX:+SuppressFatalErrorMessage \
-    -jar "$jar" run --memory 8M --json --timeout 30s </dev/null >/dev/null; then
+  # An archive that Java 17 writes at exit is no good: methods that were waiting for the compiler
+  # then are never compiled again.
+  if ! "$java" "${options[@]}" -XX:TieredStopAtLevel=1 -XX:DumpLoadedClassList="$draft.list" \
+    -cp "$jar" tandem.difftest.cli.Rehearsal </dev/null >/dev/null ||
+    ! "$java" "${options[@]}" -Xshare:dump -XX:SharedClassListFile="$draft.list" -XX:SharedArchiveFile="$draft" \
+      -XX:+SuppressFatalErrorMessage -cp "$jar" </dev/null >/dev/null; then
     rm -f "$draft"
   fi
+  rm -f "$draft.list"
   touch "$draft" && cksum <"$draft" >"$archive.sum" && mv "$draft" "$archive"
 }

@@ -41,8 +41,9 @@ import tandem.emulator.BadInputException;
             "2:bad usage or input",
             "3:undecided: QEMU missing or dead, time limit, a hang, a trace cut short",
             "4:run or diff: the kernel panicked"
-        },
-        subcommands = {
+        })
+public final class Main {
+    private static final List<Class<?>> COMMANDS = List.of(
             RunCommand.class,
             DiffCommand.class,
             CheckCommand.class,
@@ -52,9 +53,8 @@ import tandem.emulator.BadInputException;
             GradeCommand.class,
             BenchCommand.class,
             FuzzCommand.class,
-            DoctorCommand.class,
-        })
-public final class Main {
+            DoctorCommand.class);
+
     private final List<String> arguments;
     private final PrintWriter out;
     private final PrintWriter err;
@@ -91,7 +91,18 @@ public final class Main {
     /** The commands and their flags, to be read and not run. */
     static CommandLine commands() {
         PrintWriter nowhere = new PrintWriter(Writer.nullWriter());
-        return new CommandLine(new Main(List.of(), nowhere, nowhere));
+        return new Main(List.of(), nowhere, nowhere).commandLine();
+    }
+
+    /** Reading every command's flags would slow the start, so a command that is named is the only one added. */
+    private CommandLine commandLine() {
+        List<Class<?>> named = COMMANDS.stream()
+                .filter(command ->
+                        arguments.indexOf(command.getAnnotation(Command.class).name()) == 0)
+                .toList();
+        CommandLine line = new CommandLine(this);
+        (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
+        return line;
     }
 
     private static PrintWriter writer(FileDescriptor stream) {
@@ -102,7 +113,7 @@ public final class Main {
     public static int run(List<String> arguments, PrintWriter out, PrintWriter err) {
         Main main = new Main(arguments, out, err);
         try {
-            return new CommandLine(main)
+            return main.commandLine()
                     .setOut(out)
                     .setErr(err)
                     .setExpandAtFiles(false)

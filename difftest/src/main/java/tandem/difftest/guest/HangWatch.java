@@ -19,6 +19,7 @@ import tandem.emulator.machine.Machine;
 final class HangWatch {
     private static final long SAMPLE_NANOS = 1L << (19 + Clock.SHIFT);
     private static final int SPINNING_SAMPLES = 256;
+    private static final int TRAPPING_SAMPLES = 2;
     private static final int SAMPLES_BETWEEN_TICKS = 32;
     private static final int FEW_STATES = 24;
     private static final long PATIENCE_NANOS = 300_000_000_000L;
@@ -73,7 +74,7 @@ final class HangWatch {
     private boolean spins() {
         long state = 0;
         for (Hart hart : machine.harts()) {
-            if (++uninterrupted[hart.id()] > SAMPLES_BETWEEN_TICKS && !hart.isWaiting()) {
+            if ((++uninterrupted[hart.id()] > SAMPLES_BETWEEN_TICKS && !hart.isWaiting()) || cannotFetchHandler(hart)) {
                 state = fingerprint(hart);
                 states.add(state);
             }
@@ -81,7 +82,7 @@ final class HangWatch {
         if (state == 0 || states.size() > FEW_STATES * machine.harts().size()) {
             forgetSamples();
         }
-        return ++samples > SPINNING_SAMPLES;
+        return ++samples > (trapLoop().isPresent() ? TRAPPING_SAMPLES : SPINNING_SAMPLES);
     }
 
     private void forgetSamples() {
@@ -95,10 +96,13 @@ final class HangWatch {
         return (hart.pc() << 32 ^ Arrays.hashCode(registers)) | Long.MIN_VALUE;
     }
 
+    private static boolean cannotFetchHandler(Hart hart) {
+        return hart.lastTrap().isFetchFault() && hart.lastTrap().epc() == hart.pc();
+    }
+
     Optional<String> trapLoop() {
         return machine.harts().stream()
-                .filter(hart ->
-                        hart.lastTrap().isFetchFault() && hart.lastTrap().epc() == hart.pc())
+                .filter(HangWatch::cannotFetchHandler)
                 .map(hart -> "the kernel hangs: hart %d traps for ever, since fetching its handler at 0x%x raises %s"
                         .formatted(
                                 hart.id(),

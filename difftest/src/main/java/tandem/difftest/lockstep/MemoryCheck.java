@@ -70,10 +70,6 @@ final class MemoryCheck {
 
     @Nullable
     Finding checkpoint(Event.Checkpoint theirs) {
-        if (theirs.scope().isAllRam()) {
-            int offset = theirs.ram().bytes().mismatch(ram.bytes());
-            return offset < 0 ? null : word(ram.base() + offset, theirs.ram());
-        }
         for (long page : theirs.scope().pages(theirs.ram())) {
             int offset = theirs.ram().page(page).mismatch(ram.page(page));
             if (offset >= 0) {

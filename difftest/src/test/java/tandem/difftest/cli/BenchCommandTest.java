@@ -28,7 +28,11 @@ class BenchCommandTest {
                 .get("rows");
         assertThat(rows.findValuesAsText("beside"))
                 .contains("plain QEMU", "QEMU with the plugin, read by nobody", "QEMU writing its -d cpu log", "diff");
-        assertThat(rows).allMatch(row -> row.get("ratio").asDouble() > 0);
+        assertThat(rows)
+                .allMatch(row -> row.get("ratio").asDouble() > 0
+                        && row.get("ratio").asDouble()
+                                == row.get("value").asDouble()
+                                        / row.get("beside_value").asDouble());
     }
 
     @Test

@@ -168,15 +168,4 @@ class DiffCommandTest {
                 .contains("caught at instruction 100,0");
         assertThat(Cli.run("doctor", "--qemu", "/bin/true").expectExit(3).out()).contains("is not QEMU");
     }
-
-    @Test
-    void theBenchmarkPrintsRatios() {
-        JsonNode row = Cli.run("bench", "--only", "lockstep", "--qemu", Qemus.any(), "--cmd", "ls", "--json")
-                .expectExit(0)
-                .json()
-                .at("/rows/0");
-        assertThat(row.get("beside_value").asDouble()).isPositive();
-        assertThat(row.get("ratio").asDouble())
-                .isEqualTo(row.get("value").asDouble() / row.get("beside_value").asDouble());
-    }
 }

@@ -2,8 +2,14 @@ package tandem.difftest.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Shell;
 
 /** Types the README's commands into a shell, in a home whose xv6 is the bundled one. */
 class ReadmeIT {

@@ -3,7 +3,6 @@ package tandem.difftest.live;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
-import java.util.Random;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import tandem.difftest.report.TextReport;
@@ -11,19 +10,10 @@ import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.verdict.Ending;
 import tandem.difftest.verdict.Outcome;
-import tandem.emulator.isa.Behaviour;
-import tandem.emulator.isa.Disassembler;
-import tandem.emulator.isa.Format;
-import tandem.emulator.isa.Instruction;
-import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Register;
 
-/** Holds to each QEMU the parts of the machine that xv6 leaves alone, among them every trait of the profiles. */
+/** Holds to each QEMU some set cases that xv6 leaves alone. The ISA fuzzer has the random ones. */
 class InstructionSetTest {
-    private static final long[] VALUES = {
-        0, 1, -1, 31, 63, 0x7fffffffL, 0x80000000L, -0x80000000L, Long.MAX_VALUE, Long.MIN_VALUE, 0x123456789abcdef0L
-    };
     private static final String TO_SUPERVISOR =
             "li t0, 0x800; csrrw zero, mstatus, t0; li t0, lower; csrrw zero, mepc, t0; mret; lower:\n";
 
@@ -31,51 +21,6 @@ class InstructionSetTest {
         Outcome outcome = BareMetal.diff(qemu, body);
         assertThat(outcome.ending()).as(TextReport.of(outcome)).isEqualTo(new Ending.Finished());
         return outcome;
-    }
-
-    @ParameterizedTest
-    @MethodSource(Qemus.EACH)
-    void everyComputationAndAccessMatchesOnAwkwardValues(String qemu) {
-        Random random = new Random(1);
-        StringBuilder body = new StringBuilder();
-        for (Op op : Op.values()) {
-            for (int i = 0; i < 24; i++) {
-                body.append(sample(op, random, body.length()));
-            }
-        }
-        assertThat(passes(qemu, body.toString()).instructions()).isGreaterThan(20_000);
-    }
-
-    /** One use of an instruction, with random operands that keep it inside the data area. */
-    private static String sample(Op op, Random random, int serial) {
-        Instruction it = Instruction.decode(op.match() | (random.nextInt() & ~op.mask()));
-        boolean isAtomic = op.format() == Format.AMO || op.format() == Format.RESERVE;
-        boolean keepsClear = it.rd() < 26 && it.rs1() > 0 && it.rs1() < 26 && it.rs2() < 26;
-        if (it.op() != op
-                || !(keepsClear
-                        || (it.kind() == Behaviour.Kind.COMPUTE && it.rd() < 26 && it.rs1() == 0 && it.rs2() < 26))) {
-            return "";
-        }
-        String rs1 = Register.name(it.rs1());
-        String text = Disassembler.text(it.bits(), 0);
-        String operands = "li %s, %d; li %s, %d; ".formatted(Register.name(it.rs2()), pick(random), rs1, pick(random));
-        if (it.size() > 0) {
-            String address = "li %s, %d; ".formatted(rs1, 0x80101000L + (isAtomic ? 0 : random.nextInt(8)));
-            String reserve = it.kind() == Behaviour.Kind.STORE_CONDITIONAL ? "lr.d zero, (" + rs1 + "); " : "";
-            return operands + "li t6, 0x80101000; li t5, %d; sd t5, 0(t6); ".formatted(pick(random)) + address + reserve
-                    + text + "\n";
-        }
-        return switch (it.kind()) {
-            case COMPUTE, ADD_TO_PC -> operands + text + "\n";
-            case BRANCH ->
-                operands + text.replaceFirst("0x\\p{XDigit}+$", "over" + serial) + "; addi t6, t6, 1; over" + serial
-                        + ":\n";
-            default -> "";
-        };
-    }
-
-    private static long pick(Random random) {
-        return VALUES[random.nextInt(VALUES.length)];
     }
 
     @ParameterizedTest

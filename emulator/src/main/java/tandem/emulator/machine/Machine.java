@@ -102,7 +102,7 @@ public final class Machine {
         harts.forEach(hart -> hart.use(engine == Engine.TRANSLATOR ? translator : Accelerator.NONE));
     }
 
-    /** For tests, before {@link #cover}: the translator then takes code that has run {@code threshold} times. */
+    /** The translator then starts afresh, and takes code that has run {@code threshold} times. */
     public void use(Engine engine, int threshold) {
         translator = new Translator(threshold, code::isWatched);
         use(engine);

@@ -10,6 +10,7 @@ import tandem.emulator.hart.Accelerator;
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Bytes;
 
@@ -46,7 +47,7 @@ final class Effects {
         this.isObserved = isObserved;
     }
 
-    void enterPage(Plan.Node node, Label giveUp) {
+    void enterPage(Plan.Node node, Supplier<Label> giveUp) {
         if (isObserved) {
             code.loadLocal(frame.observer);
             code.push(Sv39.pageOf(node.pc()));
@@ -55,7 +56,7 @@ final class Effects {
     }
 
     /** An instruction that goes on to the next. */
-    void straight(Plan.Node node, Supplier<Windows.Place> place, Label giveUp) {
+    void straight(Plan.Node node, Supplier<Windows.Place> place, Supplier<Label> giveUp) {
         Instruction i = node.instruction();
         switch (i.kind()) {
             case COMPUTE -> {
@@ -73,6 +74,11 @@ final class Effects {
 
     /** Pushes the row's function of the instruction's operands. */
     void apply(Instruction i) {
+        // A third of all code moves a register or adds a constant, and a call for that would double a region's size.
+        if (i.op().means(Op.ADDI) || i.op().means(Op.LUI) || (i.op().means(Op.ADD) && i.rs1() == 0)) {
+            frame.push(i.rs1() | i.rs2(), i.immediate());
+            return;
+        }
         pushFunction(i);
         frame.push(i.rs1(), 0);
         frame.push(i.rs2(), i.kind() == Kind.BRANCH ? 0 : i.immediate());
@@ -84,7 +90,7 @@ final class Effects {
     }
 
     /** An instruction whose only effect, if any, is to put this into rd. */
-    void constant(Plan.Node node, long value, Label giveUp) {
+    void constant(Plan.Node node, long value, Supplier<Label> giveUp) {
         if (isObserved || node.instruction().rd() != 0) {
             code.push(value);
             finish(node, giveUp);
@@ -92,7 +98,7 @@ final class Effects {
     }
 
     /** Moves the value on the stack to rd. */
-    private void finish(Plan.Node node, Label giveUp) {
+    private void finish(Plan.Node node, Supplier<Label> giveUp) {
         if (isObserved) {
             beginReport(node, true);
             ask(COMPUTED, giveUp);
@@ -101,7 +107,7 @@ final class Effects {
         frame.pop(node.instruction().rd());
     }
 
-    private void load(Plan.Node node, Windows.Place place, Label giveUp) {
+    private void load(Plan.Node node, Windows.Place place, Supplier<Label> giveUp) {
         Instruction i = node.instruction();
         open(i, place, giveUp);
         read(i, place);
@@ -122,7 +128,7 @@ final class Effects {
         frame.pop(i.rd());
     }
 
-    private void store(Plan.Node node, Windows.Place place, Label giveUp) {
+    private void store(Plan.Node node, Windows.Place place, Supplier<Label> giveUp) {
         Instruction i = node.instruction();
         open(i, place, giveUp);
         if (isObserved) {
@@ -136,12 +142,12 @@ final class Effects {
         write(i, place, () -> frame.push(i.rs2(), 0));
     }
 
-    private void atomic(Instruction i, Windows.Place place, Label giveUp) {
+    private void atomic(Instruction i, Windows.Place place, Supplier<Label> giveUp) {
         open(i, place, giveUp);
         pushOffset(place);
         code.push(i.size() - 1);
         code.math(GeneratorAdapter.AND, Type.INT_TYPE);
-        code.ifZCmp(GeneratorAdapter.NE, giveUp);
+        code.ifZCmp(GeneratorAdapter.NE, giveUp.get());
         read(i, place);
         signExtend(i);
         code.storeLocal(frame.value);
@@ -156,7 +162,7 @@ final class Effects {
         frame.pop(i.rd());
     }
 
-    private void status(Plan.Node node, Label giveUp) {
+    private void status(Plan.Node node, Supplier<Label> giveUp) {
         Instruction i = node.instruction();
         code.loadArg(Frame.PORT);
         code.invokeVirtual(Frame.PORT_TYPE, STATUS);
@@ -168,14 +174,14 @@ final class Effects {
             frame.push(i.readsRs1() ? i.rs1() : 0, i.readsRs1() ? 0 : i.rs1());
             code.invokeInterface(FUNCTION, APPLY);
             code.invokeVirtual(Frame.PORT_TYPE, SET_STATUS);
-            code.ifZCmp(GeneratorAdapter.EQ, giveUp);
+            code.ifZCmp(GeneratorAdapter.EQ, giveUp.get());
             code.loadLocal(frame.value);
         }
         finish(node, giveUp);
     }
 
     /** Looks the window up, if this is its first access. */
-    private void open(Instruction i, Windows.Place place, Label giveUp) {
+    private void open(Instruction i, Windows.Place place, Supplier<Label> giveUp) {
         Windows.Window window = place.window();
         if (window.local < 0) {
             window.local = code.newLocal(Type.INT_TYPE);
@@ -185,7 +191,7 @@ final class Effects {
             code.invokeVirtual(Frame.PORT_TYPE, window.isWritten ? STORABLE : LOADABLE);
             code.dup();
             code.storeLocal(window.local);
-            code.ifZCmp(GeneratorAdapter.LT, giveUp);
+            code.ifZCmp(GeneratorAdapter.LT, giveUp.get());
         }
     }
 
@@ -243,8 +249,8 @@ final class Effects {
         code.invokeVirtual(Frame.PORT_TYPE, PHYSICAL);
     }
 
-    private void ask(Method question, Label giveUp) {
+    private void ask(Method question, Supplier<Label> giveUp) {
         code.invokeInterface(OBSERVER, question);
-        code.ifZCmp(GeneratorAdapter.EQ, giveUp);
+        code.ifZCmp(GeneratorAdapter.EQ, giveUp.get());
     }
 }

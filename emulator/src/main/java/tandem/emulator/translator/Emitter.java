@@ -5,6 +5,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.objectweb.asm.Label;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
@@ -31,7 +32,7 @@ final class Emitter {
         this.effects = new Effects(code, owner, frame, plan.isObserved());
     }
 
-    void emit() {
+    List<Exits.Exit> emit() {
         List<List<Integer>> runs = plan.blocks();
         runs.forEach(run -> blocks.put(run.get(0), new Label()));
         // Every loop has a way back to an earlier node. Between those, no instruction can run twice.
@@ -56,7 +57,7 @@ final class Emitter {
             }
             block(run, inNewPage);
         }
-        exits.emit();
+        return exits.emit();
     }
 
     private void block(List<Integer> run, Set<Integer> inNewPage) {
@@ -65,7 +66,8 @@ final class Emitter {
         int unrun = run.size();
         for (int index : run) {
             Plan.Node node = plan.nodes().get(index);
-            Label giveUp = exits.to(node.pc(), unrun--);
+            int refund = unrun--;
+            Supplier<Label> giveUp = () -> exits.to(node.pc(), refund);
             if (inNewPage.contains(index)) {
                 effects.enterPage(node, giveUp);
             }
@@ -94,7 +96,7 @@ final class Emitter {
     }
 
     /** The way that stays in the block comes last. */
-    private void branch(Plan.Node node, Label giveUp, int unrun) {
+    private void branch(Plan.Node node, Supplier<Label> giveUp, int unrun) {
         long target = node.pc() + node.instruction().immediate();
         boolean jumpsLast = node.onward() < 0;
         Label last = new Label();
@@ -106,39 +108,35 @@ final class Emitter {
         way(node, jumpsLast ? node.jump() : node.onward(), jumpsLast ? target : node.next(), giveUp, unrun);
     }
 
-    private void way(Plan.Node branch, int index, long pc, Label giveUp, int unrun) {
+    private void way(Plan.Node branch, int index, long pc, Supplier<Label> giveUp, int unrun) {
         if (index == Plan.UNSEEN) {
-            code.goTo(giveUp);
+            code.goTo(giveUp.get());
         } else {
             effects.constant(branch, 0, giveUp);
             goOn(index, pc, unrun);
         }
     }
 
-    private void jumpByRegister(Plan.Node node, Label giveUp, int unrun) {
+    private void jumpByRegister(Plan.Node node, Supplier<Label> giveUp, int unrun) {
         frame.push(node.instruction().rs1(), node.instruction().immediate());
         code.push(~1L);
         code.math(GeneratorAdapter.AND, Type.LONG_TYPE);
         code.storeLocal(frame.address);
-        Label expected = new Label();
         if (node.jump() >= 0) {
-            compareAddress(node.target(), expected);
-        }
-        // Coverage tells a jump to the next instruction from any other.
-        compareAddress(node.next(), giveUp);
-        effects.constant(node, node.next(), giveUp);
-        code.loadLocal(frame.address);
-        exits.leave(unrun);
-        if (node.jump() >= 0) {
-            code.mark(expected);
+            compareAddress(GeneratorAdapter.NE, node.target(), giveUp.get());
             effects.constant(node, node.next(), giveUp);
             goOn(node.jump(), node.target(), unrun);
+        } else {
+            // Coverage tells a jump to the next instruction from any other.
+            compareAddress(GeneratorAdapter.EQ, node.next(), giveUp.get());
+            effects.constant(node, node.next(), giveUp);
+            exits.leaveFor(frame.address, unrun);
         }
     }
 
-    private void compareAddress(long pc, Label equal) {
+    private void compareAddress(int relation, long pc, Label then) {
         code.loadLocal(frame.address);
         code.push(pc);
-        code.ifCmp(Type.LONG_TYPE, GeneratorAdapter.EQ, equal);
+        code.ifCmp(Type.LONG_TYPE, relation, then);
     }
 }

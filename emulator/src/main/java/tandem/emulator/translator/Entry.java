@@ -21,6 +21,9 @@ final class Entry {
     @Nullable
     Entry older;
 
+    /** The most instructions that the region has run at one go. */
+    long longestRun;
+
     private final Privilege privilege;
     private final boolean isObserved;
     private final Stretch[] stretches;

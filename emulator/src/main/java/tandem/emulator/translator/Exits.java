@@ -1,22 +1,28 @@
 package tandem.emulator.translator;
 
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import org.objectweb.asm.Label;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
+import org.objectweb.asm.commons.Method;
 
 /**
  * The ways out of a region, and its budget. A block pays for all its instructions as it begins, and a way out refunds
- * those that did not run.
+ * those that did not run. To keep the method small, the code has only the number of each way, and a table has the rest.
  */
 final class Exits {
+    private static final Method LEAVE =
+            new Method("leave", Type.LONG_TYPE, new Type[] {Frame.PORT_TYPE, Type.LONG_TYPE, Type.INT_TYPE});
+
     private final GeneratorAdapter code;
     private final Frame frame;
     private final Map<Exit, Label> labels = new LinkedHashMap<>();
-    private final Label end = new Label();
 
-    private record Exit(long pc, int refund) {}
+    /** A way out. Without a pc, the code has set the port's. */
+    record Exit(OptionalLong pc, int refund) {}
 
     Exits(GeneratorAdapter code, Frame frame) {
         this.code = code;
@@ -24,23 +30,26 @@ final class Exits {
     }
 
     Label to(long pc, int refund) {
-        return labels.computeIfAbsent(new Exit(pc, refund), key -> new Label());
+        return label(new Exit(OptionalLong.of(pc), refund));
     }
 
-    /** Leaves for the pc on the stack. */
-    void leave(int refund) {
-        code.storeLocal(frame.exitPc);
-        pay(-refund);
-        code.goTo(end);
+    private Label label(Exit exit) {
+        return labels.computeIfAbsent(exit, key -> new Label());
+    }
+
+    /** Leaves for the pc in this local. */
+    void leaveFor(int local, int refund) {
+        code.loadArg(Frame.PORT);
+        code.loadLocal(local);
+        code.putField(Frame.PORT_TYPE, "pc", Type.LONG_TYPE);
+        code.goTo(label(new Exit(OptionalLong.empty(), refund)));
     }
 
     void pay(long amount) {
-        if (amount != 0) {
-            code.loadArg(Frame.BUDGET);
-            code.push(amount);
-            code.math(GeneratorAdapter.SUB, Type.LONG_TYPE);
-            code.storeArg(Frame.BUDGET);
-        }
+        code.loadArg(Frame.BUDGET);
+        code.push(amount);
+        code.math(GeneratorAdapter.SUB, Type.LONG_TYPE);
+        code.storeArg(Frame.BUDGET);
     }
 
     /** Leaves for {@code pc} unless the budget has that much. */
@@ -50,14 +59,24 @@ final class Exits {
         code.ifCmp(Type.LONG_TYPE, GeneratorAdapter.LT, to(pc, 0));
     }
 
-    /** Writes them all, and the end of the method. */
-    void emit() {
-        labels.forEach((exit, label) -> {
+    /** Writes them all, and the end of the method. Gives the table. */
+    List<Exit> emit() {
+        Label end = new Label();
+        int number = 0;
+        for (Label label : labels.values()) {
             code.mark(label);
-            code.push(exit.pc);
-            leave(exit.refund);
-        });
+            code.push(number++);
+            code.goTo(end);
+        }
         code.mark(end);
-        frame.leave();
+        int way = code.newLocal(Type.INT_TYPE);
+        code.storeLocal(way);
+        frame.storeRegisters();
+        code.loadThis();
+        code.loadArgs();
+        code.loadLocal(way);
+        code.invokeVirtual(Type.getType(Generated.class), LEAVE);
+        code.returnValue();
+        return List.copyOf(labels.keySet());
     }
 }

@@ -23,7 +23,6 @@ final class Frame {
     final int address;
     final int value;
     final int result;
-    final int exitPc;
 
     private final GeneratorAdapter code;
     private final int x;
@@ -39,7 +38,6 @@ final class Frame {
         this.address = code.newLocal(Type.LONG_TYPE);
         this.result = code.newLocal(Type.LONG_TYPE);
         this.value = code.newLocal(Type.LONG_TYPE);
-        this.exitPc = code.newLocal(Type.LONG_TYPE);
         for (Plan.Node node : plan.nodes()) {
             Instruction instruction = node.instruction();
             IntStream.of(instruction.rd(), instruction.rs1(), instruction.rs2())
@@ -88,18 +86,13 @@ final class Frame {
         }
     }
 
-    /** Writes the method's end, which puts the registers and {@link #exitPc} back. */
-    void leave() {
+    /** Puts back the registers that may have changed. */
+    void storeRegisters() {
         for (int number : written) {
             code.loadLocal(x);
             code.push(number);
             push(number, 0);
             code.arrayStore(Type.LONG_TYPE);
         }
-        code.loadArg(PORT);
-        code.loadLocal(exitPc);
-        code.putField(PORT_TYPE, "pc", Type.LONG_TYPE);
-        code.loadArg(BUDGET);
-        code.returnValue();
     }
 }

@@ -2,12 +2,12 @@ package tandem.emulator.translator;
 
 import java.lang.invoke.MethodHandles;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.LongBinaryOperator;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
-import org.objectweb.asm.commons.CodeSizeEvaluator;
 import org.objectweb.asm.commons.GeneratorAdapter;
 import org.objectweb.asm.commons.Method;
 import tandem.emulator.isa.Behaviour;
@@ -21,10 +21,10 @@ import tandem.emulator.isa.Op;
 final class Regions {
     private static final int KEPT = 2048;
 
-    /** HotSpot compiles no method of over 8,000 bytes. Some constants take a byte more than is counted. */
-    private static final int LARGEST_METHOD = 7800;
+    /** HotSpot compiles no method with more bytes than this. */
+    private static final int LARGEST_METHOD = 8000;
 
-    private static final Type BASE = Type.getType(Region.class);
+    private static final Type BASE = Type.getType(Generated.class);
     private static final Type GENERATED = Type.getObjectType(BASE.getInternalName() + "Code");
     private static final Type OP = Type.getType(Op.class);
     private static final Type BEHAVIOUR = Type.getType(Behaviour.class);
@@ -54,19 +54,21 @@ final class Regions {
         constructor.returnValue();
         constructor.endMethod();
 
-        CodeSizeEvaluator size =
-                new CodeSizeEvaluator(writer.visitMethod(0, RUN.getName(), RUN.getDescriptor(), null, null));
-        GeneratorAdapter run = new GeneratorAdapter(0, RUN, size);
-        new Emitter(run, GENERATED, plan).emit();
+        GeneratorAdapter run = new GeneratorAdapter(0, RUN, null, null, writer);
+        List<Exits.Exit> exits = new Emitter(run, GENERATED, plan).emit();
+        int size = run.mark().getOffset();
         run.endMethod();
-        if (size.getMinSize() > LARGEST_METHOD) {
-            return define(plan.limitedTo(plan.nodes().size() * 9 / 10 * LARGEST_METHOD / size.getMinSize()));
+        if (size > LARGEST_METHOD) {
+            return define(plan.limitedTo(plan.nodes().size() * 9 / 10 * LARGEST_METHOD / size));
         }
         try {
             Class<?> made = MethodHandles.lookup()
                     .defineHiddenClass(writer.toByteArray(), true)
                     .lookupClass();
-            return made.asSubclass(Region.class).getDeclaredConstructor().newInstance();
+            Generated region =
+                    made.asSubclass(Generated.class).getDeclaredConstructor().newInstance();
+            region.setExits(exits);
+            return region;
         } catch (ReflectiveOperationException e) {
             throw new IllegalStateException(
                     "cannot load the code for " + Hex.of(plan.nodes().get(0).pc()), e);

@@ -22,7 +22,10 @@ final class Sketch {
     private static final int DEEPEST_CALL = 6;
 
     /** HotSpot does not compile a method that many more would make. */
-    private static final int MOST_NODES = 400;
+    private static final int MOST_NODES = 500;
+
+    /** Nor does it inline an observer much more often than this. */
+    private static final int MOST_OBSERVED_NODES = 60;
 
     private final Site entry;
     private final Privilege privilege;
@@ -112,7 +115,9 @@ final class Sketch {
     }
 
     private boolean admits(long pc, Instruction i, long next) {
-        boolean fits = seen.size() < MOST_NODES && Sv39.pageOf(pc) == Sv39.pageOf(pc + i.length() - 1);
+        boolean fits = seen.size() < (isObserved ? MOST_OBSERVED_NODES : MOST_NODES)
+                && pc % 2 == 0
+                && Sv39.pageOf(pc) == Sv39.pageOf(pc + i.length() - 1);
         return fits
                 && !isBarred.test(pc)
                 && switch (i.kind()) {

@@ -13,14 +13,15 @@ import tandem.emulator.hart.Port;
  */
 public final class Translator implements Accelerator {
     /** Compiling a region costs HotSpot about as much as interpreting it this many times. */
-    public static final int USUAL_THRESHOLD = Integer.getInteger("th", 40_000);
+    public static final int USUAL_THRESHOLD = 40_000;
 
     /** A visit by a loop counts for more, so that the loop is translated, with its calls, before they are singly. */
-    private static final int LOOP_WEIGHT = Integer.getInteger("lw", 8);
+    private static final int LOOP_WEIGHT = 8;
 
     /** A sweep needs no compiling, and so pays at once. */
     private static final int SWEEP_THRESHOLD = 64 * LOOP_WEIGHT;
 
+    private static final int LONG_RUN = 1000;
     private static final int SLOTS = 1 << 14;
 
     /** Programs share addresses, so a slot keeps several regions. */
@@ -69,6 +70,7 @@ public final class Translator implements Accelerator {
             }
             long before = left;
             left = entry.region.run(port, left);
+            entry.longestRun = Math.max(entry.longestRun, before - left);
             port.hasLooped = false;
             if (left == before) {
                 break;
@@ -96,7 +98,7 @@ public final class Translator implements Accelerator {
         if (sweep.isPresent()) {
             add(slot, sweep);
         } else if (heat[slot] == threshold && (sketch == null || !sketch.isFor(port))) {
-            sketches[slot] = new Sketch(port, pc -> isWatched.test(pc) || isSweep(pc));
+            sketches[slot] = new Sketch(port, pc -> isWatched.test(pc) || standsAlone(pc));
         } else if (sketch != null && sketch.isFor(port) && !sketch.isReady()) {
             port.student = sketch.visit();
         } else if (sketch != null && sketch.isFor(port)) {
@@ -111,9 +113,10 @@ public final class Translator implements Accelerator {
                 .flatMap(sweep -> Entry.of(port, sweep.nodes, () -> sweep));
     }
 
-    private boolean isSweep(long pc) {
+    /** A region that runs long gains nothing from being part of another, and is compiled better by itself. */
+    private boolean standsAlone(long pc) {
         Entry entry = entries[slot(pc)];
-        return entry != null && entry.pc == pc && entry.region instanceof Sweep;
+        return entry != null && entry.pc == pc && (entry.region instanceof Sweep || entry.longestRun > LONG_RUN);
     }
 
     private void add(int slot, Optional<Entry> made) {

@@ -14,6 +14,7 @@ import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Status;
+import tandem.emulator.machine.Board;
 
 class TrapTest {
     @Test
@@ -39,7 +40,10 @@ class TrapTest {
         long bits = ByteBuffer.wrap(Assembler.assemble(0, statement))
                 .order(ByteOrder.LITTLE_ENDIAN)
                 .getInt();
-        Bench.run(Bench.enter(Privilege.USER) + statement).expectTrap(Cause.ILLEGAL_INSTRUCTION, bits & 0xffffffffL);
+        // In QEMU 10.0 the tval of this mret is stale.
+        new Bench(Board.DEFAULT.withProfile(Profile.QEMU_7_2), new byte[0], Bench.enter(Privilege.USER) + statement)
+                .run()
+                .expectTrap(Cause.ILLEGAL_INSTRUCTION, bits & 0xffffffffL);
     }
 
     @Test

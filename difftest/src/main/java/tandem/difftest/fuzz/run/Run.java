@@ -19,10 +19,6 @@ public record Run(Program program, End end, List<Violation> violations, long ins
         SLOW
     }
 
-    public boolean isClean() {
-        return end == End.FINISHED && violations.isEmpty();
-    }
-
     public boolean shows(Violation wanted) {
         return violations.stream()
                 .anyMatch(seen -> seen.isLike(wanted)
