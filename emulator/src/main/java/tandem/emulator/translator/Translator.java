@@ -98,7 +98,8 @@ public final class Translator implements Accelerator {
         if (sweep.isPresent()) {
             add(slot, sweep);
         } else if (heat[slot] == threshold && (sketch == null || !sketch.isFor(port))) {
-            sketches[slot] = new Sketch(port, pc -> isWatched.test(pc) || standsAlone(pc));
+            long start = port.pc;
+            sketches[slot] = new Sketch(port, pc -> isWatched.test(pc) || (pc != start && standsAlone(pc)));
         } else if (sketch != null && sketch.isFor(port) && !sketch.isReady()) {
             port.student = sketch.visit();
         } else if (sketch != null && sketch.isFor(port)) {
