@@ -121,7 +121,7 @@ class ArchiveIT {
         String listing = "TANDEM_JAVA_OPTIONS=-Xlog:class+load";
         Cli shared =
                 Shell.run(AS_A_USER, home, top.resolve("tools"), listing, installed.resolve("bin/tandem"), "--version");
-        assertThat(shared.expectExit(0).out()).contains("shared objects file (top)");
+        assertThat(shared.expectExit(0).out()).contains("tandem.difftest.cli.Main source: shared objects file");
 
         for (Path archive : cached(".jsa")) {
             byte[] start = Arrays.copyOf(Files.readAllBytes(archive), 1 << 16);
