@@ -30,6 +30,7 @@ import tandem.emulator.memory.PageWalk;
 /** Replays a run up to its divergence, to see which instruction last wrote each thing that is involved in it. */
 final class Provenance {
     private static final long STRIDE = 1 << 20;
+    private static final int WIDENING = 8;
     private static final Pattern RAM_FIELD = Pattern.compile("RAM at 0x(\\p{XDigit}+)");
 
     private final Divergence divergence;
@@ -48,16 +49,17 @@ final class Provenance {
         commit.copyFrom(hart.commit());
     }
 
-    /** Most origins are recent, so the whole run is watched only if its last stretch does not hold them all. */
+    /** Most origins are recent, and watching is slow, so a stretch is watched only if a shorter one lacks some. */
     List<Origin> trace(Supplier<Replay> replays, Supervisor supervisor) {
         // Where the pc differs, the instruction before is the one that chose it.
         long end = divergence.index() - (divergence.difference().field().equals("pc") && ran ? 1 : 0);
-        List<Origin> recent = watch(replays.get(), Math.max(0, end - STRIDE), end, supervisor);
-        return end <= STRIDE
-                        || recent.stream()
-                                .allMatch(origin -> origin.instruction().isPresent())
-                ? recent
-                : watch(replays.get(), 0, end, supervisor);
+        for (long stretch = WIDENING * STRIDE; ; stretch *= WIDENING) {
+            List<Origin> origins = watch(replays.get(), Math.max(0, end - stretch), end, supervisor);
+            if (end <= stretch
+                    || origins.stream().allMatch(origin -> origin.instruction().isPresent())) {
+                return origins;
+            }
+        }
     }
 
     private List<Origin> watch(Replay replay, long start, long end, Supervisor supervisor) {

@@ -358,8 +358,12 @@ final class ProcessModel {
     }
 
     private void fail(Symptom symptom, String sentence, String check) {
-        String subject =
-                symptom == Symptom.FULL_COUNT ? "" : operation.kind().family().toString();
+        String subject = switch (symptom) {
+            case FULL_COUNT -> "";
+            // A wrong sbrk is the same fault when it is one of those that use up memory.
+            case WRONG_BREAK, TRUNCATED_BREAK, SBRK_REFUSED -> Kind.Family.BREAK.toString();
+            default -> operation.kind().family().toString();
+        };
         oracle.report(violation(symptom, subject, sentence, check));
     }
 
