@@ -37,17 +37,18 @@ OBJECTS := $(OUT)/objects
 objects_in = $(patsubst %,$(OBJECTS)/%.o,$(sort $(wildcard $(1:%=%/*.c) $(1:%=%/*.S))))
 
 SHARED_HEADERS := $(wildcard abi/*.h lib/*.h)
-KERNEL_HEADERS := $(wildcard kernel/*.h kernel/*/*.h)
+KERNEL_HEADERS := $(wildcard kernel/*.h kernel/drivers/*.h kernel/fs/*.h)
 USER_HEADERS := $(wildcard user/*/*.h)
 
 KERNEL := $(OUT)/kernel/kernel
-KERNEL_OBJECTS := $(call objects_in,kernel kernel/drivers kernel/fs lib)
+KERNEL_OBJECTS := $(call objects_in,kernel $(patsubst %/,%,$(sort $(dir $(wildcard kernel/*/*.c)))) lib)
 USER_LIBRARY := $(call objects_in,user/lib lib)
 TEST_LIBRARY := $(call objects_in,user/testing)
 
 UTILITIES := $(basename $(notdir $(wildcard user/programs/*.c)))
 PROGRAMS := $(sort init sh lazytests usertests $(UTILITIES))
-DISK_FILES := user/README $(PROGRAMS:%=$(OUT)/disk/%)
+LAB_SUITES := cowtest mmaptest pgtbltest
+DISK_FILES := user/README $(PROGRAMS:%=$(OUT)/disk/%) $(LAB_SUITES:%=$(OUT)/disk/%)
 VARIANTS := $(patsubst variants/%.patch,$(OUT)/variants/%/kernel,$(wildcard variants/*.patch))
 
 MAKEFLAGS += --no-builtin-rules
@@ -61,7 +62,8 @@ all: $(KERNEL) $(OUT)/fs.img $(OUT)/variants/index
 clean:
 	rm -rf target
 
-# ---- Objects. Each depends on all the headers that it could include.
+# ---- Objects. Each depends on all the headers that it could include, but for those that a variant
+# adds: only the files that it patches can include them, so the rest need no second compilation.
 
 $(OBJECTS)/%.o: % $(SHARED_HEADERS) Makefile
 	@mkdir -p $(@D)
@@ -84,16 +86,25 @@ $(KERNEL): $(OBJECTS)/kernel/kernel.ld $(KERNEL_OBJECTS)
 	$(LINK)
 	mv $@.tmp $@
 
-# A variant starts as a copy of the sources and objects, with their times. So this Makefile, run on
-# the copy, compiles only what the patch has changed.
-$(OUT)/variants/%/kernel: variants/%.patch $(KERNEL)
+# A patch with the line "Builds on: BASE" applies to that variant, and any other to the kernel
+# itself. This is a NAME:BASE for each such line.
+LINEAGE := $(shell grep '^Builds on: ' /dev/null $(wildcard variants/*.patch) | \
+    sed 's|variants/\(.*\)\.patch:Builds on: |\1:|')
+base_of = $(patsubst $(1):%,$(OUT)/variants/%,$(filter $(1):%,$(LINEAGE)))
+
+# A variant starts as a copy of its base's sources and objects, with their times. So this Makefile,
+# run on the copy, compiles only what the patch has changed, and the new files in variants/NAME/.
+.SECONDEXPANSION:
+$(OUT)/variants/%/kernel: variants/%.patch $$(wildcard variants/$$*/*) $(KERNEL) \
+                          $$(addsuffix /kernel,$$(call base_of,$$*))
 	rm -rf $(@D)
 	mkdir -p $(@D)/source $(@D)/objects
-	cp -pR Makefile abi kernel lib $(@D)/source
-	cp -pR $(OBJECTS)/kernel $(OBJECTS)/lib $(@D)/objects
-	patch --silent --force --fuzz=0 -p1 -d $(@D)/source < $<
+	cp -pR $(addprefix $(addsuffix /source/,$(call base_of,$*)),Makefile abi kernel lib) $(@D)/source
+	cp -pR $(addprefix $(or $(call base_of,$*),$(OUT))/objects/,kernel lib) $(@D)/objects
+	$(if $(wildcard variants/$*/*),cp -pR variants/$* $(@D)/source/kernel)
+	patch --silent --force --fuzz=0 --no-backup-if-mismatch -p1 -d $(@D)/source < $<
 	$(MAKE) -C $(@D)/source TOOLPREFIX=$(TOOLPREFIX) OUT=.. KERNEL=../kernel ../kernel
-	rm -rf $(@D)/source $(@D)/objects
+	$(if $(filter %:$*,$(LINEAGE)),,rm -rf $(@D)/source $(@D)/objects)
 
 $(OUT)/variants/index: $(VARIANTS) variants
 	printf '%s\n' $(sort $(VARIANTS:$(OUT)/variants/%/kernel=%)) > $@
@@ -120,12 +131,18 @@ $(OUT)/user/lazytests: $(call objects_in,user/lazytests) $(TEST_LIBRARY) $(PROGR
 $(OUT)/user/usertests: $(call objects_in,user/usertests) $(TEST_LIBRARY) $(PROGRAM_BASE)
 	$(link_program)
 
+$(LAB_SUITES:%=$(OUT)/user/%): $(OUT)/user/%: $(OBJECTS)/user/labs/%.c.o $(TEST_LIBRARY) $(PROGRAM_BASE)
+	$(link_program)
+
 $(OUT)/user/init: $(OBJECTS)/user/init/init.ld $(call objects_in,user/init) $(USER_LIBRARY)
 	$(call link_program,$(ALLOW_RWX))
 
 $(OUT)/disk/%: $(OUT)/user/%
 	@mkdir -p $(@D)
-	$(TOOLPREFIX)strip -o $@ $<
+	$(TOOLPREFIX)strip $(STRIP_FLAGS) -o $@ $<
+
+# Each tree picks its own numbers for mmap and munmap, and Tandem reads them under those symbols.
+$(OUT)/disk/mmaptest: STRIP_FLAGS := --strip-debug
 
 # ---- The disk
 

@@ -1,4 +1,4 @@
-// The system calls. A program puts the number in a7 and the arguments in a0 to a2, executes ecall,
+// The system calls. A program puts the number in a7 and the arguments in a0 to a5, executes ecall,
 // and finds the result in a0. Every failure is -1.
 //
 // The kernel's dispatch table and the user library's stubs are both generated from this list.
@@ -26,3 +26,8 @@
     CALL(19, link)                 \
     CALL(20, mkdir)                \
     CALL(21, close)
+
+// Only the mmap variants have these. Any other kernel fails them, as it does every unknown call.
+#define FOR_EACH_MAPPING_CALL(CALL) \
+    CALL(22, mmap)                  \
+    CALL(23, munmap)

@@ -5,6 +5,7 @@
 #define PAGE_SIZE 4096
 
 // Physical memory is that of QEMU's virt board. The kernel maps all it uses at the same addresses.
+#define CLINT_DEADLINES 0x02004000 // mtimecmp, 8 bytes for each hart; used by machine mode alone
 #define PLIC_BASE 0x0c000000
 #define PLIC_SIZE 0x00400000
 #define UART_BASE 0x10000000

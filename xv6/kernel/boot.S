@@ -1,5 +1,5 @@
-// All that runs in machine mode. Every hart starts here, hands the whole machine to supervisor
-// mode, and goes on to kernel_main(hart number, end of RAM).
+// Every hart starts here, in machine mode. It hands the machine to supervisor mode, and goes on to
+// kernel_main(hart number, end of RAM, whether the hart has Sstc).
 #include "abi/memory_map.h"
 #include "kernel/riscv.h"
 
@@ -13,11 +13,11 @@ _entry:
     csrr a0, mhartid
     li t0, MAX_HARTS
     bgeu a0, t0, .Lpark
-    bnez a0, .Lleave_machine_mode
+    bnez a0, .Ltry_sstc
 
     // Hart 0 measures RAM without a device tree. It loads the last word of each MiB until a load
     // faults, and the trap is the way out of the loop.
-    la t0, .Lleave_machine_mode
+    la t0, .Ltry_sstc
     csrw mtvec, t0
     li a1, RAM_BASE
     li t1, RAM_PROBE_STEP
@@ -28,9 +28,22 @@ _entry:
     mv a1, t0
     bltu a1, t2, .Lprobe
 
+    // A trap is the way out here too. Some harts without Sstc have no menvcfg, and others let its
+    // bit be set, so only stimecmp itself can tell.
+    .balign 4
+.Ltry_sstc:
+    la t0, .Lleave_machine_mode
+    csrw mtvec, t0
+    li a2, 0
+    li t0, MENVCFG_STCE
+    csrs CSR_MENVCFG, t0
+    li t0, -1
+    csrw CSR_STIMECMP, t0
+    li a2, 1
+
     .balign 4
 .Lleave_machine_mode:
-    la t0, .Lpark
+    la t0, machine_timer_vector
     csrw mtvec, t0
 
     // One PMP region opens all 56 bits of physical address space. Page tables do the protecting.
@@ -39,13 +52,11 @@ _entry:
     li t0, PMPCFG_TOP_OF_RANGE | PMPCFG_RWX
     csrw pmpcfg0, t0
 
-    // Supervisor mode takes every trap, and has its own timer.
-    li t0, (1 << 16) - 1
+    // Supervisor mode takes every trap but its own calls to machine mode.
+    li t0, (1 << 16) - 1 - (1 << CAUSE_SUPERVISOR_ECALL)
     csrw medeleg, t0
     li t0, SIE_SOFTWARE | SIE_TIMER | SIE_EXTERNAL
     csrw mideleg, t0
-    li t0, MENVCFG_STCE
-    csrs CSR_MENVCFG, t0
     csrsi mcounteren, MCOUNTEREN_TIME
 
     // The hart keeps this stack for its scheduler loop.
@@ -65,7 +76,6 @@ _entry:
     csrw mepc, t0
     mret
 
-    .balign 4
 .Lpark:
     wfi
     j .Lpark

@@ -18,6 +18,8 @@ struct hart {
     struct context scheduler;
     int spinlocks_held;
     bool interrupts_were_on; // before the first of those locks
+    bool has_sstc;
+    uint64_t next_tick; // in units of `time`
 };
 
 static inline void hart_adopt(struct hart *hart, int number) {

@@ -25,10 +25,10 @@ static void set_up_machine(uint64_t ram_end) {
 }
 
 // Entered from boot.S, with paging and interrupts off. Only hart 0 knows where RAM ends.
-_Noreturn void kernel_main(int hart_number, uint64_t ram_end) {
+_Noreturn void kernel_main(int hart_number, uint64_t ram_end, bool has_sstc) {
     hart_adopt(&harts[hart_number], hart_number);
     trap_init_hart();
-    timer_schedule_tick();
+    timer_init_hart(has_sstc);
 
     if (hart_number == 0) {
         set_up_machine(ram_end);

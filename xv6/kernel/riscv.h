@@ -15,6 +15,10 @@
 #define SIE_SOFTWARE (1 << 1)
 #define SIE_TIMER (1 << 5)
 #define SIE_EXTERNAL (1 << 9)
+#define MIE_TIMER (1 << 7) // sip and mip have their bits where sie and mie do
+
+#define CAUSE_SUPERVISOR_ECALL 9
+#define ECALL_SIZE 4
 
 // By number, since older assemblers do not know their names.
 #define CSR_STIMECMP 0x14d
@@ -31,8 +35,6 @@
 #define CAUSE_USER_ECALL 8
 #define CAUSE_LOAD_PAGE_FAULT 13
 #define CAUSE_STORE_PAGE_FAULT 15
-
-#define ECALL_SIZE 4
 
 #define CSR_NAME(csr) #csr
 #define csr_write(csr, value) asm volatile("csrw " CSR_NAME(csr) ", %0" ::"r"(value) : "memory")

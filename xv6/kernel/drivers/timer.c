@@ -15,13 +15,31 @@ uint64_t timer_ticks(void) {
     return csr_read(time) / TICK;
 }
 
-void timer_schedule_tick(void) {
-    csr_write(CSR_STIMECMP, (timer_ticks() + 1) * TICK);
+void machine_timer_set(uint64_t deadline);
+
+// Also withdraws the interrupt of the deadline before. Call with interrupts off.
+static void set_deadline(uint64_t deadline) {
+    if (this_hart()->has_sstc)
+        csr_write(CSR_STIMECMP, deadline);
+    else
+        machine_timer_set(deadline);
+}
+
+static void schedule_tick(void) {
+    struct hart *hart = this_hart();
+
+    hart->next_tick = (timer_ticks() + 1) * TICK;
+    set_deadline(hart->next_tick);
+}
+
+void timer_init_hart(bool has_sstc) {
+    this_hart()->has_sstc = has_sstc;
+    schedule_tick();
 }
 
 // All harts tick together, so one is enough to wake the sleepers.
 void timer_interrupt(void) {
-    timer_schedule_tick();
+    schedule_tick();
     if (this_hart()->number == 0) {
         spin_lock(&sleepers_lock);
         wake_all(&sleepers);
@@ -42,9 +60,7 @@ bool timer_sleep(int ticks) {
 
 // A tick that falls due meanwhile is pending again as soon as its deadline is put back.
 void timer_nap(void) {
-    uint64_t next_tick = csr_read(CSR_STIMECMP);
-
-    csr_write(CSR_STIMECMP, csr_read(time) + NAP);
+    set_deadline(csr_read(time) + NAP);
     wait_for_interrupt();
-    csr_write(CSR_STIMECMP, next_tick);
+    set_deadline(this_hart()->next_tick);
 }

@@ -1,11 +1,12 @@
-// Time, from the Sstc extension: a hart is interrupted when `time` reaches its `stimecmp`.
+// Time. A hart is interrupted when `time` reaches its deadline. That is `stimecmp` on a hart with
+// the Sstc extension, and on any other a register of the CLINT, set through machine_timer.S.
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
+void timer_init_hart(bool has_sstc);
 uint64_t timer_ticks(void);
-void timer_schedule_tick(void);
 void timer_interrupt(void);
 
 // Makes this process wait. False if it is killed meanwhile.

@@ -22,3 +22,4 @@ _start:
 
 #define STUB(number, name) stub number, name;
 FOR_EACH_SYSTEM_CALL(STUB)
+FOR_EACH_MAPPING_CALL(STUB)

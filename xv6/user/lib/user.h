@@ -3,6 +3,7 @@
 
 #include "abi/files.h"
 #include "abi/limits.h"
+#include "abi/mappings.h"
 #include "lib/format.h"
 #include "lib/numbers.h"
 #include "lib/string.h"
@@ -24,6 +25,10 @@ int uptime(void);
 
 char *sbrk(int increment); // returns the old break
 #define SBRK_FAILED ((char *)-1)
+
+char *mmap(void *hint, size_t length, int protection, int sharing, int descriptor, long offset);
+int munmap(void *address, size_t length);
+#define MAP_FAILED ((char *)-1)
 
 int open(const char *path, int flags);
 int pipe(int ends[2]);
