@@ -4,9 +4,9 @@
 
 #include "channel.h"
 #include "hart.h"
+#include "hold.h"
 #include "qemu_api.h"
 #include "ram.h"
-#include "tracer.h"
 
 enum { KEPT_PAGES = 256, SHAPE_BITS = 8 };
 
@@ -23,22 +23,22 @@ static struct shape {
 } shapes[1 << SHAPE_BITS];
 
 void access_forget_pages(void) {
-  if (++epoch == PAGE_SIZE) {
+  if (++epoch == PAGE_BYTES) {
     memset(pages, 0, sizeof pages);
     epoch = 1;
   }
 }
 
-static struct page *page_for(uint64_t address) { return &pages[address / PAGE_SIZE % KEPT_PAGES]; }
+static struct page *page_for(uint64_t address) { return &pages[address / PAGE_BYTES % KEPT_PAGES]; }
 
 static struct shape *shape_for(uint32_t info) { return &shapes[info * 0x9e3779b1u >> (32 - SHAPE_BITS)]; }
 
-static uint64_t tag_of(uint64_t address) { return (address & -PAGE_SIZE) | epoch; }
+static uint64_t tag_of(uint64_t address) { return (address & -PAGE_BYTES) | epoch; }
 
 static unsigned size_of(uint64_t bits) { return 1 << (bits >> STEP_SIZE_SHIFT & 3); }
 
 // Where a page has several PMP rules, QEMU keeps no TLB entry by which to answer: 10.0 says nothing,
-// and 7.2 names the last device. The page table in its RAM then has the answer.
+// and 7.2 names the last device. A walk then has the answer: QEMU's own if it offers one.
 static uint64_t physical_address(uint32_t info, uint64_t address) {
   struct qemu_hwaddr *place = qemu_plugin_get_hwaddr(info, address);
   if (place && !qemu_plugin_hwaddr_is_io(place)) {
@@ -49,13 +49,16 @@ static uint64_t physical_address(uint32_t info, uint64_t address) {
   } else if (place && cpu_has_register_api) {
     return qemu_plugin_hwaddr_phys_addr(place);
   }
+  uint64_t walked;
+  if (newer_api.translate_vaddr && newer_api.translate_vaddr(address, &walked))
+    return walked;
   return ram_translate(state_data_satp(&running.state), address);
 }
 
 // The value of an access that lies outside RAM, or in two pages of it.
 static uint64_t scattered_value(uint32_t info, unsigned size, bool stores) {
   if (cpu_has_register_api)
-    return low_bytes(qemu_plugin_mem_get_value(info).low, size);
+    return low_bytes(newer_api.mem_get_value(info).low, size);
   if (!ram_contains(running.physical, 1)) {
     running.loads_from_device = !stores;
     return low_bytes(cpu_register(running.id, running.last.instruction->rs2), size);
@@ -75,9 +78,9 @@ INLINE void note(uint64_t bits, uint64_t value) {
 
 static void answer_store(void) {
   if (running.physical == shared->notify_address)
-    tracer_hold_after_store(HOLD_DISK);
+    hold_after_store(HOLD_DISK);
   else if (running.physical == shared->finisher || running.physical == shared->tohost)
-    tracer_hold_after_store(HOLD_REPORT);
+    hold_after_store(HOLD_REPORT);
 }
 
 static COLD void ask_qemu(uint32_t info, uint64_t address) {
@@ -92,7 +95,7 @@ static COLD void ask_qemu(uint32_t info, uint64_t address) {
       *page_for(address) = (struct page){tag_of(address), running.physical - address};
   } else {
     note(bits, scattered_value(info, size, stores));
-    tracer_attend();
+    attend_to_next();
   }
   if (stores)
     answer_store();
@@ -121,6 +124,6 @@ void access_at_exit(void) {
   if (running.physical == shared->finisher) {
     note(STEP_STORES | __builtin_ctz(store->store_size) << STEP_SIZE_SHIFT,
          low_bytes(cpu_register(running.id, store->rs2), store->store_size));
-    tracer_hold_after_store(HOLD_REPORT);
+    hold_after_store(HOLD_REPORT);
   }
 }

@@ -13,7 +13,7 @@
 
 #include "qemu_api.h"
 
-enum { SPINS_BEFORE_SLEEPING = 20000, SLEEP_MICROSECONDS = 50 };
+enum { SPINS_BEFORE_SLEEPING = 20000, SLEEP_MICROSECONDS = 50, WATCH_MICROSECONDS = 20000 };
 
 struct shared *shared;
 uint64_t *channel_cursor;
@@ -67,9 +67,10 @@ void channel_commit(uint64_t *end) {
 
 // Standard input is a pipe from the JVM, so it hangs up however the JVM ends.
 static void *exit_with_parent(void *unused) {
-  struct pollfd input = {.fd = STDIN_FILENO};
-  while (poll(&input, 1, -1) < 0 && errno == EINTR) {
-  }
+  // macOS reports a hang-up only to one who asks for input. That is QEMU's to read.
+  struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+  while (poll(&input, 1, -1) < 0 ? errno == EINTR : input.revents == POLLIN)
+    usleep(WATCH_MICROSECONDS);
   _exit(0);
   return unused;
 }

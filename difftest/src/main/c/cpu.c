@@ -8,7 +8,7 @@
 
 enum { PC = 32, FCSR = 0x003 };
 
-bool cpu_has_register_api, cpu_is_open;
+bool cpu_has_register_api, cpu_relocates, cpu_is_open;
 struct innards cpu_innards[MAX_HARTS];
 
 static uint64_t *floats[MAX_HARTS];
@@ -22,28 +22,37 @@ struct handle {
 };
 static struct handle registers[ALL_REGISTERS], csrs[MAX_CSRS], pc, fcsr, privilege, hart_id;
 
+// TANDEM_REGISTER_API=1 makes do with the official interface, and 0 without its register API.
 void cpu_choose_interface(void) {
+  const char *choice = getenv("TANDEM_REGISTER_API");
+  bool is_offered = newer_api.get_registers && newer_api.mem_get_value;
+  cpu_has_register_api = is_offered && !(choice && strcmp(choice, "0") == 0);
+  if (!cpu_has_register_api || !choice) {
+    const char *missing = internals_open();
+    if (missing && !cpu_has_register_api)
+      give_up("this QEMU has no register API for plugins, and does not export", missing);
+    cpu_is_open = !missing;
+  }
+  cpu_relocates = cpu_has_register_api || internals_blocks_may_move();
   buffer = g_byte_array_sized_new(64);
-  cpu_has_register_api = qemu_plugin_get_registers && qemu_plugin_mem_get_value;
-  const char *missing = internals_open();
-  if (missing && !cpu_has_register_api)
-    give_up("this QEMU has no register API for plugins, and does not export", missing);
-  cpu_is_open = !cpu_has_register_api || (!missing && !getenv("TANDEM_REGISTER_API"));
+}
+
+static const struct qemu_register *listed(const struct glib_array *list, unsigned index) {
+  return (const void *)((const char *)list->data + index * g_array_get_element_size(list));
 }
 
 // The handle that stands `later` places after the one with this name.
 static struct handle find_handle(const struct glib_array *list, const char *name, unsigned later) {
-  const struct qemu_register *all = list->data;
   for (unsigned i = 0; i + later < list->length; i++)
-    if (strcmp(all[i].name, name) == 0)
-      return (struct handle){all[i + later].handle, true};
+    if (strcmp(listed(list, i)->name, name) == 0)
+      return (struct handle){listed(list, i + later)->handle, true};
   return (struct handle){NULL, false};
 }
 
 void cpu_created(unsigned hart) {
   if (!cpu_has_register_api || hart != 0)
     return;
-  const struct glib_array *list = qemu_plugin_get_registers();
+  const struct glib_array *list = newer_api.get_registers();
   pc = find_handle(list, "pc", 0);
   fcsr = find_handle(list, "fcsr", 0);
   privilege = find_handle(list, "priv", 0);
@@ -68,7 +77,9 @@ void cpu_start(void) {
 
 static bool read_handle(struct handle handle, uint64_t *value) {
   buffer->length = 0;
-  if (!handle.exists || qemu_plugin_read_register(handle.value, buffer) != sizeof *value)
+  if (handle.exists)
+    newer_api.read_register(handle.value, buffer);
+  if (buffer->length != sizeof *value)
     return false;
   memcpy(value, buffer->data, sizeof *value);
   return true;
@@ -87,13 +98,13 @@ uint64_t cpu_register(unsigned hart, unsigned number) {
   return floats[hart] ? floats[hart][number - FIRST_FLOAT] : read_required(registers[number]);
 }
 
-unsigned cpu_running_hart(void) {
+unsigned cpu_running_hart(unsigned named) {
   if (shared->harts == 1)
     return 0;
   for (unsigned hart = 0; running_cpu && hart < shared->harts; hart++)
     if (cpu_innards[hart].cpu == *running_cpu)
       return hart;
-  return read_required(hart_id);
+  return cpu_has_register_api ? read_required(hart_id) : named;
 }
 
 uint64_t cpu_pc(unsigned hart) { return cpu_is_open ? *cpu_innards[hart].pc : read_required(pc); }

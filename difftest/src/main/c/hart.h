@@ -2,6 +2,7 @@
 #pragma once
 
 #include "state.h"
+#include "traps.h"
 
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 #define COLD __attribute__((noinline))
@@ -22,8 +23,15 @@ struct hart {
 
   bool retries; // the last instruction is the retry after a page fault at this address
   uint64_t retried_address;
+  uint64_t csr_operand; // of the last instruction that wrote a CSR
   struct state state;
+  struct traps reported; // by QEMU, since the last instruction began
 };
 
 // The hart that has the turn. It lies at a fixed place, since every callback uses it.
 extern struct hart running;
+
+// An instruction that takes the count of those begun past this goes the slow way.
+extern uint64_t attention;
+
+INLINE void attend_to_next(void) { attention = 0; }

@@ -7,6 +7,7 @@
 #include "ram.h"
 
 enum { BUCKET_BITS = 18, RA = 1, SP = 2 };
+enum { ECALL = 0x73, EBREAK = 0x100073, SWAP = 1, SET = 2 };
 enum { MRET = 0x30200073, SRET = 0x10200073, WFI = 0x10500073, SFENCE_FUNCT7 = 9 };
 enum opcode {
   LOAD = 0x03, LOAD_FP = 0x07, OP_IMM = 0x13, AUIPC = 0x17, OP_IMM_32 = 0x1b, STORE = 0x23,
@@ -24,17 +25,23 @@ static uint32_t field(uint32_t bits, int high, int low) {
 static int32_t sign(uint32_t bits, int from, int to) { return -(field(bits, from, from) << to); }
 
 static void describe_system(struct instruction *it) {
-  enum { PRIVILEGED = 0, SWAP = 1 };
+  enum { PRIVILEGED = 0 };
   uint32_t bits = it->bits, operation = field(bits, 13, 12);
   if (operation == PRIVILEGED) {
     it->traits |= bits == MRET ? IS_MRET : bits == SRET ? IS_SRET : bits == WFI ? IS_WFI : 0;
     it->traits |= field(bits, 31, 25) == SFENCE_FUNCT7 ? IS_SFENCE : 0;
+    it->traits |= bits == ECALL || bits == EBREAK ? ALWAYS_TRAPS : 0;
     return;
   }
   it->rd = field(bits, 11, 7);
   it->csr = field(bits, 31, 20);
   if (operation == SWAP || it->rs1 != 0)
     it->traits |= WRITES_CSR;
+}
+
+uint64_t instruction_csr_result(const struct instruction *it, uint64_t old, uint64_t rs1_value) {
+  uint64_t operation = field(it->bits, 13, 12), operand = field(it->bits, 14, 14) ? it->rs1 : rs1_value;
+  return operation == SWAP ? operand : operation == SET ? old | operand : old & ~operand;
 }
 
 static bool gives_integer(uint32_t bits) {
@@ -109,6 +116,8 @@ static void describe_register_form(struct instruction *it) {
     it->rs1 = first;
     it->jump = 0;
     it->traits |= JUMPS_BY_REGISTER;
+  } else {
+    it->traits |= ALWAYS_TRAPS;
   }
 }
 
@@ -169,6 +178,6 @@ const struct instruction *instruction_describe(uint64_t pc, uint32_t bits, bool 
     describe_full(it);
   else
     describe_compressed(it);
-  it->header = RECORD_STEP | it->rd << OPERAND_SHIFT | pc % PAGE_SIZE << STEP_PC_SHIFT | (uint64_t)bits << STEP_BITS_SHIFT;
+  it->header = RECORD_STEP | it->rd << OPERAND_SHIFT | pc % PAGE_BYTES << STEP_PC_SHIFT | (uint64_t)bits << STEP_BITS_SHIFT;
   return *bucket = it;
 }

@@ -17,6 +17,7 @@ enum {
   IS_SFENCE = 1 << 8,
   COMPUTES_FLOAT = 1 << 9,
   LOADS_FLOAT = 1 << 10,
+  ALWAYS_TRAPS = 1 << 11,
   IS_FLOAT = COMPUTES_FLOAT | LOADS_FLOAT,
   CHANGES_STATE = WRITES_CSR | IS_MRET | IS_SRET,
 };
@@ -35,6 +36,9 @@ struct instruction {
   int32_t next, jump;
   struct instruction *same_hash;
 };
+
+// What an instruction that writes a CSR makes of its old value.
+uint64_t instruction_csr_result(const struct instruction *instruction, uint64_t old, uint64_t rs1_value);
 
 // The description, which lives for ever. Asking again gives the same one, so memory does not grow
 // when QEMU translates code anew.

@@ -1,7 +1,5 @@
-#define _GNU_SOURCE
 #include "internals.h"
 
-#include <dlfcn.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,7 +8,7 @@
 #include "channel.h"
 #include "qemu_api.h"
 
-enum { REGISTERS = 32, PC = REGISTERS, SEARCH_WORDS = 8192, FLOAT_CANDIDATES = 4 };
+enum { REGISTERS = 32, PC = REGISTERS, SEARCH_WORDS = 8192 };
 enum { MACHINE_MODE = 3, NO_EXCEPTION = -1, DUMP_FLOATS = 0x20000 };
 
 static const uint64_t MARK = 0x74616e64656d0000;
@@ -23,10 +21,8 @@ static int (*mmu_index)(void *state, bool fetch);
 static void (*leave_cpu)(void *cpu);
 static const char *missing;
 
-static void *optional(const char *name) { return dlsym(RTLD_DEFAULT, name); }
-
 static void *needed(const char *name) {
-  void *function = optional(name);
+  void *function = qemu_symbol(name);
   missing = function ? missing : name;
   return function;
 }
@@ -36,9 +32,9 @@ const char *internals_open(void) {
   gdb_read = needed("riscv_cpu_gdb_read_register");
   gdb_write = needed("riscv_cpu_gdb_write_register");
   debug_csr = needed("riscv_csrrw_debug");
-  mmu_index = optional("riscv_env_mmu_index");
+  mmu_index = qemu_symbol("riscv_env_mmu_index");
   mmu_index = mmu_index ? mmu_index : needed("riscv_cpu_mmu_index");
-  leave_cpu = optional("cpu_exit");
+  leave_cpu = qemu_symbol("cpu_exit");
   return missing;
 }
 
@@ -74,7 +70,7 @@ struct innards internals_find(unsigned hart) {
 
 // Whether QEMU's dump of the hart shows this value in the last floating-point register.
 static bool dumps_as_last_float(void *cpu, uint64_t value) {
-  void (*dump)(void *cpu, FILE *, int flags) = optional("cpu_dump_state");
+  void (*dump)(void *cpu, FILE *, int flags) = qemu_symbol("cpu_dump_state");
   char *text = NULL;
   size_t length;
   FILE *stream = open_memstream(&text, &length);
@@ -89,16 +85,24 @@ static bool dumps_as_last_float(void *cpu, uint64_t value) {
   return found;
 }
 
-// Nothing exported writes them, so each array of their size after x0 gets a mark in turn.
+static bool holds_floats(const struct innards *hart, uint64_t *array) {
+  uint64_t saved = array[REGISTERS - 1];
+  array[REGISTERS - 1] = MARK;
+  bool found = dumps_as_last_float(hart->cpu, MARK);
+  array[REGISTERS - 1] = saved;
+  return found;
+}
+
+// Nothing exported writes them, so each likely place gets a mark in turn. Up to QEMU 7.2 they lie
+// an array or two after the integer registers, and later a few words after the pc.
 uint64_t *internals_find_floats(const struct innards *hart) {
-  for (int candidate = 1; candidate <= FLOAT_CANDIDATES; candidate++) {
-    uint64_t *array = hart->x + candidate * REGISTERS, saved = array[REGISTERS - 1];
-    array[REGISTERS - 1] = MARK;
-    bool found = dumps_as_last_float(hart->cpu, MARK);
-    array[REGISTERS - 1] = saved;
-    if (found)
-      return array;
-  }
+  enum { ARRAYS = 2, WORDS = 8 };
+  for (int i = 1; i <= ARRAYS; i++)
+    if (holds_floats(hart, hart->x + i * REGISTERS))
+      return hart->x + i * REGISTERS;
+  for (int i = 1; i <= WORDS; i++)
+    if (holds_floats(hart, hart->pc + i))
+      return hart->pc + i;
   give_up("QEMU's CPU object", "the floating-point registers are not in it");
 }
 
@@ -116,18 +120,22 @@ static bool limit_blocks(void *cpu, uint32_t (*flags_of)(void *cpu)) {
   return false;
 }
 
+// QEMU 8.1 began to move blocks, and in the same release replaced this variable.
+bool internals_blocks_may_move(void) { return !qemu_symbol("singlestep"); }
+
 void internals_allow_chaining(unsigned harts) {
-  uint32_t (*flags_of)(void *cpu) = optional("curr_cflags");
-  int *singlestep = optional("singlestep");
-  if (!flags_of || !singlestep || *singlestep != 1)
+  uint32_t (*flags_of)(void *cpu) = qemu_symbol("curr_cflags");
+  // A bool or an int, whose first byte is the low one.
+  uint8_t *is_stepping = qemu_symbol(internals_blocks_may_move() ? "one_insn_per_tb" : "singlestep");
+  if (!flags_of || !is_stepping || *is_stepping != 1)
     return;
-  *singlestep = 0;
+  *is_stepping = 0;
   for (unsigned hart = 0; hart < harts; hart++)
     if (!limit_blocks(get_cpu(hart), flags_of))
-      *singlestep = 1;
+      *is_stepping = 1;
 }
 
-void *const *internals_running_cpu(void) { return optional("current_cpu"); }
+void *const *internals_running_cpu(void) { return qemu_symbol("current_cpu"); }
 
 unsigned internals_privilege(const struct innards *hart) { return mmu_index(hart->x, true) & 3; }
 
@@ -135,7 +143,9 @@ bool internals_csr(const struct innards *hart, unsigned number, uint64_t *value)
   return debug_csr(hart->x, number, value, 0, 0) == NO_EXCEPTION;
 }
 
+bool internals_can_end_turn(void) { return get_cpu && leave_cpu; }
+
 void internals_end_turn(unsigned hart) {
-  if (get_cpu && leave_cpu)
+  if (internals_can_end_turn())
     leave_cpu(get_cpu(hart));
 }

@@ -19,7 +19,10 @@ const char *internals_open(void);
 struct innards internals_find(unsigned hart);
 uint64_t *internals_find_floats(const struct innards *hart);
 
-// Keeps one instruction a block, and lets QEMU chain the blocks, which -singlestep forbids.
+// Whether a block may run at another address than the one at which it was translated.
+bool internals_blocks_may_move(void);
+
+// Keeps one instruction a block, and lets QEMU chain the blocks, which its flag for that forbids.
 void internals_allow_chaining(unsigned harts);
 
 // On the harts' thread: where QEMU notes which CPU object runs, or null.
@@ -29,4 +32,5 @@ unsigned internals_privilege(const struct innards *hart);
 bool internals_csr(const struct innards *hart, unsigned number, uint64_t *value);
 
 // Makes QEMU turn to the next hart after this block, if it exports the means.
+bool internals_can_end_turn(void);
 void internals_end_turn(unsigned hart);

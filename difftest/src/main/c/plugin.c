@@ -1,6 +1,9 @@
 // A QEMU plugin that streams every instruction of a RISC-V guest to Tandem's checker.
-// Its arguments are ring=FILE and ram=FILE. It needs -icount, under which harts take turns.
+// Its arguments are ring=FILE and ram=FILE, or describe=on. It needs -icount, under which harts take turns.
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "access.h"
 #include "channel.h"
@@ -12,10 +15,13 @@
 
 EXPORTED int qemu_plugin_version = 1;
 
-// QEMU up to 8.2 refuses a version above 1, and later ones refuse a version below 2.
-__attribute__((constructor)) static void choose_version(void) {
-  if (qemu_plugin_get_registers)
-    qemu_plugin_version = 2;
+// QEMU reads the version before it calls the plugin, and each release takes only some.
+__attribute__((constructor)) static void declare_version(void) {
+  const char *version = getenv("TANDEM_PLUGIN_API");
+  if (version)
+    qemu_plugin_version = atoi(version);
+  else if (qemu_symbol("qemu_plugin_get_registers"))
+    qemu_plugin_version = qemu_symbol("qemu_plugin_set_pc") ? 7 : 2;
 }
 
 static uint32_t bits_of(const struct qemu_instruction *instruction) {
@@ -27,8 +33,7 @@ static uint32_t bits_of(const struct qemu_instruction *instruction) {
   return bits;
 }
 
-static void instrument(uint64_t id, struct qemu_block *block) {
-  (void)id;
+static void instrument(struct qemu_block *block) {
   for (size_t i = 0; i < qemu_plugin_tb_n_insns(block); i++) {
     struct qemu_instruction *theirs = qemu_plugin_tb_get_insn(block, i);
     const struct instruction *ours =
@@ -42,11 +47,31 @@ static void instrument(uint64_t id, struct qemu_block *block) {
   }
 }
 
-static void hart_created(uint64_t id, unsigned hart) {
-  (void)id;
+static void hart_created(unsigned hart) {
   if (hart >= MAX_HARTS)
     give_up("too many harts", "the plugin follows eight");
   cpu_created(hart);
+}
+
+static void instrument_with_id(uint64_t id, struct qemu_block *block) { (void)id, instrument(block); }
+static void hart_created_with_id(uint64_t id, unsigned hart) { (void)id, hart_created(hart); }
+static void trap_taken_with_id(uint64_t id, unsigned hart) { (void)id, tracer_trap_taken(hart); }
+
+// Each callback leaves out the later arguments, which it has no use for.
+static void register_callbacks(uint64_t id, bool with_ids) {
+  qemu_plugin_register_vcpu_init_cb(id, with_ids ? (qemu_callback)hart_created_with_id : (qemu_callback)hart_created, NULL);
+  qemu_plugin_register_vcpu_tb_trans_cb(id, with_ids ? (qemu_callback)instrument_with_id : (qemu_callback)instrument, NULL);
+  tracer_is_told_of_traps = newer_api.register_vcpu_discon_cb;
+  if (tracer_is_told_of_traps)
+    newer_api.register_vcpu_discon_cb(id, INTERRUPTS_AND_EXCEPTIONS,
+                                      with_ids ? (qemu_callback)trap_taken_with_id : (qemu_callback)tracer_trap_taken, NULL);
+}
+
+// Says what the JVM must know to choose QEMU's flags, and ends QEMU.
+static _Noreturn void describe(int api) {
+  printf("api=%d whole-blocks=%d ends-turns=%d\n", api, cpu_has_register_api, internals_can_end_turn());
+  fflush(stdout);
+  _exit(0);
 }
 
 static const char *argument(int count, char **arguments, const char *prefix) {
@@ -56,12 +81,13 @@ static const char *argument(int count, char **arguments, const char *prefix) {
   give_up("missing argument", prefix);
 }
 
-EXPORTED int qemu_plugin_install(uint64_t id, const void *info, int count, char **arguments) {
-  (void)info;
+EXPORTED int qemu_plugin_install(uint64_t id, const struct qemu_info *info, int count, char **arguments) {
+  qemu_find_newer_api();
+  cpu_choose_interface();
+  if (count == 1 && strcmp(arguments[0], "describe=on") == 0)
+    describe(info->api);
   channel_open(argument(count, arguments, "ring="));
   ram_open(argument(count, arguments, "ram="));
-  cpu_choose_interface();
-  qemu_plugin_register_vcpu_init_cb(id, hart_created);
-  qemu_plugin_register_vcpu_tb_trans_cb(id, instrument);
+  register_callbacks(id, info->api < FIRST_API_WITHOUT_IDS);
   return 0;
 }

@@ -36,13 +36,13 @@ bool is_paging(uint64_t satp) { return satp >> 60 == SV39; }
 struct walk ram_walk(uint64_t satp, uint64_t address) {
   struct walk walk = {0};
   bool canonical = (int64_t)(address << 25) >> 25 == (int64_t)address;
-  uint64_t table = (satp & PAGE_NUMBER) * PAGE_SIZE;
-  while (is_paging(satp) && canonical && walk.levels < LEVELS && ram_contains(table, PAGE_SIZE)) {
+  uint64_t table = (satp & PAGE_NUMBER) * PAGE_BYTES;
+  while (is_paging(satp) && canonical && walk.levels < LEVELS && ram_contains(table, PAGE_BYTES)) {
     unsigned index = address >> (30 - 9 * walk.levels) & 511;
     uint64_t pte = walk.ptes[walk.levels++] = ram_read(table + 8 * index, 8);
     if (!(pte & PTE_VALID) || (pte & PTE_PERMISSIONS))
       break;
-    table = (pte >> 10 & PAGE_NUMBER) * PAGE_SIZE;
+    table = (pte >> 10 & PAGE_NUMBER) * PAGE_BYTES;
   }
   return walk;
 }
@@ -51,8 +51,8 @@ uint64_t ram_translate(uint64_t satp, uint64_t address) {
   struct walk walk = ram_walk(satp, address);
   if (walk.levels == 0)
     return address;
-  uint64_t span = (uint64_t)PAGE_SIZE << 9 * (LEVELS - walk.levels);
-  return (walk.ptes[walk.levels - 1] >> 10 & PAGE_NUMBER) * PAGE_SIZE + address % span;
+  uint64_t span = (uint64_t)PAGE_BYTES << 9 * (LEVELS - walk.levels);
+  return (walk.ptes[walk.levels - 1] >> 10 & PAGE_NUMBER) * PAGE_BYTES + address % span;
 }
 
 bool ram_is_marked_accessed(uint64_t satp, uint64_t address) {

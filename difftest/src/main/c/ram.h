@@ -4,14 +4,14 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { PAGE_SIZE = 4096, LEVELS = 3 };
+enum { PAGE_BYTES = 4096, LEVELS = 3 };
 
 struct walk {
   unsigned levels;
   uint64_t ptes[LEVELS];
 };
 
-static inline bool same_page(uint64_t a, uint64_t b) { return (a ^ b) < PAGE_SIZE; }
+static inline bool same_page(uint64_t a, uint64_t b) { return (a ^ b) < PAGE_BYTES; }
 
 static inline uint64_t low_bytes(uint64_t value, unsigned size) { return value & -1ull >> (64 - 8 * size); }
 

@@ -13,7 +13,7 @@ void record_page(uint64_t pc) {
   if (same_page(pc, recorded))
     return;
   uint64_t *word = begin(RECORD_PAGE, 0);
-  *word++ = recorded = pc & -PAGE_SIZE;
+  *word++ = recorded = pc & -PAGE_BYTES;
   channel_commit(word);
 }
 
@@ -39,6 +39,15 @@ void record_step(struct hart *hart, uint64_t outcome) {
   if (has_fcsr)
     *word++ = cpu_fcsr(hart->id);
   channel_commit(word);
+}
+
+COLD void record_unusual_step(uint64_t outcome) {
+  record_step(&running, outcome);
+  if (running.retries && outcome != STEP_TRAPPED)
+    record_walk(running.state.satp, running.retried_address);
+  running.retries = false;
+  running.recorded = running.unusual = true;
+  attend_to_next();
 }
 
 static void write_state(uint64_t type, unsigned hart, uint64_t pc, const struct state *state) {
@@ -84,12 +93,8 @@ void record_prefetch(uint64_t satp, uint64_t address) {
   channel_commit(word);
 }
 
-void hold_with_state(enum hold_reason reason, unsigned hart, uint64_t pc, const struct state *state) {
+void record_hold(enum hold_reason reason, unsigned hart, uint64_t pc, const struct state *state) {
   write_state(RECORD_HOLD | reason << HOLD_SHIFT, hart, pc, state);
-  channel_await_reply();
 }
 
-void hold_for_disk(void) {
-  channel_commit(begin(RECORD_HOLD | HOLD_DISK << HOLD_SHIFT, 0));
-  channel_await_reply();
-}
+void record_disk_hold(void) { channel_commit(begin(RECORD_HOLD | HOLD_DISK << HOLD_SHIFT, 0)); }

@@ -27,6 +27,10 @@ INLINE uint64_t *write_common_step(const struct hart *hart) {
 
 // Any last instruction. The outcome is zero, STEP_TRAPPED or STEP_NO_RESULT.
 void record_step(struct hart *hart, uint64_t outcome);
+
+// The same for the running hart, whose next instruction must then be preceded by a state.
+void record_unusual_step(uint64_t outcome);
+
 void record_page(uint64_t pc);
 
 void record_state(unsigned hart, uint64_t pc, const struct state *state);
@@ -38,6 +42,5 @@ void record_hart(unsigned hart);
 // turn to another hart instead of running it. This records an address to which that may have happened.
 void record_prefetch(uint64_t satp, uint64_t address);
 
-// These two return when the JVM says so.
-void hold_with_state(enum hold_reason reason, unsigned hart, uint64_t pc, const struct state *state);
-void hold_for_disk(void);
+void record_hold(enum hold_reason reason, unsigned hart, uint64_t pc, const struct state *state);
+void record_disk_hold(void);

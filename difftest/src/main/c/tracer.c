@@ -6,6 +6,7 @@
 #include "access.h"
 #include "channel.h"
 #include "hart.h"
+#include "hold.h"
 #include "ram.h"
 #include "records.h"
 
@@ -16,7 +17,7 @@ enum { FAULT_SLOTS = 251 };
 // survive.
 enum { TURN_INSTRUCTIONS = 1 << 16 };
 
-struct hart running = {.id = MAX_HARTS};
+bool tracer_is_told_of_traps;
 
 static struct hart resting[MAX_HARTS];
 static pthread_t harts_thread;
@@ -26,23 +27,32 @@ static struct fault {
   uint64_t satp, epc, address;
 } faults[FAULT_SLOTS];
 
-// Counts of instructions begun. One that goes past `attention` takes the slow way.
-static uint64_t attention, checkpoint_due, turn_end;
+// Counts of instructions begun.
+static uint64_t checkpoint_due, turn_end;
 
-void tracer_attend(void) { attention = 0; }
-
-static COLD void finish_step(uint64_t outcome) {
-  record_step(&running, outcome);
-  if (running.retries && outcome != STEP_TRAPPED)
-    record_walk(running.state.satp, running.retried_address);
-  running.retries = false;
-  running.recorded = running.unusual = true;
-  tracer_attend();
+void tracer_trap_taken(unsigned id) {
+  struct hart *hart = id == running.id ? &running : &resting[id];
+  struct state state;
+  state_read_last_trap(&state, id);
+  traps_note(&hart->reported, &state);
+  hart->unusual = true;
+  attend_to_next();
 }
 
-static void record_traps(const struct trap *traps, unsigned count) {
+static bool has_finished_access(void) {
+  return running.access & (running.last.instruction->traits & LOADS_AND_THEN_STORES ? STEP_STORES : ~0ull);
+}
+
+static struct traps traps_since(const struct state *before, uint64_t pc) {
+  if (tracer_is_told_of_traps)
+    return running.reported;
+  return traps_infer(
+      &(struct passage){before, &running.state, &running.last, running.csr_operand, has_finished_access(), pc});
+}
+
+static void record_traps(const struct traps *traps) {
   uint64_t satp = running.state.satp;
-  for (const struct trap *trap = traps; trap < traps + count; trap++) {
+  for (const struct trap *trap = traps->each; trap < traps->each + traps->count; trap++) {
     if (trap_is_interrupt(trap) && !same_page(trap->epc, running.last.pc))
       record_prefetch(satp, trap->epc);
     record_trap(trap);
@@ -70,11 +80,11 @@ static void arrive(uint64_t pc) {
   } else {
     struct state before = running.state;
     state_read(&running.state, running.id, last->traits & WRITES_CSR ? last->csr : ONLY_TRAP_CSRS);
-    struct trap traps[2];
-    unsigned count = state_find_traps(&before, &running.last, &running.state, pc, traps);
+    struct traps traps = traps_since(&before, pc);
+    running.reported.count = 0;
     if (!running.recorded)
-      finish_step(count > 0 && trap_aborted(&traps[0], &running.last) ? STEP_TRAPPED : 0);
-    record_traps(traps, count);
+      record_unusual_step(traps.count > 0 && trap_aborted(&traps.each[0], &running.last) ? STEP_TRAPPED : 0);
+    record_traps(&traps);
     if (state_data_satp(&before) != state_data_satp(&running.state))
       access_forget_pages();
   }
@@ -87,9 +97,8 @@ static void arrive(uint64_t pc) {
 // has begun concerns it alone, and waits until it runs again and the outcome can be read.
 static void pause_hart(void) {
   const struct path *last = &running.last;
-  uint64_t final_access = last->instruction->traits & LOADS_AND_THEN_STORES ? STEP_STORES : ~0ull;
-  if (!running.recorded && (running.access & final_access))
-    finish_step(cpu_has_register_api ? STEP_NO_RESULT : 0);
+  if (!running.recorded && has_finished_access())
+    record_unusual_step(cpu_has_register_api ? STEP_NO_RESULT : 0);
   if (!running.recorded)
     record_prefetch(running.state.satp, last->pc);
   if (!same_page(last->next, last->pc))
@@ -122,22 +131,6 @@ static void switch_to(unsigned id) {
   record_hart(id);
 }
 
-static void hold(enum hold_reason reason, uint64_t pc) {
-  state_read(&running.state, running.id, ALL_CSRS);
-  hold_with_state(reason, running.id, pc, &running.state);
-}
-
-void tracer_hold_after_store(enum hold_reason reason) {
-  bool has_result = running.last.instruction->rd != 0;
-  if (reason == HOLD_DISK) {
-    finish_step(has_result ? STEP_NO_RESULT : 0);
-    hold_for_disk();
-  } else if (!has_result) {
-    finish_step(0);
-    hold(reason, running.last.next);
-  }
-}
-
 // QEMU abandons a device access to run it again, and an interrupt raised in between would go
 // unseen. So neither a hold, in which interrupts are raised, nor a turn ends just before an access.
 static void keep_appointments(const struct instruction *instruction, uint64_t pc) {
@@ -146,7 +139,7 @@ static void keep_appointments(const struct instruction *instruction, uint64_t pc
   if (begun > checkpoint_due || (instruction->traits & IS_WFI)) {
     bool is_checkpoint = begun >= checkpoint_due;
     checkpoint_due = is_checkpoint ? begun + shared->checkpoint_interval : checkpoint_due;
-    hold(is_checkpoint ? HOLD_CHECKPOINT : HOLD_IDLE, pc);
+    hold_before(is_checkpoint ? HOLD_CHECKPOINT : HOLD_IDLE, pc);
   }
   if (begun > turn_end) {
     turn_end = begun + TURN_INSTRUCTIONS;
@@ -163,8 +156,7 @@ INLINE void begin(const struct instruction *instruction, uint64_t pc, bool jumps
 
 // Whether a hart has come to `pc` as its last instruction said it might, and so by no trap.
 INLINE bool is_expected(uint64_t pc) {
-  return (pc == running.last.next || pc == running.last.jump) && pc != (running.state.machine.tvec & ~3ull) &&
-         pc != (running.state.supervisor.tvec & ~3ull);
+  return (pc == running.last.next || pc == running.last.jump) && !state_may_trap_to(&running.state, pc);
 }
 
 static COLD void go_slowly(unsigned id, const struct instruction *instruction) {
@@ -173,10 +165,10 @@ static COLD void go_slowly(unsigned id, const struct instruction *instruction) {
     start();
   // Harts take turns, and traps arrive, only between blocks.
   if (traits & STARTS_BLOCK) {
-    id = cpu_has_register_api ? cpu_running_hart() : id;
+    id = cpu_relocates ? cpu_running_hart(id) : id;
     if (id != running.id)
       switch_to(id);
-    running.relocation = cpu_has_register_api ? cpu_pc(id) - instruction->pc : 0;
+    running.relocation = cpu_relocates ? cpu_pc(id) - instruction->pc : 0;
   }
   uint64_t pc = instruction->pc + running.relocation;
   if (running.unusual || ((traits & STARTS_BLOCK) && !is_expected(pc)))
@@ -189,6 +181,8 @@ static COLD void go_slowly(unsigned id, const struct instruction *instruction) {
   begin(instruction, pc, traits & JUMPS_BY_REGISTER);
   running.recorded = running.loads_from_device = false;
   running.unusual |= traits & CHANGES_STATE;
+  if (traits & WRITES_CSR)
+    running.csr_operand = cpu_register(running.id, instruction->rs1);
   if (traits & (IS_MRET | IS_SRET))
     running.last.next = running.last.jump = traits & IS_MRET ? running.state.machine.epc : running.state.supervisor.epc;
   if (traits & IS_SFENCE)
@@ -209,7 +203,7 @@ INLINE void before_common(unsigned id, const struct instruction *instruction, bo
     return go_slowly(id, instruction);
   uint64_t pc = instruction->pc + (relocates ? running.relocation : 0);
   if (starts_block) {
-    if (unlikely((relocates ? cpu_running_hart() : id) != running.id))
+    if (unlikely((relocates ? cpu_running_hart(id) : id) != running.id))
       return go_slowly(id, instruction);
     if (relocates)
       running.relocation = (pc = *cpu_innards[running.id].pc) - instruction->pc;
@@ -234,7 +228,7 @@ tracer_callback *tracer_callback_for(const struct instruction *instruction) {
     return before_rare;
   if (!(instruction->traits & STARTS_BLOCK))
     return jumps ? before_jump_later : before_later;
-  if (cpu_has_register_api)
+  if (cpu_relocates)
     return jumps ? before_jump_first : before_first;
   return jumps ? before_jump_alone : before_alone;
 }

@@ -9,8 +9,6 @@ typedef void tracer_callback(unsigned id, void *instruction);
 // What QEMU is to call before this instruction: the quickest function that can deal with it.
 tracer_callback *tracer_callback_for(const struct instruction *instruction);
 
-// Sends the next instruction the slow way.
-void tracer_attend(void);
-
-// Records the running instruction, whose store is done, and stands still until the JVM replies.
-void tracer_hold_after_store(enum hold_reason reason);
+// To be called when a hart has taken a trap, if QEMU can say so. Otherwise traps are inferred.
+extern bool tracer_is_told_of_traps;
+void tracer_trap_taken(unsigned hart);

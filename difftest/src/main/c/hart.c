@@ -1,0 +1,4 @@
+#include "hart.h"
+
+struct hart running = {.id = MAX_HARTS};
+uint64_t attention;
