@@ -54,7 +54,7 @@ make_archive() {
   # An archive that Java 17 writes at exit is no good: methods that were waiting for the compiler
   # then are never compiled again.
   if ! "$java" "${options[@]}" -XX:TieredStopAtLevel=1 -XX:DumpLoadedClassList="$draft.list" \
-    -cp "$jar" tandem.difftest.cli.Rehearsal </dev/null >/dev/null ||
+    -cp "$jar" tandem.difftest.cli.ClassArchiveWarmup </dev/null >/dev/null ||
     ! "$java" "${options[@]}" -Xshare:dump -XX:SharedClassListFile="$draft.list" -XX:SharedArchiveFile="$draft" \
       -XX:+SuppressFatalErrorMessage -cp "$jar" </dev/null >/dev/null; then
     rm -f "$draft"

@@ -7,8 +7,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import tandem.emulator.Internal;
 
@@ -17,9 +20,86 @@ class ArchitectureTest {
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
             .importPackages("tandem");
 
+    /** The folders of difftest. Each row may use only the rows before it, and itself. */
+    private static final List<List<String>> LAYERS = List.of(
+            List.of("io"),
+            List.of("trace"),
+            List.of("guest"),
+            List.of("lockstep"),
+            List.of("reference"),
+            List.of("gate", "investigate", "grade", "fuzz", "bench"),
+            List.of("report"),
+            List.of("cli"));
+
     @Test
     void packagesFormNoCycle() {
         slices().matching("tandem.(**)").should().beFreeOfCycles().check(PRODUCT);
+    }
+
+    @Test
+    void difftestHasOnlyTheFoldersOfItsLayers() {
+        assertThat(PRODUCT.getPackage("tandem.difftest").getSubpackages())
+                .extracting(JavaPackage::getRelativeName)
+                .containsExactlyInAnyOrderElementsOf(
+                        LAYERS.stream().flatMap(List::stream).toList());
+    }
+
+    @Test
+    void aLayerUsesOnlyThoseBeforeIt() {
+        for (int layer = 0; layer < LAYERS.size() - 1; layer++) {
+            forbid(
+                    LAYERS.get(layer),
+                    LAYERS.stream().skip(layer + 1).flatMap(List::stream).toList());
+        }
+    }
+
+    @Test
+    void noSourceOfRecordsUsesAnother() {
+        keepApart("reference.qemu", "reference.recording", "reference.textlog", "reference.commitlog");
+        forbid(
+                List.of("reference.log"),
+                List.of("reference.qemu", "reference.recording", "reference.textlog", "reference.commitlog"));
+    }
+
+    @Test
+    void theFuzzersAreSiblings() {
+        keepApart("fuzz.memory", "fuzz.isa");
+        forbid(List.of("fuzz.campaign"), List.of("fuzz.memory", "fuzz.isa"));
+    }
+
+    @Test
+    void onlyReportsFillTemplatesOrWriteXml() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("..report..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("com.samskivert.mustache..", "javax.xml..")
+                .check(PRODUCT);
+    }
+
+    private static void keepApart(String... folders) {
+        for (String folder : folders) {
+            forbid(
+                    List.of(folder),
+                    Stream.of(folders).filter(other -> !other.equals(folder)).toList());
+        }
+    }
+
+    private static void forbid(List<String> users, List<String> used) {
+        noClasses()
+                .that()
+                .resideInAnyPackage(packages(users))
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(packages(used))
+                .check(PRODUCT);
+    }
+
+    private static String[] packages(List<String> folders) {
+        return folders.stream()
+                .map(folder -> "tandem.difftest." + folder + "..")
+                .toArray(String[]::new);
     }
 
     @Test
@@ -43,7 +123,7 @@ class ArchitectureTest {
                 .haveSimpleName("Recorder")
                 .should()
                 .dependOnClassesThat()
-                .haveNameMatching(".*\\.(Hart|Machine|Checker|Follower)")
+                .haveNameMatching(".*\\.(Hart|Machine|Checker|FollowingEmulator)")
                 .check(PRODUCT);
     }
 

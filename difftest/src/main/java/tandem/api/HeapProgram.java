@@ -1,9 +1,9 @@
 package tandem.api;
 
 import net.jqwik.api.Arbitrary;
-import tandem.difftest.fuzz.program.Program;
-import tandem.difftest.fuzz.program.ProgramJson;
-import tandem.difftest.fuzz.program.Programs;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.memory.program.ProgramGenerators;
+import tandem.difftest.fuzz.memory.program.ProgramJson;
 
 /** What one process does with its heap: a few calls of sbrk, accesses, forks and system calls. */
 public final class HeapProgram {
@@ -15,7 +15,7 @@ public final class HeapProgram {
 
     /** The fuzzer's programs, for a jqwik {@code @Provide} method. They shrink to the few operations that matter. */
     public static Arbitrary<HeapProgram> any() {
-        return Programs.any().map(HeapProgram::new);
+        return ProgramGenerators.any().map(HeapProgram::new);
     }
 
     /** The number of operations, those of children included. */

@@ -5,13 +5,13 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import net.jqwik.api.Assume;
-import tandem.difftest.fuzz.run.Pace;
-import tandem.difftest.fuzz.run.Rig;
-import tandem.difftest.fuzz.run.Run;
+import tandem.difftest.fuzz.memory.run.InstructionBudget;
+import tandem.difftest.fuzz.memory.run.RunResult;
+import tandem.difftest.fuzz.memory.run.SnapshotRunner;
 import tandem.difftest.guest.BoardProbe;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.verdict.UndecidedException;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
 
@@ -34,12 +34,13 @@ import tandem.emulator.machine.Board;
  * }</pre>
  */
 public final class Kernel {
-    private final Rig rig;
+    private final SnapshotRunner runner;
 
     private Kernel(Supplier<Guest> source) {
         try {
             Guest guest = source.get();
-            this.rig = new Rig(guest, BoardProbe.fit(guest, Board.DEFAULT, Supervisor.none()), Supervisor.none());
+            this.runner = new SnapshotRunner(
+                    guest, BoardProbe.fit(guest, Board.DEFAULT, RunControl.none()), RunControl.none());
         } catch (BadInputException | UndecidedException e) {
             throw new IllegalArgumentException(e.getMessage(), e);
         }
@@ -71,7 +72,7 @@ public final class Kernel {
      * @throws AssertionError with each error that the oracle saw
      */
     public synchronized void assertHandles(HeapProgram program) {
-        Run run = rig.run(program.program, Pace.PATIENT);
+        RunResult run = runner.run(program.program, InstructionBudget.PATIENT);
         List<String> errors = run.violations().stream()
                 .filter(violation -> !violation.isWarning())
                 .map(violation -> violation.symptom() + ": " + violation.summary())
@@ -79,6 +80,6 @@ public final class Kernel {
         if (!errors.isEmpty()) {
             throw new AssertionError(String.join("\n", errors));
         }
-        Assume.that(run.end() != Run.End.SLOW);
+        Assume.that(run.end() != RunResult.End.SLOW);
     }
 }

@@ -4,9 +4,10 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import tandem.difftest.gate.Gate;
-import tandem.difftest.gate.GateReport;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.verdict.Verdict;
+import tandem.difftest.gate.GateResult;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.report.text.CheckText;
+import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.BadInputException;
 
 /**
@@ -34,11 +35,12 @@ public final class Traces {
         } catch (BadInputException e) {
             throw new AssertionError(e.getMessage(), e);
         }
-        GateReport report = new GateReport(traces.stream()
-                .map(trace -> Gate.check(trace, Optional.empty(), Supervisor.none()))
+        GateResult report = new GateResult(traces.stream()
+                .map(trace -> Gate.check(trace, Optional.empty(), RunControl.none()))
                 .toList());
         if (report.verdict() != Verdict.PASS) {
-            throw new AssertionError(report.checks().text());
+            throw new AssertionError(CheckText.of(
+                    report.results().stream().map(CheckText::asCheck).toList()));
         }
     }
 }

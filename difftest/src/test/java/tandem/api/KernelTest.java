@@ -11,8 +11,8 @@ import java.util.Random;
 import java.util.stream.Stream;
 import net.jqwik.api.Example;
 import net.jqwik.api.Shrinkable;
-import tandem.difftest.fuzz.finding.CaseFile;
-import tandem.difftest.io.Scratch;
+import tandem.difftest.fuzz.memory.finding.CaseFile;
+import tandem.difftest.io.ScratchFolder;
 
 class KernelTest {
     private static Stream<HeapProgram> programs(int count) {
@@ -28,7 +28,7 @@ class KernelTest {
                 .orElseThrow();
 
         Kernel.bundled().assertHandles(failing);
-        try (Scratch scratch = Scratch.create()) {
+        try (ScratchFolder scratch = ScratchFolder.create()) {
             assertThat(CaseFile.read(Files.writeString(scratch.resolve("case"), failing.toString())))
                     .isEqualTo(failing.program);
         }

@@ -24,12 +24,12 @@ import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.statistics.Statistics;
 import net.jqwik.api.statistics.StatisticsReport;
 import tandem.api.HeapProgram;
-import tandem.difftest.disk.DiskImage;
-import tandem.difftest.fuzz.finding.CaseFile;
-import tandem.difftest.fuzz.program.Operation;
-import tandem.difftest.fuzz.program.Program;
+import tandem.difftest.fuzz.memory.finding.CaseFile;
+import tandem.difftest.fuzz.memory.program.Operation;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.guest.DiskImage;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.io.Scratch;
+import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Damage;
 import tandem.difftest.testing.Sample;
@@ -45,7 +45,7 @@ import tandem.emulator.memory.Memory;
 @PropertyDefaults(shrinking = ShrinkingMode.OFF, edgeCases = EdgeCasesMode.NONE)
 class DamagedInputTest {
     private static final Guest XV6 = Guest.bundled(Optional.empty());
-    private static final Scratch FOLDER = Scratch.create();
+    private static final ScratchFolder FOLDER = ScratchFolder.create();
 
     @Provide
     Arbitrary<List<Damage>> damage() {

@@ -5,8 +5,8 @@ import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.live.Diff;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.reference.Diff;
 
 /** One thing that {@code tandem bench} measures. */
 public interface Benchmark {
@@ -18,7 +18,7 @@ public interface Benchmark {
     /** The name by which {@code --only} picks it. */
     String name();
 
-    List<Row> measure(Request request, Supervisor supervisor);
+    List<Row> measure(Request request, RunControl control);
 
     /**
      * What to measure on.

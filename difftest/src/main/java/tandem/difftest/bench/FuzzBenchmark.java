@@ -2,14 +2,14 @@ package tandem.difftest.bench;
 
 import java.time.Duration;
 import java.util.List;
-import tandem.difftest.fuzz.oracle.Traits;
-import tandem.difftest.fuzz.program.Program;
-import tandem.difftest.fuzz.run.PlainRun;
-import tandem.difftest.fuzz.run.Target;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.io.Scratch;
-import tandem.difftest.live.Diff;
-import tandem.difftest.verdict.UndecidedException;
+import tandem.difftest.fuzz.memory.oracle.KernelTraits;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.memory.run.FuzzTarget;
+import tandem.difftest.fuzz.memory.run.PlainQemuRun;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.ScratchFolder;
+import tandem.difftest.reference.Diff;
+import tandem.difftest.trace.verdict.UndecidedException;
 
 /** The rate of {@code fuzz} on one core, beside that of a fuzzer which boots QEMU for each program. */
 final class FuzzBenchmark implements Benchmark {
@@ -24,12 +24,12 @@ final class FuzzBenchmark implements Benchmark {
     }
 
     @Override
-    public List<Row> measure(Request request, Supervisor supervisor) {
+    public List<Row> measure(Request request, RunControl control) {
         Diff setting = request.setting();
-        double beside = bootingRate(setting, supervisor);
-        try (Scratch files = Scratch.create()) {
+        double beside = bootingRate(setting, control);
+        try (ScratchFolder files = ScratchFolder.create()) {
             List<String> flags = List.of("--time=60s", "--jobs=1", "--lockstep=none", "--out=" + files.resolve("out"));
-            TandemProcess fuzz = TandemProcess.run("fuzz", setting, flags, supervisor);
+            TandemProcess fuzz = TandemProcess.run("fuzz", setting, flags, control);
             if (!fuzz.json().has("programs")) {
                 throw new UndecidedException("there is nothing to time: "
                         + fuzz.json().path("reason").asText());
@@ -51,12 +51,12 @@ final class FuzzBenchmark implements Benchmark {
     }
 
     /** QEMU gets the empty program, which is the quickest. */
-    private static double bootingRate(Diff setting, Supervisor supervisor) {
-        Target target = new Target(setting.qemu(), setting.guest(), setting.board());
+    private static double bootingRate(Diff setting, RunControl control) {
+        FuzzTarget target = new FuzzTarget(setting.qemu(), setting.guest(), setting.board());
         long start = System.nanoTime();
         for (int i = 0; i < BOOTS; i++) {
-            supervisor.checkTime();
-            PlainRun.of(target, Traits.UNKNOWN, Program.of(), false, PATIENCE);
+            control.checkTime();
+            PlainQemuRun.of(target, KernelTraits.UNKNOWN, Program.of(), false, PATIENCE);
         }
         return BOOTS / ((System.nanoTime() - start) / 1e9);
     }

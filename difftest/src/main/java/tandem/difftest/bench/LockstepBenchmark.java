@@ -10,13 +10,13 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.io.Scratch;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.io.UserFiles;
-import tandem.difftest.live.Diff;
-import tandem.difftest.qemu.QemuProcess;
-import tandem.difftest.qemu.TracedQemu;
-import tandem.difftest.verdict.UndecidedException;
+import tandem.difftest.reference.Diff;
+import tandem.difftest.reference.qemu.QemuProcess;
+import tandem.difftest.reference.qemu.TracedQemu;
+import tandem.difftest.trace.verdict.UndecidedException;
 
 /**
  * The rate of {@code diff} beside the plugin's limit, QEMU's text log and {@code check}; and whether its memory grows.
@@ -32,29 +32,29 @@ final class LockstepBenchmark implements Benchmark {
     }
 
     @Override
-    public List<Row> measure(Request request, Supervisor supervisor) {
+    public List<Row> measure(Request request, RunControl control) {
         List<Row> rows = new ArrayList<>();
         for (Workload workload : request.workloads().isEmpty() ? List.of(request.usual()) : request.workloads()) {
-            try (Scratch files = Scratch.create()) {
+            try (ScratchFolder files = ScratchFolder.create()) {
                 Path recording = files.resolve("recording");
-                workload.time("diff", List.of("--record=" + recording), supervisor);
-                rows.addAll(request.medians(() -> measure(workload, recording, supervisor)));
+                workload.time("diff", List.of("--record=" + recording), control);
+                rows.addAll(request.medians(() -> measure(workload, recording, control)));
             }
         }
         return rows;
     }
 
-    private static List<Row> measure(Workload workload, Path recording, Supervisor supervisor) {
-        TandemProcess diff = workload.time("diff", List.of(), supervisor);
-        TandemProcess check = TandemProcess.run(List.of("check", recording.toString()), supervisor)
+    private static List<Row> measure(Workload workload, Path recording, RunControl control) {
+        TandemProcess diff = workload.time("diff", List.of(), control);
+        TandemProcess check = TandemProcess.run(List.of("check", recording.toString()), control)
                 .requirePass();
         double instructions = diff.json().path("instructions").asLong();
         double rate = instructions / diff.seconds();
         String what = "diff of " + workload.name();
         List<Long> peaks = diff.peakKibibytes().isEmpty() ? List.of(0L) : diff.peakKibibytes();
         return List.of(
-                new Row(what, rate, "QEMU with the plugin, read by nobody", unreadRate(workload, supervisor), RATE),
-                new Row(what, rate, "QEMU writing its -d cpu log", loggingRate(workload.setting(), supervisor), RATE),
+                new Row(what, rate, "QEMU with the plugin, read by nobody", unreadRate(workload, control), RATE),
+                new Row(what, rate, "QEMU writing its -d cpu log", loggingRate(workload.setting(), control), RATE),
                 new Row("check of " + workload.name(), instructions / check.seconds(), "diff", rate, RATE),
                 new Row(
                         "peak memory of " + what,
@@ -64,12 +64,12 @@ final class LockstepBenchmark implements Benchmark {
                         "MiB"));
     }
 
-    private static double unreadRate(Workload workload, Supervisor supervisor) {
+    private static double unreadRate(Workload workload, RunControl control) {
         Diff setting = workload.setting();
         long start = System.nanoTime();
-        try (TracedQemu qemu = new TracedQemu(setting.qemu(), setting.guest(), setting.board(), supervisor)) {
+        try (TracedQemu qemu = new TracedQemu(setting.qemu(), setting.guest(), setting.board(), control)) {
             double startUp = (System.nanoTime() - start) / 1e9;
-            double seconds = startUp + workload.time(qemu::abandon, supervisor);
+            double seconds = startUp + workload.time(qemu::abandon, control);
             return qemu.instructionsBegun() / seconds;
         }
     }
@@ -77,8 +77,8 @@ final class LockstepBenchmark implements Benchmark {
     /**
      * The log goes to a file, as a user's does. The clock starts at its first byte, so that start-up does not count.
      */
-    private static double loggingRate(Diff setting, Supervisor supervisor) {
-        try (Scratch files = Scratch.create()) {
+    private static double loggingRate(Diff setting, RunControl control) {
+        try (ScratchFolder files = ScratchFolder.create()) {
             Path log = files.resolve("log");
             List<String> flags = new ArrayList<>(setting.qemu().oneInstructionABlock());
             flags.addAll(List.of("-d", "cpu,int,nochain", "-D", log.toString()));
@@ -86,11 +86,11 @@ final class LockstepBenchmark implements Benchmark {
             try (QemuProcess qemu = new QemuProcess(
                     setting.qemu(), setting.guest(), setting.board(), flags, OutputStream.nullOutputStream())) {
                 while (log.toFile().length() == 0) {
-                    pause(qemu, supervisor);
+                    pause(qemu, control);
                 }
                 start = System.nanoTime();
                 while (System.nanoTime() - start < LOGGING_TIME.toNanos()) {
-                    pause(qemu, supervisor);
+                    pause(qemu, control);
                 }
             }
             double seconds = (System.nanoTime() - start) / 1e9;
@@ -98,9 +98,9 @@ final class LockstepBenchmark implements Benchmark {
         }
     }
 
-    private static void pause(QemuProcess qemu, Supervisor supervisor) {
+    private static void pause(QemuProcess qemu, RunControl control) {
         qemu.checkAlive();
-        supervisor.checkTime();
+        control.checkTime();
         LockSupport.parkNanos(1_000_000);
     }
 

@@ -7,24 +7,24 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
-import tandem.difftest.fuzz.campaign.Campaign;
-import tandem.difftest.fuzz.campaign.Folder;
-import tandem.difftest.fuzz.campaign.Plan;
 import tandem.difftest.fuzz.campaign.Shard;
-import tandem.difftest.fuzz.campaign.Summary;
-import tandem.difftest.fuzz.run.Target;
+import tandem.difftest.fuzz.memory.CampaignFolder;
+import tandem.difftest.fuzz.memory.CampaignSettings;
+import tandem.difftest.fuzz.memory.CampaignSummary;
+import tandem.difftest.fuzz.memory.MemoryCampaign;
+import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.Supervisor;
+import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Resources;
-import tandem.difftest.io.Scratch;
-import tandem.difftest.live.Diff;
+import tandem.difftest.io.ScratchFolder;
+import tandem.difftest.reference.Diff;
 
 /** How soon {@code fuzz} finds the one bug in each mutant of the bundled kernel, and how far it shrinks it. */
 final class MutantBenchmark implements Benchmark {
     private static final int SEEDS = 5;
     private static final int SECONDS = 60;
     private static final int SHORT_ENOUGH = 4;
-    private static final Plan PLAN = new Plan(
+    private static final CampaignSettings PLAN = new CampaignSettings(
             Optional.of(Duration.ofSeconds(SECONDS)), Long.MAX_VALUE, violation -> true, 1, 0, Optional.empty());
 
     @Override
@@ -34,7 +34,7 @@ final class MutantBenchmark implements Benchmark {
 
     /** Any other kernel has no mutants. Each time includes the boot, the shrinking and the confirmation on QEMU. */
     @Override
-    public List<Row> measure(Request request, Supervisor supervisor) {
+    public List<Row> measure(Request request, RunControl control) {
         Diff setting = request.setting();
         if (!Arrays.equals(
                 setting.guest().kernel().bytes(),
@@ -46,12 +46,12 @@ final class MutantBenchmark implements Benchmark {
         for (String name : Resources.list("xv6/variants").stream()
                 .filter(variant -> variant.startsWith("bug-"))
                 .toList()) {
-            Target target = new Target(setting.qemu(), Guest.bundled(Optional.of(name)), setting.board());
+            FuzzTarget target = new FuzzTarget(setting.qemu(), Guest.bundled(Optional.of(name)), setting.board());
             int before = lengths.size();
             double slowest = 0;
             for (long seed = 1; seed <= SEEDS; seed++) {
-                supervisor.checkTime();
-                Summary summary = campaign(target, seed);
+                control.checkTime();
+                CampaignSummary summary = campaign(target, seed);
                 slowest = Math.max(slowest, summary.total().seconds());
                 summary.findings().stream()
                         .filter(finding -> finding.confirmation().isConfirmed())
@@ -70,11 +70,11 @@ final class MutantBenchmark implements Benchmark {
         return rows;
     }
 
-    private static Summary campaign(Target target, long seed) {
-        try (Scratch files = Scratch.create();
-                Folder folder = Folder.open(
+    private static CampaignSummary campaign(FuzzTarget target, long seed) {
+        try (ScratchFolder files = ScratchFolder.create();
+                CampaignFolder folder = CampaignFolder.open(
                         files.resolve("out"), target.guest().kernel(), OptionalLong.of(seed), Shard.WHOLE)) {
-            return Campaign.run(target, PLAN, folder, Supervisor.none(), summary -> {});
+            return MemoryCampaign.run(target, PLAN, folder, RunControl.none(), summary -> {});
         }
     }
 }

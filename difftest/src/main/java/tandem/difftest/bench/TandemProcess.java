@@ -12,13 +12,13 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import tandem.difftest.guest.Supervisor;
+import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.ChildProcess;
-import tandem.difftest.io.Scratch;
-import tandem.difftest.io.Tail;
-import tandem.difftest.live.Diff;
-import tandem.difftest.verdict.UndecidedException;
-import tandem.difftest.verdict.Verdict;
+import tandem.difftest.io.ScratchFolder;
+import tandem.difftest.io.TailBuffer;
+import tandem.difftest.reference.Diff;
+import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.machine.Board;
 
 /** One of Tandem's own commands, run in a JVM of its own so that start-up and memory are part of the measurement. */
@@ -27,8 +27,8 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
     private static final Pattern PEAK = Pattern.compile("VmHWM:\\s*(\\d+) kB");
 
     /** Runs a command on this guest and, if it takes one, this QEMU. */
-    public static TandemProcess run(String command, Diff setting, List<String> flags, Supervisor supervisor) {
-        try (Scratch files = Scratch.create()) {
+    public static TandemProcess run(String command, Diff setting, List<String> flags, RunControl control) {
+        try (ScratchFolder files = ScratchFolder.create()) {
             List<String> line = new ArrayList<>(List.of(command));
             line.add(
                     "--kernel=" + files.write("kernel", setting.guest().kernel().bytes()));
@@ -41,24 +41,24 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
                 line.add("--qemu=" + setting.qemu().program());
             }
             line.addAll(flags);
-            return run(line, supervisor);
+            return run(line, control);
         }
     }
 
     /** The peaks are samples, evenly spaced, of the most memory used so far. */
-    static TandemProcess run(List<String> arguments, Supervisor supervisor) {
+    static TandemProcess run(List<String> arguments, RunControl control) {
         List<String> line = new ArrayList<>(
                 List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
         line.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
         line.addAll(List.of("-cp", System.getProperty("java.class.path"), "tandem.difftest.cli.Main"));
         line.addAll(arguments);
         line.add("--json");
-        Tail output = new Tail(1 << 24);
+        TailBuffer output = new TailBuffer(1 << 24);
         List<Long> peaks = new ArrayList<>();
         long start = System.nanoTime();
         try (ChildProcess child = new ChildProcess(line, output)) {
             while (!child.awaitExit(SAMPLE_PERIOD)) {
-                supervisor.checkTime();
+                control.checkTime();
                 peakOf(child.pid()).ifPresent(peaks::add);
             }
             double seconds = (System.nanoTime() - start) / 1e9;

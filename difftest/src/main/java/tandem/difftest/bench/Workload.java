@@ -3,13 +3,13 @@ package tandem.difftest.bench;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import tandem.difftest.disk.DiskImage;
+import tandem.difftest.guest.DiskImage;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.Supervisor;
+import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Resources;
-import tandem.difftest.live.Diff;
-import tandem.difftest.qemu.PlainQemu;
-import tandem.difftest.verdict.UndecidedException;
+import tandem.difftest.reference.Diff;
+import tandem.difftest.reference.qemu.PlainQemu;
+import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
 
 /**
@@ -42,24 +42,24 @@ public record Workload(String name, Diff setting, List<String> commands, String 
     }
 
     /** Runs it under one of Tandem's commands. */
-    TandemProcess time(String command, List<String> flags, Supervisor supervisor) {
+    TandemProcess time(String command, List<String> flags, RunControl control) {
         List<String> all = Stream.concat(flags.stream(), commands.stream().map(line -> "--cmd=" + line))
                 .toList();
         TandemProcess process =
-                TandemProcess.run(command, setting, all, supervisor).requirePass();
+                TandemProcess.run(command, setting, all, control).requirePass();
         require(process.json().path("console").asText().contains(sign), "'tandem " + command + "'");
         return process;
     }
 
     /** Starts a QEMU, runs it there, and gives the seconds that both took. */
-    double time(Supplier<PlainQemu> start, Supervisor supervisor) {
+    double time(Supplier<PlainQemu> start, RunControl control) {
         long begin = System.nanoTime();
         try (PlainQemu qemu = start.get()) {
-            PlainQemu.Reply reply = qemu.boot(supervisor.timeLeft());
+            PlainQemu.Reply reply = qemu.boot(control.timeLeft());
             for (int i = 0; i < commands.size() && reply.stop() == PlainQemu.Stop.PROMPT; i++) {
-                reply = qemu.run(commands.get(i), supervisor.timeLeft());
+                reply = qemu.run(commands.get(i), control.timeLeft());
             }
-            supervisor.checkTime();
+            control.checkTime();
             require(reply.stop() == PlainQemu.Stop.PROMPT && reply.text().contains(sign), "QEMU");
             return (System.nanoTime() - begin) / 1e9;
         }

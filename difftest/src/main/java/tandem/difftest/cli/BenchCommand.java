@@ -1,7 +1,5 @@
 package tandem.difftest.cli;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -10,13 +8,11 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tandem.difftest.bench.Benchmark;
 import tandem.difftest.bench.Workload;
-import tandem.difftest.guest.Script;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.io.Text;
-import tandem.difftest.live.Diff;
-import tandem.difftest.report.JsonReport;
-import tandem.difftest.report.Table;
-import tandem.difftest.verdict.Verdict;
+import tandem.difftest.guest.CommandScript;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.reference.Diff;
+import tandem.difftest.report.json.BenchJson;
+import tandem.difftest.report.text.BenchText;
 import tandem.emulator.BadInputException;
 
 @Command(name = "bench", description = "Measure Tandem beside QEMU, in one run, and print the ratios.")
@@ -46,7 +42,7 @@ final class BenchCommand implements Callable<Integer> {
     QemuOption qemu;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     @Override
     public Integer call() {
@@ -57,19 +53,19 @@ final class BenchCommand implements Callable<Integer> {
         if (repeats < 1) {
             throw new BadInputException("--repeat must be 1 or more");
         }
-        Script.checked(commands);
-        Supervisor supervisor = common.quietly();
-        Diff setting = Diff.prepare(qemu::find, guestOptions.guest(), guestOptions.board(), supervisor);
+        CommandScript.checked(commands);
+        RunControl control = common.quietly();
+        Diff setting = Diff.prepare(qemu::find, guestOptions.guest(), guestOptions.board(), control);
         Benchmark.Request request = request(setting);
         List<Benchmark.Row> rows = new ArrayList<>();
         for (Benchmark benchmark : Benchmark.all()) {
             if (only.isEmpty() || only.contains(benchmark.name())) {
                 common.err().println("measuring " + benchmark.name() + "...");
-                rows.addAll(benchmark.measure(request, supervisor));
+                rows.addAll(benchmark.measure(request, control));
             }
         }
-        common.print(() -> json(setting, rows), () -> text(setting, rows));
-        return Exit.PASS.code();
+        common.print(() -> BenchJson.of(setting, rows), () -> BenchText.of(setting, rows));
+        return ExitCode.PASS.code();
     }
 
     private Benchmark.Request request(Diff setting) {
@@ -80,35 +76,5 @@ final class BenchCommand implements Callable<Integer> {
         }
         Workload usual = Workload.of(guestOptions.files().isEmpty() ? BUNDLED_WORKLOAD : List.of(), setting);
         return new Benchmark.Request(setting, chosen, usual, repeats);
-    }
-
-    private static ObjectNode json(Diff setting, List<Benchmark.Row> rows) {
-        ObjectNode json =
-                JsonReport.begin(Verdict.PASS).put("reference", setting.qemu().toString());
-        ArrayNode list = json.putArray("rows");
-        rows.forEach(row -> list.addObject()
-                .put("what", row.what())
-                .put("value", row.value())
-                .put("beside", row.beside())
-                .put("beside_value", row.besideValue())
-                .put("unit", row.unit())
-                .put("ratio", row.ratio()));
-        return json;
-    }
-
-    private static String text(Diff setting, List<Benchmark.Row> rows) {
-        Table table = new Table().row("what", "", "beside", "", "unit", "ratio");
-        rows.forEach(row -> table.row(
-                row.what(),
-                figure(row.value()),
-                row.beside(),
-                figure(row.besideValue()),
-                row.unit(),
-                figure(row.ratio())));
-        return Text.printable(setting.guest().kernel().name()) + ", with " + setting.qemu() + "\n" + table;
-    }
-
-    private static String figure(double value) {
-        return Text.decimal(value, value < 100 ? 2 : 0);
     }
 }

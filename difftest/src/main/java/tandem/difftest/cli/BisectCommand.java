@@ -8,10 +8,11 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import tandem.difftest.bisect.BisectReport;
-import tandem.difftest.bisect.Bisection;
-import tandem.difftest.bisect.CommitSearch;
-import tandem.difftest.recording.Recording;
+import tandem.difftest.investigate.bisect.Bisection;
+import tandem.difftest.investigate.bisect.CommitSearch;
+import tandem.difftest.reference.recording.Recording;
+import tandem.difftest.report.json.BisectJson;
+import tandem.difftest.report.text.BisectText;
 import tandem.emulator.BadInputException;
 
 @Command(
@@ -43,7 +44,7 @@ final class BisectCommand implements Callable<Integer> {
     HtmlOption html;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     @Override
     public Integer call() {
@@ -52,21 +53,21 @@ final class BisectCommand implements Callable<Integer> {
         }
     }
 
-    private Exit findInstruction(Recording recording) {
+    private ExitCode findInstruction(Recording recording) {
         html.check(List.of(file), null);
-        Bisection bisection = common.supervised(supervisor ->
-                Bisection.of(recording, inject.injection(), qemu::find, html.watch(file.toString(), supervisor)));
-        common.print(() -> BisectReport.json(bisection), () -> BisectReport.text(bisection));
+        Bisection bisection = common.withProgress(control ->
+                Bisection.of(recording, inject.injection(), qemu::find, html.watch(file.toString(), control)));
+        common.print(() -> BisectJson.of(bisection), () -> BisectText.of(bisection));
         html.write("bisect", page -> page.add(file.toString(), bisection.outcome(), bisection.origins()));
-        return Exit.of(bisection.outcome().verdict());
+        return ExitCode.of(bisection.outcome().verdict());
     }
 
-    private Exit findCommit() {
+    private ExitCode findCommit() {
         if (good == null || bad == null || inject.injection().isPresent() || html.file != null) {
             throw new BadInputException("searching commits takes both --good and --bad, and no --inject or --html");
         }
         CommitSearch.Result result = new CommitSearch(common.quietly()).run(repository, good, bad, file);
-        common.print(() -> BisectReport.json(result), () -> BisectReport.text(result));
-        return Exit.of(BisectReport.verdict(result));
+        common.print(() -> BisectJson.of(result), () -> BisectText.of(result));
+        return ExitCode.of(result.verdict());
     }
 }

@@ -12,11 +12,14 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tandem.difftest.gate.Gate;
-import tandem.difftest.gate.GateReport;
-import tandem.difftest.gate.Subject;
+import tandem.difftest.gate.GateResult;
+import tandem.difftest.gate.LogSetup;
 import tandem.difftest.gate.TraceResult;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.Text;
+import tandem.difftest.report.json.GateJson;
+import tandem.difftest.report.text.CheckText;
+import tandem.difftest.trace.verdict.CheckResult;
 import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Profile;
 
@@ -55,7 +58,7 @@ final class CheckCommand implements Callable<Integer> {
     EngineOption engine;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     @Override
     public Integer call() {
@@ -64,23 +67,25 @@ final class CheckCommand implements Callable<Integer> {
         inputs.addAll(guestOptions.files());
         junit.check(inputs);
         html.check(inputs, junit.file);
-        Subject subject = subject();
-        GateReport report = new GateReport(common.supervised(supervisor -> traces.stream()
+        LogSetup subject = subject();
+        GateResult report = new GateResult(common.withProgress(control -> traces.stream()
                 .map(trace -> Gate.check(
-                        trace, subject, inject.injection(), html.watch(trace.toString(), engine.applyTo(supervisor))))
+                        trace, subject, inject.injection(), html.watch(trace.toString(), engine.applyTo(control))))
                 .toList()));
-        common.print(report::json, report.checks()::text);
+        List<CheckResult> checks =
+                report.results().stream().map(CheckText::asCheck).toList();
+        common.print(() -> GateJson.of(report), () -> CheckText.of(checks));
         for (TraceResult result : report.results()) {
             if (result instanceof TraceResult.Unusable unusable) {
                 common.err().println("tandem: " + Text.printable(unusable.reason()));
             }
         }
-        junit.write("tandem.check", report.checks());
+        junit.write("tandem.check", checks);
         html.write("check", page -> report.results().forEach(page::add));
-        return (report.isBadInput() ? Exit.BAD_INPUT : Exit.of(report.verdict())).code();
+        return (report.isBadInput() ? ExitCode.BAD_INPUT : ExitCode.of(report.verdict())).code();
     }
 
-    private Subject subject() {
+    private LogSetup subject() {
         Optional<Guest> guest = guestOptions.named();
         if (programs != null && guest.isPresent()) {
             throw new BadInputException("--programs names a guest for each log, and goes with no other");
@@ -91,6 +96,6 @@ final class CheckCommand implements Callable<Integer> {
                 .map(name -> Profile.byName(name)
                         .orElseThrow(() -> new BadInputException(
                                 "there is no profile '" + name + "'; the profiles are " + List.of(Profile.values()))));
-        return new Subject(guest, Optional.ofNullable(programs), guestOptions.board(), chosen);
+        return new LogSetup(guest, Optional.ofNullable(programs), guestOptions.board(), chosen);
     }
 }

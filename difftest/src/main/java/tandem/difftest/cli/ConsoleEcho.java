@@ -8,7 +8,7 @@ import java.nio.charset.CodingErrorAction;
 import java.nio.charset.StandardCharsets;
 import java.util.function.IntConsumer;
 import tandem.difftest.io.Text;
-import tandem.difftest.verdict.UndecidedException;
+import tandem.difftest.trace.verdict.UndecidedException;
 
 /** Prints the guest's console as it comes, as text. It ends the run if nobody reads it any more. */
 final class ConsoleEcho implements IntConsumer {

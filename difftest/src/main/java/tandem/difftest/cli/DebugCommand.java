@@ -5,11 +5,13 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import tandem.difftest.gdb.Server;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.inspect.Cursor;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.investigate.gdb.GdbServer;
+import tandem.difftest.investigate.inspect.ReplayCursor;
 import tandem.difftest.io.Text;
-import tandem.difftest.recording.Recording;
+import tandem.difftest.reference.recording.Recording;
+import tandem.difftest.report.json.InspectJson;
+import tandem.difftest.report.text.DivergenceText;
 
 @Command(name = "debug", description = "Serve a recording to GDB on loopback, with reverse execution.")
 final class DebugCommand implements Callable<Integer> {
@@ -23,23 +25,27 @@ final class DebugCommand implements Callable<Integer> {
     InjectOption inject;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     @Override
     public Integer call() {
         try (Recording recording = new Recording(position.file);
-                Server server = new Server(port)) {
-            Supervisor supervisor = common.quietly();
-            Cursor cursor = new Cursor(recording, inject.injection(), supervisor);
+                GdbServer server = new GdbServer(port)) {
+            RunControl control = common.quietly();
+            ReplayCursor cursor = new ReplayCursor(recording, inject.injection(), control);
             cursor.seek(position.index(cursor, 0));
             PrintWriter notices = common.json ? common.err() : common.out();
             notices.println("Listening on %s, at instruction %s of %s. Connect with"
                     .formatted(server.address(), Text.count(cursor.position()), Text.count(cursor.length())));
             notices.println("  gdb-multiarch -ex 'target remote " + server.address() + "'");
             notices.flush();
-            server.serve(cursor, recording.guest().kernel(), supervisor);
-            return PositionOptions.conclude(cursor, common, json -> json.put("index", cursor.position()), () -> "")
-                    .code();
+            server.serve(
+                    cursor,
+                    recording.guest().kernel(),
+                    walk -> DivergenceText.walk(walk).toString(),
+                    control);
+            common.print(() -> InspectJson.of(cursor), () -> "");
+            return PositionOptions.conclude(cursor, common).code();
         }
     }
 }

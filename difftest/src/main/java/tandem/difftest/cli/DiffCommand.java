@@ -8,16 +8,16 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.Script;
-import tandem.difftest.guest.Supervisor;
+import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.Text;
-import tandem.difftest.live.Diff;
-import tandem.difftest.recording.Detail;
-import tandem.difftest.report.JsonReport;
-import tandem.difftest.report.TextReport;
-import tandem.difftest.verdict.Outcome;
+import tandem.difftest.reference.Diff;
+import tandem.difftest.reference.recording.DetailWindow;
+import tandem.difftest.report.json.JsonReport;
+import tandem.difftest.report.text.TextReport;
+import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Engine;
@@ -48,7 +48,7 @@ final class DiffCommand implements Callable<Integer> {
             names = "--detail",
             paramLabel = "all|FROM..TO",
             description = "Record these instructions in full, and not as digests.")
-    Detail detail = Detail.NONE;
+    DetailWindow detail = DetailWindow.NONE;
 
     @Mixin
     InjectOption inject;
@@ -60,7 +60,7 @@ final class DiffCommand implements Callable<Integer> {
     EngineOption engine;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     enum Source {
         PLUGIN,
@@ -69,7 +69,7 @@ final class DiffCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Script.checked(commands);
+        CommandScript.checked(commands);
         Guest guest = guestOptions.guest();
         Board board = guestOptions.board();
         if (recording != null && source == Source.LOG) {
@@ -78,29 +78,29 @@ final class DiffCommand implements Callable<Integer> {
             throw new BadInputException("a text log is followed instruction by instruction, on the interpreter");
         } else if (recording != null) {
             AtomicFile.checkWritable(recording, guestOptions.files());
-        } else if (!detail.equals(Detail.NONE)) {
+        } else if (!detail.equals(DetailWindow.NONE)) {
             throw new BadInputException("--detail says what to record, and so needs --record FILE");
         }
         html.check(guestOptions.files(), recording);
         String name = guest.kernel().name();
-        Outcome outcome = common.supervised(limits -> {
-            Supervisor supervisor = html.watch(name, engine.applyTo(limits));
-            return run(Diff.prepare(qemu::find, guest, board, supervisor), supervisor);
+        Outcome outcome = common.withProgress(limits -> {
+            RunControl control = html.watch(name, engine.applyTo(limits));
+            return run(Diff.prepare(qemu::find, guest, board, control), control);
         });
         common.print(() -> JsonReport.of(outcome), () -> console(outcome) + TextReport.of(outcome));
         html.write("diff", page -> page.add(name, outcome, List.of()));
-        return Exit.ofRun(outcome).code();
+        return ExitCode.ofRun(outcome).code();
     }
 
-    private Outcome run(Diff diff, Supervisor supervisor) {
+    private Outcome run(Diff diff, RunControl control) {
         if (recording != null) {
-            return diff.record(commands, inject.injection(), recording, detail, supervisor);
+            return diff.record(commands, inject.injection(), recording, detail, control);
         } else if (source == null) {
-            return diff.runEitherWay(commands, inject.injection(), this::announce, supervisor);
+            return diff.runEitherWay(commands, inject.injection(), this::announce, control);
         }
         return source == Source.LOG
-                ? diff.runLogged(commands, inject.injection(), supervisor)
-                : diff.run(commands, inject.injection(), supervisor);
+                ? diff.runLogged(commands, inject.injection(), control)
+                : diff.run(commands, inject.injection(), control);
     }
 
     private void announce(String notice) {

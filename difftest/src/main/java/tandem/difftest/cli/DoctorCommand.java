@@ -1,10 +1,13 @@
 package tandem.difftest.cli;
 
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import tandem.difftest.live.Doctor;
-import tandem.difftest.report.CheckList;
+import tandem.difftest.gate.Doctor;
+import tandem.difftest.report.json.JsonReport;
+import tandem.difftest.report.text.CheckText;
+import tandem.difftest.trace.verdict.CheckResult;
 
 @Command(name = "doctor", description = "Check that Java, QEMU and the plugin work together on this host.")
 final class DoctorCommand implements Callable<Integer> {
@@ -12,12 +15,12 @@ final class DoctorCommand implements Callable<Integer> {
     QemuOption qemu;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     @Override
     public Integer call() {
-        CheckList checks = new CheckList(common.supervised(supervisor -> Doctor.examine(qemu::find, supervisor)));
-        common.print(checks::json, checks::text);
-        return Exit.of(checks.verdict()).code();
+        List<CheckResult> checks = common.withProgress(control -> Doctor.examine(qemu::find, control));
+        common.print(() -> JsonReport.of(checks), () -> CheckText.of(checks));
+        return ExitCode.of(CheckResult.verdictOf(checks)).code();
     }
 }

@@ -3,7 +3,7 @@ package tandem.difftest.cli;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tandem.difftest.guest.Supervisor;
+import tandem.difftest.guest.RunControl;
 import tandem.emulator.machine.Engine;
 
 /** The flag that picks what runs the instructions. */
@@ -15,7 +15,7 @@ final class EngineOption {
     @Nullable
     Engine engine;
 
-    Supervisor applyTo(Supervisor supervisor) {
-        return supervisor.on(Optional.ofNullable(engine));
+    RunControl applyTo(RunControl control) {
+        return control.on(Optional.ofNullable(engine));
     }
 }

@@ -14,17 +14,18 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import tandem.difftest.fuzz.campaign.Campaign;
-import tandem.difftest.fuzz.campaign.Folder;
-import tandem.difftest.fuzz.campaign.Plan;
 import tandem.difftest.fuzz.campaign.Shard;
-import tandem.difftest.fuzz.campaign.Summary;
 import tandem.difftest.fuzz.isa.IsaCampaign;
-import tandem.difftest.fuzz.isa.IsaReport;
-import tandem.difftest.fuzz.report.FuzzText;
-import tandem.difftest.fuzz.run.Target;
+import tandem.difftest.fuzz.memory.CampaignFolder;
+import tandem.difftest.fuzz.memory.CampaignSettings;
+import tandem.difftest.fuzz.memory.CampaignSummary;
+import tandem.difftest.fuzz.memory.MemoryCampaign;
+import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.Supervisor;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.report.json.IsaJson;
+import tandem.difftest.report.text.FuzzText;
+import tandem.difftest.report.text.IsaText;
 import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
 
@@ -89,7 +90,7 @@ final class FuzzCommand implements Callable<Integer> {
     InjectOption inject;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     enum Subject {
         KERNEL,
@@ -98,26 +99,26 @@ final class FuzzCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Supervisor supervisor = common.quietly();
-        Plan plan = plan();
+        RunControl control = common.quietly();
+        CampaignSettings plan = plan();
         Shard part = Shard.parse(shard);
         if (subject == Subject.ISA) {
-            return fuzzInstructionSet(plan, part, supervisor);
+            return fuzzInstructionSet(plan, part, control);
         }
         Board board = guestOptions.board();
         Guest guest = guestOptions.guestToFuzz();
         OptionalLong chosenSeed = seed == null ? OptionalLong.empty() : OptionalLong.of(seed);
-        try (Folder folder = Folder.open(folderFor(guest, part), guest.kernel(), chosenSeed, part)) {
+        try (CampaignFolder folder = CampaignFolder.open(folderFor(guest, part), guest.kernel(), chosenSeed, part)) {
             try (StatusLine status = new StatusLine(common.err())) {
                 status.show("booting " + guest.kernel().name());
-                Target target = Target.prepare(qemu::find, guest, board, supervisor);
-                Campaign.run(target, plan, folder, supervisor, summary -> status.show(FuzzText.status(summary)));
+                FuzzTarget target = FuzzTarget.prepare(qemu::find, guest, board, control);
+                MemoryCampaign.run(target, plan, folder, control, summary -> status.show(FuzzText.status(summary)));
             }
             return strict.report(folder, common);
         }
     }
 
-    private int fuzzInstructionSet(Plan plan, Shard part, Supervisor supervisor) {
+    private int fuzzInstructionSet(CampaignSettings plan, Shard part, RunControl control) {
         for (String flag : List.of("--xv6", "--kernel", "--disk", "--variant", "--harts", "--memory", "--lockstep")) {
             if (common.spec.commandLine().getParseResult().hasMatchedOption(flag)) {
                 throw new BadInputException(
@@ -133,17 +134,13 @@ final class FuzzCommand implements Callable<Integer> {
         IsaCampaign.Result result;
         try (StatusLine status = new StatusLine(common.err())) {
             result = IsaCampaign.run(
-                    settings,
-                    qemu.find(),
-                    inject.injection(),
-                    supervisor,
-                    soFar -> status.show(IsaReport.status(soFar)));
+                    settings, qemu.find(), inject.injection(), control, soFar -> status.show(IsaText.status(soFar)));
         }
-        common.print(() -> IsaReport.json(result), () -> IsaReport.text(result));
-        return Exit.of(result.verdict()).code();
+        common.print(() -> IsaJson.of(result), () -> IsaText.of(result));
+        return ExitCode.of(result.verdict()).code();
     }
 
-    private Plan plan() {
+    private CampaignSettings plan() {
         if (jobs < 1 || (programs != null && programs < 1)) {
             throw new BadInputException((jobs < 1 ? "--jobs" : "--programs") + " must be 1 or more");
         } else if (inject.injection().isPresent() && lockstepShare() == 0) {
@@ -151,7 +148,7 @@ final class FuzzCommand implements Callable<Integer> {
                     "--inject plants its fault in the runs in lockstep, and --lockstep asks for none");
         }
         Optional<Duration> limit = Optional.ofNullable(time == null && programs == null ? DEFAULT_TIME : time);
-        return new Plan(
+        return new CampaignSettings(
                 limit,
                 programs == null ? Long.MAX_VALUE : programs,
                 violation -> failFast && (strict.isStrict || !violation.isWarning()),
@@ -176,7 +173,7 @@ final class FuzzCommand implements Callable<Integer> {
 
     /** Each build of a kernel gets a folder of its own, so that fixing a bug and running again starts afresh. */
     private Path folderFor(Guest guest, Shard part) {
-        String name = Summary.fingerprint(guest.kernel()).substring(0, 8) + "-seed" + (seed == null ? 1 : seed)
+        String name = CampaignSummary.fingerprint(guest.kernel()).substring(0, 8) + "-seed" + (seed == null ? 1 : seed)
                 + (part.equals(Shard.WHOLE) ? "" : "-shard" + part.number());
         return out == null ? Path.of("tandem-fuzz", name) : out;
     }

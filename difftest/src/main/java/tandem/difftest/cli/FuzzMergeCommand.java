@@ -8,8 +8,8 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import tandem.difftest.fuzz.campaign.Folder;
-import tandem.difftest.fuzz.campaign.Merge;
+import tandem.difftest.fuzz.memory.CampaignFolder;
+import tandem.difftest.fuzz.memory.ShardMerge;
 
 @Command(name = "merge", description = "Join the folders of shards into one report.")
 final class FuzzMergeCommand implements Callable<Integer> {
@@ -23,11 +23,11 @@ final class FuzzMergeCommand implements Callable<Integer> {
     StrictOption strict;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     @Override
     public Integer call() {
-        try (Folder folder = Merge.of(folders, out)) {
+        try (CampaignFolder folder = ShardMerge.of(folders, out)) {
             return strict.report(folder, common);
         }
     }

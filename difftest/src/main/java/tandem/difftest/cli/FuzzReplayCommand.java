@@ -6,15 +6,15 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import tandem.difftest.fuzz.finding.CaseFile;
-import tandem.difftest.fuzz.finding.Replay;
-import tandem.difftest.fuzz.program.Program;
-import tandem.difftest.fuzz.report.FuzzJson;
-import tandem.difftest.fuzz.report.FuzzText;
-import tandem.difftest.fuzz.report.Judgement;
-import tandem.difftest.fuzz.run.Run;
-import tandem.difftest.fuzz.run.Target;
-import tandem.difftest.guest.Supervisor;
+import tandem.difftest.fuzz.memory.FuzzVerdict;
+import tandem.difftest.fuzz.memory.finding.CaseFile;
+import tandem.difftest.fuzz.memory.finding.CaseReplay;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.memory.run.FuzzTarget;
+import tandem.difftest.fuzz.memory.run.RunResult;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.report.json.FuzzJson;
+import tandem.difftest.report.text.FuzzText;
 
 @Command(name = "replay", description = "Run the program of one case, and judge it afresh.")
 final class FuzzReplayCommand implements Callable<Integer> {
@@ -34,19 +34,19 @@ final class FuzzReplayCommand implements Callable<Integer> {
     QemuOption qemu;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     @Override
     public Integer call() {
-        Supervisor supervisor = common.quietly();
+        RunControl control = common.quietly();
         Program program = CaseFile.read(file);
-        Target target = Target.prepare(qemu::find, guestOptions.guestToFuzz(), guestOptions.board(), supervisor);
-        Replay replay = Replay.of(target, program, inLockstep, supervisor);
-        boolean isWhole = replay.run().end() != Run.End.SLOW;
-        Judgement judgement = Judgement.of(replay.findings(), replay.notes(), isWhole, strict.isStrict);
+        FuzzTarget target = FuzzTarget.prepare(qemu::find, guestOptions.guestToFuzz(), guestOptions.board(), control);
+        CaseReplay replay = CaseReplay.of(target, program, inLockstep, control);
+        boolean isWhole = replay.run().end() != RunResult.End.SLOW;
+        FuzzVerdict fuzzVerdict = FuzzVerdict.of(replay.findings(), replay.notes(), isWhole, strict.isStrict);
         common.print(
-                () -> FuzzJson.ofReplay(file, replay.run(), supervisor.elapsed(), judgement),
-                () -> FuzzText.ofReplay(judgement));
-        return Exit.of(judgement.verdict()).code();
+                () -> FuzzJson.ofReplay(file, replay.run(), control.elapsed(), fuzzVerdict),
+                () -> FuzzText.ofReplay(fuzzVerdict));
+        return ExitCode.of(fuzzVerdict.verdict()).code();
     }
 }

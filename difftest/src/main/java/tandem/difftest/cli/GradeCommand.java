@@ -6,9 +6,12 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import tandem.difftest.grade.Grade;
 import tandem.difftest.grade.Grader;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.report.CheckList;
+import tandem.difftest.report.json.JsonReport;
+import tandem.difftest.report.text.CheckText;
+import tandem.difftest.trace.verdict.CheckResult;
 import tandem.emulator.BadInputException;
 
 @Command(name = "grade", description = "Run the lazy-allocation lab's checks on a kernel, and print a line for each.")
@@ -30,7 +33,7 @@ final class GradeCommand implements Callable<Integer> {
     JunitOption junit;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     @Override
     public Integer call() {
@@ -39,14 +42,15 @@ final class GradeCommand implements Callable<Integer> {
         }
         Guest guest = guestOptions.guest();
         junit.check(guestOptions.files());
-        CheckList checks = new CheckList(common.supervised(supervisor -> Grader.grade(
+        List<Grade> grades = common.withProgress(control -> Grader.grade(
                 guest,
                 guestOptions.board(),
                 only.isEmpty() ? Grader.names() : only,
                 quick ? "usertests -q" : "usertests",
-                supervisor)));
-        common.print(checks::json, checks::text);
+                control));
+        List<CheckResult> checks = grades.stream().map(CheckText::asCheck).toList();
+        common.print(() -> JsonReport.of(checks), () -> CheckText.of(checks));
         junit.write("tandem.grade", checks);
-        return Exit.of(checks.verdict()).code();
+        return ExitCode.of(CheckResult.verdictOf(checks)).code();
     }
 }

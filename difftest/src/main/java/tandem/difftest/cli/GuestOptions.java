@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tandem.difftest.fuzz.run.Target;
+import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.guest.Guest;
 import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
@@ -53,7 +53,7 @@ final class GuestOptions {
     Guest guestToFuzz() {
         Guest guest = guest();
         try {
-            Target.checkDisk(guest);
+            FuzzTarget.checkDisk(guest);
         } catch (BadInputException e) {
             Path image = disk == null && tree != null ? tree.resolve("fs.img") : disk;
             throw image == null ? e : new BadInputException(image + ": " + e.getMessage(), e);

@@ -5,10 +5,10 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.html.Page;
+import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.Cleanup;
+import tandem.difftest.report.html.RunPage;
 import tandem.emulator.BadInputException;
 
 /** The flag that asks for the report as a web page. Without it, nothing is gathered for one. */
@@ -17,7 +17,7 @@ final class HtmlOption {
     @Nullable
     Path file;
 
-    private final Page page = new Page();
+    private final RunPage page = new RunPage();
 
     /** Fails now, and not after the work, if the file cannot be written or is an input or another output. */
     void check(List<Path> inputs, @Nullable Path otherOutput) {
@@ -34,12 +34,12 @@ final class HtmlOption {
         return path.toAbsolutePath().normalize();
     }
 
-    Supervisor watch(String name, Supervisor supervisor) {
-        return file == null ? supervisor : page.watch(name, supervisor);
+    RunControl watch(String name, RunControl control) {
+        return file == null ? control : page.watch(name, control);
     }
 
     /** {@code results} adds them to the page. After Ctrl-C there is none worth writing. */
-    void write(String command, Consumer<Page> results) {
+    void write(String command, Consumer<RunPage> results) {
         if (file != null && !Cleanup.isEnding()) {
             results.accept(page);
             AtomicFile.write(file, page.html(command));

@@ -3,7 +3,7 @@ package tandem.difftest.cli;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tandem.difftest.lockstep.Injection;
+import tandem.difftest.lockstep.FaultInjection;
 
 /** The flag by which a user proves that a comparison can fail. */
 final class InjectOption {
@@ -12,9 +12,9 @@ final class InjectOption {
             paramLabel = "KIND@N",
             description = "Plant a fault in the emulator at or after instruction N: result, store, csr, pte or cause.")
     @Nullable
-    Injection injection;
+    FaultInjection injection;
 
-    Optional<Injection> injection() {
+    Optional<FaultInjection> injection() {
         return Optional.ofNullable(injection);
     }
 }

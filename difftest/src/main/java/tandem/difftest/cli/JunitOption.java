@@ -5,7 +5,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import tandem.difftest.io.AtomicFile;
-import tandem.difftest.report.CheckList;
+import tandem.difftest.report.junit.JunitXml;
+import tandem.difftest.trace.verdict.CheckResult;
 
 /** The flag that asks for results as JUnit XML. */
 final class JunitOption {
@@ -20,9 +21,9 @@ final class JunitOption {
         }
     }
 
-    void write(String suite, CheckList checks) {
+    void write(String suite, List<CheckResult> checks) {
         if (file != null) {
-            AtomicFile.write(file, checks.junit(suite));
+            AtomicFile.write(file, JunitXml.of(suite, checks));
         }
     }
 }

@@ -10,13 +10,13 @@ import org.jline.terminal.Attributes;
 import org.jline.terminal.Terminal;
 import org.jline.terminal.TerminalBuilder;
 import org.jline.utils.NonBlockingReader;
-import tandem.difftest.guest.Typist;
+import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.io.Cleanup;
-import tandem.difftest.verdict.UndecidedException;
+import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.machine.Machine;
 
 /** A person at a terminal, which is in raw mode meanwhile. Ctrl-A x quits, and Ctrl-A twice types Ctrl-A. */
-final class Keyboard implements Typist, AutoCloseable {
+final class Keyboard implements ConsoleInput, AutoCloseable {
     private static final int ESCAPE = 1;
     private static final long NANOS_PER_MILLI = 1_000_000;
 

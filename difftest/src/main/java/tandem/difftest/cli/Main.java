@@ -18,11 +18,11 @@ import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.TypeConversionException;
 import tandem.difftest.io.Cleanup;
 import tandem.difftest.io.Text;
-import tandem.difftest.lockstep.Injection;
-import tandem.difftest.recording.Detail;
-import tandem.difftest.report.JsonReport;
-import tandem.difftest.verdict.UndecidedException;
-import tandem.difftest.verdict.Verdict;
+import tandem.difftest.lockstep.FaultInjection;
+import tandem.difftest.reference.recording.DetailWindow;
+import tandem.difftest.report.json.JsonReport;
+import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.BadInputException;
 
 /** The entry point. It turns every failure into a message and an exit code. */
@@ -72,7 +72,7 @@ public final class Main {
         if (out.checkError() && !isPipe(Path.of("/dev/stdout"))) {
             err.println(
                     "tandem: cannot write to standard output, so the result there is incomplete; is the disk full?");
-            code = code == Exit.PASS.code() ? Exit.UNDECIDED.code() : code;
+            code = code == ExitCode.PASS.code() ? ExitCode.UNDECIDED.code() : code;
         }
         System.exit(code);
     }
@@ -119,8 +119,8 @@ public final class Main {
                     .setExpandAtFiles(false)
                     .setCaseInsensitiveEnumValuesAllowed(true)
                     .registerConverter(Duration.class, converter(Units::duration))
-                    .registerConverter(Detail.class, converter(Detail::parse))
-                    .registerConverter(Injection.class, converter(Injection::parse))
+                    .registerConverter(DetailWindow.class, converter(DetailWindow::parse))
+                    .registerConverter(FaultInjection.class, converter(FaultInjection::parse))
                     .setParameterExceptionHandler((e, ignored) -> main.misuse(e))
                     .setExecutionExceptionHandler((e, command, parsed) -> main.failure(e))
                     .execute(arguments.toArray(String[]::new));
@@ -144,7 +144,7 @@ public final class Main {
 
     private int misuse(ParameterException e) {
         String command = e.getCommandLine().getCommandSpec().qualifiedName();
-        return complain(Exit.BAD_INPUT, e.getMessage() + "\nSee '" + command + " --help'.");
+        return complain(ExitCode.BAD_INPUT, e.getMessage() + "\nSee '" + command + " --help'.");
     }
 
     private int failure(Throwable e) {
@@ -152,18 +152,18 @@ public final class Main {
             e.printStackTrace(err);
         }
         if (e instanceof BadInputException) {
-            return complain(Exit.BAD_INPUT, String.valueOf(e.getMessage()));
+            return complain(ExitCode.BAD_INPUT, String.valueOf(e.getMessage()));
         } else if (e instanceof UndecidedException undecided) {
-            return complain(Exit.UNDECIDED, undecided.reason());
+            return complain(ExitCode.UNDECIDED, undecided.reason());
         } else if (e instanceof OutOfMemoryError) {
-            return complain(Exit.UNDECIDED, "Java ran out of memory; give it more with TANDEM_JAVA_OPTIONS=-Xmx4g");
+            return complain(ExitCode.UNDECIDED, "Java ran out of memory; give it more with TANDEM_JAVA_OPTIONS=-Xmx4g");
         } else if (isNativeLibrary(e)) {
             return complain(
-                    Exit.UNDECIDED,
+                    ExitCode.UNDECIDED,
                     "cannot load a native library: " + e.getMessage()
                             + "\nSet TMPDIR to a folder that has room, and is not mounted noexec.");
         }
-        return complain(Exit.UNDECIDED, "internal error: " + e + "; --verbose shows where");
+        return complain(ExitCode.UNDECIDED, "internal error: " + e + "; --verbose shows where");
     }
 
     /** Zstandard's is unpacked into the temporary folder, and loaded from there. */
@@ -173,7 +173,7 @@ public final class Main {
                         && String.valueOf(e.getMessage()).contains("zstd"));
     }
 
-    private int complain(Exit exit, String message) {
+    private int complain(ExitCode exit, String message) {
         if (!Cleanup.isEnding()) {
             err.println("tandem: " + Text.printable(message));
             if (arguments.contains("--json")) {

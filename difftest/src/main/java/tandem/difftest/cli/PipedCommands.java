@@ -11,8 +11,8 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
-import tandem.difftest.guest.Script;
-import tandem.difftest.guest.Supervisor;
+import tandem.difftest.guest.CommandScript;
+import tandem.difftest.guest.RunControl;
 
 /** Commands from a standard input that is no terminal: one a line, up to its end or a Ctrl-A x. */
 final class PipedCommands implements Iterator<String> {
@@ -20,12 +20,12 @@ final class PipedCommands implements Iterator<String> {
     private static final long POLL_NANOS = 1_000_000;
 
     private final BufferedReader lines;
-    private final Supervisor supervisor;
+    private final RunControl control;
     private @Nullable CompletableFuture<Optional<String>> next;
 
-    PipedCommands(InputStream in, Supervisor supervisor) {
+    PipedCommands(InputStream in, RunControl control) {
         this.lines = new BufferedReader(new InputStreamReader(in, StandardCharsets.UTF_8));
-        this.supervisor = supervisor;
+        this.control = control;
     }
 
     @Override
@@ -37,7 +37,7 @@ final class PipedCommands implements Iterator<String> {
     public String next() {
         String line = peek().orElseThrow();
         next = null;
-        return Script.checked(List.of(line)).get(0);
+        return CommandScript.checked(List.of(line)).get(0);
     }
 
     /** Another thread reads, so that the time limit holds while nothing comes. */
@@ -50,7 +50,7 @@ final class PipedCommands implements Iterator<String> {
             });
         }
         while (!next.isDone()) {
-            supervisor.checkTime();
+            control.checkTime();
             LockSupport.parkNanos(POLL_NANOS);
         }
         return next.join();
@@ -73,7 +73,7 @@ final class PipedCommands implements Iterator<String> {
         if (next < 0) {
             return null;
         }
-        for (; next >= 0 && next != '\n' && line.length() < 2 * Script.LONGEST_COMMAND; next = lines.read()) {
+        for (; next >= 0 && next != '\n' && line.length() < 2 * CommandScript.LONGEST_COMMAND; next = lines.read()) {
             line.append((char) next);
         }
         return line.toString().replaceFirst("\r$", "");

@@ -6,11 +6,11 @@ import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
 import org.jspecify.annotations.Nullable;
-import tandem.difftest.guest.Supervisor;
+import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Text;
 
 /** A progress bar on standard error. It appears only on a terminal, and only once a run has proved long. */
-final class ProgressLine implements Supervisor.Progress, AutoCloseable {
+final class ProgressLine implements RunControl.Progress, AutoCloseable {
     private static final long DELAY_NANOS = 2_000_000_000L;
     private static final long PERIOD_NANOS = 200_000_000;
     private static final int CONSOLE_COLUMNS = 24;

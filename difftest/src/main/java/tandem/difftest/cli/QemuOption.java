@@ -3,7 +3,7 @@ package tandem.difftest.cli;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tandem.difftest.qemu.Qemu;
+import tandem.difftest.reference.qemu.Qemu;
 
 /** The flag that says which QEMU to use. */
 final class QemuOption {

@@ -7,14 +7,14 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tandem.difftest.guest.BoardProbe;
+import tandem.difftest.guest.CommandScript;
+import tandem.difftest.guest.EmulatorRun;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.Monitor;
-import tandem.difftest.guest.Script;
-import tandem.difftest.guest.Solo;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.report.JsonReport;
-import tandem.difftest.report.TextReport;
-import tandem.difftest.verdict.Outcome;
+import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.report.json.JsonReport;
+import tandem.difftest.report.text.TextReport;
+import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.machine.Machine;
 
 @Command(
@@ -31,14 +31,14 @@ final class RunCommand implements Callable<Integer> {
     EngineOption engine;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     @Override
     public Integer call() {
-        Script.checked(commands);
+        CommandScript.checked(commands);
         Guest guest = guestOptions.guest();
         Outcome outcome =
-                common.json ? common.supervised(supervisor -> run(guest, supervisor)) : run(guest, common.quietly());
+                common.json ? common.withProgress(control -> run(guest, control)) : run(guest, common.quietly());
         if (common.json) {
             common.print(() -> JsonReport.of(outcome), () -> "");
         } else {
@@ -46,24 +46,24 @@ final class RunCommand implements Callable<Integer> {
             common.out().println();
             common.err().print(TextReport.of(outcome));
         }
-        return Exit.ofRun(outcome).code();
+        return ExitCode.ofRun(outcome).code();
     }
 
-    private Outcome run(Guest guest, Supervisor limits) {
-        Supervisor supervisor = engine.applyTo(limits);
-        Machine machine = guest.load(BoardProbe.fit(guest, guestOptions.board(), supervisor));
-        Monitor monitor = new Monitor(machine, guest.kernel().symbols());
+    private Outcome run(Guest guest, RunControl limits) {
+        RunControl control = engine.applyTo(limits);
+        Machine machine = guest.load(BoardProbe.fit(guest, guestOptions.board(), control));
+        GuestMonitor monitor = new GuestMonitor(machine, guest.kernel().symbols());
         boolean interactive = commands.isEmpty() && !common.json;
         if (interactive && ProgressLine.isTerminal("stdin")) {
             try (Keyboard keyboard = new Keyboard(machine)) {
-                return Solo.run(monitor, keyboard, supervisor);
+                return EmulatorRun.run(monitor, keyboard, control);
             }
         }
         if (!common.json) {
             machine.uart().onOutput(new ConsoleEcho(common.out()));
         }
-        Script script =
-                new Script(machine, interactive ? new PipedCommands(System.in, supervisor) : commands.iterator());
-        return Solo.run(monitor, script, supervisor);
+        CommandScript script =
+                new CommandScript(machine, interactive ? new PipedCommands(System.in, control) : commands.iterator());
+        return EmulatorRun.run(monitor, script, control);
     }
 }

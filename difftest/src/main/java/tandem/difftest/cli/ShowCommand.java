@@ -1,21 +1,25 @@
 package tandem.difftest.cli;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.PrintWriter;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import tandem.difftest.inspect.CommitExport;
-import tandem.difftest.inspect.Cursor;
-import tandem.difftest.inspect.Portrait;
-import tandem.difftest.inspect.TrapList;
-import tandem.difftest.inspect.View;
-import tandem.difftest.inspect.Window;
+import tandem.difftest.investigate.inspect.InstructionWindow;
+import tandem.difftest.investigate.inspect.MachineState;
+import tandem.difftest.investigate.inspect.ReplayCursor;
+import tandem.difftest.investigate.inspect.TrapList;
 import tandem.difftest.io.Text;
-import tandem.difftest.recording.Recording;
+import tandem.difftest.reference.recording.Recording;
+import tandem.difftest.report.json.InspectJson;
+import tandem.difftest.report.json.JsonLinesExport;
+import tandem.difftest.report.text.CommitLogExport;
+import tandem.difftest.report.text.InspectText;
 import tandem.emulator.BadInputException;
 
 @Command(
@@ -52,7 +56,7 @@ final class ShowCommand implements Callable<Integer> {
     InjectOption inject;
 
     @Mixin
-    Common common;
+    CommonOptions common;
 
     @Override
     public Integer call() {
@@ -79,37 +83,43 @@ final class ShowCommand implements Callable<Integer> {
         }
     }
 
-    private Exit show(Recording recording) {
-        record Seen(Cursor cursor, View view) {}
-        Seen seen = common.supervised(supervisor -> {
-            Cursor cursor = new Cursor(recording, inject.injection(), supervisor);
-            View view = traps
-                    ? TrapList.of(cursor, window(cursor, cursor.length()))
-                    : Portrait.at(cursor, position.index(cursor, cursor.length()), Optional.ofNullable(hart));
+    private ExitCode show(Recording recording) {
+        record Seen(ReplayCursor cursor, Supplier<ObjectNode> json, Supplier<String> text) {}
+        Seen seen = common.withProgress(control -> {
+            ReplayCursor cursor = new ReplayCursor(recording, inject.injection(), control);
+            if (traps) {
+                TrapList list = TrapList.of(cursor, window(cursor, cursor.length()));
+                cursor.confirm();
+                return new Seen(cursor, () -> InspectJson.of(cursor, list), () -> InspectText.of(list));
+            }
+            MachineState state =
+                    MachineState.at(cursor, position.index(cursor, cursor.length()), Optional.ofNullable(hart));
             cursor.confirm();
-            return new Seen(cursor, view);
+            return new Seen(cursor, () -> InspectJson.of(cursor, state), () -> InspectText.of(state));
         });
-        return PositionOptions.conclude(seen.cursor, common, seen.view::addTo, seen.view::text);
+        common.print(seen.json, seen.text);
+        return PositionOptions.conclude(seen.cursor, common);
     }
 
-    private Exit export(Recording recording) {
-        Cursor cursor = new Cursor(recording, inject.injection(), common.quietly());
+    private ExitCode export(Recording recording) {
+        ReplayCursor cursor = new ReplayCursor(recording, inject.injection(), common.quietly());
         PrintWriter out = common.out();
         Predicate<String> output = text -> {
             out.print(text);
             return !out.checkError();
         };
         if (lines) {
-            window(cursor, USUAL_EXPORT).export(cursor, line -> output.test(line + "\n"));
+            JsonLinesExport.write(cursor, window(cursor, USUAL_EXPORT), line -> output.test(line + "\n"));
         } else {
-            CommitExport.write(cursor, window(cursor, cursor.length()), output);
+            CommitLogExport.write(cursor, window(cursor, cursor.length()), output);
         }
         cursor.confirm();
-        return PositionOptions.conclude(cursor, common, json -> {}, () -> "");
+        return PositionOptions.conclude(cursor, common);
     }
 
-    private Window window(Cursor cursor, long usualCount) {
+    private InstructionWindow window(ReplayCursor cursor, long usualCount) {
         long from = position.index(cursor, 0);
-        return new Window(from, from + (count == null ? usualCount : PositionOptions.number("--count", count)));
+        return new InstructionWindow(
+                from, from + (count == null ? usualCount : PositionOptions.number("--count", count)));
     }
 }

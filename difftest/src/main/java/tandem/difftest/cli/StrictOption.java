@@ -1,11 +1,11 @@
 package tandem.difftest.cli;
 
 import picocli.CommandLine.Option;
-import tandem.difftest.fuzz.campaign.Folder;
-import tandem.difftest.fuzz.report.CampaignPage;
-import tandem.difftest.fuzz.report.FuzzJson;
-import tandem.difftest.fuzz.report.FuzzText;
-import tandem.difftest.fuzz.report.Judgement;
+import tandem.difftest.fuzz.memory.CampaignFolder;
+import tandem.difftest.fuzz.memory.FuzzVerdict;
+import tandem.difftest.report.html.CampaignPage;
+import tandem.difftest.report.json.FuzzJson;
+import tandem.difftest.report.text.FuzzText;
 
 /** The flag that says whether the fuzzer's warnings fail, and the ending that follows from it. */
 final class StrictOption {
@@ -13,10 +13,10 @@ final class StrictOption {
     boolean isStrict;
 
     /** Writes a campaign's page, prints its result, and gives the exit code. */
-    int report(Folder folder, Common common) {
-        Judgement judgement = Judgement.of(folder.summary(), isStrict);
-        CampaignPage.write(folder, judgement);
-        common.print(() -> FuzzJson.of(folder, judgement), () -> FuzzText.of(folder, judgement));
-        return Exit.of(judgement.verdict()).code();
+    int report(CampaignFolder folder, CommonOptions common) {
+        FuzzVerdict fuzzVerdict = FuzzVerdict.of(folder.summary(), isStrict);
+        CampaignPage.write(folder, fuzzVerdict);
+        common.print(() -> FuzzJson.of(folder, fuzzVerdict), () -> FuzzText.of(folder, fuzzVerdict));
+        return ExitCode.of(fuzzVerdict.verdict()).code();
     }
 }

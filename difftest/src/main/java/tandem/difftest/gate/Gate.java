@@ -11,16 +11,17 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import tandem.difftest.commitlog.CommitLog;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.Supervisor;
+import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.UserFiles;
-import tandem.difftest.lockstep.Injection;
-import tandem.difftest.recording.Recording;
-import tandem.difftest.recording.Replay;
-import tandem.difftest.textlog.Feed;
-import tandem.difftest.textlog.TextLog;
-import tandem.difftest.verdict.UndecidedException;
+import tandem.difftest.lockstep.FaultInjection;
+import tandem.difftest.reference.commitlog.CommitLog;
+import tandem.difftest.reference.log.BytePipe;
+import tandem.difftest.reference.log.LogFormat;
+import tandem.difftest.reference.recording.Recording;
+import tandem.difftest.reference.recording.Replay;
+import tandem.difftest.reference.textlog.TextLog;
+import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.machine.Board;
@@ -62,12 +63,13 @@ public final class Gate {
     }
 
     /** Checks a recording, or a log of the bundled xv6 on the default board. */
-    public static TraceResult check(Path file, Optional<Injection> injection, Supervisor supervisor) {
-        return check(file, Subject.USUAL, injection, supervisor);
+    public static TraceResult check(Path file, Optional<FaultInjection> injection, RunControl control) {
+        return check(file, LogSetup.USUAL, injection, control);
     }
 
     /** A recording brings its own guest and board. Any other file, and "-", is taken for a log of the subject. */
-    public static TraceResult check(Path file, Subject subject, Optional<Injection> injection, Supervisor supervisor) {
+    public static TraceResult check(
+            Path file, LogSetup subject, Optional<FaultInjection> injection, RunControl control) {
         try {
             boolean piped = file.toString().equals("-");
             Optional<Guest> named = subject.guestOf(file);
@@ -75,14 +77,14 @@ public final class Gate {
                 requireNoProfile(file.toString(), subject);
                 try (Recording recording = new Recording(file)) {
                     named.ifPresent(guest -> requireSame(file, recording.guest(), guest));
-                    return new TraceResult.Checked(file, new Replay(recording, injection).finish(supervisor.lap()));
+                    return new TraceResult.Checked(file, new Replay(recording, injection).finish(control.lap()));
                 }
             }
             Guest guest = named.orElseGet(() -> Guest.bundled(Optional.empty()));
             String name = piped ? "standard input" : file.toString();
-            Supervisor lap = supervisor.lap();
-            try (Feed feed = Feed.unpacking(piped ? System.in : UserFiles.open(file, "trace"), lap)) {
-                LogFormat log = LogFormat.of(feed);
+            RunControl lap = control.lap();
+            try (BytePipe pipe = BytePipe.unpacking(piped ? System.in : UserFiles.open(file, "trace"), lap)) {
+                LogFormat log = LogFormat.of(pipe);
                 if (log.isCommitLog()) {
                     Board board = subject.board().withProfile(subject.profile().orElse(Profile.SPIKE));
                     CommitLog.Result result = CommitLog.check(name, log.text(), guest, board, injection, lap);
@@ -99,7 +101,7 @@ public final class Gate {
         }
     }
 
-    private static void requireNoProfile(String name, Subject subject) {
+    private static void requireNoProfile(String name, LogSetup subject) {
         if (subject.profile().isPresent()) {
             throw new BadInputException(name + ": --profile is for commit logs, and this is none; leave it out");
         }

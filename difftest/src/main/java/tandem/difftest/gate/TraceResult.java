@@ -2,8 +2,8 @@ package tandem.difftest.gate;
 
 import java.nio.file.Path;
 import java.util.OptionalLong;
-import tandem.difftest.verdict.Outcome;
-import tandem.difftest.verdict.Verdict;
+import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.Verdict;
 
 /** What came of one trace. */
 public sealed interface TraceResult {

@@ -25,15 +25,14 @@ public final class BoardProbe {
     private BoardProbe() {}
 
     /** {@code wanted}, with the PMP and virtio settings that this guest needs. */
-    public static Board fit(Guest guest, Board wanted, Supervisor supervisor) {
+    public static Board fit(Guest guest, Board wanted, RunControl control) {
         Board trial = wanted.withHarts(1).withPmp(true).withLegacyVirtio(false);
         Machine machine = guest.load(trial);
         boolean hasPmp = !leavesMachineModeWithoutPmp(machine.harts().get(0));
         if (!hasPmp) {
             machine = guest.load(trial.withPmp(false));
         }
-        return wanted.withPmp(hasPmp)
-                .withLegacyVirtio(guest.hasDisk() && rejectsModernVirtio(guest, machine, supervisor));
+        return wanted.withPmp(hasPmp).withLegacyVirtio(guest.hasDisk() && rejectsModernVirtio(guest, machine, control));
     }
 
     private static boolean leavesMachineModeWithoutPmp(Hart hart) {
@@ -54,12 +53,12 @@ public final class BoardProbe {
     }
 
     /** A driver that has looked at the device, and then sets no queue up, wants the other transport. */
-    private static boolean rejectsModernVirtio(Guest guest, Machine machine, Supervisor supervisor) {
-        machine.use(supervisor.engine().orElse(Engine.TRANSLATOR), TRANSLATION_THRESHOLD);
-        Monitor monitor = new Monitor(machine, guest.kernel().symbols());
+    private static boolean rejectsModernVirtio(Guest guest, Machine machine, RunControl control) {
+        machine.use(control.engine().orElse(Engine.TRANSLATOR), TRANSLATION_THRESHOLD);
+        GuestMonitor monitor = new GuestMonitor(machine, guest.kernel().symbols());
         long deadline = BOOT_PATIENCE;
         for (long spent = 0; spent < deadline && monitor.poll().isEmpty(); spent += SLICE) {
-            supervisor.checkTime();
+            control.checkTime();
             machine.run(SLICE);
             if (machine.virtio().usedIndexAddress().isPresent()) {
                 return false;

@@ -2,7 +2,7 @@ package tandem.difftest.guest;
 
 import java.util.Optional;
 import java.util.OptionalLong;
-import tandem.difftest.verdict.Ending;
+import tandem.difftest.trace.verdict.Ending;
 import tandem.emulator.device.Finisher;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.isa.Hex;

@@ -2,9 +2,9 @@ package tandem.difftest.guest;
 
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import tandem.difftest.io.Tail;
-import tandem.difftest.verdict.Backtrace;
-import tandem.difftest.verdict.Ending;
+import tandem.difftest.io.TailBuffer;
+import tandem.difftest.trace.verdict.Backtrace;
+import tandem.difftest.trace.verdict.Ending;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.machine.Machine;
@@ -20,13 +20,13 @@ final class PanicWatch {
     private static final long PATIENCE_NANOS = 1_000_000_000;
 
     private final Machine machine;
-    private final Locator locator;
-    private final Tail console;
+    private final CodeLocator locator;
+    private final TailBuffer console;
     private @Nullable Backtrace backtrace;
     private long consoleAtCall;
     private long nanosAtCall;
 
-    PanicWatch(Machine machine, Locator locator, Tail console) {
+    PanicWatch(Machine machine, CodeLocator locator, TailBuffer console) {
         this.machine = machine;
         this.locator = locator;
         this.console = console;

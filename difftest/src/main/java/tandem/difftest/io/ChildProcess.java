@@ -26,7 +26,7 @@ public final class ChildProcess implements AutoCloseable {
 
     private final CompletableFuture<Process> started = new CompletableFuture<>();
     private final CompletableFuture<Integer> exit = new CompletableFuture<>();
-    private final Tail errors = new Tail(KEPT_ERROR_BYTES);
+    private final TailBuffer errors = new TailBuffer(KEPT_ERROR_BYTES);
     private final Process process;
     private final Cleanup cleanup;
 
@@ -54,14 +54,14 @@ public final class ChildProcess implements AutoCloseable {
 
     /** Runs a short command and gives its standard output. Fails with its error text if it fails or takes too long. */
     public static String output(List<String> command, Duration patience) throws IOException {
-        Tail output = new Tail(1 << 20);
+        TailBuffer output = new TailBuffer(1 << 20);
         try (ChildProcess child = new ChildProcess(command, output)) {
             child.input().close();
             if (!child.awaitExit(patience)) {
                 throw new IOException("it did not finish in " + patience.toSeconds() + " s");
             }
             if (child.exitCode() != 0) {
-                throw new IOException(child.obituary());
+                throw new IOException(child.exitDescription());
             }
             return output.toString();
         }
@@ -103,7 +103,7 @@ public final class ChildProcess implements AutoCloseable {
     }
 
     /** How a process that has ended did so, in its own words where it left any. */
-    public String obituary() {
+    public String exitDescription() {
         awaitExit(DYING_TIME);
         int signalled = 128;
         String how = exitCode() > signalled

@@ -4,17 +4,17 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
-import tandem.difftest.guest.Monitor;
+import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.io.Text;
 import tandem.difftest.trace.Event;
-import tandem.difftest.trace.Lookahead;
+import tandem.difftest.trace.PendingSteps;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
 import tandem.difftest.trace.TraceSink;
-import tandem.difftest.verdict.Comparison;
-import tandem.difftest.verdict.Comparison.Input;
-import tandem.difftest.verdict.Divergence.Difference;
-import tandem.difftest.verdict.Divergence.Kind;
+import tandem.difftest.trace.verdict.ComparisonSummary;
+import tandem.difftest.trace.verdict.ComparisonSummary.Input;
+import tandem.difftest.trace.verdict.Divergence.Difference;
+import tandem.difftest.trace.verdict.Divergence.Kind;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
@@ -30,18 +30,18 @@ import tandem.emulator.memory.Stateful;
 public final class Checker implements TraceSink, Stateful {
     private final Machine machine;
     private final Clock clock;
-    private final Witness witness;
+    private final DivergenceBuilder divergences;
     private final MemoryCheck memory;
-    private final Tally tally = new Tally();
-    private final ReferenceInputs inputs = new ReferenceInputs(tally);
-    private final Spans spans = new Spans(tally);
+    private final ComparisonCounter counter = new ComparisonCounter();
+    private final ReferenceInputs inputs = new ReferenceInputs(counter);
+    private final SpanDigester spans = new SpanDigester(counter);
     private Hart hart;
 
     /** The reference's last step trapped, and its trap is the next record. */
     private boolean awaitsException;
 
     /** Where the spans began that the next digest covers. */
-    private Witness.@Nullable Moment windowStart;
+    private DivergenceBuilder.@Nullable Moment windowStart;
 
     private @Nullable Listener listener;
 
@@ -54,10 +54,10 @@ public final class Checker implements TraceSink, Stateful {
         void ran(long index, Hart hart, Privilege privilege);
     }
 
-    Checker(Monitor monitor) {
+    Checker(GuestMonitor monitor) {
         this.machine = monitor.machine();
         this.clock = machine.clock();
-        this.witness = new Witness(monitor, () -> windowStart == null);
+        this.divergences = new DivergenceBuilder(monitor, () -> windowStart == null);
         this.memory = new MemoryCheck(machine.ram());
         this.hart = machine.harts().get(0);
         machine.virtio().deferCompletions();
@@ -74,15 +74,15 @@ public final class Checker implements TraceSink, Stateful {
         listener = newListener;
     }
 
-    Comparison comparison(String reference) {
-        return tally.summary(reference);
+    ComparisonSummary comparison(String reference) {
+        return counter.summary(reference);
     }
 
     @Override
     public void step(Step step) {
         Commit theirs = step.commit;
         if (theirs.pc != hart.pc()) {
-            throw at(witness.next(hart), new Difference(Kind.PC, "pc", theirs.pc, hart.pc()));
+            throw at(divergences.next(hart), new Difference(Kind.PC, "pc", theirs.pc, hart.pc()));
         }
         inputs.use(step);
         Commit ours = execute();
@@ -95,20 +95,20 @@ public final class Checker implements TraceSink, Stateful {
     }
 
     @Override
-    public void sprint(Lookahead steps) {
+    public void sprint(PendingSteps steps) {
         if (listener == null && hart.isAtEntry()) {
-            witness.recallFrom(steps);
+            divergences.recallFrom(steps);
             refused = steps.passed(hart.sprint(Long.MAX_VALUE, steps));
         }
     }
 
     /** The interpreter has just got right what translated code was about to get wrong. */
     private void blameTranslator(Step step, Commit translated) {
-        witness.testimony().hear(step, translated);
+        divergences.failedRecord().note(step, translated);
         Difference difference = Objects.requireNonNullElseGet(
                 StepCheck.difference(step, translated), () -> TrapCheck.onlyInReference(hart.lastTrap()));
         throw at(
-                witness.latest(hart),
+                divergences.latest(hart),
                 difference.withRemark("This is the translator's value. The interpreter's is right."));
     }
 
@@ -117,9 +117,9 @@ public final class Checker implements TraceSink, Stateful {
         Privilege privilege = hart.privilege();
         Commit commit = hart.commit();
         if (!hart.step()) {
-            throw trapOnlyInEmulator(new Witness.Moment(index, hart, privilege, commit.pc));
+            throw trapOnlyInEmulator(new DivergenceBuilder.Moment(index, hart, privilege, commit.pc));
         }
-        witness.ran(index, hart, privilege, commit);
+        divergences.ran(index, hart, privilege, commit);
         if (listener != null) {
             listener.ran(index, hart, privilege);
         }
@@ -129,28 +129,28 @@ public final class Checker implements TraceSink, Stateful {
     private void examine(Step step, Commit ours) {
         Difference difference = StepCheck.difference(step, ours);
         if (difference != null) {
-            witness.testimony().hear(step, ours);
+            divergences.failedRecord().note(step, ours);
             if (difference.field().equals(StepCheck.LOADED) && ours.size == Long.BYTES) {
                 fail(memory.asPte(ours.physical, step.commit.loaded, ours.loaded)
                         .orElse(null));
             }
-            throw witness.divergence(witness.latest(hart), difference, walk(ours.access != 0, ours.address));
+            throw divergences.divergence(divergences.latest(hart), difference, walk(ours.access != 0, ours.address));
         }
         if (ours.trapped && !step.commit.trapped) {
-            witness.testimony().hear(step, ours);
-            throw trapOnlyInEmulator(witness.latest(hart));
+            divergences.failedRecord().note(step, ours);
+            throw trapOnlyInEmulator(divergences.latest(hart));
         }
         awaitsException = step.commit.trapped;
     }
 
     @Override
     public void state(State state) {
-        tally.states++;
+        counter.states++;
         memory.remember(hart);
         Difference difference = StateCheck.difference(state, hart);
         if (difference != null) {
-            witness.testimony().hear(state);
-            throw at(witness.latest(hart), difference);
+            divergences.failedRecord().note(state);
+            throw at(divergences.latest(hart), difference);
         }
     }
 
@@ -163,13 +163,13 @@ public final class Checker implements TraceSink, Stateful {
         } else if (event instanceof Event.Trapped trapped) {
             followTrap(trapped.trap());
         } else if (event instanceof Event.Walk walk) {
-            tally.ptes += walk.ptes().size();
+            counter.ptes += walk.ptes().size();
             fail(memory.walk(walk));
         } else if (event instanceof Event.Checkpoint checkpoint) {
-            tally.checked(checkpoint.scope());
+            counter.checked(checkpoint.scope());
             fail(memory.checkpoint(checkpoint));
         } else if (event instanceof Event.CheckpointDigest checkpoint) {
-            tally.checked(checkpoint.scope());
+            counter.checked(checkpoint.scope());
             fail(memory.checkpoint(checkpoint));
         } else {
             takeInput(event);
@@ -178,18 +178,18 @@ public final class Checker implements TraceSink, Stateful {
 
     private void takeInput(Event event) {
         if (event instanceof Event.HartSwitch next && next.hart() != hart.id()) {
-            tally.took(Input.HART_SWITCH);
+            counter.took(Input.HART_SWITCH);
             hart = machine.harts().get(next.hart());
         } else if (event instanceof Event.Prefetch prefetch && hart.prefetch(prefetch.address())) {
-            tally.took(Input.EARLY_FETCH);
+            counter.took(Input.EARLY_FETCH);
         } else if (event instanceof Event.DiskCompleted) {
-            tally.took(Input.DISK_COMPLETION);
+            counter.took(Input.DISK_COMPLETION);
             machine.virtio().completeNext();
         } else if (event instanceof Event.Key key) {
-            tally.took(Input.CONSOLE_BYTE);
+            counter.took(Input.CONSOLE_BYTE);
             machine.uart().receive(key.value());
         } else if (event instanceof Event.DeviceTree tree) {
-            tally.took(Input.DEVICE_TREE);
+            counter.took(Input.DEVICE_TREE);
             byte[] bytes = new byte[tree.bytes().limit()];
             tree.bytes().get(0, bytes);
             machine.ram().writeBytes(tree.address(), bytes);
@@ -201,25 +201,26 @@ public final class Checker implements TraceSink, Stateful {
         awaitsException = false;
         Difference difference = trapped ? TrapCheck.difference(theirs, hart) : TrapCheck.onlyInReference(theirs);
         if (difference != null) {
-            witness.testimony().hear(theirs, trapped ? hart.lastTrap() : null);
-            throw witness.divergence(witness.latest(hart), difference, walk(theirs.isPageFault(), theirs.tval()));
+            divergences.failedRecord().note(theirs, trapped ? hart.lastTrap() : null);
+            throw divergences.divergence(
+                    divergences.latest(hart), difference, walk(theirs.isPageFault(), theirs.tval()));
         }
     }
 
     /** Makes the emulator take an interrupt, or try the fetch that faulted. True if it trapped. */
     private boolean trapBetweenInstructions(Trap theirs) {
         if (theirs.epc() != hart.pc()) {
-            throw at(witness.next(hart), new Difference(Kind.PC, "pc", theirs.epc(), hart.pc()));
+            throw at(divergences.next(hart), new Difference(Kind.PC, "pc", theirs.epc(), hart.pc()));
         }
-        witness.aboutToTrap(hart);
+        divergences.aboutToTrap(hart);
         if (!theirs.isInterrupt()) {
             return hart.tryFetch();
         }
         Difference refusal = TrapCheck.refusal(theirs, hart);
         if (refusal != null) {
-            throw at(witness.next(hart), refusal);
+            throw at(divergences.next(hart), refusal);
         }
-        tally.took(Input.INTERRUPT);
+        counter.took(Input.INTERRUPT);
         machine.interrupt(hart, Cause.of(theirs.cause()).orElseThrow());
         return true;
     }
@@ -233,9 +234,9 @@ public final class Checker implements TraceSink, Stateful {
      */
     public void followException(long landing, String remark) {
         inputs.use(null);
-        Witness.Moment moment = witness.next(hart);
+        DivergenceBuilder.Moment moment = divergences.next(hart);
         if (hart.tryFetch()) {
-            witness.trappedAt(moment);
+            divergences.trappedAt(moment);
         } else if (!execute().trapped) {
             throw at(moment, new Difference(Kind.PC, "pc", landing, moment.pc(), remark));
         }
@@ -243,32 +244,32 @@ public final class Checker implements TraceSink, Stateful {
 
     /** A difference that a source has found, in the state before the hart's next instruction. */
     public DivergenceException beforeNext(Difference difference) {
-        return at(witness.next(hart), difference);
+        return at(divergences.next(hart), difference);
     }
 
     /** A difference that a source has found, in what the hart's latest instruction or trap did. */
     public DivergenceException inLatest(Difference difference) {
-        return at(witness.latest(hart), difference);
+        return at(divergences.latest(hart), difference);
     }
 
     /** Counts an input that a source has given to the emulator itself. */
     public void took(Input input) {
-        tally.took(input);
+        counter.took(input);
     }
 
     private void runSpan(Event.Span span) {
         if (windowStart == null) {
-            windowStart = witness.next(hart);
+            windowStart = divergences.next(hart);
         }
         inputs.use(null);
         for (long left = span.length(); left > 0; left--) {
             // The last instructions are stepped, so that a report of what comes next can show them.
-            if (left > History.LENGTH && listener == null && hart.isAtEntry()) {
-                left -= spans.sprint(hart, left - History.LENGTH);
+            if (left > InstructionHistory.LENGTH && listener == null && hart.isAtEntry()) {
+                left -= spans.sprint(hart, left - InstructionHistory.LENGTH);
             }
             Commit commit = execute();
             if (commit.trapped) {
-                throw trapOnlyInEmulator(witness.latest(hart));
+                throw trapOnlyInEmulator(divergences.latest(hart));
             }
             spans.add(hart, commit, left == 1 && span.isClosed());
         }
@@ -276,7 +277,7 @@ public final class Checker implements TraceSink, Stateful {
 
     private void closeWindow(long theirs) {
         long ours = spans.takeDigest();
-        Witness.Moment start = windowStart == null ? witness.next(hart) : windowStart;
+        DivergenceBuilder.Moment start = windowStart == null ? divergences.next(hart) : windowStart;
         windowStart = null;
         if (ours != theirs) {
             String remark = "Some value differs in the %s from here; 'tandem bisect' finds it."
@@ -290,19 +291,19 @@ public final class Checker implements TraceSink, Stateful {
         return windowStart == null ? OptionalLong.empty() : OptionalLong.of(windowStart.index());
     }
 
-    private DivergenceException trapOnlyInEmulator(Witness.Moment moment) {
+    private DivergenceException trapOnlyInEmulator(DivergenceBuilder.Moment moment) {
         Trap trap = hart.lastTrap();
-        return witness.divergence(moment, TrapCheck.onlyInEmulator(trap), walk(trap.isPageFault(), trap.tval()));
+        return divergences.divergence(moment, TrapCheck.onlyInEmulator(trap), walk(trap.isPageFault(), trap.tval()));
     }
 
     private void fail(MemoryCheck.@Nullable Finding finding) {
         if (finding != null) {
-            throw witness.divergence(witness.latest(hart), finding.difference(), finding.walk());
+            throw divergences.divergence(divergences.latest(hart), finding.difference(), finding.walk());
         }
     }
 
-    private DivergenceException at(Witness.Moment moment, Difference difference) {
-        return witness.divergence(moment, difference, Optional.empty());
+    private DivergenceException at(DivergenceBuilder.Moment moment, Difference difference) {
+        return divergences.divergence(moment, difference, Optional.empty());
     }
 
     private Optional<PageWalk> walk(boolean involvesMemory, long address) {
@@ -315,7 +316,7 @@ public final class Checker implements TraceSink, Stateful {
     public Runnable save() {
         Hart savedHart = hart;
         boolean savedAwaitsException = awaitsException;
-        Witness.Moment savedWindowStart = windowStart;
+        DivergenceBuilder.Moment savedWindowStart = windowStart;
         Runnable savedDigest = spans.save();
         return () -> {
             hart = savedHart;

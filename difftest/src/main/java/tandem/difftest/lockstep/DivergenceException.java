@@ -1,6 +1,6 @@
 package tandem.difftest.lockstep;
 
-import tandem.difftest.verdict.Ending;
+import tandem.difftest.trace.verdict.Ending;
 
 /** Carries a divergence from the checker out through whichever source is feeding it. */
 public final class DivergenceException extends RuntimeException {

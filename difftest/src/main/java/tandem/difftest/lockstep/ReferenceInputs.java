@@ -3,7 +3,7 @@ package tandem.difftest.lockstep;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
-import tandem.difftest.verdict.Comparison.Input;
+import tandem.difftest.trace.verdict.ComparisonSummary.Input;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.Inputs;
@@ -15,11 +15,11 @@ final class ReferenceInputs {
     /** In a span, the reference has nothing to give. */
     private final Step unknown = new Step();
 
-    private final Tally tally;
+    private final ComparisonCounter counter;
     private Step current = unknown;
 
-    ReferenceInputs(Tally tally) {
-        this.tally = tally;
+    ReferenceInputs(ComparisonCounter counter) {
+        this.counter = counter;
         unknown.known = 0;
     }
 
@@ -46,7 +46,7 @@ final class ReferenceInputs {
         if (value == null || reference.trapped) {
             return own;
         }
-        tally.took(Input.valueOf(kind.name()));
+        counter.took(Input.valueOf(kind.name()));
         return value;
     }
 

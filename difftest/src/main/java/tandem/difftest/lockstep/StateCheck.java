@@ -2,8 +2,8 @@ package tandem.difftest.lockstep;
 
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.trace.State;
-import tandem.difftest.verdict.Divergence.Difference;
-import tandem.difftest.verdict.Divergence.Kind;
+import tandem.difftest.trace.verdict.Divergence.Difference;
+import tandem.difftest.trace.verdict.Divergence.Kind;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;

@@ -1,5 +1,6 @@
 /**
- * Outcomes as people and programs read them. Text that came from a guest or a file stays text in every form.
+ * Every way of showing what a command found, a folder each. Text that came from a guest or a file stays text in all of
+ * them.
  */
 @Internal
 package tandem.difftest.report;

@@ -19,7 +19,7 @@ public final class Digest implements Accelerator.Observer, Stateful {
     private long value;
 
     /** The digest of a checkpoint: each page's CRC-32C, folded in order. */
-    public static long of(Scope scope, PhysicalMemory ram) {
+    public static long of(CheckpointScope scope, PhysicalMemory ram) {
         Digest digest = new Digest();
         CRC32C crc = new CRC32C();
         for (long page : scope.pages(ram)) {

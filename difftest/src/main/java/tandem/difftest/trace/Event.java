@@ -29,10 +29,10 @@ public sealed interface Event {
     record DeviceTree(long address, ByteBuffer bytes) implements Event {}
 
     /** The reference's RAM, lent while it stands still. */
-    record Checkpoint(Scope scope, PhysicalMemory ram) implements Event {}
+    record Checkpoint(CheckpointScope scope, PhysicalMemory ram) implements Event {}
 
     /** A checkpoint as a recording keeps it. */
-    record CheckpointDigest(Scope scope, long value) implements Event {}
+    record CheckpointDigest(CheckpointScope scope, long value) implements Event {}
 
     /**
      * That many instructions which neither trapped nor took an input. They, and the state after each one that writes a

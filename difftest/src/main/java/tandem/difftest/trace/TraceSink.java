@@ -9,7 +9,7 @@ public interface TraceSink {
     void event(Event event);
 
     /** Offers a quicker way through the next steps. Those that are passed over do not come to {@link #step}. */
-    default void sprint(Lookahead steps) {}
+    default void sprint(PendingSteps steps) {}
 
     /** Gives each record to this sink, and then to {@code next}. */
     default TraceSink andThen(TraceSink next) {
@@ -34,7 +34,7 @@ public interface TraceSink {
             }
 
             @Override
-            public void sprint(Lookahead steps) {
+            public void sprint(PendingSteps steps) {
                 next.sprint(steps);
                 steps.tell(first);
             }

@@ -14,11 +14,11 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.Monitor;
+import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
-import tandem.difftest.verdict.Outcome;
+import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.machine.Board;
 
 /** A guest that floods the console. Those that abuse the disk are in {@code DevicesTest}. */
@@ -47,7 +47,7 @@ class GuestFaultsTest {
     @Test
     void onlyTheLastMebibyteOfAFloodIsKept() {
         Guest guest = BareMetal.raw(FLOOD);
-        Monitor monitor = new Monitor(
+        GuestMonitor monitor = new GuestMonitor(
                 guest.load(Board.DEFAULT.withRam(Board.MIN_RAM)), guest.kernel().symbols());
         monitor.machine().run(5_000_000);
         Outcome outcome = monitor.outcome(monitor.undecided("stopped"), Duration.ZERO, Optional.empty());

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tandem.difftest.io.ChildProcess;
-import tandem.difftest.io.Tail;
+import tandem.difftest.io.TailBuffer;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 
@@ -26,7 +26,7 @@ class LauncherIT {
     @TempDir
     Path temporary;
 
-    private final Tail output = new Tail(1 << 16);
+    private final TailBuffer output = new TailBuffer(1 << 16);
 
     private ChildProcess start(String... arguments) throws IOException {
         // A child of the JVM would otherwise inherit an ignored SIGINT from a shell's background job.

@@ -7,13 +7,13 @@ import java.util.Optional;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import tandem.difftest.live.Diff;
-import tandem.difftest.qemu.Qemu;
-import tandem.difftest.report.TextReport;
+import tandem.difftest.reference.Diff;
+import tandem.difftest.reference.qemu.Qemu;
+import tandem.difftest.report.text.TextReport;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Qemus;
-import tandem.difftest.verdict.Outcome;
-import tandem.difftest.verdict.Verdict;
+import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.machine.Board;
 
 class BoardProbeTest {
@@ -35,7 +35,7 @@ class BoardProbeTest {
     void pmpAndTheVirtioTransportAreFoundEachOnItsOwn(boolean pmp, int version) {
         Guest program = BareMetal.raw((pmp ? OPEN_PMP : "") + LEAVE + DRIVER.formatted(version));
         Board board = BoardProbe.fit(
-                new Guest(program.kernel(), new byte[512]), Board.DEFAULT.withRam(Board.MIN_RAM), Supervisor.none());
+                new Guest(program.kernel(), new byte[512]), Board.DEFAULT.withRam(Board.MIN_RAM), RunControl.none());
         assertThat(board.hasPmp()).isEqualTo(pmp);
         assertThat(board.legacyVirtio()).isEqualTo(version == 1);
     }
@@ -46,7 +46,7 @@ class BoardProbeTest {
         Qemu qemu = Qemu.find(Optional.of(program));
         Board board = Board.DEFAULT.withLegacyVirtio(true).withProfile(qemu.profile());
         Outcome outcome = new Diff(qemu, Guest.bundled(Optional.empty()), board)
-                .run(List.of("echo kept > f", "cat f"), Optional.empty(), Supervisor.none());
+                .run(List.of("echo kept > f", "cat f"), Optional.empty(), RunControl.none());
         assertThat(outcome.verdict()).as(TextReport.of(outcome)).isEqualTo(Verdict.PASS);
         assertThat(outcome.console()).contains("cat f\nkept");
     }

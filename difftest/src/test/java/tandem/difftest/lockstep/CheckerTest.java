@@ -15,19 +15,19 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.Supervisor;
+import tandem.difftest.guest.RunControl;
 import tandem.difftest.testing.BareMetal;
+import tandem.difftest.trace.CheckpointScope;
 import tandem.difftest.trace.Digest;
 import tandem.difftest.trace.Event;
-import tandem.difftest.trace.Scope;
+import tandem.difftest.trace.SpanRules;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
-import tandem.difftest.trace.Steps;
-import tandem.difftest.verdict.Divergence;
-import tandem.difftest.verdict.Divergence.Kind;
-import tandem.difftest.verdict.Ending;
-import tandem.difftest.verdict.Outcome;
-import tandem.difftest.verdict.Verdict;
+import tandem.difftest.trace.verdict.Divergence;
+import tandem.difftest.trace.verdict.Divergence.Kind;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
@@ -53,7 +53,7 @@ class CheckerTest {
 
     private final Machine reference = GUEST.load(BOARD);
     private final Hart leader = reference.harts().get(0);
-    private final Follower follower = new Follower(GUEST, BOARD, Optional.empty());
+    private final FollowingEmulator follower = new FollowingEmulator(GUEST, BOARD, Optional.empty());
     private final Checker checker = follower.checker();
 
     private Step lead() {
@@ -68,7 +68,7 @@ class CheckerTest {
     }
 
     private void expect(Kind kind, String field, long index, Runnable records) {
-        Outcome outcome = follower.follow("a test", Supervisor.none(), () -> {
+        Outcome outcome = follower.follow("a test", RunControl.none(), () -> {
             records.run();
             return new Ending.Finished();
         });
@@ -114,7 +114,7 @@ class CheckerTest {
         Digest digest = new Digest();
         digest.add(step.commit);
         long right = digest.take();
-        boolean wasPlain = Steps.isPlain(step, Board.RAM, BOARD.ramBytes());
+        boolean wasPlain = SpanRules.isPlain(step, Board.RAM, BOARD.ramBytes());
         change.accept(step.commit);
         digest.add(step.commit);
         assertThat(digest.take() != right || !wasPlain).isTrue();
@@ -179,7 +179,7 @@ class CheckerTest {
     @ValueSource(booleans = {true, false})
     void aCheckpointFindsOneWrongByte(boolean allRam) {
         agreeUpTo(ADDI);
-        Scope scope = allRam ? Scope.ALL_RAM : new Scope(List.of(Board.RAM + 0x2000));
+        CheckpointScope scope = allRam ? CheckpointScope.ALL_RAM : new CheckpointScope(List.of(Board.RAM + 0x2000));
         checker.event(new Event.Checkpoint(scope, reference.ram()));
         long right = Digest.of(scope, reference.ram());
         checker.event(new Event.CheckpointDigest(scope, right));
@@ -195,7 +195,7 @@ class CheckerTest {
 
     @Test
     void aRunThatComparedNothingIsUndecided() {
-        assertThat(follower.follow("a test", Supervisor.none(), Ending.Finished::new)
+        assertThat(follower.follow("a test", RunControl.none(), Ending.Finished::new)
                         .verdict())
                 .isEqualTo(Verdict.UNDECIDED);
     }

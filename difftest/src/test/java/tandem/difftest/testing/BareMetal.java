@@ -4,10 +4,10 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.live.Diff;
-import tandem.difftest.qemu.Qemu;
-import tandem.difftest.verdict.Outcome;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.reference.Diff;
+import tandem.difftest.reference.qemu.Qemu;
+import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.machine.Board;
@@ -53,12 +53,9 @@ public final class BareMetal {
     }
 
     public static Outcome diff(String qemu, String body) {
-        Supervisor supervisor = new Supervisor(Optional.of(Duration.ofMinutes(1)), (count, line) -> {});
+        RunControl control = new RunControl(Optional.of(Duration.ofMinutes(1)), (count, line) -> {});
         return Diff.prepare(
-                        () -> Qemu.find(Optional.of(qemu)),
-                        guest(body),
-                        Board.DEFAULT.withRam(16 * Board.MIB),
-                        supervisor)
-                .run(List.of(), Optional.empty(), supervisor);
+                        () -> Qemu.find(Optional.of(qemu)), guest(body), Board.DEFAULT.withRam(16 * Board.MIB), control)
+                .run(List.of(), Optional.empty(), control);
     }
 }

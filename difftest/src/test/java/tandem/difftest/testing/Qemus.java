@@ -1,7 +1,7 @@
 package tandem.difftest.testing;
 
 import java.util.List;
-import tandem.difftest.qemu.Qemu;
+import tandem.difftest.reference.qemu.Qemu;
 
 /** The QEMUs that the tests run against: those in TANDEM_TEST_QEMUS, between colons, or else the one on the PATH. */
 public final class Qemus {

@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.io.Scratch;
+import tandem.difftest.io.ScratchFolder;
 
 /** A short recording, with what {@code diff} said of its run. Each is made once, when it is first wanted. */
 public record Sample(Path file, JsonNode outcome) {
@@ -18,7 +18,7 @@ public record Sample(Path file, JsonNode outcome) {
 
     public static final String HOSTILE_LINE = "echo </pre><img src=y>";
 
-    private static final Scratch FOLDER = Scratch.create();
+    private static final ScratchFolder FOLDER = ScratchFolder.create();
     private static final Map<String, Sample> MADE = new HashMap<>();
 
     /** The shell's child touches one lazy page. */

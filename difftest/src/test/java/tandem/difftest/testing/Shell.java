@@ -9,7 +9,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import tandem.difftest.io.ChildProcess;
-import tandem.difftest.io.Tail;
+import tandem.difftest.io.TailBuffer;
 
 /** Runs bash in a process of its own, for the tests that need a launcher, a pipe or another environment. */
 public final class Shell {
@@ -21,7 +21,7 @@ public final class Shell {
     public static Cli run(String script, Object... arguments) {
         List<String> command = new ArrayList<>(List.of("bash", "-c", script, "bash"));
         Arrays.stream(arguments).map(String::valueOf).forEach(command::add);
-        Tail output = new Tail(1 << 22);
+        TailBuffer output = new TailBuffer(1 << 22);
         try (ChildProcess bash = new ChildProcess(command, output)) {
             bash.input().close();
             assertThat(bash.awaitExit(PATIENCE)).as("the end of %s", script).isTrue();

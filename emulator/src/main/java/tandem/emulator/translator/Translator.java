@@ -18,8 +18,8 @@ public final class Translator implements Accelerator {
     /** A visit by a loop counts for more, so that the loop is translated, with its calls, before they are singly. */
     private static final int LOOP_WEIGHT = 8;
 
-    /** A sweep needs no compiling, and so pays at once. */
-    private static final int SWEEP_THRESHOLD = 64 * LOOP_WEIGHT;
+    /** A bulk loop needs no compiling, and so pays at once. */
+    private static final int BULK_THRESHOLD = 64 * LOOP_WEIGHT;
 
     private static final int LONG_RUN = 1000;
     private static final int SLOTS = 1 << 14;
@@ -30,8 +30,8 @@ public final class Translator implements Accelerator {
     private final int threshold;
     private final LongPredicate isWatched;
     private final int[] heat = new int[SLOTS];
-    private final @Nullable Entry[] entries = new Entry[SLOTS];
-    private final @Nullable Sketch[] sketches = new Sketch[SLOTS];
+    private final @Nullable RegionEntry[] entries = new RegionEntry[SLOTS];
+    private final @Nullable PathRecorder[] recorders = new PathRecorder[SLOTS];
     private long instructions;
 
     /** An address is studied from its {@code threshold}th visit on. No region includes one that is watched. */
@@ -46,7 +46,7 @@ public final class Translator implements Accelerator {
      */
     public void forget() {
         Arrays.fill(entries, null);
-        Arrays.fill(sketches, null);
+        Arrays.fill(recorders, null);
         Arrays.fill(heat, 0);
     }
 
@@ -60,7 +60,7 @@ public final class Translator implements Accelerator {
         long left = budget;
         while (port.student == null) {
             int slot = slot(port.pc);
-            Entry entry = entries[slot];
+            RegionEntry entry = entries[slot];
             while (entry != null && !entry.suits(port)) {
                 entry = entry.older;
             }
@@ -87,43 +87,47 @@ public final class Translator implements Accelerator {
     private void warm(int slot, Port port) {
         int before = heat[slot];
         heat[slot] = Math.min(before + (port.hasLooped ? LOOP_WEIGHT : 1), threshold);
-        if (heat[slot] == threshold || (before < SWEEP_THRESHOLD && heat[slot] >= SWEEP_THRESHOLD)) {
+        if (heat[slot] == threshold || (before < BULK_THRESHOLD && heat[slot] >= BULK_THRESHOLD)) {
             consider(slot, port);
         }
     }
 
     private void consider(int slot, Port port) {
-        Optional<Entry> sweep = port.hasLooped && port.observer == null ? sweep(port) : Optional.empty();
-        Sketch sketch = sketches[slot];
-        if (sweep.isPresent()) {
-            add(slot, sweep);
-        } else if (heat[slot] == threshold && (sketch == null || !sketch.isFor(port))) {
+        Optional<RegionEntry> loop = port.hasLooped && port.observer == null ? loop(port) : Optional.empty();
+        PathRecorder recorder = recorders[slot];
+        if (loop.isPresent()) {
+            add(slot, loop);
+        } else if (heat[slot] == threshold && (recorder == null || !recorder.isFor(port))) {
             long start = port.pc;
-            sketches[slot] = new Sketch(port, pc -> isWatched.test(pc) || (pc != start && standsAlone(pc)));
-        } else if (sketch != null && sketch.isFor(port) && !sketch.isReady()) {
-            port.student = sketch.visit();
-        } else if (sketch != null && sketch.isFor(port)) {
-            Plan plan = sketch.plan();
-            add(slot, plan.nodes().isEmpty() ? Optional.empty() : Entry.of(port, plan.nodes(), () -> Regions.of(plan)));
+            recorders[slot] = new PathRecorder(port, pc -> isWatched.test(pc) || (pc != start && standsAlone(pc)));
+        } else if (recorder != null && recorder.isFor(port) && !recorder.isReady()) {
+            port.student = recorder.visit();
+        } else if (recorder != null && recorder.isFor(port)) {
+            RegionPlan plan = recorder.plan();
+            add(
+                    slot,
+                    plan.nodes().isEmpty()
+                            ? Optional.empty()
+                            : RegionEntry.of(port, plan.nodes(), () -> RegionCompiler.of(plan)));
         }
     }
 
-    private Optional<Entry> sweep(Port port) {
-        return Sweep.at(port)
-                .filter(sweep -> sweep.nodes.stream().noneMatch(node -> isWatched.test(node.pc())))
-                .flatMap(sweep -> Entry.of(port, sweep.nodes, () -> sweep));
+    private Optional<RegionEntry> loop(Port port) {
+        return BulkLoop.at(port)
+                .filter(loop -> loop.nodes.stream().noneMatch(node -> isWatched.test(node.pc())))
+                .flatMap(loop -> RegionEntry.of(port, loop.nodes, () -> loop));
     }
 
     /** A region that runs long gains nothing from being part of another, and is compiled better by itself. */
     private boolean standsAlone(long pc) {
-        Entry entry = entries[slot(pc)];
-        return entry != null && entry.pc == pc && (entry.region instanceof Sweep || entry.longestRun > LONG_RUN);
+        RegionEntry entry = entries[slot(pc)];
+        return entry != null && entry.pc == pc && (entry.region instanceof BulkLoop || entry.longestRun > LONG_RUN);
     }
 
-    private void add(int slot, Optional<Entry> made) {
+    private void add(int slot, Optional<RegionEntry> made) {
         heat[slot] = 0;
-        sketches[slot] = null;
-        Entry entry = made.orElse(null);
+        recorders[slot] = null;
+        RegionEntry entry = made.orElse(null);
         if (entry != null) {
             entry.older = entries[slot];
             entries[slot] = entry;

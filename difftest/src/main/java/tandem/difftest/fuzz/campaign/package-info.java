@@ -1,6 +1,5 @@
 /**
- * Many programs, steered by coverage and spread over cores and machines. A campaign lives in a folder, from which it
- * resumes, and ends in a report.
+ * What the campaigns of both fuzzers share: their split into shards, and their work on several threads.
  */
 @Internal
 package tandem.difftest.fuzz.campaign;

@@ -13,20 +13,19 @@ import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import net.jqwik.api.RandomGenerator;
 import net.jqwik.api.sessions.JqwikSession;
+import tandem.difftest.fuzz.campaign.BackgroundWork;
 import tandem.difftest.fuzz.campaign.Shard;
-import tandem.difftest.guest.Supervisor;
-import tandem.difftest.lockstep.Injection;
-import tandem.difftest.qemu.Qemu;
-import tandem.difftest.verdict.Ending;
-import tandem.difftest.verdict.Verdict;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.lockstep.FaultInjection;
+import tandem.difftest.reference.qemu.Qemu;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Verdict;
 
 /** Generates programs in batches and runs them, until there have been enough or time is up. */
 public final class IsaCampaign {
@@ -36,9 +35,9 @@ public final class IsaCampaign {
     private static final int MOST_FINDINGS = 12;
 
     private final Settings settings;
-    private final Runner runner;
+    private final BatchRunner runner;
     private final Consumer<Result> status;
-    private final Reach reach = new Reach();
+    private final IsaCoverage coverage = new IsaCoverage();
     private final Map<String, IsaFinding> findings = new LinkedHashMap<>();
     private final Set<String> causes = new HashSet<>();
     private Optional<String> trouble = Optional.empty();
@@ -59,7 +58,7 @@ public final class IsaCampaign {
             long programs,
             long instructions,
             Duration elapsed,
-            Reach reach,
+            IsaCoverage coverage,
             List<IsaFinding> findings,
             Optional<String> trouble) {
         public Verdict verdict() {
@@ -69,7 +68,7 @@ public final class IsaCampaign {
         }
     }
 
-    private IsaCampaign(Settings settings, Runner runner, Consumer<Result> status) {
+    private IsaCampaign(Settings settings, BatchRunner runner, Consumer<Result> status) {
         this.settings = settings;
         this.runner = runner;
         this.status = status;
@@ -78,27 +77,27 @@ public final class IsaCampaign {
     public static Result run(
             Settings settings,
             Qemu qemu,
-            Optional<Injection> injection,
-            Supervisor supervisor,
+            Optional<FaultInjection> injection,
+            RunControl control,
             Consumer<Result> status) {
-        IsaCampaign campaign = new IsaCampaign(settings, new Runner(qemu, injection, supervisor), status);
-        ExecutorService crew = Executors.newFixedThreadPool(settings.jobs);
+        IsaCampaign campaign = new IsaCampaign(settings, new BatchRunner(qemu, injection, control), status);
+        ExecutorService threads = BackgroundWork.threads(settings.jobs);
         JqwikSession.start();
         try {
-            campaign.feed(crew);
+            campaign.feed(threads);
         } finally {
             JqwikSession.finish();
-            crew.shutdownNow();
+            threads.shutdownNow();
         }
         return campaign.result();
     }
 
     /** jqwik generates on one thread only. */
-    private void feed(ExecutorService crew) {
+    private void feed(ExecutorService threads) {
         RandomGenerator<List<Snippet>> usual =
-                Streams.any(runner.qemu().profile()).generator(1);
+                IsaPrograms.any(runner.qemu().profile()).generator(1);
         RandomGenerator<List<Snippet>> last =
-                Streams.locking(runner.qemu().profile()).generator(1);
+                IsaPrograms.locking(runner.qemu().profile()).generator(1);
         Deque<CompletableFuture<Void>> jobs = new ArrayDeque<>();
         for (long batch = 0; goesOn() && batch * BATCH < settings.programs; batch++) {
             long number = batch * settings.shard.count() + settings.shard.number();
@@ -107,19 +106,11 @@ public final class IsaCampaign {
                     .mapToObj(i -> (i < BATCH - 1 ? usual : last).next(random).value())
                     .toList();
             if (jobs.size() == settings.jobs) {
-                await(jobs.removeFirst());
+                BackgroundWork.await(jobs.removeFirst());
             }
-            jobs.addLast(CompletableFuture.runAsync(() -> runAll(fresh), crew));
+            jobs.addLast(CompletableFuture.runAsync(() -> runAll(fresh), threads));
         }
-        jobs.forEach(IsaCampaign::await);
-    }
-
-    private static void await(CompletableFuture<Void> job) {
-        try {
-            job.join();
-        } catch (CompletionException e) {
-            throw e.getCause() instanceof RuntimeException cause ? cause : e;
-        }
+        jobs.forEach(BackgroundWork::await);
     }
 
     private void runAll(List<List<Snippet>> batch) {
@@ -135,17 +126,17 @@ public final class IsaCampaign {
 
     private synchronized boolean goesOn() {
         boolean hasTime = settings.time
-                .filter(limit -> runner.supervisor().elapsed().compareTo(limit) >= 0)
+                .filter(limit -> runner.control().elapsed().compareTo(limit) >= 0)
                 .isEmpty();
         return hasTime && trouble.isEmpty() && causes.size() < (settings.failsFast ? 1 : MOST_FINDINGS);
     }
 
     /** Says how many of the programs are done with. */
     private int run(List<List<Snippet>> batch) {
-        Runner.Result result = runner.run(batch);
+        BatchRunner.Result result = runner.run(batch);
         int done = Math.max(1, result.begun());
         if (result.outcome().ending() instanceof Ending.Diverged diverged && isNew(diverged)) {
-            List<Snippet> shrunk = Reducer.shrink(batch.get(done - 1), runner);
+            List<Snippet> shrunk = SnippetShrinker.shrink(batch.get(done - 1), runner);
             // One that needs the programs before it is reported as it was seen.
             Ending.Diverged alone =
                     runner.run(List.of(shrunk)).outcome().ending() instanceof Ending.Diverged again ? again : diverged;
@@ -164,10 +155,10 @@ public final class IsaCampaign {
                 IsaFinding.causeOf(ending), cause -> IsaFinding.store(program, ending, settings.folder));
     }
 
-    private synchronized void add(Runner.Result result, List<Snippet> last) {
+    private synchronized void add(BatchRunner.Result result, List<Snippet> last) {
         programs += result.begun();
         instructions += result.outcome().instructions();
-        reach.add(result.reach());
+        coverage.add(result.coverage());
         if (result.outcome().ending() instanceof Ending.Undecided undecided) {
             trouble = trouble.or(() -> Optional.of(undecided.reason() + ". The last program was:"
                     + last.stream().map(snippet -> "\n      " + snippet).collect(Collectors.joining())));
@@ -180,8 +171,8 @@ public final class IsaCampaign {
                 runner.qemu(),
                 programs,
                 instructions,
-                runner.supervisor().elapsed(),
-                reach,
+                runner.control().elapsed(),
+                coverage,
                 List.copyOf(findings.values()),
                 trouble);
     }

@@ -7,9 +7,10 @@ import java.util.HexFormat;
 import java.util.List;
 import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.UserFiles;
-import tandem.difftest.verdict.Divergence;
-import tandem.difftest.verdict.Ending;
-import tandem.difftest.verdict.Scene;
+import tandem.difftest.trace.verdict.Divergence;
+import tandem.difftest.trace.verdict.DivergenceContext;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.emulator.isa.Hex;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Op;
 
@@ -21,7 +22,7 @@ import tandem.emulator.isa.Op;
 public record IsaFinding(List<Snippet> program, Ending.Diverged ending, Path executable) {
     /** Writes the program into the folder, as source and as an ELF file. */
     static IsaFinding store(List<Snippet> program, Ending.Diverged ending, Path folder) {
-        String source = Image.source(List.of(program));
+        String source = ProgramImage.source(List.of(program));
         String name = HexFormat.of().toHexDigits(source.hashCode());
         try {
             Files.createDirectories(folder);
@@ -30,14 +31,15 @@ public record IsaFinding(List<Snippet> program, Ending.Diverged ending, Path exe
         }
         Path executable = folder.resolve(name + ".elf");
         AtomicFile.write(folder.resolve(name + ".s"), source);
-        AtomicFile.write(executable, Image.guest(List.of(program)).kernel().bytes());
+        AtomicFile.write(
+                executable, ProgramImage.guest(List.of(program)).kernel().bytes());
         return new IsaFinding(program, ending, executable);
     }
 
     /** Divergences at the same instruction in the same kind of state are taken for one. */
     static String causeOf(Ending.Diverged ending) {
         Divergence.Difference difference = ending.divergence().difference();
-        List<Scene.Executed> before = ending.scene().instructions();
+        List<DivergenceContext.Executed> before = ending.context().instructions();
         Op last = before.isEmpty()
                 ? Op.ILLEGAL
                 : Instruction.decode(before.get(before.size() - 1).bits()).op();
@@ -45,5 +47,16 @@ public record IsaFinding(List<Snippet> program, Ending.Diverged ending, Path exe
                 + (difference.kind() == Divergence.Kind.REGISTER
                         ? "result"
                         : difference.field().replaceAll("0x\\w+", ""));
+    }
+
+    public String summary() {
+        Divergence.Difference difference = ending.divergence().difference();
+        return "%s is %s in QEMU, and %s in the emulator. %s"
+                .formatted(
+                        difference.field(),
+                        Hex.of(difference.reference()),
+                        Hex.of(difference.actual()),
+                        difference.remark())
+                .strip();
     }
 }

@@ -1,0 +1,57 @@
+package tandem.difftest.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.PrintWriter;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.Cleanup;
+
+/** The flags that every command takes, and the printing that follows from them. */
+final class CommonOptions {
+    @Spec(Spec.Target.MIXEE)
+    CommandSpec spec;
+
+    @Option(names = "--timeout", paramLabel = "TIME", description = "Give up, undecided, after this long: 90s, 10m.")
+    @Nullable
+    Duration timeout;
+
+    @Option(names = "--json", description = "Print one JSON object, and nothing else.")
+    boolean json;
+
+    @Option(names = "--verbose", description = "Show a stack trace with an error.")
+    boolean verbose;
+
+    PrintWriter out() {
+        return spec.commandLine().getOut();
+    }
+
+    PrintWriter err() {
+        return spec.commandLine().getErr();
+    }
+
+    /** The time limit, without a progress bar. */
+    RunControl quietly() {
+        return new RunControl(Optional.ofNullable(timeout), (instructions, line) -> {});
+    }
+
+    /** Does {@code work} within the time limit, with a progress bar if it is long and there is a terminal. */
+    <T> T withProgress(Function<RunControl, T> work) {
+        try (ProgressLine progress = new ProgressLine()) {
+            return work.apply(new RunControl(Optional.ofNullable(timeout), progress));
+        }
+    }
+
+    /** Prints the result in the form that was asked for. After Ctrl-C there is none worth printing. */
+    void print(Supplier<? extends JsonNode> asJson, Supplier<String> asText) {
+        if (!Cleanup.isEnding()) {
+            out().print(json ? asJson.get().toPrettyString() + "\n" : asText.get());
+        }
+    }
+}

@@ -1,8 +1,0 @@
-/**
- * Reads and writes Spike's commit log, which other emulators and cores write too. It has a line for each instruction
- * that retired, so the traps between two lines are inferred. Start at {@link tandem.difftest.commitlog.CommitLog}.
- */
-@Internal
-package tandem.difftest.commitlog;
-
-import tandem.emulator.Internal;

@@ -1,0 +1,44 @@
+package tandem.difftest.fuzz.memory;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import tandem.difftest.fuzz.memory.finding.Finding;
+import tandem.difftest.fuzz.memory.finding.ScenarioSource;
+import tandem.difftest.trace.verdict.Verdict;
+
+/**
+ * What findings come to.
+ *
+ * @param reported those that QEMU confirmed, errors first
+ * @param notes with a word on each of the others
+ */
+public record FuzzVerdict(Verdict verdict, List<Finding> reported, List<String> notes) {
+    /** Warnings fail only if {@code isStrict}. What QEMU has not confirmed neither fails nor passes. */
+    public static FuzzVerdict of(List<Finding> findings, List<String> notes, boolean hasRun, boolean isStrict) {
+        List<Finding> reported = findings.stream()
+                .filter(finding -> finding.confirmation().isConfirmed())
+                .sorted(Comparator.comparing(finding -> finding.violation().isWarning()))
+                .toList();
+        Verdict verdict = hasRun ? Verdict.PASS : Verdict.UNDECIDED;
+        List<String> allNotes = new ArrayList<>(notes);
+        for (Finding finding : findings) {
+            boolean isConfirmed = finding.confirmation().isConfirmed();
+            if (isStrict || !finding.violation().isWarning()) {
+                verdict = verdict.and(isConfirmed ? Verdict.FAIL : Verdict.UNDECIDED);
+            }
+            if (!isConfirmed) {
+                allNotes.add("Seen on the emulator, but %s: %s The program: %s"
+                        .formatted(
+                                finding.confirmation().phrase(),
+                                finding.violation().summary(),
+                                String.join(" ", ScenarioSource.plain(finding))));
+            }
+        }
+        return new FuzzVerdict(verdict, reported, allNotes);
+    }
+
+    public static FuzzVerdict of(CampaignSummary summary, boolean isStrict) {
+        return of(summary.findings(), summary.notes(), summary.total().programs() > 0, isStrict);
+    }
+}

@@ -1,0 +1,235 @@
+package tandem.difftest.fuzz.memory;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.Future;
+import java.util.function.Consumer;
+import net.jqwik.api.sessions.JqwikSession;
+import tandem.difftest.fuzz.campaign.BackgroundWork;
+import tandem.difftest.fuzz.memory.finding.Confirmation;
+import tandem.difftest.fuzz.memory.finding.Finding;
+import tandem.difftest.fuzz.memory.finding.FindingSet;
+import tandem.difftest.fuzz.memory.finding.Shrinker;
+import tandem.difftest.fuzz.memory.oracle.KernelTraits;
+import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.difftest.fuzz.memory.program.OperationKind;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.memory.run.EdgeCoverage;
+import tandem.difftest.fuzz.memory.run.FuzzTarget;
+import tandem.difftest.fuzz.memory.run.InstructionBudget;
+import tandem.difftest.fuzz.memory.run.RunResult;
+import tandem.difftest.fuzz.memory.run.SnapshotRunner;
+import tandem.difftest.guest.RunControl;
+
+/** Runs programs, keeps those that reach new code, and shrinks each new violation into a finding. */
+public final class MemoryCampaign {
+    /** One program in this many waits for a slow kernel to go through a huge heap. */
+    private static final int PATIENCE_ODDS = 128;
+
+    private static final double SAVING_PERIOD = 2;
+    private static final double STATUS_PERIOD = 0.2;
+
+    private final CampaignSettings plan;
+    private final CampaignFolder folder;
+    private final RunControl control;
+    private final Consumer<CampaignSummary> status;
+    private final RunnerPool pool;
+    private final CampaignSummary before;
+    private final CampaignSummary.Part part;
+    private final KernelTraits traits;
+    private final Corpus corpus;
+    private final QemuJobs qemuJobs;
+    private final FindingSet findings = new FindingSet();
+    private final EdgeCoverage edges = new EdgeCoverage();
+    private final List<CampaignSummary.Sample> timeline;
+    private final long bootInstructions;
+    private final double searchStart;
+
+    // In this sitting.
+    private long programs;
+    private long instructions;
+    private long slow;
+    private long expectedPrograms;
+    private double searchEnd = Double.MAX_VALUE;
+    private double nextSave;
+    private double nextStatus;
+
+    private MemoryCampaign(
+            FuzzTarget target,
+            CampaignSettings plan,
+            CampaignFolder folder,
+            RunControl control,
+            Consumer<CampaignSummary> status,
+            RunnerPool pool) {
+        this.plan = plan;
+        this.folder = folder;
+        this.control = control;
+        this.status = status;
+        this.pool = pool;
+        this.before = folder.summary();
+        this.part = before.parts().get(0);
+        this.traits = pool.withRunner(SnapshotRunner::traits);
+        this.bootInstructions = pool.withRunner(SnapshotRunner::bootInstructions);
+        this.corpus = new Corpus(part.seed(), part.shard(), folder.corpus());
+        this.qemuJobs = new QemuJobs(target, traits, plan, control, findings);
+        this.timeline = new ArrayList<>(part.timeline());
+        this.searchStart = seconds();
+        edges.addAll(before.edges());
+        before.findings().forEach(findings::add);
+    }
+
+    /** Goes on from wherever the folder's campaign stands. {@code status} hears how it goes, a few times a second. */
+    public static CampaignSummary run(
+            FuzzTarget target,
+            CampaignSettings plan,
+            CampaignFolder folder,
+            RunControl control,
+            Consumer<CampaignSummary> status) {
+        try (RunnerPool pool = new RunnerPool(target, plan.jobs(), control)) {
+            JqwikSession.start();
+            try {
+                return new MemoryCampaign(target, plan, folder, control, status, pool).run();
+            } finally {
+                JqwikSession.finish();
+            }
+        }
+    }
+
+    private CampaignSummary run() {
+        try (qemuJobs) {
+            findings.list().stream()
+                    .filter(finding -> finding.confirmation() == Confirmation.PENDING)
+                    .forEach(qemuJobs::confirm);
+            before.awaitingLockstep().forEach(program -> qemuJobs.compare(program, 0));
+            search();
+            save();
+            qemuJobs.finish(this::save);
+        }
+        return save();
+    }
+
+    private void search() {
+        Deque<Future<RunnerPool.Result>> running = new ArrayDeque<>();
+        while (number() < plan.programs()
+                && seconds() < deadline()
+                && findings.list().stream().map(Finding::violation).noneMatch(plan.stopsAt())) {
+            for (long next = number() + running.size(); running.size() < Corpus.LAG && next < plan.programs(); next++) {
+                running.add(pool.start(
+                        affordable(corpus.program(next)),
+                        next % PATIENCE_ODDS == 0 ? InstructionBudget.PATIENT : InstructionBudget.BRISK));
+            }
+            boolean hasNews = learn(BackgroundWork.await(running.remove()));
+            hasNews |= qemuJobs.collect();
+            if (hasNews || seconds() > nextSave) {
+                save();
+            } else if (seconds() > nextStatus) {
+                nextStatus = seconds() + STATUS_PERIOD;
+                status.accept(summary());
+            }
+            control.checkTime();
+        }
+        running.forEach(future -> future.cancel(false));
+        searchEnd = seconds();
+    }
+
+    /** Without the allocator's symbols, memory cannot be made to run out early. */
+    private Program affordable(Program program) {
+        boolean exhausts = !traits.tracksFrames()
+                && program.flattened().stream()
+                        .anyMatch(operation -> operation.kind().family() == OperationKind.Family.EXHAUSTION);
+        return exhausts ? Program.of() : program;
+    }
+
+    /** However slow the boot was, the search gets half of the time: a pass must mean something. */
+    private double deadline() {
+        double limit = plan.time().map(time -> time.toMillis() / 1e3).orElse(Double.POSITIVE_INFINITY);
+        return Math.max(limit, searchStart + limit / 2);
+    }
+
+    /**
+     * Keeps up the share in lockstep. The last batch must start early to end with the search, so it is filled for the
+     * programs that are still to come.
+     */
+    private void pickForLockstep(RunResult run) {
+        boolean wantsAll = plan.lockstepShare() == 1;
+        double searched = seconds() - searchStart;
+        double left = deadline() - seconds();
+        if (!wantsAll
+                && expectedPrograms == 0
+                && left < Math.min(2 * searched, qemuJobs.secondsForLastBatch(bootInstructions))) {
+            expectedPrograms = Math.min(plan.programs(), number() + (long) (programs * left / searched));
+        }
+        double wanted = plan.lockstepShare() * (expectedPrograms > 0 ? expectedPrograms : number());
+        // A share is made up of programs that neither cost a boot of their own nor use up QEMU's memory.
+        boolean suits = wantsAll || (run.end() == RunResult.End.FINISHED && !run.isScarce());
+        if (part.tally().inLockstep() + qemuJobs.picked() >= wanted) {
+            if (expectedPrograms > 0) {
+                qemuJobs.startBatch();
+            }
+        } else if (suits) {
+            qemuJobs.compare(run.program(), run.instructions());
+        }
+    }
+
+    /** Takes in the next result in order. True if it made a finding. */
+    private boolean learn(RunnerPool.Result result) {
+        RunResult run = result.run();
+        boolean hasFound = false;
+        for (Violation violation : run.violations()) {
+            if (!findings.explain(violation)) {
+                double when = part.tally().seconds() + seconds();
+                Finding finding = pool.withRunner(
+                        runner -> Shrinker.shrink(runner, result.budget(), run.program(), violation, when));
+                findings.add(finding);
+                qemuJobs.confirm(finding);
+                hasFound = true;
+            }
+        }
+        if (edges.addAll(result.edges())) {
+            timeline.add(new CampaignSummary.Sample(part.tally().seconds() + seconds(), number() + 1, edges.count()));
+            if (run.end() == RunResult.End.FINISHED) {
+                corpus.add(new Corpus.Entry(number(), run.instructions(), run.program()));
+            }
+        }
+        programs++;
+        instructions += run.instructions();
+        slow += run.end() == RunResult.End.SLOW ? 1 : 0;
+        pickForLockstep(run);
+        return hasFound;
+    }
+
+    /** Of the next program, from 0. */
+    private long number() {
+        return part.tally().programs() + programs;
+    }
+
+    private double seconds() {
+        return control.elapsed().toNanos() / 1e9;
+    }
+
+    private CampaignSummary save() {
+        CampaignSummary summary = summary();
+        folder.save(summary, corpus.entries());
+        status.accept(summary);
+        nextSave = seconds() + SAVING_PERIOD;
+        return summary;
+    }
+
+    private CampaignSummary summary() {
+        double searchSeconds = Math.min(seconds(), searchEnd) - searchStart;
+        CampaignSummary.Tally tally = part.tally()
+                .plus(new CampaignSummary.Tally(
+                        programs, instructions, slow, qemuJobs.compared(), seconds(), searchSeconds));
+        CampaignSummary.Part now = new CampaignSummary.Part(part.seed(), part.shard(), tally, List.copyOf(timeline));
+        return new CampaignSummary(
+                before.kernel(),
+                before.fingerprint(),
+                List.of(now),
+                edges,
+                findings.list(),
+                qemuJobs.awaiting(),
+                traits.notes());
+    }
+}

@@ -1,0 +1,140 @@
+package tandem.difftest.fuzz.memory;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
+import tandem.difftest.fuzz.campaign.BackgroundWork;
+import tandem.difftest.fuzz.memory.finding.Confirmation;
+import tandem.difftest.fuzz.memory.finding.Finding;
+import tandem.difftest.fuzz.memory.finding.FindingSet;
+import tandem.difftest.fuzz.memory.oracle.KernelTraits;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.memory.run.FuzzTarget;
+import tandem.difftest.fuzz.memory.run.LockstepRuns;
+import tandem.difftest.guest.RunControl;
+
+/** A campaign's work on QEMU, done beside the search: confirming findings, and running programs in lockstep. */
+final class QemuJobs implements AutoCloseable {
+    /** About as many as fit on the disk of one boot. */
+    private static final int BATCH = 300;
+
+    /** A cautious guess, used only to start the last batch in time. */
+    private static final double LOCKSTEP_INSTRUCTIONS_A_SECOND = 25e6;
+
+    private final FuzzTarget target;
+    private final KernelTraits traits;
+    private final CampaignSettings plan;
+    private final RunControl control;
+    private final FindingSet findings;
+    private final ExecutorService confirmations = BackgroundWork.threads(1);
+    private final ExecutorService batches = BackgroundWork.threads(1);
+
+    /** Each job ends by giving what the campaign's own thread is to do about it. */
+    private final Deque<Future<Runnable>> jobs = new ArrayDeque<>();
+
+    private final List<Program> awaiting = new ArrayList<>();
+    private int inBatches;
+    private long unbatchedInstructions;
+    private long compared;
+
+    QemuJobs(FuzzTarget target, KernelTraits traits, CampaignSettings plan, RunControl control, FindingSet findings) {
+        this.target = target;
+        this.traits = traits;
+        this.plan = plan;
+        this.control = control;
+        this.findings = findings;
+    }
+
+    void confirm(Finding finding) {
+        jobs.add(confirmations.submit(() -> {
+            Confirmation confirmation = Confirmation.of(finding, target, traits, control);
+            return () -> findings.settle(finding, confirmation);
+        }));
+    }
+
+    /** Waits if QEMU has fallen more than a batch behind, so that the share is kept. */
+    void compare(Program program, long instructions) {
+        awaiting.add(program);
+        unbatchedInstructions += instructions;
+        if (awaiting.size() - inBatches >= BATCH) {
+            while (inBatches > 0) {
+                BackgroundWork.await(jobs.remove()).run();
+            }
+            startBatch();
+        }
+    }
+
+    /** With the programs that are waiting, if any are. */
+    void startBatch() {
+        if (awaiting.size() == inBatches) {
+            return;
+        }
+        List<Program> batch = List.copyOf(awaiting.subList(inBatches, awaiting.size()));
+        inBatches += batch.size();
+        unbatchedInstructions = 0;
+        jobs.add(batches.submit(() -> {
+            LockstepRuns result = LockstepRuns.of(target, traits, batch, plan.injection(), control);
+            return () -> finishBatch(batch, result);
+        }));
+    }
+
+    private void finishBatch(List<Program> batch, LockstepRuns result) {
+        awaiting.subList(0, batch.size()).clear();
+        inBatches -= batch.size();
+        compared += result.runs().size();
+        Program last = batch.get(Math.min(result.runs().size(), batch.size() - 1));
+        result.divergence()
+                .ifPresent(violation ->
+                        findings.add(new Finding(last, violation, traits.layout(), 0, Confirmation.LOCKSTEP)));
+    }
+
+    /** Takes in what is done. True if anything was. */
+    boolean collect() {
+        boolean hasNews = false;
+        for (int left = jobs.size(); left > 0; left--) {
+            Future<Runnable> job = jobs.remove();
+            if (job.isDone()) {
+                BackgroundWork.await(job).run();
+                hasNews = true;
+            } else {
+                jobs.add(job);
+            }
+        }
+        return hasNews;
+    }
+
+    /** Does all that is left, and calls {@code afterEach} as it goes. */
+    void finish(Runnable afterEach) {
+        startBatch();
+        while (!jobs.isEmpty()) {
+            BackgroundWork.await(jobs.remove()).run();
+            afterEach.run();
+        }
+    }
+
+    double secondsForLastBatch(long bootInstructions) {
+        return awaiting.isEmpty() ? 0 : 1 + (bootInstructions + unbatchedInstructions) / LOCKSTEP_INSTRUCTIONS_A_SECOND;
+    }
+
+    List<Program> awaiting() {
+        return List.copyOf(awaiting);
+    }
+
+    /** In this sitting. */
+    long compared() {
+        return compared;
+    }
+
+    long picked() {
+        return compared + awaiting.size();
+    }
+
+    @Override
+    public void close() {
+        confirmations.shutdownNow();
+        batches.shutdownNow();
+    }
+}

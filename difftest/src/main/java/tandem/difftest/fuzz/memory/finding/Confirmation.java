@@ -1,0 +1,81 @@
+package tandem.difftest.fuzz.memory.finding;
+
+import com.fasterxml.jackson.annotation.JsonValue;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import tandem.difftest.fuzz.memory.oracle.Circumstance;
+import tandem.difftest.fuzz.memory.oracle.KernelTraits;
+import tandem.difftest.fuzz.memory.oracle.Symptom;
+import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.memory.run.FuzzTarget;
+import tandem.difftest.fuzz.memory.run.LockstepRuns;
+import tandem.difftest.fuzz.memory.run.PlainQemuRun;
+import tandem.difftest.fuzz.memory.run.RunResult;
+import tandem.difftest.guest.RunControl;
+
+/** What QEMU says to a finding. Only one that QEMU shows too is reported. */
+public enum Confirmation {
+    PENDING("not yet tried on QEMU"),
+    PLAIN("confirmed on plain QEMU"),
+    LOCKSTEP("confirmed on QEMU in lockstep"),
+    REFUTED("not seen on QEMU");
+
+    private static final Duration SHORT = Duration.ofSeconds(2);
+    private static final Duration LONG = Duration.ofMinutes(2);
+    private static final Duration HANG = Duration.ofSeconds(5);
+
+    private final String phrase;
+
+    Confirmation(String phrase) {
+        this.phrase = phrase;
+    }
+
+    /** Plain QEMU is quick to boot, so it is asked whenever the fault is one that a process can see. */
+    public static Confirmation of(Finding finding, FuzzTarget target, KernelTraits traits, RunControl control) {
+        Violation violation = finding.violation();
+        if (violation.shown().symptom().isVisible()
+                && showsOnPlainQemu(finding.program(), violation.shown(), target, traits)) {
+            return PLAIN;
+        }
+        LockstepRuns lockstep = LockstepRuns.of(target, traits, List.of(finding.program()), Optional.empty(), control);
+        return lockstep.runs().stream().anyMatch(run -> run.shows(violation)) ? LOCKSTEP : REFUTED;
+    }
+
+    /** Many faults show at once and then leave the kernel busy for minutes, so a short wait comes first. */
+    private static boolean showsOnPlainQemu(
+            Program program, Violation violation, FuzzTarget target, KernelTraits traits) {
+        boolean isLeak = violation.symptom() == Symptom.LEAK;
+        boolean isScarce = violation.circumstances().contains(Circumstance.SCARCE);
+        if (violation.symptom() == Symptom.HANG) {
+            // QEMU must stop in the same operation. It may run on to a panic that the emulator did not wait for.
+            RunResult run = PlainQemuRun.of(target, traits, program, false, isScarce ? HANG.multipliedBy(4) : HANG);
+            return run.end() == RunResult.End.BROKEN
+                    && run.violations().stream()
+                            .anyMatch(seen -> seen.index() == violation.index()
+                                    && (seen.symptom() == Symptom.HANG || seen.symptom() == Symptom.PANIC));
+        } else if (!isLeak && !isScarce) {
+            RunResult run = PlainQemuRun.of(target, traits, program, false, SHORT);
+            if (run.shows(violation) || run.end() == RunResult.End.FINISHED) {
+                return run.shows(violation);
+            }
+        }
+        return PlainQemuRun.of(target, traits, program, isLeak, LONG).shows(violation);
+    }
+
+    public boolean isConfirmed() {
+        return this == PLAIN || this == LOCKSTEP;
+    }
+
+    public String phrase() {
+        return phrase;
+    }
+
+    @JsonValue
+    @Override
+    public String toString() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+}

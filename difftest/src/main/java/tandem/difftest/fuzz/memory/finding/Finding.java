@@ -1,0 +1,44 @@
+package tandem.difftest.fuzz.memory.finding;
+
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.zip.CRC32;
+import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
+import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.difftest.fuzz.memory.program.Program;
+
+/**
+ * A violation, with the program that shows it.
+ *
+ * @param foundAfter how many seconds into its campaign it was first seen
+ */
+public record Finding(
+        Program program, Violation violation, ProcessLayout layout, double foundAfter, Confirmation confirmation) {
+    /** A name that depends on the cause alone, and is short enough for a program on an xv6 disk. */
+    public String name() {
+        CRC32 hash = new CRC32();
+        hash.update((violation.symptom() + violation.subject() + violation.circumstances())
+                .getBytes(StandardCharsets.UTF_8));
+        return "bug%06x".formatted(hash.getValue() & 0xffffff);
+    }
+
+    public String severity() {
+        return violation.isWarning() ? "warning" : "error";
+    }
+
+    /** Such as "call-failed, on an untouched page". */
+    public String title() {
+        return violation.symptom() + (violation.circumstances().isEmpty() ? "" : ", " + violation.when());
+    }
+
+    /** Of the panic or hang that it is or leads to, or where a leaked frame was allocated. */
+    public List<String> backtrace() {
+        return violation.effect() == null
+                ? violation.backtrace()
+                : violation.effect().backtrace();
+    }
+
+    public Finding with(Confirmation other) {
+        return new Finding(program, violation, layout, foundAfter, other);
+    }
+}

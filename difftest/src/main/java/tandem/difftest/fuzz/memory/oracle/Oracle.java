@@ -1,0 +1,203 @@
+package tandem.difftest.fuzz.memory.oracle;
+
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.memory.program.Operation;
+import tandem.difftest.fuzz.memory.program.OperationKind;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.io.Text;
+
+/** Judges one run of one program by what the agent tells. That is the same on the emulator and on QEMU. */
+public final class Oracle {
+    private static final Pattern PANIC = Pattern.compile("panic: (.*)\n");
+
+    private final List<Operation> operations;
+    private final KernelTraits traits;
+    private final Map<Integer, ProcessModel> processes = new HashMap<>();
+    private final Set<Integer> uncollected = new HashSet<>();
+    private final List<Violation> violations = new ArrayList<>();
+    private @Nullable ProcessModel latest;
+    private long largestHeap;
+    private boolean isScarce;
+    private boolean isLost;
+    private boolean hasOrphans;
+    private boolean isOver;
+
+    public Oracle(Program program, KernelTraits traits) {
+        this.operations = program.flattened();
+        this.traits = traits;
+    }
+
+    public void accept(AgentEvent event) {
+        ProcessModel process = processes.get(event.process());
+        if (event.phase() == AgentEvent.Phase.STARTED) {
+            latest = new ProcessModel(this, new AddressSpaceModel(event.second(), event.first(), traits.heapLimit()));
+            processes.put(0, latest);
+        } else if (event.phase() == AgentEvent.Phase.ENDED) {
+            ended((int) event.first(), (int) event.second());
+        } else if (event.phase() == AgentEvent.Phase.COUNTED) {
+            leaked(event.first() - event.second(), List.of());
+        } else if (process != null && !isLost && !isOver && event.index() < operations.size()) {
+            latest = process;
+            follow(process, event);
+        }
+    }
+
+    private void follow(ProcessModel process, AgentEvent event) {
+        Operation operation = operations.get(event.index());
+        switch (event.phase()) {
+            case BEGAN -> {
+                process.began(event.index(), operation, event.first());
+                if (operation.kind() == OperationKind.FORK) {
+                    processes.put(event.index() + 1, process.child());
+                    uncollected.add(event.index() + 1);
+                }
+            }
+            case RETURNED -> {
+                process.returned(event.first(), event.second());
+                if (operation.kind() == OperationKind.FORK && event.first() < 0) {
+                    uncollected.remove(event.index() + 1);
+                }
+            }
+            case MOVING -> process.moving(event.first());
+            case MOVED -> {
+                process.moved(event.first(), event.second());
+                largestHeap = Math.max(largestHeap, process.space().end());
+            }
+            default -> {}
+        }
+    }
+
+    private void ended(int number, int status) {
+        ProcessModel process = processes.get(number);
+        uncollected.remove(number);
+        if (process != null && !isLost) {
+            process.ended(status);
+            hasOrphans |= process.isWaiting();
+        }
+        isOver |= number == 0;
+    }
+
+    /** Judges the console. True if the kernel has panicked. */
+    public boolean readConsole(String text, List<String> backtrace) {
+        Matcher panic = PANIC.matcher(text);
+        if (!panic.find()) {
+            return false;
+        }
+        String message = panic.group(1).strip();
+        String sentence =
+                "The kernel should survive %s, but it stopped with \"panic: %s\".".formatted(moment(), message);
+        report(violation(Symptom.PANIC, message.replaceAll("0x\\p{XDigit}+|\\d+", "N"), sentence)
+                .withBacktrace(backtrace));
+        return true;
+    }
+
+    public void hung(List<String> backtrace) {
+        if (!isLost) {
+            String sentence =
+                    "The kernel should finish %s, but it hangs, or loops for far too long.".formatted(moment());
+            report(violation(Symptom.HANG, "", sentence).withBacktrace(backtrace));
+        }
+    }
+
+    private String moment() {
+        if (isLost) {
+            return "what follows";
+        } else if (latest == null || !latest.isBusy()) {
+            return "the end of the process";
+        }
+        String action = latest.action().replaceAll(",$", "");
+        return Character.toLowerCase(action.charAt(0)) + action.substring(1);
+    }
+
+    private Violation violation(Symptom symptom, String subject, String sentence) {
+        return latest == null
+                ? Violation.of(symptom, subject, sentence)
+                : latest.violation(symptom, subject, sentence, "");
+    }
+
+    /** An orphan's frames come back whenever init gets round to it, so a run that leaves one is not judged. */
+    void leaked(long frames, List<String> allocation) {
+        if (frames > 0 && !isLost && !hasOrphans && uncollected.isEmpty()) {
+            Set<Circumstance> all = EnumSet.noneOf(Circumstance.class);
+            processes.values().forEach(process -> all.addAll(process.past()));
+            if (isScarce) {
+                all.add(Circumstance.SCARCE);
+            }
+            String sentence = "Every frame should be free again once the process has ended, but %s never came back."
+                    .formatted(Text.count(frames, "frame"));
+            report(new Violation(
+                    Symptom.LEAK, "", List.copyOf(all), Violation.NO_OPERATION, sentence, "", allocation, null));
+        }
+    }
+
+    /** What follows from an earlier violation is kept as its effect, so that one cause makes one finding. */
+    void report(Violation violation) {
+        boolean mayBeEffect = violation.symptom().endsPrediction()
+                || violation.symptom() == Symptom.PANIC
+                || violation.symptom() == Symptom.LEAK
+                || !violation.symptom().isVisible();
+        isLost |= violation.symptom().endsPrediction();
+        for (int i = 0; i < violations.size(); i++) {
+            Violation earlier = violations.get(i);
+            if (mayBeEffect && earlier.symptom().hasEffects() && earlier.index() != Violation.NO_OPERATION) {
+                if (earlier.effect() == null && violation.symptom().isVisible()) {
+                    violations.set(i, earlier.withEffect(violation));
+                }
+                return;
+            } else if (earlier.isLike(violation) && !violation.symptom().isVisible()) {
+                return;
+            }
+        }
+        violations.add(violation);
+    }
+
+    public List<Violation> violations() {
+        return List.copyOf(violations);
+    }
+
+    /** Whether the program's process has ended and been collected. */
+    public boolean isOver() {
+        return isOver;
+    }
+
+    /** Whether a violation has left the model unable to predict the rest. */
+    public boolean isLost() {
+        return isLost;
+    }
+
+    /** Whether memory may have run out, so that any call may fail and any process be killed. */
+    public boolean isScarce() {
+        return isScarce;
+    }
+
+    /** The highest break so far. Many kernels take time in proportion to it. */
+    public long largestHeap() {
+        return largestHeap;
+    }
+
+    void expectScarcity() {
+        isScarce = true;
+    }
+
+    KernelTraits traits() {
+        return traits;
+    }
+
+    Optional<ProcessModel> process(int number) {
+        return Optional.ofNullable(isLost || isOver ? null : processes.get(number));
+    }
+
+    Optional<ProcessModel> latest() {
+        return Optional.ofNullable(isLost ? null : latest);
+    }
+}

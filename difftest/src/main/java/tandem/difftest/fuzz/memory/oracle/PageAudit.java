@@ -1,0 +1,199 @@
+package tandem.difftest.fuzz.memory.oracle;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import tandem.difftest.fuzz.memory.program.Address;
+import tandem.difftest.trace.verdict.CodeLocation;
+import tandem.emulator.elf.Symbols;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Pte;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.machine.Machine;
+import tandem.emulator.memory.PageTable;
+import tandem.emulator.memory.PageWalk;
+
+/** The invariants of the page tables, checked against the model whenever the agent tells something. */
+public final class PageAudit {
+    private final Oracle oracle;
+    private final KernelTraits traits;
+    private final FrameTracker frames;
+    private final Machine machine;
+    private final Symbols symbols;
+
+    // Before the latest sbrk.
+    private long highestTouched;
+    private long fences;
+
+    public PageAudit(Oracle oracle, FrameTracker frames, Machine machine, Symbols symbols) {
+        this.oracle = oracle;
+        this.traits = oracle.traits();
+        this.frames = frames;
+        this.machine = machine;
+        this.symbols = symbols;
+    }
+
+    /** Gives the oracle an event, and looks at the tables of the process that sent it. */
+    public void accept(AgentEvent event, long satp) {
+        // The model forgets an operation's circumstances when it returns.
+        Optional<Violation> setting =
+                oracle.process(event.process()).map(process -> process.violation(Symptom.HANG, "", "", ""));
+        oracle.accept(event);
+        PageTable table = new PageTable(machine.ram(), Sv39.root(satp));
+        if (event.phase() == AgentEvent.Phase.ENDED && event.first() == 0 && traits.tracksFrames()) {
+            checkFramesCameBack(table);
+        }
+        oracle.process(event.process()).ifPresent(process -> {
+            Inspection inspection = new Inspection(
+                    event,
+                    process.space(),
+                    setting.map(Violation::circumstances).orElse(List.of()));
+            switch (event.phase()) {
+                case BEGAN -> inspection.beforeOperation();
+                case MOVING -> inspection.beforeMove();
+                case MOVED -> {
+                    inspection.checkTable(table);
+                    inspection.checkFence();
+                }
+                case STARTED, FORKED, RETURNED -> inspection.checkTable(table);
+                default -> {}
+            }
+        });
+    }
+
+    /** Frames that the agent itself now maps are no leak: copy-on-write gives it new ones. */
+    private void checkFramesCameBack(PageTable agent) {
+        Map<Long, Long> held = new LinkedHashMap<>(frames.allocated());
+        if (!held.isEmpty()) {
+            agent.nodes().forEach(node -> held.remove(Pte.address(node.pte())));
+        }
+        if (!frames.freedTwice().isEmpty() && !traits.copiesOnWrite()) {
+            oracle.latest()
+                    .ifPresent(process -> oracle.report(process.violation(
+                            Symptom.FREED_FRAME,
+                            "twice",
+                            "A frame should be freed once, but kfree was given one that was free already.",
+                            "")));
+        }
+        oracle.leaked(
+                held.size(),
+                held.values().stream()
+                        .distinct()
+                        .map(caller -> "allocated at "
+                                + new CodeLocation(
+                                        caller, symbols.describe(caller).orElse("")))
+                        .toList());
+    }
+
+    private long fencesSoFar() {
+        return machine.harts().stream().mapToLong(Hart::fences).sum();
+    }
+
+    /** One look at one process. */
+    private final class Inspection {
+        private final AgentEvent event;
+        private final AddressSpaceModel space;
+        private final List<Circumstance> circumstances;
+
+        Inspection(AgentEvent event, AddressSpaceModel space, List<Circumstance> circumstances) {
+            this.event = event;
+            this.space = space;
+            this.circumstances = circumstances;
+        }
+
+        /** With copy-on-write, a frame passes from one writer to the next without being freed. */
+        void beforeOperation() {
+            if (traits.copiesOnWrite()) {
+                frames.dropClaims();
+            }
+        }
+
+        void beforeMove() {
+            List<Long> touched = space.touchedPages();
+            highestTouched = touched.isEmpty() ? 0 : touched.get(touched.size() - 1);
+            fences = fencesSoFar();
+        }
+
+        void checkFence() {
+            if (highestTouched >= Address.pageCeiling(space.end()) && fences == fencesSoFar()) {
+                fail(
+                        Symptom.STALE_TLB,
+                        highestTouched,
+                        "was released, so an sfence.vma should come before the process runs again, but none did."
+                                + " QEMU forgives that, since it empties its TLB when satp changes;"
+                                + " hardware need not");
+            }
+        }
+
+        void checkTable(PageTable table) {
+            for (PageTable.Node node : table.nodes()) {
+                if (Pte.isLeaf(node.pte())) {
+                    checkPlace(node.address(), node.pte());
+                }
+                if (traits.tracksFrames() && node.address() >= 0 && node.address() < traits.heapLimit()) {
+                    checkFrame(node.address(), node.pte());
+                }
+            }
+            for (long page : space.touchedPages()) {
+                boolean mustBeWritable =
+                        space.touch(page) == AddressSpaceModel.Touch.WRITTEN && !traits.copiesOnWrite();
+                long wanted = Pte.USER | Pte.READ | (mustBeWritable ? Pte.WRITE : 0);
+                Optional<PageWalk.Entry> leaf =
+                        PageWalk.of(table.ram(), Sv39.satp(table.root()), page).leaf();
+                if (leaf.isEmpty()) {
+                    fail(Symptom.UNMAPPED_TOUCHED, page, "has been touched, so it should be mapped, but it is not");
+                } else if (!Pte.has(leaf.get().pte(), wanted)) {
+                    fail(
+                            Symptom.WRONG_PERMISSIONS,
+                            page,
+                            "should have the bits %s, but has %s"
+                                    .formatted(
+                                            Pte.flags(wanted | Pte.VALID),
+                                            Pte.flags(leaf.get().pte())));
+                }
+            }
+        }
+
+        private void checkPlace(long page, long pte) {
+            boolean isKernels = page == space.guard() || page >= Address.TRAPFRAME || page < 0;
+            if (isKernels && Pte.has(pte, Pte.USER)) {
+                fail(
+                        Symptom.WRONG_PERMISSIONS,
+                        page,
+                        "should be out of the process's reach, but has the bits " + Pte.flags(pte));
+            } else if (page < space.heap() || page >= traits.heapLimit()) {
+                return;
+            } else if (page >= Address.pageCeiling(space.end())) {
+                fail(Symptom.MAPPED_ABOVE_BREAK, page, "lies above the break, so it should not be mapped, but it is");
+            } else if (!traits.isEager() && space.touch(page) == AddressSpaceModel.Touch.NEVER) {
+                fail(Symptom.MAPPED_UNTOUCHED, page, "has not been touched, so it should not be mapped, but it is");
+            }
+        }
+
+        private void checkFrame(long page, long pte) {
+            long frame = Pte.address(pte);
+            if (frames.isFreed(frame) && !traits.copiesOnWrite()) {
+                fail(
+                        Symptom.FREED_FRAME,
+                        page,
+                        "should have a frame of its own, but the page table leads to one that was freed");
+            } else if (Pte.has(pte, Pte.USER | Pte.WRITE)) {
+                frames.claim(frame, new FrameTracker.Mapping(event.process(), page))
+                        .ifPresent(other -> fail(
+                                Symptom.SHARED_FRAME,
+                                page,
+                                "should have a frame of its own, but shares it, writable, with %s%s"
+                                        .formatted(
+                                                space.name(other.page()),
+                                                other.process() == event.process() ? "" : " in another process")));
+            }
+        }
+
+        private void fail(Symptom symptom, long page, String predicate) {
+            String sentence = "The page at %s %s.".formatted(space.name(page), predicate);
+            int index = event.phase() == AgentEvent.Phase.STARTED ? Violation.NO_OPERATION : event.index();
+            oracle.report(new Violation(symptom, "", circumstances, index, sentence, "", List.of(), null));
+        }
+    }
+}

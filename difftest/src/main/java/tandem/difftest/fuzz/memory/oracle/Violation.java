@@ -1,0 +1,94 @@
+package tandem.difftest.fuzz.memory.oracle;
+
+import java.util.List;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.memory.program.OperationKind;
+
+/**
+ * One thing that a kernel did wrong in one run.
+ *
+ * @param subject what tells violations with one symptom apart: the family of the operation, or a panic's message
+ * @param index of the operation at which it showed, or {@link #NO_OPERATION}
+ * @param sentence what was expected, and what happened
+ * @param check in C, what is true of the operation's {@code result} on a correct kernel, or nothing
+ * @param effect what came of it later, where a process can see that
+ */
+public record Violation(
+        Symptom symptom,
+        String subject,
+        List<Circumstance> circumstances,
+        int index,
+        String sentence,
+        String check,
+        List<String> backtrace,
+        @Nullable Violation effect) {
+    public static final int NO_OPERATION = -1;
+
+    /** A violation that stands apart from any operation. */
+    public static Violation of(Symptom symptom, String subject, String sentence) {
+        return new Violation(symptom, subject, List.of(), NO_OPERATION, sentence, "", List.of(), null);
+    }
+
+    Violation withEffect(Violation later) {
+        return new Violation(symptom, subject, circumstances, index, sentence, check, backtrace, later);
+    }
+
+    Violation withBacktrace(List<String> frames) {
+        return new Violation(symptom, subject, circumstances, index, sentence, check, frames, effect);
+    }
+
+    public boolean isLike(Violation other) {
+        return symptom == other.symptom && subject.equals(other.subject);
+    }
+
+    /** Whether the other is this fault again: like it, and in at least its circumstances. */
+    public boolean explains(Violation other) {
+        // A kernel that loses its heap in a corner does so for every access and call alike.
+        boolean isSameDenial = isInACorner() && symptom.deniesMemory() && other.symptom.deniesMemory();
+        // Whatever a call copies, it goes from page to page as it does in a buffer.
+        boolean isSameSpan = symptom == other.symptom
+                && circumstances.contains(Circumstance.CROSSING)
+                && subject.equals(OperationKind.Family.BUFFER.toString())
+                && !other.subject.equals(OperationKind.Family.STRING.toString());
+        return (isLike(other) || isSameDenial || isSameSpan)
+                && other.circumstances.containsAll(circumstances)
+                && (shown().symptom.isVisible() || other.effect == null);
+    }
+
+    /** The part of it that a process can see, if there is one. */
+    public Violation shown() {
+        return symptom.isVisible() || effect == null ? this : effect;
+    }
+
+    /** Faults that need an extreme size or an odd sp, and those of the stock 2019 kernel, are only warnings. */
+    public boolean isWarning() {
+        return isInACorner() || isInStockKernel();
+    }
+
+    private boolean isInACorner() {
+        return circumstances.contains(Circumstance.PAST_2_GIB)
+                || (circumstances.contains(Circumstance.MOVED_SP) && !circumstances.contains(Circumstance.GUARD));
+    }
+
+    private boolean isInStockKernel() {
+        boolean leaksAsStock =
+                circumstances.contains(Circumstance.EMPTY) || circumstances.contains(Circumstance.FORK_FAILED);
+        return symptom == Symptom.FULL_COUNT || (symptom == Symptom.LEAK && leaksAsStock);
+    }
+
+    /** The sentence, with what followed. */
+    public String summary() {
+        return sentence
+                + (effect == null ? "" : " Then: " + effect.sentence)
+                + (isInStockKernel() ? " The stock kernel of 2019 does this too." : "");
+    }
+
+    /** The circumstances in words, without those that go without saying. */
+    public String when() {
+        return circumstances.stream()
+                .filter(each -> circumstances.stream().noneMatch(other -> other.overshadows(each)))
+                .map(Circumstance::phrase)
+                .collect(Collectors.joining(", "));
+    }
+}

@@ -1,0 +1,123 @@
+package tandem.difftest.fuzz.memory.run;
+
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.memory.oracle.AgentEvent;
+import tandem.difftest.fuzz.memory.oracle.FrameTracker;
+import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.trace.verdict.Backtrace;
+import tandem.difftest.trace.verdict.CodeLocation;
+import tandem.emulator.elf.Symbols;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Register;
+import tandem.emulator.isa.Trap;
+import tandem.emulator.memory.Memory;
+
+/** Listens to a machine, whoever drives it, for the agent's events, the allocator's frames and a panic. */
+final class KernelHooks {
+    private static final int RETURN = 0x8067;
+    private static final int COMPRESSED_RETURN = 0x8082;
+
+    /** A handler that maps nothing brings the same fault straight back. */
+    private static final int ENDLESS_REPEATS = 100;
+
+    private final GuestMonitor monitor;
+    private final boolean seesAllocator;
+    private @Nullable FrameTracker frames;
+    private List<String> panicBacktrace = List.of();
+    private @Nullable Trap lastException;
+    private int repeats;
+
+    /** Told of each event, with the satp of the process that sent it. */
+    @FunctionalInterface
+    interface Listener {
+        void told(AgentEvent event, long satp);
+    }
+
+    KernelHooks(GuestMonitor monitor, Listener listener) {
+        this.monitor = monitor;
+        Symbols symbols = monitor.locator().symbols();
+        this.seesAllocator =
+                symbols.named("kalloc").isPresent() && symbols.named("kfree").isPresent();
+        monitor.machine().onTrap((hart, from, trap) -> {
+            if (!trap.isInterrupt()) {
+                repeats = trap.isPageFault() && trap.equals(lastException) ? repeats + 1 : 0;
+                lastException = trap;
+            }
+            Agent.event(hart, trap).ifPresent(event -> listener.told(event, hart.csr(Csr.SATP)));
+        });
+        watch("panic", hart -> panicBacktrace = lines(monitor.locator().backtraceAtEntry(hart)));
+    }
+
+    /** Starts following the calls of kalloc and kfree. */
+    void watchAllocator() {
+        Memory ram = monitor.machine().ram();
+        watch("kfree", hart -> {
+            if (frames != null) {
+                frames.free(hart.register(Register.A0));
+            }
+        });
+        monitor.locator().symbols().named("kalloc").ifPresent(kalloc -> {
+            for (long pc = kalloc.address(); pc < kalloc.address() + kalloc.size() && ram.contains(pc, 4); pc += 2) {
+                if (ram.read(pc, 2) == COMPRESSED_RETURN || ram.read(pc, 4) == RETURN) {
+                    watch(pc, this::allocated);
+                }
+            }
+        });
+    }
+
+    private void allocated(Hart hart) {
+        if (frames != null && hart.register(Register.A0) != 0) {
+            frames.allocate(hart.register(Register.A0), hart.register(Register.RA));
+        }
+    }
+
+    /** Watches the entry of a kernel function, if there is one of that name. */
+    void watch(String function, Consumer<Hart> watcher) {
+        monitor.locator().symbols().named(function).ifPresent(symbol -> watch(symbol.address(), watcher));
+    }
+
+    private void watch(long pc, Consumer<Hart> watcher) {
+        monitor.machine().watch(pc, hart -> {
+            if (hart.privilege() != Privilege.USER) {
+                watcher.accept(hart);
+            }
+        });
+    }
+
+    /** From now on, frames are counted in these. */
+    void countIn(FrameTracker fresh) {
+        frames = fresh;
+        repeats = 0;
+        panicBacktrace = List.of();
+    }
+
+    boolean faultsForEver() {
+        return repeats > ENDLESS_REPEATS;
+    }
+
+    boolean seesAllocator() {
+        return seesAllocator;
+    }
+
+    GuestMonitor monitor() {
+        return monitor;
+    }
+
+    List<String> panicBacktrace() {
+        return panicBacktrace;
+    }
+
+    List<String> backtraces() {
+        return monitor.locator().backtraces().stream()
+                .flatMap(each -> lines(each).stream())
+                .toList();
+    }
+
+    private static List<String> lines(Backtrace backtrace) {
+        return backtrace.frames().stream().map(CodeLocation::toString).toList();
+    }
+}

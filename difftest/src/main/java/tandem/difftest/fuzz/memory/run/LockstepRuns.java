@@ -1,0 +1,120 @@
+package tandem.difftest.fuzz.memory.run;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.memory.oracle.AgentEvent;
+import tandem.difftest.fuzz.memory.oracle.FrameTracker;
+import tandem.difftest.fuzz.memory.oracle.KernelTraits;
+import tandem.difftest.fuzz.memory.oracle.Symptom;
+import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.guest.CommandScript;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.lockstep.FaultInjection;
+import tandem.difftest.lockstep.FollowingEmulator;
+import tandem.difftest.reference.qemu.PluginRun;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.UndecidedException;
+
+/**
+ * Programs on QEMU, many to a boot, with the emulator following every instruction. The whole oracle watches the
+ * emulator, and so sees QEMU's own page tables.
+ *
+ * @param runs of the programs from the first on: all of them, unless there was a divergence in the next
+ */
+public record LockstepRuns(List<RunResult> runs, Optional<Violation> divergence) {
+    /** Boots again whenever a program breaks the kernel or is too slow, or the disk holds no more. */
+    public static LockstepRuns of(
+            FuzzTarget target,
+            KernelTraits traits,
+            List<Program> programs,
+            Optional<FaultInjection> injection,
+            RunControl control) {
+        List<RunResult> runs = new ArrayList<>();
+        while (runs.size() < programs.size()) {
+            Boot boot = new Boot(target, traits, programs.subList(runs.size(), programs.size()), injection);
+            Outcome outcome = boot.run(control);
+            runs.addAll(boot.runs);
+            if (outcome.divergence().isPresent()) {
+                String sentence = "The emulator should do as QEMU does, but: " + outcome.headline();
+                String field = outcome.divergence().get().difference().field();
+                return new LockstepRuns(runs, Optional.of(Violation.of(Symptom.DIVERGENCE, field, sentence)));
+            } else if (boot.runs.isEmpty() || (outcome.ending() instanceof Ending.Undecided && !boot.isStopped)) {
+                throw new UndecidedException("the run in lockstep broke off: " + outcome.headline());
+            }
+        }
+        return new LockstepRuns(runs, Optional.empty());
+    }
+
+    private static final class Boot {
+        private final FuzzTarget target;
+        private final KernelTraits traits;
+        private final List<Program> programs;
+        private final Guest guest;
+        private final FollowingEmulator follower;
+        private final KernelHooks hooks;
+        private final List<RunResult> runs = new ArrayList<>();
+        private @Nullable ProgramMonitor programMonitor;
+        private boolean isStopped;
+
+        Boot(FuzzTarget target, KernelTraits traits, List<Program> programs, Optional<FaultInjection> injection) {
+            this.target = target;
+            this.traits = traits;
+            this.programs = programs;
+            this.guest = Agent.install(target.guest(), programs);
+            this.follower = new FollowingEmulator(guest, target.board(), injection);
+            this.hooks = new KernelHooks(follower.monitor(), this::told);
+            hooks.watchAllocator();
+        }
+
+        Outcome run(RunControl control) {
+            CommandScript script =
+                    new CommandScript(follower.machine(), List.of(Agent.QUIET).iterator());
+            Outcome outcome = PluginRun.run(
+                    target.qemu(),
+                    guest,
+                    follower,
+                    follower.checker(),
+                    new StoppableScript(script, this::poll),
+                    control);
+            if (outcome.divergence().isEmpty() && !poll() && programMonitor != null && isHang(outcome)) {
+                programMonitor.hung().ifPresent(runs::add);
+                isStopped = true;
+            }
+            return outcome;
+        }
+
+        private static boolean isHang(Outcome outcome) {
+            return outcome.ending() instanceof Ending.Undecided undecided
+                    && undecided.reason().contains("hangs");
+        }
+
+        private void told(AgentEvent event, long satp) {
+            if (event.serial() != runs.size() || isStopped) {
+                return;
+            }
+            if (event.phase() == AgentEvent.Phase.READY) {
+                programMonitor = new ProgramMonitor(programs.get(event.serial()), traits, hooks, new FrameTracker());
+            } else if (programMonitor != null) {
+                programMonitor.accept(event, satp);
+                poll();
+            }
+        }
+
+        /** True once this boot is of no more use. */
+        private boolean poll() {
+            if (programMonitor != null) {
+                programMonitor.poll(InstructionBudget.PATIENT, false).ifPresent(run -> {
+                    runs.add(run);
+                    programMonitor = null;
+                    isStopped = run.end() != RunResult.End.FINISHED;
+                });
+            }
+            return isStopped;
+        }
+    }
+}

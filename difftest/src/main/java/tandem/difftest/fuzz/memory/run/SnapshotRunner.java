@@ -1,0 +1,155 @@
+package tandem.difftest.fuzz.memory.run;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.memory.oracle.AgentEvent;
+import tandem.difftest.fuzz.memory.oracle.FrameTracker;
+import tandem.difftest.fuzz.memory.oracle.KernelTraits;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.guest.CommandScript;
+import tandem.difftest.guest.EmulatorRun;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.emulator.hart.Coverage;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Machine;
+import tandem.emulator.memory.PageWalk;
+
+/**
+ * An emulator that has booted once, and stands at the first instruction of a new process. Each program is written into
+ * that process, so a run costs only what the program does. A runner serves one thread at a time.
+ */
+public final class SnapshotRunner {
+    private static final long SLICE = 100_000;
+
+    private final Machine machine;
+    private final KernelHooks hooks;
+    private final Coverage coverage;
+    private final int codeBytes;
+    private final AllocationLimit allocationLimit = new AllocationLimit();
+    private final FrameTracker framesAtStart = new FrameTracker();
+    private final Start start;
+    private final Machine.Snapshot snapshot;
+    private final long bootInstructions;
+    private final KernelTraits traits;
+    private KernelHooks.Listener listener = (event, satp) -> {};
+    private @Nullable ProgramMonitor programMonitor;
+    private boolean isCovering;
+
+    private record Start(AgentEvent event, long satp) {}
+
+    public SnapshotRunner(Guest guest, Board board, RunControl control) {
+        this.machine = Agent.install(guest, List.of(Program.of())).load(board);
+        this.hooks = new KernelHooks(
+                new GuestMonitor(machine, guest.kernel().symbols()), (event, satp) -> listener.told(event, satp));
+        this.start = boot(control);
+        this.snapshot = machine.snapshot();
+        this.bootInstructions = machine.clock().instructions();
+        this.codeBytes = guest.kernel().codeBytes();
+        this.coverage = new Coverage(Board.RAM, codeBytes);
+        hooks.watch("kalloc", hart -> {
+            if (programMonitor != null && allocationLimit.isSpent(hart, programMonitor)) {
+                machine.pause();
+            }
+        });
+        boolean tracksFrames = hooks.seesAllocator() && framesAtStart.isAllocated(Sv39.root(start.satp));
+        KernelTraitProbe probe = new KernelTraitProbe(machine.ram(), start.event, start.satp, tracksFrames);
+        run(KernelTraitProbe.PROGRAM, KernelTraits.UNKNOWN, InstructionBudget.BRISK, probe);
+        this.traits = probe.traits();
+    }
+
+    /** Frames are followed only from just before the process is made, since a boot is faster unwatched. */
+    private Start boot(RunControl control) {
+        CommandScript script = new CommandScript(machine, List.of(Agent.QUIET).iterator());
+        runUntil(AgentEvent.Phase.READY, script, control);
+        hooks.watchAllocator();
+        hooks.countIn(framesAtStart);
+        return runUntil(AgentEvent.Phase.STARTED, script, control);
+    }
+
+    private Start runUntil(AgentEvent.Phase phase, CommandScript script, RunControl control) {
+        List<Start> reached = new ArrayList<>();
+        listener = (event, satp) -> {
+            if (event.phase() == phase) {
+                reached.add(new Start(event, satp));
+                machine.pause();
+            }
+        };
+        Outcome outcome =
+                EmulatorRun.run(hooks.monitor(), new StoppableScript(script, () -> !reached.isEmpty()), control);
+        if (reached.isEmpty()) {
+            String why = outcome.ending() instanceof Ending.Finished ? "the shell did not run it" : outcome.headline();
+            throw new UndecidedException(
+                    "this kernel cannot start a program, so there is nothing to fuzz: %s. Its console ends:\n%s"
+                            .formatted(why, String.join("\n", Text.lastLines(outcome.console(), 6))));
+        }
+        return reached.get(0);
+    }
+
+    public RunResult run(Program program, InstructionBudget budget) {
+        cover(false);
+        return run(program, traits, budget, (event, satp) -> {});
+    }
+
+    /** Runs a program, and adds what it reaches to {@link #edges}. */
+    public RunResult explore(Program program, InstructionBudget budget) {
+        cover(true);
+        return run(program, traits, budget, (event, satp) -> {});
+    }
+
+    /** Each change costs the machine its translated code. */
+    private void cover(boolean wanted) {
+        if (wanted != isCovering) {
+            isCovering = wanted;
+            machine.cover(wanted ? coverage : null);
+        }
+    }
+
+    private RunResult run(
+            Program program, KernelTraits assumed, InstructionBudget budget, KernelHooks.Listener observer) {
+        snapshot.restore();
+        allocationLimit.lift();
+        long place = PageWalk.of(machine.ram(), start.satp, Agent.programAddress(start.event))
+                .physical()
+                .orElseThrow();
+        machine.ram().writeBytes(place, Agent.encode(program));
+        ProgramMonitor current = new ProgramMonitor(program, assumed, hooks, framesAtStart.copy());
+        programMonitor = current;
+        listener = (event, satp) -> {
+            observer.told(event, satp);
+            current.accept(event, satp);
+            if (current.oracle().isOver()) {
+                machine.pause();
+            }
+        };
+        current.accept(start.event, start.satp);
+        Optional<RunResult> run = Optional.empty();
+        while (run.isEmpty()) {
+            boolean isAsleep = machine.run(SLICE) == Machine.Stop.ASLEEP;
+            allocationLimit.refuse();
+            run = current.poll(budget, assumed.tracksFrames()).or(() -> isAsleep ? current.hung() : Optional.empty());
+        }
+        return run.get();
+    }
+
+    /** All that this runner has explored. It is never cleared, since only code that is covered may run translated. */
+    public EdgeCoverage edges() {
+        return EdgeCoverage.of(coverage, codeBytes);
+    }
+
+    public KernelTraits traits() {
+        return traits;
+    }
+
+    public long bootInstructions() {
+        return bootInstructions;
+    }
+}

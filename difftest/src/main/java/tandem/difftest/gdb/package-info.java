@@ -1,8 +1,0 @@
-/**
- * A server for GDB's remote protocol, with a recording as its target. The harts are threads, time runs both ways, and
- * nothing can be written.
- */
-@Internal
-package tandem.difftest.gdb;
-
-import tandem.emulator.Internal;

@@ -1,0 +1,144 @@
+package tandem.difftest.guest;
+
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import tandem.difftest.io.TailBuffer;
+import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.ComparisonSummary;
+import tandem.difftest.trace.verdict.DivergenceContext;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Outcome;
+import tandem.emulator.elf.Symbols;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Trap;
+import tandem.emulator.machine.Machine;
+
+/** Watches a machine without touching it, whoever drives it: its console, its traps, and how the guest ends. */
+public final class GuestMonitor {
+    private static final int KEPT_CONSOLE_BYTES = 1 << 20;
+    private static final int KEPT_TRAPS = 8;
+    private static final int CODES = 16;
+
+    private final Machine machine;
+    private final CodeLocator locator;
+    private final TailBuffer console = new TailBuffer(KEPT_CONSOLE_BYTES);
+    private final PanicWatch panics;
+    private final HangWatch hangs;
+    private final ExitWatch exits;
+    private final UnsupportedFeatureWatch support;
+    private final long[] trapCounts = new long[2 * CODES];
+    private final Deque<Seen> recentTraps = new ArrayDeque<>();
+
+    private record Seen(long index, Hart hart, Privilege from, Trap trap) {}
+
+    public GuestMonitor(Machine machine, Symbols symbols) {
+        this.machine = machine;
+        this.locator = new CodeLocator(machine, symbols);
+        this.panics = new PanicWatch(machine, locator, console);
+        this.hangs = new HangWatch(machine, console::total);
+        this.exits = new ExitWatch(machine, symbols);
+        this.support = new UnsupportedFeatureWatch(locator);
+        machine.uart().onOutput(console::write);
+        machine.onTrap(this::trapped);
+    }
+
+    private void trapped(Hart hart, Privilege from, Trap trap) {
+        trapCounts[slot(trap.cause())]++;
+        if (recentTraps.size() == KEPT_TRAPS) {
+            recentTraps.removeFirst();
+        }
+        recentTraps.addLast(new Seen(hart.lastTrapIndex(), hart, from, trap));
+    }
+
+    private static int slot(long cause) {
+        return (int) (cause & (CODES - 1)) + (cause < 0 ? CODES : 0);
+    }
+
+    /**
+     * A {@link #guestEnding} or a hang, once there is one. Call it about every million instructions, and when the harts
+     * idle.
+     */
+    public Optional<Ending> poll() {
+        return guestEnding().or(() -> hangs.poll().map(reason -> panics.explain(undecided(reason))));
+    }
+
+    /** The guest's own ending, once there is one: a panic, or a program's report. */
+    public Optional<Ending> guestEnding() {
+        return exits.poll().or(panics::poll);
+    }
+
+    /** For a machine that runs alone: the ending, if the guest has used something that the emulator lacks. */
+    Optional<Ending> unsupported() {
+        return support.poll();
+    }
+
+    /** The divergence, unless its cause is something that the emulator is known to lack. */
+    public Ending explain(Ending.Diverged diverged) {
+        return support.explain(diverged);
+    }
+
+    /** An ending that says where each hart stands. */
+    public Ending.Undecided undecided(String reason) {
+        return new Ending.Undecided(reason, locator.backtraces());
+    }
+
+    /** For a machine that runs no more instructions: the ending, if that is because every hart waits. */
+    public Optional<Ending> standstill() {
+        String reason = "the kernel hangs: every hart waits for an interrupt that does not come";
+        return guestEnding()
+                .or(() -> machine.harts().stream().allMatch(Hart::isWaiting)
+                        ? Optional.of(panics.explain(undecided(reason)))
+                        : Optional.empty());
+    }
+
+    /** The ending, if a hart cannot fetch its trap handler. */
+    public Optional<Ending> trapLoop() {
+        return hangs.trapLoop().map(this::undecided);
+    }
+
+    public void report(RunControl control) {
+        control.report(machine.clock().instructions(), () -> String.join("", Text.lastLines(consoleEnd(), 1)));
+    }
+
+    private String consoleEnd() {
+        return console.since(Math.max(0, console.total() - 200));
+    }
+
+    public Machine machine() {
+        return machine;
+    }
+
+    public CodeLocator locator() {
+        return locator;
+    }
+
+    public TailBuffer console() {
+        return console;
+    }
+
+    public List<DivergenceContext.Taken> recentTraps() {
+        return recentTraps.stream()
+                .map(seen -> new DivergenceContext.Taken(
+                        seen.index, seen.hart.id(), locator.place(seen.hart, seen.from, seen.trap.epc()), seen.trap))
+                .toList();
+    }
+
+    public Outcome outcome(Ending ending, Duration elapsed, Optional<ComparisonSummary> comparison) {
+        Map<String, Long> traps = new LinkedHashMap<>();
+        for (Cause cause : Cause.values()) {
+            traps.put(cause.toString(), trapCounts[slot(cause.value())]);
+        }
+        List<String> notes = console.total() > KEPT_CONSOLE_BYTES
+                ? List.of("The console printed " + Text.count(console.total(), "byte") + "; the last MiB is kept.")
+                : List.of();
+        return new Outcome(
+                ending, machine.clock().instructions(), elapsed, console.toString(), traps, comparison, notes);
+    }
+}

@@ -1,0 +1,52 @@
+package tandem.difftest.investigate.gdb;
+
+import java.nio.charset.StandardCharsets;
+import java.util.HexFormat;
+import java.util.List;
+
+/** The arguments of a packet, between commas, colons and semicolons. */
+record PacketArguments(List<String> all) {
+    /** A packet's arguments are missing or make no sense. */
+    static final class MalformedException extends RuntimeException {
+        private static final long serialVersionUID = 1;
+    }
+
+    static PacketArguments of(String arguments) {
+        return new PacketArguments(List.of(arguments.split("[,:;]", -1)));
+    }
+
+    String text(int index) {
+        if (index >= all.size()) {
+            throw new MalformedException();
+        }
+        return all.get(index);
+    }
+
+    long number(int index) {
+        if (!text(index).matches("\\p{XDigit}{1,16}")) {
+            throw new MalformedException();
+        }
+        return Long.parseUnsignedLong(text(index), 16);
+    }
+
+    /** The number, or {@code limit} if that is less. */
+    int atMost(int index, int limit) {
+        return Long.compareUnsigned(number(index), limit) < 0 ? (int) number(index) : limit;
+    }
+
+    /** Text that was sent as two digits for each byte. */
+    String decoded(int index) {
+        try {
+            return new String(HexFormat.of().parseHex(text(index)), StandardCharsets.UTF_8);
+        } catch (IllegalArgumentException e) {
+            throw new MalformedException();
+        }
+    }
+
+    /** The part of {@code whole} that an offset and a length select, as far as it fits into a reply. */
+    String slice(byte[] whole, int offsetIndex, int lengthIndex) {
+        int offset = atMost(offsetIndex, whole.length);
+        int length = atMost(lengthIndex, Math.min(whole.length - offset, PacketConnection.LARGEST_PACKET / 2 - 16));
+        return new String(whole, offset, length, StandardCharsets.ISO_8859_1);
+    }
+}

@@ -1,0 +1,57 @@
+package tandem.difftest.investigate.gdb;
+
+import tandem.difftest.investigate.inspect.GuestMemory;
+import tandem.emulator.hart.Commit;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.machine.Machine;
+
+/** A breakpoint or a watchpoint. */
+record StopPoint(Kind kind, long address, long length) {
+    /** In the order of their numbers in a Z packet, each with its name in a stop reply and the accesses it sees. */
+    enum Kind {
+        SOFTWARE("swbreak", 0),
+        HARDWARE("hwbreak", 0),
+        WRITE("watch", Commit.STORES),
+        READ("rwatch", Commit.LOADS),
+        ACCESS("awatch", Commit.LOADS | Commit.STORES);
+
+        private final String reason;
+        private final int accesses;
+
+        Kind(String reason, int accesses) {
+            this.reason = reason;
+            this.accesses = accesses;
+        }
+    }
+
+    boolean breaksAt(long pc) {
+        return kind.accesses == 0 && pc == address;
+    }
+
+    /** Whether the instruction that this hart has just run touched these bytes, by either of their addresses. */
+    boolean isTouchedBy(Hart hart, Machine machine) {
+        Commit commit = hart.commit();
+        if ((commit.access & kind.accesses) == 0) {
+            return false;
+        }
+        long physical = GuestMemory.outOfWindow(address);
+        int head = (int) Math.min(commit.size, Sv39.PAGE_SIZE - (commit.address & Sv39.OFFSET_MASK));
+        if (overlaps(address, commit.address, commit.size) || overlaps(physical, commit.physical, head)) {
+            return true;
+        }
+        return head < commit.size
+                && new GuestMemory(machine, hart)
+                        .translate(commit.address + head).stream()
+                                .anyMatch(tail -> overlaps(physical, tail, commit.size - head));
+    }
+
+    private boolean overlaps(long start, long other, int size) {
+        return Long.compareUnsigned(other - start, length) < 0 || Long.compareUnsigned(start - other, size) < 0;
+    }
+
+    /** Its part of a stop reply. */
+    String reason() {
+        return kind.reason + ":" + (kind.accesses == 0 ? "" : Long.toHexString(address)) + ";";
+    }
+}

@@ -1,0 +1,36 @@
+package tandem.difftest.lockstep;
+
+import java.util.EnumMap;
+import java.util.Map;
+import tandem.difftest.trace.CheckpointScope;
+import tandem.difftest.trace.verdict.ComparisonSummary;
+import tandem.difftest.trace.verdict.ComparisonSummary.Input;
+
+/** Counts what was compared, and what was taken from the reference. */
+final class ComparisonCounter {
+    private final long[] inputs = new long[Input.values().length];
+    long states;
+    long ptes;
+    long pageTableChecks;
+    long ramChecks;
+
+    void took(Input input) {
+        inputs[input.ordinal()]++;
+    }
+
+    ComparisonSummary summary(String reference) {
+        Map<Input, Long> taken = new EnumMap<>(Input.class);
+        for (Input input : Input.values()) {
+            taken.put(input, inputs[input.ordinal()]);
+        }
+        return new ComparisonSummary(reference, states, ptes, pageTableChecks, ramChecks, taken);
+    }
+
+    void checked(CheckpointScope scope) {
+        if (scope.isAllRam()) {
+            ramChecks++;
+        } else {
+            pageTableChecks++;
+        }
+    }
+}

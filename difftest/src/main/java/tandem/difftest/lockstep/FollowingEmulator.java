@@ -1,0 +1,76 @@
+package tandem.difftest.lockstep;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.function.Supplier;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.emulator.hart.Fault;
+import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Machine;
+
+/** The emulator's side of a comparison: a machine at reset, its monitor and its checker, ready for any source. */
+public final class FollowingEmulator {
+    private final GuestMonitor monitor;
+    private final Checker checker;
+    private final Optional<Fault> fault;
+
+    public FollowingEmulator(Guest guest, Board board, Optional<FaultInjection> injection) {
+        Machine machine = guest.load(board);
+        this.fault = injection.map(request -> request.plantIn(machine));
+        this.monitor = new GuestMonitor(machine, guest.kernel().symbols());
+        this.checker = new Checker(monitor);
+    }
+
+    public Machine machine() {
+        return monitor.machine();
+    }
+
+    public GuestMonitor monitor() {
+        return monitor;
+    }
+
+    public Checker checker() {
+        return checker;
+    }
+
+    /**
+     * Runs {@code source}, which feeds the checker and says how the trace ended, and sums up. A run that compared
+     * nothing, or whose fault had no chance to strike, has shown nothing and does not pass.
+     */
+    public Outcome follow(String reference, RunControl control, Supplier<Ending> source) {
+        control.engine().ifPresent(machine()::use);
+        Runnable parting = control.observer().attach(monitor);
+        Ending ending;
+        try {
+            ending = source.get();
+        } catch (DivergenceException e) {
+            ending = monitor.explain(e.ending());
+        } catch (UndecidedException e) {
+            ending = new Ending.Undecided(e.reason());
+        }
+        parting.run();
+        OptionalLong planted = fault.map(Fault::plantedAt).orElse(OptionalLong.empty());
+        if (ending instanceof Ending.Finished || ending instanceof Ending.Panicked) {
+            if (machine().clock().instructions() == 0) {
+                ending = new Ending.Undecided("no instruction was compared");
+            } else if (fault.isPresent()) {
+                ending = new Ending.Undecided(
+                        planted.isEmpty()
+                                ? "the run ended before the fault had a chance to strike; give --inject a smaller N"
+                                : "the fault struck, but this reference does not show what it changed");
+            }
+        }
+        List<String> notes = new ArrayList<>();
+        planted.ifPresent(index -> notes.add("The fault was planted at instruction " + Text.count(index) + "."));
+        return monitor.outcome(ending, control.elapsed(), Optional.of(checker.comparison(reference)))
+                .withNotes(notes);
+    }
+}

@@ -1,0 +1,41 @@
+package tandem.difftest.lockstep;
+
+import tandem.difftest.trace.Digest;
+import tandem.difftest.trace.SpanRules;
+import tandem.difftest.trace.State;
+import tandem.emulator.hart.Commit;
+import tandem.emulator.hart.Hart;
+
+/** Digests what the emulator does in a span, exactly as the recorder digested what the reference did. */
+final class SpanDigester {
+    private final Digest digest = new Digest();
+    private final State state = new State();
+    private final ComparisonCounter counter;
+
+    SpanDigester(ComparisonCounter counter) {
+        this.counter = counter;
+    }
+
+    void add(Hart hart, Commit commit, boolean endsSpan) {
+        digest.add(commit);
+        long csrs = SpanRules.stateAfter(commit.bits);
+        if (csrs != 0 && !endsSpan) {
+            state.copyFrom(hart, csrs);
+            digest.add(state);
+            counter.states++;
+        }
+    }
+
+    long takeDigest() {
+        return digest.take();
+    }
+
+    Runnable save() {
+        return digest.save();
+    }
+
+    /** Lets the hart run what it has translated, up to {@code budget} instructions, and says how many that was. */
+    long sprint(Hart hart, long budget) {
+        return hart.sprint(budget, digest);
+    }
+}

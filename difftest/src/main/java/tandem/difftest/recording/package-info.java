@@ -1,8 +1,0 @@
-/**
- * Recordings: one file that holds a guest and all that is needed to hold the emulator to what QEMU did with it. The
- * manual's page on formats describes the bytes.
- */
-@Internal
-package tandem.difftest.recording;
-
-import tandem.emulator.Internal;

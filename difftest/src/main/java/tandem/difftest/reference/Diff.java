@@ -1,0 +1,91 @@
+package tandem.difftest.reference;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import tandem.difftest.guest.BoardProbe;
+import tandem.difftest.guest.CommandScript;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.lockstep.FaultInjection;
+import tandem.difftest.lockstep.FollowingEmulator;
+import tandem.difftest.reference.qemu.PluginException;
+import tandem.difftest.reference.qemu.PluginRun;
+import tandem.difftest.reference.qemu.Qemu;
+import tandem.difftest.reference.recording.DetailWindow;
+import tandem.difftest.reference.recording.RecordingEnd;
+import tandem.difftest.reference.recording.RecordingHeader;
+import tandem.difftest.reference.recording.RecordingWriter;
+import tandem.difftest.trace.TraceSink;
+import tandem.difftest.trace.verdict.Outcome;
+import tandem.emulator.machine.Board;
+
+/** A guest, a QEMU, and a board on which the two get along: all that a run in lockstep needs. */
+public record Diff(Qemu qemu, Guest guest, Board board) {
+    /** Fits the board to the guest and to QEMU. The guest is tried first, so that bad input is the first complaint. */
+    public static Diff prepare(Supplier<Qemu> finder, Guest guest, Board wanted, RunControl control) {
+        Board board = BoardProbe.fit(guest, wanted, control);
+        Qemu qemu = finder.get();
+        return new Diff(qemu, guest, board.withProfile(qemu.profile()));
+    }
+
+    /** Types each command at the shell's next prompt, and ends at the prompt after the last. */
+    public Outcome run(List<String> commands, Optional<FaultInjection> injection, RunControl control) {
+        return run(commands, injection, UnaryOperator.identity(), refusal -> {}, control);
+    }
+
+    /** The same through QEMU's text log, which needs no plugin. */
+    public Outcome runLogged(List<String> commands, Optional<FaultInjection> injection, RunControl control) {
+        FollowingEmulator follower = new FollowingEmulator(guest, board, injection);
+        return TextLogRun.run(
+                qemu, guest, follower, new CommandScript(follower.machine(), commands.iterator()), control);
+    }
+
+    /** Through the plugin, or else, having told {@code announce} why that cannot load, through the log. */
+    public Outcome runEitherWay(
+            List<String> commands, Optional<FaultInjection> injection, Consumer<String> announce, RunControl control) {
+        List<PluginException> refusals = new ArrayList<>();
+        Outcome outcome = run(commands, injection, UnaryOperator.identity(), refusals::add, control);
+        if (refusals.isEmpty()) {
+            return outcome;
+        }
+        String notice =
+                "The plugin cannot load, so this run follows QEMU's text log, which is far slower and shows less ("
+                        + refusals.get(0).reason() + ").";
+        announce.accept(notice);
+        return runLogged(commands, injection, control).withNotes(List.of(notice));
+    }
+
+    /** Runs through the plugin, and writes what QEMU did to a file, however the run ends, unless QEMU ran nothing. */
+    public Outcome record(
+            List<String> commands,
+            Optional<FaultInjection> injection,
+            Path file,
+            DetailWindow detail,
+            RunControl control) {
+        RecordingHeader header = RecordingHeader.of(qemu.version(), guest, board, commands, detail);
+        try (RecordingWriter writer = new RecordingWriter(file, header, guest)) {
+            Outcome outcome = run(commands, injection, writer.sink()::andThen, refusal -> {}, control);
+            if (outcome.instructions() == 0) {
+                return outcome.withNotes(List.of("Nothing was recorded."));
+            }
+            writer.finish(RecordingEnd.of(outcome.ending()));
+            return outcome.withNotes(List.of("The recording is " + file + "."));
+        }
+    }
+
+    private Outcome run(
+            List<String> commands,
+            Optional<FaultInjection> injection,
+            UnaryOperator<TraceSink> beforeChecker,
+            Consumer<PluginException> refused,
+            RunControl control) {
+        FollowingEmulator follower = new FollowingEmulator(guest, board, injection);
+        CommandScript script = new CommandScript(follower.machine(), commands.iterator());
+        return PluginRun.run(qemu, guest, follower, beforeChecker.apply(follower.checker()), script, control, refused);
+    }
+}

@@ -1,0 +1,8 @@
+/**
+ * Reads and writes Spike's commit log, which other emulators and cores write too. It has a line for each instruction
+ * that retired, so the traps between two lines are inferred. Start at {@link tandem.difftest.reference.commitlog.CommitLog}.
+ */
+@Internal
+package tandem.difftest.reference.commitlog;
+
+import tandem.emulator.Internal;

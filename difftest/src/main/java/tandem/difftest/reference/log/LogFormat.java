@@ -1,0 +1,59 @@
+package tandem.difftest.reference.log;
+
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.SequenceInputStream;
+import java.nio.charset.StandardCharsets;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * Which kind of log a text is, as the first line to belong to either kind shows.
+ *
+ * @param text all of it, from its start
+ */
+public record LogFormat(boolean isCommitLog, InputStream text) {
+    private static final int MOST_BYTES = 4 << 20;
+    private static final int CHUNK_BYTES = 1 << 12;
+
+    /** More than any match is long. */
+    private static final int OVERLAP = 128;
+
+    private static final Pattern SIGN = Pattern.compile(
+            "(?<commit>core[ \t]{0,8}\\d{1,6}:[ \t]{0,8}(\\d[ \t]{1,8})?0x|^\\d 0x\\p{XDigit}{16} \\(0x)"
+                    + "|^ pc {1,8}\\p{XDigit}{16}",
+            Pattern.MULTILINE);
+
+    /** A text that shows neither is left to the reader of QEMU's logs, which says what is wrong with it. */
+    public static LogFormat of(BytePipe pipe) {
+        ByteArrayOutputStream head = new ByteArrayOutputStream();
+        byte[] chunk = new byte[CHUNK_BYTES];
+        String window = "";
+        Matcher sign = SIGN.matcher(window);
+        boolean found = false;
+        while (!found && head.size() < MOST_BYTES) {
+            int count = read(pipe, chunk);
+            if (count < 0) {
+                break;
+            }
+            head.write(chunk, 0, count);
+            window = window.substring(Math.max(0, window.length() - OVERLAP))
+                    + new String(chunk, 0, count, StandardCharsets.ISO_8859_1);
+            found = sign.reset(window).find();
+        }
+        return new LogFormat(
+                found && sign.group("commit") != null,
+                new SequenceInputStream(new ByteArrayInputStream(head.toByteArray()), pipe));
+    }
+
+    /** A pipe that has failed fails again at each read, so the log's reader meets the failure in its place. */
+    private static int read(BytePipe pipe, byte[] chunk) {
+        try {
+            return pipe.read(chunk, 0, chunk.length);
+        } catch (IOException e) {
+            return -1;
+        }
+    }
+}

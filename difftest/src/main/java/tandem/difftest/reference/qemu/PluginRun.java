@@ -1,0 +1,191 @@
+package tandem.difftest.reference.qemu;
+
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import tandem.difftest.guest.ConsoleInput;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.lockstep.FollowingEmulator;
+import tandem.difftest.trace.CheckpointScope;
+import tandem.difftest.trace.Event;
+import tandem.difftest.trace.TraceSink;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Outcome;
+import tandem.emulator.device.VirtioBlock;
+import tandem.emulator.hart.Inputs;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.machine.Machine;
+
+/** One run of QEMU, with the emulator following it through the plugin's records. */
+public final class PluginRun {
+    /** Every checkpoint compares the live page tables, and one in this many all of RAM. */
+    private static final int CHECKPOINTS_PER_RAM_CHECK = 64;
+
+    private static final int DEVICE_TREE_MAGIC = 0xd00dfeed;
+    private static final int LARGEST_DEVICE_TREE = 1 << 16;
+
+    /** More than the plugin can have run without handing it over. */
+    private static final long UNREPORTED_INSTRUCTIONS = 20_000;
+
+    private final TracedQemu qemu;
+    private final Machine machine;
+    private final GuestMonitor monitor;
+    private final TraceSink sink;
+    private final ConsoleInput input;
+    private final RunControl control;
+    private long checkpoints;
+
+    private PluginRun(
+            TracedQemu qemu, FollowingEmulator follower, TraceSink sink, ConsoleInput input, RunControl control) {
+        this.qemu = qemu;
+        this.machine = follower.machine();
+        this.monitor = follower.monitor();
+        this.sink = sink;
+        this.input = input;
+        this.control = control;
+    }
+
+    /**
+     * Runs until the input is done, or something else ends the run.
+     *
+     * @param sink the follower's checker, with anything else that wants the records before it
+     */
+    public static Outcome run(
+            Qemu qemu,
+            Guest guest,
+            FollowingEmulator follower,
+            TraceSink sink,
+            ConsoleInput input,
+            RunControl control) {
+        return run(qemu, guest, follower, sink, input, control, refusal -> {});
+    }
+
+    /** The same, and tells {@code refused} if the run is undecided because QEMU does not start with the plugin. */
+    public static Outcome run(
+            Qemu qemu,
+            Guest guest,
+            FollowingEmulator follower,
+            TraceSink sink,
+            ConsoleInput input,
+            RunControl control,
+            Consumer<PluginException> refused) {
+        Outcome outcome = follower.follow(qemu.toString(), control, () -> {
+            try (TracedQemu traced =
+                    new TracedQemu(qemu, guest, follower.machine().board(), control)) {
+                return new PluginRun(traced, follower, sink, input, control).toTheEnd();
+            } catch (PluginException e) {
+                refused.accept(e);
+                throw e;
+            }
+        });
+        return qemu.isTested()
+                ? outcome
+                : outcome.withNotes(
+                        List.of("The emulator has no profile of %s, and used %s: a divergence may lie between the two."
+                                .formatted(qemu, qemu.profile())));
+    }
+
+    private Ending toTheEnd() {
+        try {
+            qemu.run(sink);
+            copyDeviceTree();
+            Optional<Ending> ending = atHold(HoldReason.CHECKPOINT);
+            while (ending.isEmpty()) {
+                ending = atHold(qemu.run(sink));
+            }
+            return ending.get();
+        } catch (StalledException e) {
+            return explainStall(e);
+        }
+    }
+
+    private Optional<Ending> atHold(HoldReason hold) {
+        if (hold == HoldReason.DISK) {
+            finishDiskRequests();
+            return Optional.empty();
+        }
+        monitor.report(control);
+        Optional<Ending> ending = ending();
+        if (ending.isPresent() || hold == HoldReason.CHECKPOINT) {
+            if (hold != HoldReason.REPORT) {
+                // QEMU holds after it has fetched the next instruction.
+                sink.event(new Event.Prefetch(qemu.state().pc));
+            }
+            checkpoint(checkpoints++ % CHECKPOINTS_PER_RAM_CHECK == 0 || ending.isPresent());
+        }
+        if (ending.isEmpty() && machine.uart().canReceive()) {
+            input.nextKey().ifPresent(key -> {
+                sink.event(new Event.Key(key));
+                qemu.type(key);
+            });
+        }
+        return ending;
+    }
+
+    private Optional<Ending> ending() {
+        if (input.isDone()) {
+            return monitor.guestEnding().or(() -> Optional.of(new Ending.Finished()));
+        }
+        return control.isOutOfTime() ? Optional.of(monitor.undecided(control.timeIsUp())) : monitor.poll();
+    }
+
+    private void checkpoint(boolean allRam) {
+        sink.state(qemu.state());
+        List<Long> roots = machine.harts().stream()
+                .map(hart -> hart.csr(Csr.SATP))
+                .filter(Sv39::isEnabled)
+                .map(Sv39::root)
+                .distinct()
+                .toList();
+        if (!roots.isEmpty()) {
+            sink.event(new Event.Checkpoint(new CheckpointScope(roots), qemu.ram()));
+        }
+        if (allRam) {
+            sink.event(new Event.Checkpoint(CheckpointScope.ALL_RAM, qemu.ram()));
+        }
+    }
+
+    private void finishDiskRequests() {
+        VirtioBlock disk = machine.virtio();
+        while (disk.outstanding() > 0) {
+            sink.event(new Event.DiskCompleted());
+        }
+        disk.usedIndexAddress()
+                .ifPresent(
+                        address -> qemu.awaitDisk(address, (int) machine.ram().read(address, 2)));
+    }
+
+    /** QEMU 7.2 leaves scraps after the tree's stated end, so it is taken up to the last byte that is not zero. */
+    private void copyDeviceTree() {
+        long address = machine.board().deviceTree();
+        int offset = (int) (address - qemu.ram().base());
+        ByteBuffer tree = qemu.ram().bytes().slice(offset, LARGEST_DEVICE_TREE).order(ByteOrder.BIG_ENDIAN);
+        if (tree.getInt(0) == DEVICE_TREE_MAGIC) {
+            int end = LARGEST_DEVICE_TREE;
+            while (tree.get(end - 1) == 0) {
+                end--;
+            }
+            sink.event(new Event.DeviceTree(address, tree.slice(0, end)));
+        }
+    }
+
+    /** The guest may be why QEMU runs no instruction. If so the emulator, going on alone, gets stuck too. */
+    private Ending explainStall(StalledException stall) {
+        Optional<Ending> cause = monitor.standstill();
+        if (cause.isEmpty()) {
+            Machine.Snapshot compared = machine.snapshot();
+            machine.harts().forEach(hart -> hart.takeInputsFrom(Inputs.OWN));
+            machine.run(UNREPORTED_INSTRUCTIONS * machine.harts().size());
+            cause = monitor.trapLoop();
+            compared.restore();
+        }
+        return cause.orElse(null) instanceof Ending.Undecided hang
+                ? new Ending.Undecided(stall.reason() + "; " + hang.reason(), hang.backtraces())
+                : new Ending.Undecided(stall.reason());
+    }
+}

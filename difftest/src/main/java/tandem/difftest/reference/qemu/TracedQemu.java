@@ -1,0 +1,190 @@
+package tandem.difftest.reference.qemu;
+
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import tandem.difftest.guest.ExitWatch;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.TailBuffer;
+import tandem.difftest.trace.State;
+import tandem.difftest.trace.TraceSink;
+import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.emulator.machine.Board;
+import tandem.emulator.memory.PhysicalMemory;
+
+/**
+ * QEMU with the plugin in it. It runs from one {@link HoldReason} to the next. Everything that could come at any time, such
+ * as a key or the end of a disk request, is made to come during a hold, so that the same run can be had again.
+ */
+public final class TracedQemu implements AutoCloseable {
+    /** Instructions from one checkpoint to the next. */
+    public static final long CHECKPOINT_INTERVAL = 1 << 20;
+
+    private static final long STALL_NANOS = 10_000_000_000L;
+    private static final int SPINS_BEFORE_SLEEPING = 500;
+    private static final long SLEEP_NANOS = 50_000;
+
+    private final Deque<Runnable> closers = new ArrayDeque<>();
+    private final SlotReader reader = new SlotReader();
+    private final TailBuffer console = new TailBuffer(PlainQemu.KEPT_BYTES);
+    private final RunControl control;
+    private final Qemu qemu;
+    private final RingBuffer ring;
+    private final PhysicalMemory ram;
+    private final QemuProcess process;
+    private boolean started;
+    private boolean mustSettle;
+
+    private record MappedRam(long base, ByteBuffer bytes) implements PhysicalMemory {}
+
+    /** Throws {@link PluginException} if the plugin is why QEMU does not start. */
+    public TracedQemu(Qemu qemu, Guest guest, Board board, RunControl control) {
+        this.qemu = qemu;
+        this.control = control;
+        try {
+            SharedFile ringFile = share(RingBuffer.BYTES);
+            SharedFile ramFile = share(board.ramBytes());
+            this.ring = new RingBuffer(
+                    ringFile.bytes(),
+                    board.harts(),
+                    CHECKPOINT_INTERVAL,
+                    ExitWatch.tohost(guest.kernel().symbols()));
+            this.ram = new MappedRam(Board.RAM, ramFile.bytes());
+            this.process = PluginLoader.load(
+                    plugin -> start(guest, board, flags(board, plugin, ringFile.path(), ramFile.path())));
+            closers.push(process::close);
+            ringFile.unlink();
+            ramFile.unlink();
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** Returns once the plugin has spoken, by when QEMU has opened every file. */
+    private QemuProcess start(Guest guest, Board board, List<String> flags) {
+        QemuProcess starting = new QemuProcess(qemu, guest, board, flags, console);
+        try {
+            awaitSlot(starting);
+        } catch (UndecidedException e) {
+            starting.close();
+            throw PluginException.diagnose(e, starting.errorText());
+        }
+        starting.releaseFiles();
+        return starting;
+    }
+
+    private SharedFile share(int size) {
+        SharedFile file = SharedFile.create(size);
+        closers.push(file::close);
+        return file;
+    }
+
+    private List<String> flags(Board board, Path plugin, Path ringFile, Path ramFile) {
+        List<String> flags = new ArrayList<>(QemuProcess.REPEATABLE);
+        if (!qemu.hasRegisterApi()) {
+            flags.addAll(qemu.oneInstructionABlock());
+        }
+        String ramPath = QemuProcess.escape(ramFile);
+        flags.addAll(List.of(
+                "-object", "memory-backend-file,id=ram,share=on,size=" + board.ramBytes() + ",mem-path=" + ramPath,
+                "-machine", "memory-backend=ram",
+                "-plugin",
+                        "file=" + QemuProcess.escape(plugin) + ",ring=" + QemuProcess.escape(ringFile) + ",ram="
+                                + ramPath));
+        return flags;
+    }
+
+    /** Lets QEMU go on, and gives its records to {@code sink} until it holds again. */
+    public HoldReason run(TraceSink sink) {
+        if (started) {
+            ring.reply(mustSettle);
+            mustSettle = false;
+        }
+        started = true;
+        HoldReason hold = null;
+        while (hold == null) {
+            awaitSlot(process);
+            hold = reader.read(ring, sink);
+        }
+        return hold;
+    }
+
+    private void awaitSlot(QemuProcess writer) {
+        if (!ring.hasSlot() && !await(writer, ring::hasSlot)) {
+            throw new StalledException(qemu + " has stalled: it ran no instruction for 10 s" + writer.complaints());
+        }
+    }
+
+    /**
+     * For measuring the plugin alone: it goes on writing, with no reader and no holds, and the console is the caller's.
+     */
+    public PlainQemu abandon() {
+        ring.abandon();
+        return new PlainQemu(process, console);
+    }
+
+    /** As of the last slot that the plugin filled. */
+    public long instructionsBegun() {
+        return ring.instructionsBegun();
+    }
+
+    /** The running hart, with all its CSRs, during any hold but one for the disk. */
+    public State state() {
+        return reader.state;
+    }
+
+    /** QEMU's own RAM. It is still only during a hold. */
+    public PhysicalMemory ram() {
+        return ram;
+    }
+
+    /** During a hold: the guest gets this byte before its next instruction. */
+    public void type(int key) {
+        process.type(new byte[] {(byte) key});
+        mustSettle = true;
+    }
+
+    /**
+     * During a hold: waits for the disk to bring its count of finished requests to this value. If it never does, the
+     * guest's next look at that count is a divergence.
+     */
+    public void awaitDisk(long countAddress, int count) {
+        int offset = (int) (countAddress - ram.base());
+        await(process, () -> ram.bytes().getShort(offset) == (short) count);
+        mustSettle = true;
+    }
+
+    /** False if QEMU stalls first. Time in which this process did not run, as after Ctrl-Z, is not held against it. */
+    private boolean await(QemuProcess writer, BooleanSupplier condition) {
+        long waited = 0;
+        for (int attempt = 0; !condition.getAsBoolean(); attempt++) {
+            if (attempt < SPINS_BEFORE_SLEEPING) {
+                Thread.onSpinWait();
+                continue;
+            }
+            writer.checkAlive();
+            control.checkTime();
+            long before = System.nanoTime();
+            LockSupport.parkNanos(SLEEP_NANOS);
+            waited += Math.min(System.nanoTime() - before, 100 * SLEEP_NANOS);
+            if (waited > STALL_NANOS) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    @Override
+    public void close() {
+        while (!closers.isEmpty()) {
+            closers.pop().run();
+        }
+    }
+}

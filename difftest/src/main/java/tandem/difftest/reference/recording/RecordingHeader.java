@@ -1,0 +1,68 @@
+package tandem.difftest.reference.recording;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import tandem.difftest.guest.Guest;
+import tandem.emulator.hart.Profile;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.machine.Board;
+
+/**
+ * How a recording was made.
+ *
+ * @param kernel the kernel's name, without the folder that it was in
+ * @param csrs the meaning of each bit in a state's set of CSRs
+ */
+public record RecordingHeader(
+        String qemuVersion, String kernel, Board board, List<String> commands, DetailWindow detail, List<Csr> csrs) {
+    public static RecordingHeader of(
+            String qemuVersion, Guest guest, Board board, List<String> commands, DetailWindow detail) {
+        String name = guest.kernel().name();
+        return new RecordingHeader(
+                qemuVersion, name.substring(name.lastIndexOf('/') + 1), board, commands, detail, Csr.ALL);
+    }
+
+    byte[] toJson() {
+        ObjectNode json =
+                JsonNodeFactory.instance.objectNode().put("qemu", qemuVersion).put("kernel", kernel);
+        json.put("profile", board.profile().toString())
+                .put("harts", board.harts())
+                .put("ram_bytes", board.ramBytes());
+        json.put("pmp", board.hasPmp()).put("legacy_virtio", board.legacyVirtio());
+        json.put("detail_from", detail.from()).put("detail_to", detail.to());
+        commands.forEach(json.putArray("commands")::add);
+        csrs.stream().map(Csr::toString).forEach(json.putArray("csrs")::add);
+        return json.toString().getBytes(StandardCharsets.UTF_8);
+    }
+
+    /** Throws an unchecked exception where a field is missing or has a value that this release does not know. */
+    static RecordingHeader parse(byte[] bytes) throws IOException {
+        JsonNode json = new ObjectMapper().readTree(bytes);
+        String profile = json.required("profile").asText();
+        Board board = new Board(
+                json.required("harts").asInt(),
+                json.required("ram_bytes").asInt(),
+                Profile.byName(profile)
+                        .orElseThrow(() -> new IllegalArgumentException("there is no profile " + profile)),
+                json.required("pmp").asBoolean(),
+                json.required("legacy_virtio").asBoolean());
+        return new RecordingHeader(
+                json.required("qemu").asText(),
+                json.required("kernel").asText(),
+                board,
+                json.required("commands").valueStream().map(JsonNode::asText).toList(),
+                new DetailWindow(
+                        json.required("detail_from").asLong(),
+                        json.required("detail_to").asLong()),
+                json.required("csrs")
+                        .valueStream()
+                        .map(name -> Csr.byName(name.asText())
+                                .orElseThrow(() -> new IllegalArgumentException("there is no CSR " + name)))
+                        .toList());
+    }
+}

@@ -1,0 +1,125 @@
+package tandem.difftest.reference.textlog;
+
+import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import tandem.difftest.guest.BoardProbe;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.Text;
+import tandem.difftest.lockstep.DivergenceException;
+import tandem.difftest.lockstep.FaultInjection;
+import tandem.difftest.lockstep.FollowingEmulator;
+import tandem.difftest.reference.log.LineReader;
+import tandem.difftest.reference.textlog.LogEntry.Dump;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.emulator.BadInputException;
+import tandem.emulator.machine.Board;
+
+/** One log of QEMU's, read once from start to end with the emulator following it. */
+public final class TextLog {
+    private static final int ENTRIES_BETWEEN_PAUSES = 64;
+    private static final String LIMITS = "A text log shows no stored values, addresses, page tables or RAM:"
+            + " a difference in those shows only if it later reaches a register or a trap.";
+
+    private final String name;
+    private final RunControl control;
+    private final LineReader lines;
+    private final TextLogParser parser;
+    private final EntryQueue entries;
+    private final List<String> notes = new ArrayList<>();
+
+    /** {@code text} is plain, and is called {@code name} in messages. */
+    public TextLog(String name, InputStream text, RunControl control) {
+        this.name = name;
+        this.control = control;
+        this.lines = new LineReader(name, text, control);
+        this.parser = new TextLogParser(lines);
+        this.entries = new EntryQueue(parser);
+    }
+
+    /** Checks a log that has been unpacked. The board is fitted to the guest, and then to the log. */
+    public static Outcome check(
+            String name,
+            InputStream text,
+            Guest guest,
+            Board wanted,
+            Optional<FaultInjection> injection,
+            RunControl control) {
+        Board board = BoardProbe.fit(guest, wanted, control);
+        TextLog log = new TextLog(name, text, control);
+        Board logged = board.withProfile(log.dialect(board).profile());
+        FollowingEmulator follower = new FollowingEmulator(guest, logged, injection);
+        return log.follow(follower, "a log with profile " + logged.profile(), Optional::empty);
+    }
+
+    /**
+     * Gives the log to the follower's checker.
+     *
+     * @param pause asked every few instructions; it may end the run before the log ends
+     */
+    public Outcome follow(FollowingEmulator follower, String reference, Supplier<Optional<Ending>> pause) {
+        return follower.follow(reference, control, () -> toTheEnd(follower, pause))
+                .withNotes(notes)
+                .withNotes(List.of(LIMITS));
+    }
+
+    private LogDialect dialect(Board board) {
+        if (entries.peek(Dump.class::isInstance) instanceof Dump first) {
+            return LogDialect.of(first);
+        } else if (parser.isInRecord()) {
+            throw new UndecidedException(name + ": the log is cut short in its first record, so nothing was compared");
+        }
+        String problem = lines.number() == 0 && !lines.isCutShort()
+                ? "the file is empty"
+                : "this is not a recording, nor a log with the records that QEMU writes"
+                        + " for -d cpu, or Spike for --log-commits";
+        throw new BadInputException(name + ": " + problem + ".\n" + LogCommandLine.of(board));
+    }
+
+    private Ending toTheEnd(FollowingEmulator follower, Supplier<Optional<Ending>> pause) {
+        Board board = follower.machine().board();
+        LogDialect dialect = dialect(board);
+        LogValidator validator = new LogValidator(lines, follower.machine(), dialect);
+        EntryConverter converter = new EntryConverter(entries, dialect, follower.machine(), follower.checker());
+        try {
+            long count = 0;
+            for (LogEntry entry = entries.next(); entry != null; entry = entries.next()) {
+                validator.examine(entry, parser.compileFlags());
+                converter.accept(entry);
+                if (++count % ENTRIES_BETWEEN_PAUSES == 0) {
+                    follower.monitor().report(control);
+                    Optional<Ending> ending = pause.get();
+                    if (ending.isPresent()) {
+                        return ending.get();
+                    }
+                }
+            }
+            converter.finish();
+        } catch (DivergenceException e) {
+            validator.examineDivergence(entries);
+            explain(e.ending(), converter, board);
+            return e.ending();
+        }
+        if (parser.isInRecord() || lines.isCutShort()) {
+            notes.add("The log is cut short after line " + Text.count(lines.number())
+                    + ", as is usual when QEMU is stopped by hand. Every whole record was judged.");
+        }
+        return follower.monitor().guestEnding().orElse(new Ending.Finished());
+    }
+
+    private void explain(Ending.Diverged ending, EntryConverter converter, Board board) {
+        notes.add("The reference's side is at line %s of %s."
+                        .formatted(
+                                Text.count(converter.lineOf(ending.divergence().difference())), name)
+                + " QEMU prints a hart before each instruction, so an instruction's results are in the next record.");
+        if (board.harts() > 1 && parser.compileFlags() == 0) {
+            notes.add("This log may not give the true order of harts. To rule that out, make it with"
+                    + " -accel tcg,thread=single and with exec in -d.");
+        }
+    }
+}

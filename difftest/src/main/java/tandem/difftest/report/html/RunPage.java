@@ -1,0 +1,90 @@
+package tandem.difftest.report.html;
+
+import com.samskivert.mustache.Mustache;
+import java.io.StringReader;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import tandem.difftest.gate.TraceResult;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.investigate.bisect.Origin;
+import tandem.difftest.io.Resources;
+import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.Verdict;
+
+/** One web page about one or more runs. Each is watched under a name, and then added under the same. */
+public final class RunPage {
+    private final Map<String, PageDataCollector.PageData> pageData = new HashMap<>();
+    private final List<Section> sections = new ArrayList<>();
+
+    /** A trace that could not be followed has no run. */
+    record Section(
+            String name, Verdict verdict, String label, String headline, List<String> notes, List<RunView> run) {}
+
+    /** A control under which runs leave their data here. Of several, the last is kept. */
+    public RunControl watch(String name, RunControl control) {
+        return control.with(monitor -> {
+            PageDataCollector collector = new PageDataCollector(monitor);
+            return () -> pageData.put(name, collector.finish());
+        });
+    }
+
+    public void add(String name, Outcome outcome, List<Origin> origins) {
+        String label = outcome.ending() instanceof Ending.Panicked
+                ? "panic"
+                : outcome.verdict().toString();
+        RunView run = new RunView(outcome, pageData.getOrDefault(name, PageDataCollector.PageData.NONE), origins);
+        sections.add(new Section(name, outcome.verdict(), label, outcome.headline(), outcome.notes(), List.of(run)));
+    }
+
+    /** A trace is watched under the name of its file. */
+    public void add(TraceResult result) {
+        String name = result.file().toString();
+        if (result instanceof TraceResult.Checked checked) {
+            add(name, checked.outcome(), List.of());
+        } else if (result instanceof TraceResult.Unusable unusable) {
+            Verdict verdict = result.verdict();
+            sections.add(new Section(name, verdict, verdict.toString(), unusable.reason(), List.of(), List.of()));
+        }
+    }
+
+    /** The whole page. Its policy lets no script run but its own, and nothing be fetched. */
+    public String html(String command) {
+        String script = resource("page.js");
+        Verdict verdict =
+                sections.stream().map(Section::verdict).reduce(Verdict::and).orElse(Verdict.UNDECIDED);
+        return Mustache.compiler()
+                .emptyStringIsFalse(true)
+                .withFormatter(value -> Text.printable(String.valueOf(value)))
+                .withLoader(name -> new StringReader(resource(name + ".mustache")))
+                .compile(resource("page.mustache"))
+                .execute(Map.of(
+                        "command", command,
+                        "overall", verdict,
+                        "several", sections.size() > 1,
+                        "sections", sections,
+                        "style", resource("page.css"),
+                        "script", script,
+                        "scriptHash", sha256(script)));
+    }
+
+    private static String resource(String name) {
+        return new String(Resources.get("html/" + name), StandardCharsets.UTF_8);
+    }
+
+    private static String sha256(String text) {
+        try {
+            byte[] hash = MessageDigest.getInstance("SHA-256").digest(text.getBytes(StandardCharsets.UTF_8));
+            return Base64.getEncoder().encodeToString(hash);
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("every Java has SHA-256", e);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+package tandem.difftest.report.junit;
+
+import java.io.StringWriter;
+import java.util.List;
+import java.util.Locale;
+import javax.xml.stream.XMLOutputFactory;
+import javax.xml.stream.XMLStreamException;
+import javax.xml.stream.XMLStreamWriter;
+import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.CheckResult;
+import tandem.difftest.trace.verdict.Verdict;
+
+/** Several checks as one test suite. */
+public final class JunitXml {
+    private JunitXml() {}
+
+    /** A failed check is a failure, and an undecided one an error. */
+    public static String of(String suite, List<CheckResult> checks) {
+        StringWriter text = new StringWriter();
+        try {
+            XMLStreamWriter xml = XMLOutputFactory.newDefaultFactory().createXMLStreamWriter(text);
+            xml.writeStartDocument("UTF-8", "1.0");
+            xml.writeCharacters("\n");
+            xml.writeStartElement("testsuite");
+            xml.writeAttribute("name", suite);
+            xml.writeAttribute("tests", Integer.toString(checks.size()));
+            xml.writeAttribute("failures", count(checks, Verdict.FAIL));
+            xml.writeAttribute("errors", count(checks, Verdict.UNDECIDED));
+            for (CheckResult check : checks) {
+                xml.writeCharacters("\n  ");
+                testCase(xml, suite, check);
+            }
+            xml.writeCharacters("\n");
+            xml.writeEndDocument();
+            xml.close();
+        } catch (XMLStreamException e) {
+            throw new IllegalStateException(e);
+        }
+        return text + "\n";
+    }
+
+    private static void testCase(XMLStreamWriter xml, String suite, CheckResult check) throws XMLStreamException {
+        xml.writeStartElement("testcase");
+        xml.writeAttribute("classname", suite);
+        xml.writeAttribute("name", Text.printable(check.name()));
+        xml.writeAttribute("time", String.format(Locale.ROOT, "%.3f", check.seconds()));
+        if (check.verdict() != Verdict.PASS) {
+            xml.writeStartElement(check.verdict() == Verdict.FAIL ? "failure" : "error");
+            xml.writeAttribute("message", Text.printable(check.summary()));
+            xml.writeCharacters(Text.printable(check.details()));
+            xml.writeEndElement();
+        }
+        xml.writeEndElement();
+    }
+
+    private static String count(List<CheckResult> checks, Verdict verdict) {
+        return Long.toString(
+                checks.stream().filter(check -> check.verdict() == verdict).count());
+    }
+}

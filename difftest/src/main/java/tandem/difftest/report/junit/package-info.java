@@ -1,0 +1,7 @@
+/**
+ * Results as JUnit XML, which CI servers show.
+ */
+@Internal
+package tandem.difftest.report.junit;
+
+import tandem.emulator.Internal;

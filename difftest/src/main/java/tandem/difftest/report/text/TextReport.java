@@ -1,0 +1,77 @@
+package tandem.difftest.report.text;
+
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.Backtrace;
+import tandem.difftest.trace.verdict.ComparisonSummary;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Outcome;
+
+/** An outcome for a person at a terminal. */
+public final class TextReport {
+    private TextReport() {}
+
+    public static String of(Outcome outcome) {
+        StringBuilder text = new StringBuilder();
+        Ending ending = outcome.ending();
+        if (ending instanceof Ending.Diverged diverged) {
+            text.append(DivergenceText.of(diverged, outcome.console()))
+                    .append(outcome.notes().isEmpty() ? "" : "\n");
+        } else {
+            text.append(label(outcome)).append(": ").append(outcome.headline()).append('\n');
+            text.append(backtraces(
+                    ending instanceof Ending.Panicked panic
+                            ? List.of(panic.backtrace())
+                            : ending instanceof Ending.Undecided undecided ? undecided.backtraces() : List.of()));
+            if (outcome.instructions() > 0) {
+                outcome.comparison().ifPresent(comparison -> text.append(summary(outcome, comparison)));
+            }
+        }
+        outcome.notes().forEach(note -> text.append(Text.printable(note)).append('\n'));
+        return text.toString();
+    }
+
+    private static String label(Outcome outcome) {
+        return outcome.ending() instanceof Ending.Panicked
+                ? "PANIC"
+                : outcome.verdict().name();
+    }
+
+    public static String backtraces(List<Backtrace> backtraces) {
+        StringBuilder text = new StringBuilder();
+        for (Backtrace backtrace : backtraces) {
+            text.append("  hart %d, in %s mode\n".formatted(backtrace.hart(), backtrace.privilege()));
+            backtrace
+                    .frames()
+                    .forEach(frame -> text.append("    ")
+                            .append(Text.printable(frame.toString()))
+                            .append('\n'));
+        }
+        return text.toString();
+    }
+
+    private static Table summary(Outcome outcome, ComparisonSummary comparison) {
+        return new Table()
+                .row(
+                        "compared",
+                        Text.count(outcome.instructions(), "instruction") + ", "
+                                + Text.count(comparison.states(), "full state") + ", "
+                                + Text.count(comparison.ptes(), "PTE") + " of page walks")
+                .row(
+                        "checkpoints",
+                        Text.count(comparison.pageTableChecks()) + " of the live page tables, "
+                                + Text.count(comparison.ramChecks()) + " of all RAM")
+                .row("traps", counts(outcome.traps()))
+                .row("inputs taken", counts(comparison.inputs()));
+    }
+
+    private static String counts(Map<?, Long> counts) {
+        String list = counts.entrySet().stream()
+                .filter(entry -> entry.getValue() > 0)
+                .map(entry -> Text.count(entry.getValue()) + " " + entry.getKey())
+                .collect(Collectors.joining(", "));
+        return list.isEmpty() ? "none" : list;
+    }
+}

@@ -1,0 +1,52 @@
+package tandem.difftest.trace.verdict;
+
+import java.util.Locale;
+import tandem.difftest.io.Text;
+import tandem.emulator.isa.Privilege;
+
+/**
+ * The first difference between the reference and the emulator.
+ *
+ * @param index of the instruction, from zero, over all harts; for a digest, of the first one that it covers
+ * @param privilege the mode in which that instruction ran
+ */
+public record Divergence(long index, int hart, Privilege privilege, CodeLocation place, Difference difference) {
+    /** The kind of state that differs. */
+    public enum Kind {
+        PC,
+        REGISTER,
+        MEMORY,
+        CSR,
+        PTE,
+        TRAP,
+        /** Some value in a stretch of instructions that a recording holds only as a digest. */
+        DIGEST;
+
+        @Override
+        public String toString() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    /** One field with both its values, and a sentence where the numbers do not speak for themselves. */
+    public record Difference(Kind kind, String field, long reference, long actual, String remark) {
+        public Difference(Kind kind, String field, long reference, long actual) {
+            this(kind, field, reference, actual, "");
+        }
+
+        /** Whether the values are digests, whose bits mean nothing. */
+        public boolean isDigest() {
+            return field.startsWith("digest");
+        }
+
+        public Difference withRemark(String sentence) {
+            return new Difference(kind, field, reference, actual, sentence);
+        }
+    }
+
+    /** Where, and what differs, in one line. */
+    public String headline() {
+        return "%s differs at instruction %s, on hart %d in %s mode, at %s"
+                .formatted(difference.field(), Text.count(index), hart, privilege, Text.printable(place.toString()));
+    }
+}

@@ -1,0 +1,145 @@
+package tandem.difftest.fuzz.memory;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tandem.difftest.fuzz.memory.oracle.Symptom;
+import tandem.difftest.fuzz.memory.program.Address;
+import tandem.difftest.fuzz.memory.program.Operation;
+import tandem.difftest.fuzz.memory.program.OperationKind;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.memory.run.InstructionBudget;
+import tandem.difftest.fuzz.memory.run.RunResult;
+import tandem.difftest.fuzz.memory.run.SnapshotRunner;
+import tandem.difftest.guest.DiskImage;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.ChildProcess;
+import tandem.difftest.reference.qemu.PlainQemu;
+import tandem.difftest.reference.qemu.Qemu;
+import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Qemus;
+import tandem.emulator.machine.Board;
+
+/** A seeded campaign on each mutant, up to its first finding. {@code tandem bench --only mutants} tries more seeds. */
+class MutantsTest {
+    private static final Duration PATIENCE = Duration.ofMinutes(1);
+
+    @TempDir
+    Path folder;
+
+    private JsonNode firstFinding(String mutant, String severity) {
+        Cli fuzz = Cli.run(
+                "fuzz",
+                "--variant",
+                "bug-" + mutant,
+                "--seed",
+                1,
+                "--programs",
+                20_000,
+                "--fail-fast",
+                "--strict=" + severity.equals("warning"),
+                "--jobs",
+                1,
+                "--lockstep",
+                "none",
+                "--qemu",
+                Qemus.any(),
+                "--out",
+                folder.resolve("out"),
+                "--json");
+        return fuzz.expectExit(1).json().path("findings").get(0);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "span, call-failed, error, FAULT",
+        "out-pointer, call-failed, error, FAULT",
+        "string, call-failed, error, FAULT",
+        "far, panic, error, panic: kerneltrap",
+        "dirty-page, wrong-data, error, FAULT",
+        "overrun, mapped-above-break, error, panic: vm_destroy",
+        "negative, wrong-break, error, FAULT",
+        "guard, panic, error, panic: vm_map: remap",
+        "no-memory, panic, error, panic: kerneltrap",
+        "leak, leak, error, FAULT",
+        "alias, panic, error, panic: vm_map: remap",
+        "heap-stack, killed, warning, FAULT",
+        "size-32, truncated-break, warning, FAULT",
+        "result-32, truncated-break, warning, FAULT",
+        "top, panic, warning, panic:",
+    })
+    void theBugIsFoundAndShrunkAndItsCFileShowsItOnPlainQemu(String mutant, String kind, String severity, String shown)
+            throws IOException {
+        JsonNode finding = firstFinding(mutant, severity);
+
+        assertThat(finding.path("kind").asText()).isEqualTo(kind);
+        assertThat(finding.path("severity").asText()).isEqualTo(severity);
+        assertThat(finding.path("confirmed").asText()).isEqualTo("plain");
+        assertThat(finding.path("operations").asInt()).isLessThanOrEqualTo(4);
+        byte[] program = compile(Path.of(finding.path("c").asText()));
+        assertThat(onQemu(Optional.of("bug-" + mutant), program)).contains(shown);
+        if (!mutant.equals("leak") && !mutant.equals("no-memory")) { // these use up all memory, which takes seconds
+            assertThat(onQemu(Optional.empty(), program)).contains("no fault");
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "no-flush, stale-tlb",
+        "prefault, mapped-untouched",
+        "lost-page, unmapped-touched",
+        "open-guard, wrong-permissions",
+        "shared-frame, shared-frame",
+        "freed-frame, freed-frame",
+    })
+    void aFaultInThePageTablesIsFoundAndConfirmed(String mutant, String kind) {
+        assertThat(firstFinding(mutant, "error").path("kind").asText()).isEqualTo(kind);
+    }
+
+    @Test
+    void aKernelThatNeverLetsAProcessGoOnHangsWithABacktrace() {
+        SnapshotRunner runner =
+                new SnapshotRunner(Guest.bundled(Optional.of("bug-hang")), Board.DEFAULT, RunControl.none());
+
+        RunResult run =
+                runner.run(Program.of(Operation.of(OperationKind.LOAD, Address.heap(0), 1)), InstructionBudget.BRISK);
+
+        assertThat(run.violations()).singleElement().satisfies(hang -> {
+            assertThat(hang.symptom()).isEqualTo(Symptom.HANG);
+            assertThat(hang.backtrace()).isNotEmpty();
+        });
+    }
+
+    /** As the older xv6 trees build a program: one segment, entered at main. */
+    private byte[] compile(Path source) throws IOException {
+        Path program = folder.resolve("program");
+        String compiler = "$(command -v riscv64-unknown-elf-gcc riscv64-linux-gnu-gcc riscv64-elf-gcc | head -1)";
+        String flags = " -Wall -Wextra -Werror -O -ffreestanding -nostdlib -static -fno-pie -no-pie -mno-relax"
+                + " -fno-stack-protector -s -Wl,-N,-e,main,-Ttext=0,--build-id=none -o \"$1\" \"$2\"";
+        ChildProcess.output(
+                List.of("bash", "-c", compiler + flags, "-", program.toString(), source.toString()), PATIENCE);
+        return Files.readAllBytes(program);
+    }
+
+    private static String onQemu(Optional<String> variant, byte[] program) {
+        Guest guest = Guest.bundled(variant);
+        DiskImage disk = new DiskImage(guest.disk());
+        disk.add("bug", program);
+        try (PlainQemu qemu = new PlainQemu(
+                Qemu.find(Optional.of(Qemus.any())), new Guest(guest.kernel(), disk.bytes()), Board.DEFAULT)) {
+            qemu.boot(PATIENCE);
+            return qemu.run("bug", PATIENCE).text();
+        }
+    }
+}

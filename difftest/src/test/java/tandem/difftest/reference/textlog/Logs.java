@@ -1,0 +1,69 @@
+package tandem.difftest.reference.textlog;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.reference.log.BytePipe;
+import tandem.difftest.reference.qemu.Qemu;
+import tandem.difftest.reference.qemu.QemuProcess;
+import tandem.emulator.machine.Board;
+
+/** Has the real QEMU write logs, as a user would: with no holds, and on the same stream as the console. */
+final class Logs {
+    static final String PC = " pc       ";
+
+    private static final long PATIENCE_MILLIS = 30_000;
+
+    private Logs() {}
+
+    /** The flags for one instruction a block on one thread, and then these. */
+    static List<String> flags(String qemu, String more) {
+        return flags(qemu, "single", more);
+    }
+
+    static List<String> flags(String qemu, String threads, String more) {
+        boolean isOld = Qemu.find(Optional.of(qemu)).oneInstructionABlock().contains("-singlestep");
+        String accel = "-accel tcg,thread=" + threads + (isOld ? " -singlestep " : ",one-insn-per-tb=on ");
+        return List.of((accel + more).split(" "));
+    }
+
+    static <T> T read(String qemu, Guest guest, Board board, List<String> flags, Function<BytePipe, T> reader) {
+        List<String> all = new ArrayList<>(flags);
+        all.addAll(List.of("-D", "/dev/stdout"));
+        BytePipe log =
+                new BytePipe(waited -> assertThat(waited).as("QEMU's silence").isLessThan(PATIENCE_MILLIS));
+        QemuProcess process = QemuProcess.tethered(Qemu.find(Optional.of(qemu)), guest, board, all, log.sink());
+        try (process;
+                log) {
+            return reader.apply(log);
+        }
+    }
+
+    /** The whole lines in about that many bytes from the start of a log. */
+    static List<String> start(String qemu, Guest guest, Board board, List<String> flags, int bytes) {
+        String text = read(qemu, guest, board, flags, log -> {
+            try {
+                return new String(log.readNBytes(bytes), StandardCharsets.ISO_8859_1);
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        });
+        return text.substring(0, text.lastIndexOf('\n')).lines().toList();
+    }
+
+    /** The index of the first line from {@code from} on that holds this text. */
+    static int find(List<String> lines, int from, String text) {
+        return IntStream.range(from, lines.size())
+                .filter(i -> lines.get(i).contains(text))
+                .findFirst()
+                .orElseThrow(() -> new AssertionError("the log has no '" + text + "'"));
+    }
+}

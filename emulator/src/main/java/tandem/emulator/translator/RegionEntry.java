@@ -1,0 +1,106 @@
+package tandem.emulator.translator;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import tandem.emulator.hart.Port;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Bytes;
+
+/** A region as one machine knows it: with the mode that it was made for, and the bytes that it stands for. */
+final class RegionEntry {
+    final long pc;
+    final Region region;
+
+    /** The entry that had this slot before. */
+    @Nullable
+    RegionEntry older;
+
+    /** The most instructions that the region has run at one go. */
+    long longestRun;
+
+    private final Privilege privilege;
+    private final boolean isObserved;
+    private final Stretch[] stretches;
+
+    /** The bytes within one page, and where in RAM they were last found to be unchanged. */
+    private static final class Stretch {
+        final long page;
+        final int start;
+        final byte[] bytes;
+        int foundAt = Port.REFUSED;
+        long foundInEpoch;
+
+        Stretch(long page, int start, byte[] bytes) {
+            this.page = page;
+            this.start = start;
+            this.bytes = bytes;
+        }
+
+        boolean isThere(Port port) {
+            int at = port.fetchable(page);
+            return at != Port.REFUSED
+                    && ((at == foundAt && foundInEpoch == port.ram.code().epoch()) || isFoundAt(at, port));
+        }
+
+        private boolean isFoundAt(int at, Port port) {
+            if (!Arrays.equals(port.data, at + start, at + start + bytes.length, bytes, 0, bytes.length)) {
+                return false;
+            }
+            port.ram.code().guard(at + start, bytes.length);
+            foundAt = at;
+            foundInEpoch = port.ram.code().epoch();
+            return true;
+        }
+    }
+
+    private RegionEntry(Port port, Region region, Stretch[] stretches) {
+        this.pc = port.pc;
+        this.privilege = port.privilege();
+        this.isObserved = port.observer != null;
+        this.region = region;
+        this.stretches = stretches;
+    }
+
+    /** For code that starts at the port's pc. There is none if memory no longer holds the nodes' instructions. */
+    static Optional<RegionEntry> of(Port port, List<RegionPlan.Node> nodes, Supplier<Region> region) {
+        List<Stretch> stretches = new ArrayList<>();
+        for (List<RegionPlan.Node> inPage : nodes.stream()
+                .collect(Collectors.groupingBy(node -> Sv39.pageOf(node.pc())))
+                .values()) {
+            long page = Sv39.pageOf(inPage.get(0).pc());
+            int at = port.fetchable(page);
+            int start = Sv39.PAGE_SIZE;
+            int end = 0;
+            for (RegionPlan.Node node : inPage) {
+                int offset = (int) (node.pc() - page);
+                int length = node.instruction().length();
+                if (at == Port.REFUSED || (int) Bytes.get(port.data, at + offset, length) != node.bits()) {
+                    return Optional.empty();
+                }
+                start = Math.min(start, offset);
+                end = Math.max(end, offset + length);
+            }
+            stretches.add(new Stretch(page, start, Arrays.copyOfRange(port.data, at + start, at + end)));
+        }
+        return Optional.of(new RegionEntry(port, region.get(), stretches.toArray(Stretch[]::new)));
+    }
+
+    /** Whether the hart, as it is now, would run the instructions that the region stands for. */
+    boolean suits(Port port) {
+        if (pc != port.pc || privilege != port.privilege() || isObserved != (port.observer != null)) {
+            return false;
+        }
+        for (Stretch stretch : stretches) {
+            if (!stretch.isThere(port)) {
+                return false;
+            }
+        }
+        return true;
+    }
+}
