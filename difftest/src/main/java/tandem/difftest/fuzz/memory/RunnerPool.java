@@ -52,7 +52,7 @@ final class RunnerPool implements AutoCloseable {
         }
     }
 
-    /** An order is taken only with a runner in hand, so that each runner runs its programs in the order of these calls. */
+    /** An order is taken only with a runner in hand, so that each runs its programs in the order of these calls. */
     Future<Result> start(Program program, InstructionBudget budget) {
         Order order = new Order(program, budget, new CompletableFuture<>());
         orders.add(order);
