@@ -34,7 +34,7 @@ const char *internals_open(void) {
   debug_csr = needed("riscv_csrrw_debug");
   mmu_index = qemu_symbol("riscv_env_mmu_index");
   mmu_index = mmu_index ? mmu_index : needed("riscv_cpu_mmu_index");
-  leave_cpu = qemu_symbol("cpu_exit");
+  leave_cpu = needed("cpu_exit");
   return missing;
 }
 
@@ -143,9 +143,4 @@ bool internals_csr(const struct innards *hart, unsigned number, uint64_t *value)
   return debug_csr(hart->x, number, value, 0, 0) == NO_EXCEPTION;
 }
 
-bool internals_can_end_turn(void) { return get_cpu && leave_cpu; }
-
-void internals_end_turn(unsigned hart) {
-  if (internals_can_end_turn())
-    leave_cpu(get_cpu(hart));
-}
+void internals_end_turn(unsigned hart) { leave_cpu(get_cpu(hart)); }

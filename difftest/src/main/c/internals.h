@@ -31,6 +31,5 @@ void *const *internals_running_cpu(void);
 unsigned internals_privilege(const struct innards *hart);
 bool internals_csr(const struct innards *hart, unsigned number, uint64_t *value);
 
-// Makes QEMU turn to the next hart after this block, if it exports the means.
-bool internals_can_end_turn(void);
+// Makes QEMU turn to the next hart after this block.
 void internals_end_turn(unsigned hart);

@@ -16,12 +16,11 @@
 EXPORTED int qemu_plugin_version = 1;
 
 // QEMU reads the version before it calls the plugin, and each release takes only some.
+// The JVM finds out which. The calls themselves follow the version that QEMU says it has.
 __attribute__((constructor)) static void declare_version(void) {
   const char *version = getenv("TANDEM_PLUGIN_API");
   if (version)
     qemu_plugin_version = atoi(version);
-  else if (qemu_symbol("qemu_plugin_get_registers"))
-    qemu_plugin_version = qemu_symbol("qemu_plugin_set_pc") ? 7 : 2;
 }
 
 static uint32_t bits_of(const struct qemu_instruction *instruction) {
@@ -68,8 +67,8 @@ static void register_callbacks(uint64_t id, bool with_ids) {
 }
 
 // Says what the JVM must know to choose QEMU's flags, and ends QEMU.
-static _Noreturn void describe(int api) {
-  printf("api=%d whole-blocks=%d ends-turns=%d\n", api, cpu_has_register_api, internals_can_end_turn());
+static _Noreturn void describe(void) {
+  printf("api=%d register-api=%d internals=%d\n", qemu_plugin_version, cpu_has_register_api, cpu_is_open);
   fflush(stdout);
   _exit(0);
 }
@@ -85,7 +84,7 @@ EXPORTED int qemu_plugin_install(uint64_t id, const struct qemu_info *info, int 
   qemu_find_newer_api();
   cpu_choose_interface();
   if (count == 1 && strcmp(arguments[0], "describe=on") == 0)
-    describe(info->api);
+    describe();
   channel_open(argument(count, arguments, "ring="));
   ram_open(argument(count, arguments, "ram="));
   register_callbacks(id, info->api < FIRST_API_WITHOUT_IDS);

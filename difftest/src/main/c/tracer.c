@@ -14,7 +14,7 @@ enum { FAULT_SLOTS = 251 };
 
 // QEMU's own turns last a whole tick of xv6's timer. A hart that waits that long between setting
 // its first timer and leaving machine mode is interrupted there, which kernels up to 2023 do not
-// survive.
+// survive. Where the CPU is not open, the JVM gives QEMU a timer to the same end.
 enum { TURN_INSTRUCTIONS = 1 << 16 };
 
 bool tracer_is_told_of_traps;
@@ -126,7 +126,7 @@ static void switch_to(unsigned id) {
   running.id = id;
   running.x = cpu_innards[id].x;
   running.unusual = true;
-  turn_end = shared->harts > 1 ? begun - 1 + TURN_INSTRUCTIONS : UINT64_MAX;
+  turn_end = shared->harts > 1 && cpu_is_open ? begun - 1 + TURN_INSTRUCTIONS : UINT64_MAX;
   access_forget_pages();
   record_hart(id);
 }

@@ -80,10 +80,10 @@ final class LockstepBenchmark implements Benchmark {
     private static double loggingRate(Diff setting, RunControl control) {
         try (ScratchFolder files = ScratchFolder.create()) {
             Path log = files.resolve("log");
-            List<String> flags = new ArrayList<>(setting.qemu().oneInstructionABlock());
+            List<String> flags = new ArrayList<>(setting.qemu().flags().oneInstructionABlock());
             flags.addAll(List.of("-d", "cpu,int,nochain", "-D", log.toString()));
             long start;
-            try (QemuProcess qemu = new QemuProcess(
+            try (QemuProcess qemu = QemuProcess.tethered(
                     setting.qemu(), setting.guest(), setting.board(), flags, OutputStream.nullOutputStream())) {
                 while (log.toFile().length() == 0) {
                     pause(qemu, control);

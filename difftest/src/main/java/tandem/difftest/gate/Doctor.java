@@ -45,7 +45,9 @@ public final class Doctor {
                                     qemu.program(),
                                     qemu.profile(),
                                     qemu.isTested() ? "" : ", the nearest")));
-            Outcome boot = diff.run(List.of(), Optional.empty(), control);
+            List<String> notices = new ArrayList<>();
+            Outcome boot = diff.runEitherWay(List.of(), Optional.empty(), notices::add, control);
+            checks.add(new CheckResult("plugin", Verdict.PASS, notices.isEmpty() ? plugin(qemu) : notices.get(0)));
             checks.add(new CheckResult("lockstep", boot.verdict(), describe(boot)));
             if (boot.verdict() == Verdict.PASS) {
                 checks.add(plantedFault(diff, control));
@@ -54,6 +56,12 @@ public final class Doctor {
             checks.add(new CheckResult("qemu", Verdict.UNDECIDED, e.reason()));
         }
         return checks;
+    }
+
+    private static String plugin(Qemu qemu) {
+        return qemu.pluginSupport().usesInternals()
+                ? "loads, and reads QEMU's registers directly"
+                : "loads, and uses QEMU's official interface alone, which is slower";
     }
 
     private static String describe(Outcome boot) {
@@ -66,7 +74,8 @@ public final class Doctor {
     }
 
     private static CheckResult plantedFault(Diff diff, RunControl control) {
-        Outcome outcome = diff.run(List.of(), Optional.of(new FaultInjection(Fault.Kind.RESULT, FAULT_AT)), control);
+        Outcome outcome = diff.runEitherWay(
+                List.of(), Optional.of(new FaultInjection(Fault.Kind.RESULT, FAULT_AT)), notice -> {}, control);
         return outcome.divergence()
                 .map(found -> new CheckResult(
                         "planted fault", Verdict.PASS, "caught at instruction " + Text.count(found.index())))

@@ -1,7 +1,6 @@
 package tandem.difftest.reference;
 
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -13,7 +12,6 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
-import tandem.difftest.reference.qemu.PluginException;
 import tandem.difftest.reference.qemu.PluginRun;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.reference.recording.DetailWindow;
@@ -35,7 +33,7 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
 
     /** Types each command at the shell's next prompt, and ends at the prompt after the last. */
     public Outcome run(List<String> commands, Optional<FaultInjection> injection, RunControl control) {
-        return run(commands, injection, UnaryOperator.identity(), refusal -> {}, control);
+        return run(commands, injection, UnaryOperator.identity(), control);
     }
 
     /** The same through QEMU's text log, which needs no plugin. */
@@ -48,16 +46,9 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
     /** Through the plugin, or else, having told {@code announce} why that cannot load, through the log. */
     public Outcome runEitherWay(
             List<String> commands, Optional<FaultInjection> injection, Consumer<String> announce, RunControl control) {
-        List<PluginException> refusals = new ArrayList<>();
-        Outcome outcome = run(commands, injection, UnaryOperator.identity(), refusals::add, control);
-        if (refusals.isEmpty()) {
-            return outcome;
-        }
-        String notice =
-                "The plugin cannot load, so this run follows QEMU's text log, which is far slower and shows less ("
-                        + refusals.get(0).reason() + ").";
-        announce.accept(notice);
-        return runLogged(commands, injection, control).withNotes(List.of(notice));
+        FollowingEmulator follower = new FollowingEmulator(guest, board, injection);
+        CommandScript script = new CommandScript(follower.machine(), commands.iterator());
+        return QemuLockstep.run(qemu, guest, follower, script, control, announce);
     }
 
     /** Runs through the plugin, and writes what QEMU did to a file, however the run ends, unless QEMU ran nothing. */
@@ -69,7 +60,7 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
             RunControl control) {
         RecordingHeader header = RecordingHeader.of(qemu.version(), guest, board, commands, detail);
         try (RecordingWriter writer = new RecordingWriter(file, header, guest)) {
-            Outcome outcome = run(commands, injection, writer.sink()::andThen, refusal -> {}, control);
+            Outcome outcome = run(commands, injection, writer.sink()::andThen, control);
             if (outcome.instructions() == 0) {
                 return outcome.withNotes(List.of("Nothing was recorded."));
             }
@@ -82,10 +73,9 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
             List<String> commands,
             Optional<FaultInjection> injection,
             UnaryOperator<TraceSink> beforeChecker,
-            Consumer<PluginException> refused,
             RunControl control) {
         FollowingEmulator follower = new FollowingEmulator(guest, board, injection);
         CommandScript script = new CommandScript(follower.machine(), commands.iterator());
-        return PluginRun.run(qemu, guest, follower, beforeChecker.apply(follower.checker()), script, control, refused);
+        return PluginRun.run(qemu, guest, follower, beforeChecker.apply(follower.checker()), script, control);
     }
 }

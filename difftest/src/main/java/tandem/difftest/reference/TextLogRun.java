@@ -32,8 +32,8 @@ public final class TextLogRun {
         this.follower = follower;
         this.input = input;
         this.control = control;
-        List<String> flags = new ArrayList<>(QemuProcess.REPEATABLE);
-        flags.addAll(qemu.oneInstructionABlock());
+        List<String> flags = new ArrayList<>(qemu.flags().repeatable());
+        flags.addAll(qemu.flags().oneInstructionABlock());
         flags.addAll(List.of("-d", "cpu,exec,in_asm,int,nochain", "-D", "/dev/stdout"));
         this.process = QemuProcess.tethered(qemu, guest, follower.machine().board(), flags, log.sink());
     }

@@ -107,7 +107,7 @@ class LauncherIT {
         Path pid = temporary.resolve("pid");
         Path stopped = Files.writeString(temporary.resolve("qemu"), """
                 #!/bin/sh
-                [ "$1" = --version ] || echo $$ >'%s'
+                case "$*" in *-kernel*) echo $$ >'%s' ;; esac
                 exec '%s' "$@" -S
                 """.formatted(pid, Qemus.any()));
         assertThat(stopped.toFile().setExecutable(true)).isTrue();

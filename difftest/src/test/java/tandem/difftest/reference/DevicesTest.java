@@ -57,7 +57,8 @@ class DevicesTest {
     private int requests;
 
     static Stream<Arguments> transports() {
-        return Qemus.all().stream().flatMap(qemu -> Stream.of(Arguments.of(qemu, true), Arguments.of(qemu, false)));
+        return Qemus.withPlugins().stream()
+                .flatMap(qemu -> Stream.of(Arguments.of(qemu, true), Arguments.of(qemu, false)));
     }
 
     /** The width is the letter of a load or a store. */

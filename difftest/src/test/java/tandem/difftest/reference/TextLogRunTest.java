@@ -3,10 +3,7 @@ package tandem.difftest.reference;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.testing.Cli;
@@ -16,15 +13,8 @@ class TextLogRunTest {
     @TempDir
     Path folder;
 
-    /** The real QEMU, behind a script that may change its arguments. */
-    private Path qemuAfter(String script) throws IOException {
-        String text = "#!/usr/bin/env bash\n" + script + "\nexec '" + Qemus.any() + "' \"$@\"\n";
-        Path file = Files.writeString(folder.resolve("qemu"), text);
-        return Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rwx------"));
-    }
-
-    private Path qemuWithoutThePlugin() throws IOException {
-        return qemuAfter("set -- \"${@/libtandem.so/missing.so}\"");
+    private static String qemuWithoutThePlugin() {
+        return Qemus.behind("missing-plugin", Qemus.any(), "set -- \"${@/libtandem.so/missing.so}\"");
     }
 
     @Test
@@ -39,7 +29,7 @@ class TextLogRunTest {
     }
 
     @Test
-    void theLogIsTheAnnouncedFallbackAndCatchesAFault() throws IOException {
+    void theLogIsTheAnnouncedFallbackAndCatchesAFault() {
         Cli run = Cli.run("diff", "--qemu", qemuWithoutThePlugin(), "--inject", "result@2000", "--json");
 
         assertThat(run.expectExit(1).json().at("/divergence/index").asLong()).isBetween(2000L, 2010L);
@@ -47,8 +37,8 @@ class TextLogRunTest {
     }
 
     @Test
-    void thereIsNoFallbackForThoseWhoNeedThePlugin() throws IOException {
-        Path qemu = qemuWithoutThePlugin();
+    void thereIsNoFallbackForThoseWhoNeedThePlugin() {
+        String qemu = Qemus.withoutPlugins();
         Path recording = folder.resolve("recording");
 
         Cli.run("diff", "--qemu", qemu, "--source", "plugin").expectExit(3);
@@ -61,8 +51,9 @@ class TextLogRunTest {
     }
 
     @Test
-    void aQemuThatDiesLeavesTheRunUndecided() throws IOException {
-        Path qemu = qemuAfter("[[ $1 == --version ]] || { echo 'out of luck' >&2; exit 1; }");
+    void aQemuThatDiesLeavesTheRunUndecided() {
+        String qemu =
+                Qemus.behind("dying", Qemus.any(), "[[ $1 == --version ]] || { echo 'out of luck' >&2; exit 1; }");
         assertThat(Cli.run("diff", "--source", "log", "--qemu", qemu)
                         .expectExit(3)
                         .out())

@@ -6,7 +6,6 @@ import java.util.Optional;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.reference.Diff;
-import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.isa.Assembler;
@@ -53,9 +52,16 @@ public final class BareMetal {
     }
 
     public static Outcome diff(String qemu, String body) {
+        return diff(qemu, 1, body);
+    }
+
+    public static Outcome diff(String qemu, int harts, String body) {
         RunControl control = new RunControl(Optional.of(Duration.ofMinutes(1)), (count, line) -> {});
         return Diff.prepare(
-                        () -> Qemu.find(Optional.of(qemu)), guest(body), Board.DEFAULT.withRam(16 * Board.MIB), control)
+                        () -> Qemus.find(qemu),
+                        guest(body),
+                        Board.DEFAULT.withRam(16 * Board.MIB).withHarts(harts),
+                        control)
                 .run(List.of(), Optional.empty(), control);
     }
 }

@@ -1,12 +1,34 @@
 package tandem.difftest.testing;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.reference.qemu.Qemu;
 
 /** The QEMUs that the tests run against: those in TANDEM_TEST_QEMUS, between colons, or else the one on the PATH. */
 public final class Qemus {
-    /** For {@code @MethodSource}. */
-    public static final String EACH = "tandem.difftest.testing.Qemus#all";
+    /** For {@code @MethodSource}: each QEMU that has plugins. */
+    public static final String EACH = "tandem.difftest.testing.Qemus#withPlugins";
+
+    /** For {@code @MethodSource}: those without plugins too. */
+    public static final String ALL = "tandem.difftest.testing.Qemus#all";
+
+    /** For {@code @MethodSource}: each way in which the plugin can read each QEMU. */
+    public static final String EACH_PATH = "tandem.difftest.testing.Qemus#paths";
+
+    private static final Map<String, Qemu> FOUND = new ConcurrentHashMap<>();
+    private static final Map<String, String> SCRIPTS = new ConcurrentHashMap<>();
+    private static final ScratchFolder FOLDER = ScratchFolder.create();
 
     private Qemus() {}
 
@@ -16,8 +38,74 @@ public final class Qemus {
                 .split(":"));
     }
 
+    public static Qemu find(String program) {
+        return FOUND.computeIfAbsent(program, name -> Qemu.find(Optional.of(name)));
+    }
+
+    /** A QEMU that has plugins and refuses ours fails the test, so that none drops out unnoticed. */
+    public static List<String> withPlugins() {
+        return all().stream().filter(Qemus::hasPlugins).toList();
+    }
+
+    private static boolean hasPlugins(String program) {
+        Optional<String> obstacle = find(program).pluginObstacle();
+        obstacle.ifPresent(reason -> assertThat(reason).endsWith("was built without plugins"));
+        return obstacle.isEmpty();
+    }
+
     /** For a test in which the version does not matter. */
     public static String any() {
-        return all().get(all().size() - 1);
+        List<String> choices = withPlugins();
+        return choices.get(choices.size() - 1);
+    }
+
+    /** One that was built without plugins, or else one that is made to say so. */
+    public static String withoutPlugins() {
+        return all().stream()
+                .filter(program -> !hasPlugins(program))
+                .findFirst()
+                .orElseGet(() -> refusingPlugins("no-plugins", "plugin interface not enabled in this build"));
+    }
+
+    public static String refusingPlugins(String name, String complaint) {
+        return behind(name, any(), "case \"$*\" in *' -plugin '*) echo '" + complaint + "' >&2; exit 1 ;; esac");
+    }
+
+    /** Each QEMU that has the register API, behind a script that holds the plugin to the official interface. */
+    public static List<String> officialOnly() {
+        return choosing("official", "1");
+    }
+
+    /** The same, but read as QEMU 8.1 to 9.1 are: with blocks that move, and no register API. */
+    public static List<String> internalsOnly() {
+        return choosing("internals", "0");
+    }
+
+    public static List<String> paths() {
+        return Stream.of(withPlugins(), officialOnly(), internalsOnly())
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    private static List<String> choosing(String name, String choice) {
+        return withPlugins().stream()
+                .filter(program -> find(program).pluginSupport().hasRegisterApi())
+                .map(program -> behind(name, program, "export TANDEM_REGISTER_API=" + choice))
+                .toList();
+    }
+
+    /** A real QEMU behind a script of bash, which may change its arguments. The name tells the scripts apart. */
+    public static String behind(String name, String program, String script) {
+        String file = "qemu-%d-%s".formatted(all().indexOf(program), name);
+        return SCRIPTS.computeIfAbsent(file, key -> {
+            try {
+                Path path = Files.writeString(
+                        FOLDER.resolve(file), "#!/usr/bin/env bash\n" + script + "\nexec '" + program + "' \"$@\"\n");
+                return Files.setPosixFilePermissions(path, PosixFilePermissions.fromString("rwx------"))
+                        .toString();
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        });
     }
 }

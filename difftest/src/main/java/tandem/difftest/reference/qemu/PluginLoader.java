@@ -38,7 +38,8 @@ final class PluginLoader {
             try {
                 return loadOwnBuild(start);
             } catch (IOException | BadInputException e) {
-                throw new PluginException(refusal.reason() + "; nor can it be compiled here: " + e.getMessage(), true);
+                throw new PluginException(
+                        refusal.obstacle() + "; nor can it be compiled here: " + e.getMessage(), true);
             }
         }
     }
@@ -59,15 +60,21 @@ final class PluginLoader {
         return start.apply(cached);
     }
 
-    private static String fingerprint() {
+    /** Of the plugin's sources and this host. */
+    static String fingerprint() {
         CRC32 hash = new CRC32();
         Resources.list(SOURCE).forEach(name -> hash.update(source(name)));
         hash.update(source("arguments"));
-        return "%s-%08x".formatted(System.getProperty("os.arch"), hash.getValue());
+        return System.getProperty("os.arch") + "-" + Long.toHexString(hash.getValue());
     }
 
     private static byte[] source(String name) {
         return Resources.get(SOURCE + "/" + name);
+    }
+
+    /** The plugin calls functions of the QEMU that will load it. Apple's linker must be told to leave them open. */
+    static List<String> linkerFlags(String system) {
+        return system.startsWith("Mac") ? List.of("-undefined", "dynamic_lookup") : List.of("-ldl");
     }
 
     private static byte[] compile() throws IOException {
@@ -82,6 +89,7 @@ final class PluginLoader {
             new String(source("arguments"), StandardCharsets.UTF_8)
                     .lines()
                     .forEach(argument -> command.add(paths.getOrDefault(argument, argument)));
+            command.addAll(linkerFlags(System.getProperty("os.name")));
             ChildProcess.output(command, COMPILING_TIME);
             return Files.readAllBytes(scratch.resolve(FILE));
         } catch (IOException e) {

@@ -2,64 +2,115 @@ package tandem.difftest.reference.qemu;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Profile;
 
-/** An installed QEMU, and what follows from its version. */
-public record Qemu(String program, int major, int minor, String version) {
+/** An installed QEMU. What it can do is found by asking it; its version is only for people to read. */
+public final class Qemu {
     public static final String DEFAULT_PROGRAM = "qemu-system-riscv64";
 
-    private static final Pattern VERSION = Pattern.compile("QEMU emulator version ((\\d{1,3})\\.(\\d{1,3})[\\d.]*)");
+    static final Duration ANSWERING_TIME = Duration.ofSeconds(30);
+
+    private static final String INSTALLING = "Install it (Debian 13 and later: qemu-system-riscv; Debian 12, Ubuntu"
+            + " 22.04 and 24.04: qemu-system-misc; Homebrew: qemu), or name it with --qemu";
+    private static final Pattern VERSION = Pattern.compile("version v?(\\d{1,3}\\.\\d{1,3}(\\.\\d{1,3})*)");
+
+    private final String program;
+    private final String version;
+    private final AnswerCache answers;
+
+    private Qemu(String program, String banner) {
+        Matcher number = VERSION.matcher(banner);
+        this.program = program;
+        this.version = number.find() ? number.group(1) : "(version unknown)";
+        this.answers = new AnswerCache(program, banner);
+    }
 
     /** The QEMU that the user chose, or else the one that TANDEM_QEMU names, or else the one on the PATH. */
     public static Qemu find(Optional<String> chosen) {
         String program = chosen.or(() -> Optional.ofNullable(System.getenv("TANDEM_QEMU")))
                 .filter(name -> !name.isBlank())
                 .orElse(DEFAULT_PROGRAM);
-        String banner;
-        try {
-            banner = ChildProcess.output(List.of(program, "--version"), Duration.ofSeconds(10));
-        } catch (IOException e) {
-            throw new UndecidedException(
-                    "cannot run QEMU (%s): %s. Install it (Debian and Ubuntu: qemu-system-misc), or name it with --qemu"
-                            .formatted(program, e.getMessage()),
-                    e);
-        }
-        Matcher version = VERSION.matcher(banner);
-        if (!version.find()) {
+        String banner = output(program, "--version");
+        if (!banner.contains("QEMU") && !output(program, "-help").contains("-icount")) {
             throw new UndecidedException(program + " is not QEMU: --version printed '"
                     + banner.lines().findFirst().orElse("") + "'");
         }
-        return new Qemu(
-                program, Integer.parseInt(version.group(2)), Integer.parseInt(version.group(3)), version.group(1));
+        return new Qemu(program, banner);
     }
 
-    private boolean isAtLeast(int wantedMajor, int wantedMinor) {
-        return major > wantedMajor || (major == wantedMajor && minor >= wantedMinor);
+    private static String output(String program, String flag) {
+        try {
+            return ChildProcess.output(List.of(program, flag), ANSWERING_TIME);
+        } catch (IOException e) {
+            throw new UndecidedException(
+                    "cannot run QEMU (%s): %s. %s".formatted(program, e.getMessage(), INSTALLING), e);
+        }
+    }
+
+    public String program() {
+        return program;
+    }
+
+    public String version() {
+        return version;
+    }
+
+    public QemuFlags flags() {
+        return QemuFlags.of(this);
+    }
+
+    /** Throws {@link PluginException} if the plugin does not load into this QEMU. */
+    public PluginSupport pluginSupport() {
+        return PluginSupport.of(this);
+    }
+
+    /** Why the plugin does not load into this QEMU, if it does not. */
+    public Optional<String> pluginObstacle() {
+        try {
+            pluginSupport();
+            return Optional.empty();
+        } catch (PluginException e) {
+            return Optional.of(e.obstacle());
+        }
+    }
+
+    /**
+     * The answer to a question about this binary, which is asked once and then kept in the user's cache.
+     *
+     * @param question one line, with all that the answer depends on besides the binary
+     * @param parse gives nothing for a damaged answer, which is then asked for again
+     */
+    public <T> T remember(String question, Supplier<String> ask, Function<String, Optional<T>> parse) {
+        return answers.remember(question, ask, parse);
+    }
+
+    /** A command line for it. Each of {@code variables} is NAME=VALUE. */
+    List<String> command(List<String> variables, List<String> flags) {
+        List<String> command = new ArrayList<>();
+        if (!variables.isEmpty()) {
+            command.addAll(List.of("sh", "-c", "export " + String.join(" ", variables) + "; exec \"$@\"", "sh"));
+        }
+        command.add(program);
+        command.addAll(flags);
+        return command;
     }
 
     public Profile profile() {
-        return isAtLeast(9, 0) ? Profile.QEMU_10_0 : Profile.QEMU_7_2;
+        return flags().hasOneInsnPerTb() ? Profile.QEMU_10_0 : Profile.QEMU_7_2;
     }
 
     /** Whether this is a version that the emulator has a profile of. Others get the nearer one. */
     public boolean isTested() {
-        return profile().toString().equals("qemu-" + major + "." + minor);
-    }
-
-    /** Without the register API, registers are stale inside a block of several instructions. */
-    boolean hasRegisterApi() {
-        return isAtLeast(9, 2);
-    }
-
-    /** The flags that make each instruction a block of its own. */
-    public List<String> oneInstructionABlock() {
-        return isAtLeast(8, 1) ? List.of("-accel", "tcg,one-insn-per-tb=on") : List.of("-singlestep");
+        return ("qemu-" + version + ".").startsWith(profile() + ".");
     }
 
     @Override

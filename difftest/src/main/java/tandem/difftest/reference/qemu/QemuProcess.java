@@ -2,7 +2,6 @@ package tandem.difftest.reference.qemu;
 
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -10,18 +9,10 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.trace.verdict.UndecidedException;
-import tandem.emulator.hart.Clock;
 import tandem.emulator.machine.Board;
 
 /** A QEMU that runs a guest from scratch copies of its files, with its console on standard input and output. */
 public final class QemuProcess implements AutoCloseable {
-    /** Virtual time at the emulator's rate, harts in turn, and nothing left to chance. */
-    public static final List<String> REPEATABLE = List.of(
-            "-icount", "shift=" + Clock.SHIFT + ",sleep=off",
-            "-seed", "1",
-            "-rtc", "clock=vm",
-            "-global", "virtio-mmio.ioeventfd=false");
-
     /** Becomes the command in its arguments, and leaves a watcher that kills it once its parent is gone. */
     private static final String TETHER = """
             (while kill -0 $$; do kill -0 $PPID || { kill -9 $$; exit; }; sleep 1; done) >/dev/null 2>&1 &
@@ -32,72 +23,39 @@ public final class QemuProcess implements AutoCloseable {
     private final ScratchFolder files = ScratchFolder.create();
     private final ChildProcess process;
 
-    public QemuProcess(Qemu qemu, Guest guest, Board board, List<String> flags, OutputStream console) {
-        this(List.of(), qemu, guest, board, flags, console);
+    /** Each of {@code variables} is NAME=VALUE. */
+    QemuProcess(Qemu qemu, Guest guest, Board board, List<String> variables, List<String> flags, OutputStream console) {
+        this(List.of(), qemu, guest, board, variables, flags, console);
     }
 
     /** A QEMU that ends with this JVM, even after kill -9. Without the plugin it would not notice. */
     public static QemuProcess tethered(Qemu qemu, Guest guest, Board board, List<String> flags, OutputStream console) {
-        return new QemuProcess(List.of("sh", "-c", TETHER, "sh"), qemu, guest, board, flags, console);
+        return new QemuProcess(List.of("sh", "-c", TETHER, "sh"), qemu, guest, board, List.of(), flags, console);
     }
 
     private QemuProcess(
-            List<String> launcher, Qemu qemu, Guest guest, Board board, List<String> flags, OutputStream console) {
+            List<String> launcher,
+            Qemu qemu,
+            Guest guest,
+            Board board,
+            List<String> variables,
+            List<String> flags,
+            OutputStream console) {
         this.qemu = qemu;
         try {
-            List<String> command = new ArrayList<>(launcher);
-            command.add(qemu.program());
-            command.addAll(
-                    machineFlags(board, files.write("kernel", guest.kernel().bytes())));
+            List<String> all = new ArrayList<>(qemu.flags()
+                    .machine(board, files.write("kernel", guest.kernel().bytes())));
             if (guest.hasDisk()) {
-                command.addAll(diskFlags(files.write("disk", guest.disk())));
+                all.addAll(QemuFlags.disk(files.write("disk", guest.disk())));
             }
-            command.addAll(flags);
+            all.addAll(flags);
+            List<String> command = new ArrayList<>(launcher);
+            command.addAll(qemu.command(variables, all));
             this.process = new ChildProcess(command, console);
         } catch (IOException | RuntimeException e) {
             files.close();
             throw new UndecidedException("cannot start " + qemu + ": " + e.getMessage(), e);
         }
-    }
-
-    private static List<String> machineFlags(Board board, Path kernel) {
-        return List.of(
-                "-machine",
-                "virt",
-                "-cpu",
-                board.hasPmp() ? "rv64" : "rv64,pmp=false",
-                "-smp",
-                Integer.toString(board.harts()),
-                "-m",
-                board.ramBytes() / Board.MIB + "M",
-                "-bios",
-                "none",
-                "-kernel",
-                kernel.toString(),
-                "-global",
-                "virtio-mmio.force-legacy=" + board.legacyVirtio(),
-                "-nodefaults",
-                "-no-user-config",
-                "-no-reboot",
-                "-display",
-                "none",
-                "-chardev",
-                "stdio,id=console,signal=off",
-                "-serial",
-                "chardev:console");
-    }
-
-    private static List<String> diskFlags(Path disk) {
-        return List.of(
-                "-drive",
-                "file=" + escape(disk) + ",if=none,format=raw,cache=unsafe,id=disk",
-                "-device",
-                "virtio-blk-device,drive=disk,bus=virtio-mmio-bus.0");
-    }
-
-    /** A path as the value of an option, in which QEMU wants commas doubled. */
-    public static String escape(Path path) {
-        return path.toString().replace(",", ",,");
     }
 
     /** Deletes the copies early, once QEMU is known to have opened them, so that not even kill -9 leaves them. */
@@ -124,10 +82,6 @@ public final class QemuProcess implements AutoCloseable {
         if (!process.isAlive()) {
             throw new UndecidedException(qemu + " ended in mid-run: " + process.exitDescription());
         }
-    }
-
-    String errorText() {
-        return process.errorText();
     }
 
     /** What QEMU has written to standard error, as a clause for a message. */

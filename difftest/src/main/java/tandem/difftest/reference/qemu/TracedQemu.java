@@ -26,6 +26,9 @@ public final class TracedQemu implements AutoCloseable {
     /** Instructions from one checkpoint to the next. */
     public static final long CHECKPOINT_INTERVAL = 1 << 20;
 
+    /** As in the plugin, which says why. */
+    private static final long TURN_INSTRUCTIONS = 1 << 16;
+
     private static final long STALL_NANOS = 10_000_000_000L;
     private static final int SPINS_BEFORE_SLEEPING = 500;
     private static final long SLEEP_NANOS = 50_000;
@@ -47,6 +50,7 @@ public final class TracedQemu implements AutoCloseable {
     public TracedQemu(Qemu qemu, Guest guest, Board board, RunControl control) {
         this.qemu = qemu;
         this.control = control;
+        PluginSupport support = qemu.pluginSupport();
         try {
             SharedFile ringFile = share(RingBuffer.BYTES);
             SharedFile ramFile = share(board.ramBytes());
@@ -56,8 +60,8 @@ public final class TracedQemu implements AutoCloseable {
                     CHECKPOINT_INTERVAL,
                     ExitWatch.tohost(guest.kernel().symbols()));
             this.ram = new MappedRam(Board.RAM, ramFile.bytes());
-            this.process = PluginLoader.load(
-                    plugin -> start(guest, board, flags(board, plugin, ringFile.path(), ramFile.path())));
+            this.process = PluginLoader.load(plugin ->
+                    start(guest, board, support, pluginFlags(board, plugin, ringFile.path(), ramFile.path())));
             closers.push(process::close);
             ringFile.unlink();
             ramFile.unlink();
@@ -67,14 +71,29 @@ public final class TracedQemu implements AutoCloseable {
         }
     }
 
-    /** Returns once the plugin has spoken, by when QEMU has opened every file. */
-    private QemuProcess start(Guest guest, Board board, List<String> flags) {
-        QemuProcess starting = new QemuProcess(qemu, guest, board, flags, console);
+    /**
+     * Returns once the plugin has spoken, by when QEMU has opened every file. If QEMU's internals are not as the plugin
+     * expects, that shows before then, and the official interface is tried.
+     */
+    private QemuProcess start(Guest guest, Board board, PluginSupport support, List<String> pluginFlags) {
+        List<String> flags = new ArrayList<>(qemu.flags().repeatable());
+        if (!support.hasRegisterApi()) {
+            flags.addAll(qemu.flags().oneInstructionABlock());
+        }
+        if (!support.usesInternals() && board.harts() > 1) {
+            flags.addAll(QemuFlags.turnsOf(TURN_INSTRUCTIONS, board.harts()));
+        }
+        flags.addAll(pluginFlags);
+        QemuProcess starting = new QemuProcess(qemu, guest, board, support.environment(), flags, console);
         try {
             awaitSlot(starting);
         } catch (UndecidedException e) {
             starting.close();
-            throw PluginException.diagnose(e, starting.errorText());
+            UndecidedException cause = PluginException.diagnose(qemu, e);
+            boolean mayBeInternals = cause instanceof PluginException refusal && !refusal.blamesTheFile();
+            PluginSupport official =
+                    support.withoutInternals().filter(other -> mayBeInternals).orElseThrow(() -> cause);
+            return start(guest, board, official, pluginFlags);
         }
         starting.releaseFiles();
         return starting;
@@ -86,19 +105,16 @@ public final class TracedQemu implements AutoCloseable {
         return file;
     }
 
-    private List<String> flags(Board board, Path plugin, Path ringFile, Path ramFile) {
-        List<String> flags = new ArrayList<>(QemuProcess.REPEATABLE);
-        if (!qemu.hasRegisterApi()) {
-            flags.addAll(qemu.oneInstructionABlock());
-        }
-        String ramPath = QemuProcess.escape(ramFile);
-        flags.addAll(List.of(
-                "-object", "memory-backend-file,id=ram,share=on,size=" + board.ramBytes() + ",mem-path=" + ramPath,
-                "-machine", "memory-backend=ram",
+    /** A QEMU that takes named arguments for plugins is new enough to take a memory backend. */
+    private static List<String> pluginFlags(Board board, Path plugin, Path ringFile, Path ramFile) {
+        String ramPath = QemuFlags.escape(ramFile);
+        return List.of(
+                "-object",
+                "memory-backend-file,id=ram,share=on,size=" + board.ramBytes() + ",mem-path=" + ramPath,
+                "-machine",
+                "memory-backend=ram",
                 "-plugin",
-                        "file=" + QemuProcess.escape(plugin) + ",ring=" + QemuProcess.escape(ringFile) + ",ram="
-                                + ramPath));
-        return flags;
+                "file=" + QemuFlags.escape(plugin) + ",ring=" + QemuFlags.escape(ringFile) + ",ram=" + ramPath);
     }
 
     /** Lets QEMU go on, and gives its records to {@code sink} until it holds again. */

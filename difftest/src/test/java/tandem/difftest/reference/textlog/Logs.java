@@ -30,7 +30,7 @@ final class Logs {
     }
 
     static List<String> flags(String qemu, String threads, String more) {
-        boolean isOld = Qemu.find(Optional.of(qemu)).oneInstructionABlock().contains("-singlestep");
+        boolean isOld = !Qemu.find(Optional.of(qemu)).flags().hasOneInsnPerTb();
         String accel = "-accel tcg,thread=" + threads + (isOld ? " -singlestep " : ",one-insn-per-tb=on ");
         return List.of((accel + more).split(" "));
     }
