@@ -95,7 +95,7 @@ final class CheckCommand implements Callable<Integer> {
         Optional<Profile> chosen = Optional.ofNullable(profile)
                 .map(name -> Profile.byName(name)
                         .orElseThrow(() -> new BadInputException(
-                                "there is no profile '" + name + "'; the profiles are " + List.of(Profile.values()))));
+                                "there is no profile '" + name + "'; the profiles are " + Profile.named())));
         return new LogSetup(guest, Optional.ofNullable(programs), guestOptions.board(), chosen);
     }
 }

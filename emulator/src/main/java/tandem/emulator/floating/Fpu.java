@@ -6,7 +6,13 @@ package tandem.emulator.floating;
  */
 public final class Fpu {
     private final Arithmetic math = new Arithmetic();
+    private final boolean keepsSignalingNan;
     private Precision format = Precision.DOUBLE;
+
+    /** With {@code keepsSignalingNan}, the minimum or maximum of a signaling NaN and a number is NaN. */
+    public Fpu(boolean keepsSignalingNan) {
+        this.keepsSignalingNan = keepsSignalingNan;
+    }
 
     /** An instruction's function of rs1, rs2 and rs3. */
     @FunctionalInterface
@@ -98,8 +104,11 @@ public final class Fpu {
     }
 
     private long choose(long a, long b, boolean first) {
-        long nan = math.nan(format.isSignaling(a) || format.isSignaling(b));
-        if (format.isNan(a)) {
+        boolean signals = format.isSignaling(a) || format.isSignaling(b);
+        long nan = math.nan(signals);
+        if (signals && keepsSignalingNan) {
+            return nan;
+        } else if (format.isNan(a)) {
             return format.isNan(b) ? nan : b;
         }
         return first || format.isNan(b) ? a : b;

@@ -1,6 +1,5 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
@@ -35,9 +34,11 @@ final class Atomics implements Stateful {
             requireAligned(address, i.size(), i.kind() == Kind.LOAD_RESERVED);
             if (i.kind() == Kind.STORE_CONDITIONAL) {
                 return storeIfReserved(address, i.size(), operand);
-            } else if (i.kind() == Kind.ATOMIC) {
-                hart.mmu.probeStore(address, i.size());
+            } else if (i.kind() == Kind.LOAD_RESERVED) {
+                reservedAddress = reservable(address, i.size(), Access.LOAD);
+                return loadAligned(address, i.size());
             }
+            hart.mmu.probeStore(address, i.size());
         }
         if (i.kind() == Kind.LOAD_RESERVED) {
             reservedValue = loadAligned(address, i.size());
@@ -62,18 +63,36 @@ final class Atomics implements Stateful {
 
     /** The specification's sc. Whoever steps the harts drops a reservation that another hart's store breaks. */
     private long storeIfReserved(long address, int size, long value) {
-        boolean succeeds = address == reservedAddress && hart.inputs.take(Inputs.Kind.SC_FAILURE, 0) == 0;
+        boolean succeeds = isReserved(address) && hart.inputs.take(Inputs.Kind.SC_FAILURE, 0) == 0;
         if (succeeds) {
             data.store(address, size, value);
         } else if (hart.choices.raises(Choices.Kind.FAILING_SC, Cause.STORE_PAGE_FAULT)) {
-            hart.mmu.probeStore(address, size);
+            reservable(address, size, Access.STORE);
         }
         dropReservation();
         return succeeds ? 0 : FAILED;
     }
 
+    /** Whether the address leads to the reserved bytes, by whichever mapping. */
+    private boolean isReserved(long address) {
+        return reservedAddress != NOTHING && hart.mmu.peek(address) == reservedAddress;
+    }
+
+    /** The physical address, which must be in RAM. */
+    private long reservable(long address, int size, Access access) {
+        long physical = hart.mmu.locate(address, size, access);
+        if (!hart.ram.contains(physical, size)) {
+            throw hart.exception(access.accessFault, address);
+        }
+        return physical;
+    }
+
     private long storeConditional(long address, int size, long value) {
         boolean reserved = address == reservedAddress;
+        if (!reserved && hart.profile.has(Trait.FAILING_SC_CHECKS_ADDRESS)) {
+            requireAligned(address, size, false);
+            hart.mmu.locate(address, size, Access.STORE);
+        }
         dropReservation();
         if (!reserved || hart.inputs.take(Inputs.Kind.SC_FAILURE, 0) != 0) {
             return FAILED;
@@ -84,6 +103,9 @@ final class Atomics implements Stateful {
     }
 
     private long loadForAmo(long address, int size) {
+        if (hart.profile.has(Trait.MISALIGNED_AMO_IS_STORE)) {
+            requireAligned(address, size, false);
+        }
         try {
             return loadAligned(address, size);
         } catch (GuestException e) {
@@ -94,7 +116,7 @@ final class Atomics implements Stateful {
         }
     }
 
-    /** Every QEMU reports a misaligned AMO or sc as a load, where the specification has a store. */
+    /** QEMU reports a misaligned AMO or sc as a load, where the specification has a store. */
     private long loadAligned(long address, int size) {
         if (address % size != 0) {
             throw hart.exception(Cause.LOAD_MISALIGNED, address);

@@ -2,10 +2,8 @@ package tandem.emulator.hart;
 
 import static tandem.emulator.hart.CsrShapes.ENVCFG_ADUE;
 import static tandem.emulator.hart.CsrShapes.ENVCFG_STCE;
-import static tandem.emulator.hart.CsrShapes.SUPERVISOR_INTERRUPTS;
 
 import java.util.List;
-import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
@@ -17,8 +15,6 @@ import tandem.emulator.memory.Stateful;
 final class CsrFile implements Stateful {
     private static final long DIRTY = 3;
     private static final long RESERVED_PRIVILEGE = 2;
-    private static final long SSTATUS_VIEW = Status.maskOf(
-            Status.SIE, Status.SPIE, Status.SPP, Status.VS, Status.FS, Status.SUM, Status.MXR, Status.UXL, Status.SD);
 
     private static final int FRM_SHIFT = 5;
     private static final long FLAGS = 0x1f;
@@ -27,6 +23,8 @@ final class CsrFile implements Stateful {
     private final long[] values;
     private final long[] writable;
     private final Profile profile;
+    private final CsrShapes shapes;
+    private final long supervisorView;
     final Pmp pmp;
     final Counters counters;
 
@@ -37,7 +35,8 @@ final class CsrFile implements Stateful {
         this.profile = profile;
         this.counters = new Counters(clock);
         this.pmp = new Pmp(this, hasPmp, profile);
-        CsrShapes shapes = new CsrShapes(profile);
+        this.shapes = new CsrShapes(profile);
+        this.supervisorView = shapes.supervisorStatus();
         this.values = Csr.ALL.stream().mapToLong(shapes::atReset).toArray();
         this.writable = Csr.ALL.stream().mapToLong(shapes::writable).toArray();
         hold(Csr.MHARTID, hartId);
@@ -48,6 +47,11 @@ final class CsrFile implements Stateful {
         return values[csr.ordinal()];
     }
 
+    /** The part of a value that the CSR can keep. */
+    long kept(Csr csr, long value) {
+        return value & writable[csr.ordinal()];
+    }
+
     /** Stores a value as the hardware does, with no mask. */
     void hold(Csr csr, long value) {
         values[csr.ordinal()] = value;
@@ -55,14 +59,17 @@ final class CsrFile implements Stateful {
 
     /** Whether an instruction may use the CSR, or the member of its family, that has this number. */
     boolean permits(Csr csr, int number, Privilege privilege, boolean writes) {
-        if (privilege.compareTo(csr.leastPrivilege()) < 0 || (writes && csr.isReadOnly())) {
+        if (!Equipment.has(profile, csr)
+                || privilege.compareTo(csr.leastPrivilege()) < 0
+                || (writes && csr.isReadOnly())) {
             return false;
         }
         return switch (csr) {
             case SATP -> privilege == Privilege.MACHINE || !Status.TVM.isSet(held(Csr.MSTATUS));
             case STIMECMP ->
                 privilege == Privilege.MACHINE || (hasSupervisorTimer() && mayCount(Csr.TIME.number(), privilege));
-            case CYCLE, TIME, INSTRET, HPMCOUNTER -> mayCount(number, privilege);
+            case CYCLE, TIME, INSTRET, HPMCOUNTER ->
+                profile.has(Trait.COUNTER_ENABLES_DO_NOTHING) || mayCount(number, privilege);
             case FFLAGS, FRM, FCSR -> hasFloatsOn();
             default -> !csr.isPmp() || pmp.isPresent();
         };
@@ -82,7 +89,7 @@ final class CsrFile implements Stateful {
             case SSTATUS -> supervisorStatus();
             case SIE -> held(Csr.MIE) & delegated();
             case MIP -> pending();
-            case SIP -> pending() & delegated();
+            case SIP -> pending() & (profile.has(Trait.SIP_SHOWS_UNDELEGATED) ? -1 : delegated());
             case FFLAGS -> held(Csr.FCSR) & FLAGS;
             case FRM -> held(Csr.FCSR) >>> FRM_SHIFT;
             default -> csr.isCounting() ? counters.read(csr, csr.number()) : held(csr);
@@ -90,16 +97,16 @@ final class CsrFile implements Stateful {
     }
 
     void write(Csr csr, long value) {
-        long kept = value & writable[csr.ordinal()];
+        long kept = kept(csr, value);
         switch (csr) {
             case MSTATUS -> writeStatus(value, -1);
-            case SSTATUS -> writeStatus(value, SSTATUS_VIEW);
-            case SIE -> update(Csr.MIE, value, delegated());
-            case MIP ->
+            case SSTATUS -> writeStatus(value, supervisorView);
+            case SIE ->
                 update(
-                        csr,
+                        Csr.MIE,
                         value,
-                        SUPERVISOR_INTERRUPTS & ~(hasSupervisorTimer() ? Cause.SUPERVISOR_TIMER_INTERRUPT.bit() : 0));
+                        profile.has(Trait.SIE_WRITES_UNDELEGATED) ? shapes.supervisorInterrupts() : delegated());
+            case MIP -> update(csr, value, ~(hasSupervisorTimer() ? Cause.SUPERVISOR_TIMER_INTERRUPT.bit() : 0));
             case SIP -> update(Csr.MIP, value, delegated() & Cause.SUPERVISOR_SOFTWARE_INTERRUPT.bit());
             case MTVEC, STVEC -> update(csr, value, (kept & 3) < 2 ? -1 : 0);
             case SATP -> update(csr, value, Sv39.isEnabled(value) || Sv39.isBare(value) ? -1 : 0);
@@ -108,7 +115,7 @@ final class CsrFile implements Stateful {
                 hold(csr, kept);
                 counters.inhibit(kept);
             }
-            case MIDELEG -> hold(csr, kept | new CsrShapes(profile).atReset(csr));
+            case MIDELEG -> hold(csr, kept | shapes.atReset(csr));
             case MISA -> {}
             case FFLAGS -> writeFcsr(value, FLAGS);
             case FRM -> writeFcsr(value << FRM_SHIFT, FRM);
@@ -124,15 +131,24 @@ final class CsrFile implements Stateful {
     }
 
     private void writeStatus(long value, long view) {
-        boolean isReserved = Status.MPP.get(value) == RESERVED_PRIVILEGE && !profile.has(Trait.RESERVED_MPP_IS_KEPT);
-        update(Csr.MSTATUS, value, isReserved ? view & ~Status.MPP.mask() : view);
+        update(Csr.MSTATUS, Status.MPP.with(value, legalMode(Status.MPP.get(value))), view);
         long status = held(Csr.MSTATUS);
         boolean dirty = Status.FS.get(status) == DIRTY || Status.VS.get(status) == DIRTY;
         hold(Csr.MSTATUS, Status.SD.with(status, dirty ? 1 : 0));
     }
 
+    private long legalMode(long code) {
+        if (code != RESERVED_PRIVILEGE || profile.has(Trait.RESERVED_MPP_IS_KEPT)) {
+            return code;
+        }
+        return profile.has(Trait.RESERVED_MPP_IS_USER) ? Privilege.USER.code() : Status.MPP.get(held(Csr.MSTATUS));
+    }
+
     private void writeFcsr(long value, long fields) {
         update(Csr.FCSR, value, fields);
+        if (profile.has(Trait.FCSR_WRITE_LEAVES_SD)) {
+            hold(Csr.MSTATUS, held(Csr.MSTATUS) | Status.FS.mask());
+        }
         markFloatsDirty();
     }
 
@@ -141,7 +157,10 @@ final class CsrFile implements Stateful {
     }
 
     void markFloatsDirty() {
-        hold(Csr.MSTATUS, held(Csr.MSTATUS) | Status.FS.mask() | Status.SD.mask());
+        long status = held(Csr.MSTATUS);
+        if (Status.FS.get(status) != DIRTY) {
+            hold(Csr.MSTATUS, status | Status.FS.mask() | Status.SD.mask());
+        }
     }
 
     private void update(Csr csr, long value, long fields) {
@@ -150,11 +169,11 @@ final class CsrFile implements Stateful {
     }
 
     long supervisorStatus() {
-        return held(Csr.MSTATUS) & SSTATUS_VIEW;
+        return held(Csr.MSTATUS) & supervisorView;
     }
 
     private long delegated() {
-        return held(Csr.MIDELEG) & SUPERVISOR_INTERRUPTS;
+        return held(Csr.MIDELEG) & shapes.supervisorInterrupts();
     }
 
     long pending() {
@@ -166,11 +185,11 @@ final class CsrFile implements Stateful {
     }
 
     boolean hasSupervisorTimer() {
-        return (held(Csr.MENVCFG) & ENVCFG_STCE) != 0;
+        return (held(Csr.MENVCFG) & ENVCFG_STCE) != 0 && !profile.has(Trait.NO_SSTC);
     }
 
     boolean updatesAccessedAndDirty() {
-        return !profile.has(Trait.SVADU) || (held(Csr.MENVCFG) & ENVCFG_ADUE) != 0;
+        return profile.has(Trait.SVADU) ? (held(Csr.MENVCFG) & ENVCFG_ADUE) != 0 : !profile.has(Trait.SVADE);
     }
 
     @Override

@@ -1,6 +1,6 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.hart.Profile.Trait;
+import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Status;
 
@@ -9,25 +9,29 @@ import tandem.emulator.isa.Status;
  * hypervisor extension; its bits are kept, and do nothing.
  */
 record CsrShapes(Profile profile) {
-    static final long SUPERVISOR_INTERRUPTS = 0x2222;
     static final long ENVCFG_ADUE = 1L << 61;
     static final long ENVCFG_STCE = 1L << 63;
 
     private static final long MISA = 0x8000_0000_0014_112dL;
     private static final long MISA_HYPERVISOR = 1 << ('H' - 'A');
-    private static final long XLEN_64 = 2;
+    private static final long XLEN_64 = Status.UXL.with(Status.SXL.with(0, 2), 2);
     private static final long STATUS_FIXED = Status.maskOf(Status.UXL, Status.SXL, Status.SD);
+    private static final long SSTATUS_VIEW = Status.maskOf(
+            Status.SIE, Status.SPIE, Status.SPP, Status.VS, Status.FS, Status.SUM, Status.MXR, Status.UXL, Status.SD);
 
+    private static final long SUPERVISOR_INTERRUPTS = 0x222;
+    private static final long GUEST_INTERRUPTS = 0x444;
     private static final long MACHINE_INTERRUPTS = 0x888;
-    private static final long HYPERVISOR_INTERRUPTS = 0x1444;
-    private static final long LOCAL_INTERRUPTS = -1L << 13;
+    private static final long GUEST_EXTERNAL_INTERRUPT = 1 << 12;
+    private static final long OVERFLOW_INTERRUPT = 1 << 13;
     private static final long PLAIN_EXCEPTIONS = 0xb3fe;
-    private static final long QEMU_EXCEPTIONS = 0xf0_bfff;
+    private static final long UNUSED_EXCEPTIONS = 0xf0_0401;
     private static final long SOFTWARE_CHECK = 1L << 18;
 
     private static final long COUNTERS = 0x7_ffff;
     private static final long TIME_COUNTER = 1 << 1;
     private static final long PMP_ADDRESS = (1L << 54) - 1;
+    private static final long PMP_RESERVED = 0x6060_6060_6060_6060L;
     private static final long PMP_OPEN = 0x1f;
 
     private static final long ENVCFG_COMMON = 0xf1;
@@ -36,10 +40,10 @@ record CsrShapes(Profile profile) {
 
     long atReset(Csr csr) {
         return switch (csr) {
-            case MISA -> MISA | unless(Trait.NO_HYPERVISOR_BITS, MISA_HYPERVISOR);
-            case MSTATUS -> Status.UXL.with(Status.SXL.with(0, XLEN_64), XLEN_64);
-            case MIDELEG -> unless(Trait.NO_HYPERVISOR_BITS, HYPERVISOR_INTERRUPTS);
-            case MENVCFG -> with(Trait.SVADU, ENVCFG_ADUE);
+            case MISA -> MISA | unless(Trait.NO_HYPERVISOR, MISA_HYPERVISOR);
+            case MSTATUS -> unless(Trait.STATUS_LACKS_XLEN, XLEN_64);
+            case MIDELEG -> unless(Trait.NO_HYPERVISOR, GUEST_INTERRUPTS | GUEST_EXTERNAL_INTERRUPT);
+            case MENVCFG -> with(Trait.SVADU, unless(Trait.SVADE, ENVCFG_ADUE));
             case PMPADDR0 -> with(Trait.PMP_STARTS_OPEN, PMP_ADDRESS);
             case PMPCFG0 -> with(Trait.PMP_STARTS_OPEN, PMP_OPEN);
             default -> 0;
@@ -52,30 +56,48 @@ record CsrShapes(Profile profile) {
                 Status.maskOf(Status.values())
                         & ~STATUS_FIXED
                         & ~unless(Trait.VS_IS_WRITABLE, Status.VS.mask())
-                        & ~with(Trait.NO_HYPERVISOR_BITS, Status.maskOf(Status.GVA, Status.MPV));
+                        & ~with(Trait.STATUS_LACKS_GUEST_BITS, Status.maskOf(Status.GVA, Status.MPV));
             case MIE ->
                 MACHINE_INTERRUPTS
-                        | writable(Csr.MIDELEG)
-                        | unless(Trait.NO_HYPERVISOR_BITS, HYPERVISOR_INTERRUPTS)
-                        | with(Trait.WIDE_MASKS, LOCAL_INTERRUPTS);
-            case MIDELEG -> SUPERVISOR_INTERRUPTS & ~with(Trait.NO_HYPERVISOR_BITS, LOCAL_INTERRUPTS);
+                        | supervisorInterrupts()
+                        | unless(Trait.MIE_LACKS_GUEST_BITS, GUEST_INTERRUPTS)
+                        | unless(Trait.NO_HYPERVISOR, GUEST_EXTERNAL_INTERRUPT)
+                        | with(Trait.MIE_KEEPS_BITS_14_AND_15, 3 << 14)
+                        | with(Trait.MIE_KEEPS_BITS_FROM_16, -1L << 16);
+            case MIP ->
+                supervisorInterrupts() & ~with(Trait.SEIP_IS_READ_ONLY, Cause.SUPERVISOR_EXTERNAL_INTERRUPT.bit());
+            case MIDELEG -> supervisorInterrupts() | unless(Trait.MIDELEG_LACKS_GUEST_BITS, GUEST_INTERRUPTS);
             case MEDELEG ->
                 PLAIN_EXCEPTIONS
-                        | unless(Trait.NO_HYPERVISOR_BITS, QEMU_EXCEPTIONS)
-                        | with(Trait.WIDE_MASKS, SOFTWARE_CHECK);
-            case MEPC, SEPC -> ~with(Trait.ADDRESS_CSRS_ARE_MASKED, 1);
-            case MTVEC, STVEC -> ~with(Trait.ADDRESS_CSRS_ARE_MASKED, 2);
-            case MCOUNTEREN, SCOUNTEREN -> COUNTERS | with(Trait.COUNTER_ENABLES_ARE_UNMASKED, -1);
-            case MCOUNTINHIBIT -> (COUNTERS & ~TIME_COUNTER) | with(Trait.COUNTER_ENABLES_ARE_UNMASKED, -1);
+                        | unless(Trait.MEDELEG_LACKS_UNUSED_BITS, UNUSED_EXCEPTIONS)
+                        | unless(Trait.MEDELEG_LACKS_MACHINE_ECALL, Cause.MACHINE_ECALL.bit())
+                        | with(Trait.MEDELEG_KEEPS_SOFTWARE_CHECK, SOFTWARE_CHECK);
+            case MEPC, SEPC -> ~with(Trait.EPC_DROPS_BIT_0, 1);
+            case MTVEC, STVEC -> ~with(Trait.TVEC_DROPS_BIT_1, 2);
+            case MCOUNTEREN -> COUNTERS | with(Trait.MCOUNTEREN_IS_UNMASKED, -1);
+            case SCOUNTEREN -> COUNTERS | with(Trait.SCOUNTEREN_IS_UNMASKED, -1);
+            case MCOUNTINHIBIT -> (COUNTERS & ~TIME_COUNTER) | with(Trait.MCOUNTEREN_IS_UNMASKED, -1);
+            case MHPMEVENT -> unless(Trait.EVENTS_ARE_ZERO, -1);
             case MENVCFG ->
                 ENVCFG_COMMON
-                        | ENVCFG_STCE
-                        | with(Trait.SVADU, ENVCFG_ADUE | ENVCFG_CDE)
-                        | unless(Trait.SVADU, ENVCFG_PBMTE);
+                        | unless(Trait.NO_SSTC, ENVCFG_STCE)
+                        | with(Trait.SVADU, ENVCFG_ADUE)
+                        | with(Trait.MENVCFG_KEEPS_CDE, ENVCFG_CDE)
+                        | with(Trait.MENVCFG_IGNORES_EXTENSIONS, ENVCFG_PBMTE | ENVCFG_STCE);
             case SENVCFG -> ENVCFG_COMMON;
-            case PMPCFG0, PMPCFG2 -> -1;
-            default -> csr.isPmp() ? ~with(Trait.ADDRESS_CSRS_ARE_MASKED, ~PMP_ADDRESS) : -1;
+            case PMPCFG0, PMPCFG2 -> ~with(Trait.PMPCFG_DROPS_RESERVED_BITS, PMP_RESERVED);
+            default -> csr.isPmp() ? ~with(Trait.PMPADDR_HAS_54_BITS, ~PMP_ADDRESS) : -1;
         };
+    }
+
+    /** The fields of mstatus that sstatus shows. */
+    long supervisorStatus() {
+        return SSTATUS_VIEW & ~with(Trait.SSTATUS_HIDES_UXL, Status.UXL.mask());
+    }
+
+    /** The bits of mie and mip that sie and sip show once they are delegated. */
+    long supervisorInterrupts() {
+        return SUPERVISOR_INTERRUPTS | with(Trait.OVERFLOW_INTERRUPT_BIT, OVERFLOW_INTERRUPT);
     }
 
     private long with(Trait trait, long bits) {

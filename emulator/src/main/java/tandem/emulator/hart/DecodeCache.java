@@ -46,7 +46,8 @@ public final class DecodeCache {
     }
 
     private Instruction miss(Hart hart, long pc, int word) {
-        Instruction instruction = Instruction.decode(word);
+        Instruction decoded = Instruction.decode(word);
+        Instruction instruction = Equipment.has(hart.profile, decoded.op()) ? decoded : decoded.asIllegal();
         int slot = slot(pc);
         if (!watched[slot]) {
             words[slot] = key(word);

@@ -3,7 +3,6 @@ package tandem.emulator.hart;
 import tandem.emulator.floating.Fpu;
 import tandem.emulator.floating.Precision;
 import tandem.emulator.floating.Rounding;
-import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
@@ -13,11 +12,12 @@ import tandem.emulator.isa.Register;
 final class FloatInstructions {
     private final Hart hart;
     private final CsrFile csrs;
-    private final Fpu fpu = new Fpu();
+    private final Fpu fpu;
 
     FloatInstructions(Hart hart) {
         this.hart = hart;
         this.csrs = hart.csrs;
+        this.fpu = new Fpu(hart.profile.has(Trait.MIN_MAX_KEEP_SIGNALING_NAN));
     }
 
     /** The value for rd. */

@@ -211,7 +211,9 @@ public final class Hart implements Stateful {
     }
 
     GuestException illegal(Instruction i) {
-        return exception(Cause.ILLEGAL_INSTRUCTION, Integer.toUnsignedLong(i.bits()));
+        return exception(
+                Cause.ILLEGAL_INSTRUCTION,
+                profile.has(Trait.ILLEGAL_LACKS_TVAL) ? 0 : Integer.toUnsignedLong(i.bits()));
     }
 
     /** Another hart has run that many instructions, which this one's instret must not count. */

@@ -17,7 +17,7 @@ final class Interpreter {
         this.data = hart.data;
         this.atomics = hart.atomics;
         this.floats = new FloatInstructions(hart);
-        this.ctzwSeesAllBits = hart.profile.has(Profile.Trait.CTZW_SEES_ALL_BITS);
+        this.ctzwSeesAllBits = hart.profile.has(Trait.CTZW_SEES_ALL_BITS);
         this.system = new SystemInstructions(hart);
     }
 

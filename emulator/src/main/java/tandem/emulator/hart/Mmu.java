@@ -1,6 +1,5 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
@@ -9,6 +8,7 @@ import tandem.emulator.isa.Status;
 import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Bus;
 import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.PageWalk;
 
 /** A hart's way to memory: a TLB hit goes straight to RAM, and everything else through the walker, PMP and the bus. */
 final class Mmu {
@@ -125,10 +125,24 @@ final class Mmu {
             write(address, physical, size, value);
             return;
         }
+        for (int i = 0; i < head && hart.profile.has(Trait.SPLIT_STORE_KEEPS_FIRST_PART); i++) {
+            write(address + i, physical + i, 1, value >>> (8 * i));
+        }
         long rest = resolve(address + head, size - head, Access.STORE);
         for (int i = 0; i < size; i++) {
             write(address + i, i < head ? physical + i : rest + i - head, 1, value >>> (8 * i));
         }
+    }
+
+    /** Where bytes within one page are, or whatever translation and PMP raise for such an access. */
+    long locate(long address, int size, Access access) {
+        return resolve(address, size, access);
+    }
+
+    /** Where a load or store would go, whatever its rights, or else -1. It leaves no mark. */
+    long peek(long address) {
+        long satp = dataPrivilege == Privilege.MACHINE ? 0 : hart.csrs.held(Csr.SATP);
+        return PageWalk.of(ram, satp, address).physical().orElse(-1);
     }
 
     /** Raises whatever a store would, and stores nothing. */

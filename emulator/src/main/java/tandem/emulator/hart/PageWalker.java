@@ -1,6 +1,5 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
@@ -42,20 +41,21 @@ final class PageWalker {
                     break;
                 }
                 markUsed(location, pte, access, address, mayMark);
-                return Pte.address(pte) | (address & offsetMask);
+                return Pte.wideAddress(pte) | (address & offsetMask);
             }
-            table = Pte.address(pte);
+            table = Pte.wideAddress(pte);
         }
         throw hart.exception(access.pageFault, address);
     }
 
-    private static boolean isWellFormed(long pte) {
-        if (!Pte.isValid(pte) || Pte.hasReservedBits(pte)) {
+    private boolean isWellFormed(long pte) {
+        boolean isLax = hart.profile.has(Trait.PTE_RESERVED_BITS_ARE_UNCHECKED);
+        if (!Pte.isValid(pte) || (Pte.hasReservedBits(pte) && !isLax)) {
             return false;
         }
         return Pte.isLeaf(pte)
                 ? Pte.has(pte, Pte.READ) || !Pte.has(pte, Pte.WRITE)
-                : (pte & (Pte.USER | Pte.ACCESSED | Pte.DIRTY)) == 0;
+                : isLax || (pte & (Pte.USER | Pte.ACCESSED | Pte.DIRTY)) == 0;
     }
 
     private boolean permits(long pte, Access access, Privilege privilege) {
@@ -76,6 +76,10 @@ final class PageWalker {
             throw hart.exception(access.pageFault, address);
         }
         hart.mayRaise(Choices.Kind.UNMARKED_PAGE, access.pageFault, address);
+        if (hart.profile.has(Trait.PMP_GUARDS_PTE_UPDATES)
+                && !hart.csrs.pmp.allows(location, 8, Access.STORE, Privilege.SUPERVISOR)) {
+            throw hart.exception(access.accessFault, address);
+        }
         if (!hart.fault.skipsUpdate(location, hart.clock.instructions)) {
             ram.write(location, 8, pte | marks);
         }

@@ -9,11 +9,15 @@ import tandem.emulator.memory.Stateful;
 final class Pmp implements Stateful {
     private static final int RULES = 16;
     private static final int LOCKED = 0x80;
+    private static final int READ = 1;
+    private static final int WRITE = 2;
+    private static final long MODES = 0x1818_1818_1818_1818L;
     private static final int OFF = 0;
     private static final int TOP_OF_RANGE = 1;
     private static final int FOUR_BYTES = 2;
 
     private final CsrFile csrs;
+    private final Profile profile;
     private final boolean present;
     private final boolean keepsOldStarts;
     private final boolean seesOnlyEnds;
@@ -23,23 +27,26 @@ final class Pmp implements Stateful {
 
     Pmp(CsrFile csrs, boolean present, Profile profile) {
         this.csrs = csrs;
+        this.profile = profile;
         this.present = present;
-        this.keepsOldStarts = profile.has(Profile.Trait.TOP_OF_RANGE_KEEPS_OLD_START);
-        this.seesOnlyEnds = profile.has(Profile.Trait.PMP_SEES_ONLY_ENDS);
+        this.keepsOldStarts = profile.has(Trait.TOP_OF_RANGE_KEEPS_OLD_START);
+        this.seesOnlyEnds = profile.has(Trait.PMP_SEES_ONLY_ENDS);
     }
 
     boolean isPresent() {
         return present;
     }
 
-    /** Whether everything below machine mode is shut out, since no rule is on. */
-    boolean deniesEverything() {
-        for (int rule = 0; rule < RULES; rule++) {
-            if (mode(rule) != OFF) {
-                return false;
-            }
+    /** Whether an mret to a lower mode traps at once, since no rule is on. */
+    boolean refusesReturn() {
+        if (!present) {
+            return profile.has(Trait.MRET_NEEDS_PMP);
         }
-        return present;
+        return hasNoRule() && !profile.has(Trait.PMP_STARTS_OPEN) && !profile.has(Trait.PMP_WITHOUT_RULES_ALLOWS_ALL);
+    }
+
+    private boolean hasNoRule() {
+        return ((csrs.held(Csr.PMPCFG0) | csrs.held(Csr.PMPCFG2)) & MODES) == 0;
     }
 
     /** The first rule that touches the bytes decides, and must cover them all. */
@@ -65,18 +72,35 @@ final class Pmp implements Stateful {
             // R, W and X lie one bit lower here than in a PTE.
             return covered && (exempt || (config(rule) & (access.permission >> 1)) != 0);
         }
-        return !present || privilege == Privilege.MACHINE;
+        return !present
+                || privilege == Privilege.MACHINE
+                || (profile.has(Trait.PMP_WITHOUT_RULES_ALLOWS_ALL) && hasNoRule());
     }
 
     void write(Csr csr, long value) {
         long writable = writableBits(csr);
-        csrs.hold(csr, (csrs.held(csr) & ~writable) | (value & writable));
+        long legal = csr == Csr.PMPCFG0 || csr == Csr.PMPCFG2 ? legalRules(csrs.held(csr), value) : value;
+        csrs.hold(csr, (csrs.held(csr) & ~writable) | (legal & writable));
         for (int rule = 1; rule < RULES; rule++) {
             boolean inConfig = csr == configOf(rule) && (byte) (writable >>> (8 * (rule % 8))) != 0;
             if (inConfig || (csr.number() == Csr.PMPADDR0.number() + rule && writable != 0)) {
                 starts[rule] = address(rule - 1);
             }
         }
+    }
+
+    /** W without R is reserved. */
+    private long legalRules(long old, long wanted) {
+        long rules = wanted;
+        for (int shift = 0; shift < Long.SIZE; shift += Byte.SIZE) {
+            boolean isWriteOnly = ((wanted >>> shift) & (READ | WRITE)) == WRITE;
+            if (isWriteOnly && profile.has(Trait.WRITE_ONLY_RULE_LOSES_W)) {
+                rules &= ~((long) WRITE << shift);
+            } else if (isWriteOnly && profile.has(Trait.WRITE_ONLY_RULE_IS_IGNORED)) {
+                rules ^= (rules ^ old) & (0xffL << shift);
+            }
+        }
+        return rules;
     }
 
     /** The bits of a PMP register that no lock protects. */
@@ -112,7 +136,9 @@ final class Pmp implements Stateful {
     }
 
     private boolean isEmpty(int rule) {
-        return mode(rule) == TOP_OF_RANGE && !below(first(rule), address(rule) << 2);
+        long top = address(rule) << 2;
+        boolean wraps = top == 0 && profile.has(Trait.TOP_OF_RANGE_WRAPS_AT_ZERO);
+        return mode(rule) == TOP_OF_RANGE && !wraps && !below(first(rule), top);
     }
 
     private long address(int rule) {

@@ -1,6 +1,6 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.hart.Profile.Trait;
+import java.util.Optional;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
@@ -33,7 +33,9 @@ final class SystemInstructions {
                 return hart.traps.leave(Privilege.SUPERVISOR);
             }
             case WFI -> {
-                requireSupervisor(i, Status.TW);
+                if (hart.privilege != Privilege.USER || !hart.profile.has(Trait.USER_MAY_WAIT)) {
+                    requireSupervisor(i, Status.TW);
+                }
                 hart.waitForInterrupt();
             }
             case SFENCE -> {
@@ -55,16 +57,14 @@ final class SystemInstructions {
     }
 
     private long returnFromMachineMode(Instruction i) {
-        boolean isStale = hart.profile.has(Trait.MRET_LEAVES_STALE_TVAL);
         if (hart.privilege != Privilege.MACHINE) {
-            throw isStale ? hart.exception(Cause.ILLEGAL_INSTRUCTION, hart.traps.lastInstruction) : hart.illegal(i);
+            throw hart.profile.has(Trait.MRET_LEAVES_STALE_TVAL)
+                    ? hart.exception(Cause.ILLEGAL_INSTRUCTION, hart.traps.lastInstruction)
+                    : hart.illegal(i);
         }
-        if (Privilege.of(Status.MPP.get(csrs.held(Csr.MSTATUS))) != Privilege.MACHINE
-                && csrs.pmp.deniesEverything()
-                && !hart.profile.has(Trait.PMP_STARTS_OPEN)) {
-            boolean accessFault = hart.profile.has(Trait.MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT);
-            throw accessFault
-                    ? hart.exception(Cause.FETCH_ACCESS_FAULT, isStale ? hart.traps.lastAddress : 0)
+        if (Privilege.of(Status.MPP.get(csrs.held(Csr.MSTATUS))) != Privilege.MACHINE && csrs.pmp.refusesReturn()) {
+            throw hart.profile.has(Trait.MRET_WITHOUT_PMP_RULES_IS_ACCESS_FAULT)
+                    ? hart.exception(Cause.FETCH_ACCESS_FAULT, hart.traps.lastAddress)
                     : hart.illegal(i);
         }
         return hart.traps.leave(Privilege.MACHINE);
@@ -80,15 +80,22 @@ final class SystemInstructions {
 
     private void accessCsr(Instruction i) {
         int number = (int) i.immediate();
-        Csr csr = Csr.byNumber(number).orElse(null);
+        Optional<Csr> known = Csr.byNumber(number);
+        Csr csr = known.isPresent()
+                ? known.get()
+                : Equipment.familyOfZero(hart.profile, number).orElse(null);
         long operand = i.readsRs1() ? hart.x[i.rs1()] : i.rs1();
         boolean idle = i.kind() == Kind.CSR_MODIFY && operand == 0;
         boolean asksToWrite = i.writesCsr() && !(idle && hart.profile.has(Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR));
         if (csr == null || !csrs.permits(csr, number, hart.privilege, asksToWrite)) {
             throw hart.illegal(i);
         }
-        if (csr.isOptional()) {
+        if (csr.isOptional() || known.isEmpty()) {
             hart.mayRaise(Choices.Kind.OPTIONAL_CSR, Cause.ILLEGAL_INSTRUCTION, Integer.toUnsignedLong(i.bits()));
+        }
+        if (known.isEmpty()) {
+            hart.setRegister(i.rd(), withHardwareBits(csr, 0));
+            return;
         }
         long old = csr.isCounting() ? csrs.counters.read(csr, number) : csrs.read(csr);
         if (asksToWrite && !(idle && hart.profile.has(Trait.EMPTY_MASK_WRITES_NOTHING))) {
@@ -102,7 +109,7 @@ final class SystemInstructions {
 
     private void write(Csr csr, int number, long value) {
         if (csr.isCounting()) {
-            csrs.counters.write(csr, number, value);
+            csrs.counters.write(csr, number, csrs.kept(csr, value));
         } else {
             hart.setCsr(csr, value);
             plantFault(csr);
@@ -110,7 +117,7 @@ final class SystemInstructions {
     }
 
     private long withHardwareBits(Csr csr, long own) {
-        long hardware = csr.hardwareBits();
+        long hardware = csr == Csr.MHPMEVENT && hart.profile.has(Trait.EVENTS_ARE_INPUTS) ? -1 : csr.hardwareBits();
         if (hardware == 0) {
             return own;
         }

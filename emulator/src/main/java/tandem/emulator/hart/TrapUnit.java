@@ -3,7 +3,6 @@ package tandem.emulator.hart;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import tandem.emulator.hart.Profile.Trait;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
@@ -27,7 +26,7 @@ final class TrapUnit implements Stateful {
     private final Hart hart;
     private final CsrFile csrs;
 
-    /** What {@link Trait#MRET_LEAVES_STALE_TVAL} reports. */
+    /** What an mret that traps may report. */
     long lastInstruction;
 
     long lastAddress;
@@ -71,7 +70,8 @@ final class TrapUnit implements Stateful {
     /** Notes an exception, which {@code instruction} raised unless it came from a fetch. */
     void remember(Cause cause, long tval, @Nullable Instruction instruction) {
         Kind kind = instruction == null ? Kind.MRET : instruction.kind();
-        if (cause != Cause.ILLEGAL_INSTRUCTION && kind != Kind.ECALL) {
+        boolean hasAddress = kind != Kind.EBREAK || hart.profile.has(Trait.BREAKPOINT_HAS_TVAL);
+        if (cause != Cause.ILLEGAL_INSTRUCTION && kind != Kind.ECALL && hasAddress) {
             lastAddress = tval;
         }
         if (instruction != null && kind != Kind.MRET && kind != Kind.ECALL && kind != Kind.EBREAK) {
@@ -91,7 +91,7 @@ final class TrapUnit implements Stateful {
         status = level.pie.with(status, level.ie.get(status));
         status = level.ie.with(status, 0);
         status = level.pp.with(status, hart.privilege.code());
-        if (level.privilege == Privilege.MACHINE) {
+        if (level.privilege == Privilege.MACHINE && !hart.profile.has(Trait.NO_HYPERVISOR)) {
             status = Status.MPV.with(status, 0);
         }
         switchTo(level.privilege, status);

@@ -44,7 +44,10 @@ public record Instruction(
         while (!TABLE[row].matches(bits)) {
             row++;
         }
-        Op op = TABLE[row];
+        return of(TABLE[row], bits);
+    }
+
+    private static Instruction of(Op op, int bits) {
         Format format = op.format();
         Behaviour behaviour = op.behaviour();
         return new Instruction(
@@ -60,6 +63,11 @@ public record Instruction(
                 (int) format.rs3.extract(bits),
                 (int) format.rounding.extract(bits),
                 format.immediate.extract(bits));
+    }
+
+    /** What these bits are to a hart that lacks the instruction. */
+    public Instruction asIllegal() {
+        return of(Op.ILLEGAL, bits);
     }
 
     public static boolean isCompressed(int word) {

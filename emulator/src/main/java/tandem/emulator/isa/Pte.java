@@ -48,6 +48,11 @@ public final class Pte {
         return (pte & ((1L << RESERVED_SHIFT) - 1)) >>> PPN_SHIFT << Sv39.PAGE_SHIFT;
     }
 
+    /** The same for a hart that takes the reserved bits, where it lets them pass, as more of the address. */
+    public static long wideAddress(long pte) {
+        return pte >>> PPN_SHIFT << Sv39.PAGE_SHIFT;
+    }
+
     /** The flags as letters, such as {@code VRW-U-AD}. */
     public static String flags(long pte) {
         StringBuilder letters = new StringBuilder();

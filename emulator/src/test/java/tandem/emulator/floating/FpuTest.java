@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 
 /** The host rounds to nearest, and so vouches for that mode. QEMU vouches for the others, in the ISA fuzzer. */
 class FpuTest {
-    private final Fpu fpu = new Fpu();
+    private final Fpu fpu = new Fpu(false);
 
     private static long bits(double value) {
         return Double.doubleToLongBits(value);

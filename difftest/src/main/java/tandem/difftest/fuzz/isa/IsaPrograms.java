@@ -8,6 +8,7 @@ import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
 import net.jqwik.api.Tuple;
 import tandem.emulator.hart.Profile;
+import tandem.emulator.hart.Trait;
 import tandem.emulator.isa.Status;
 
 /** Programs of snippets. Each has a theme, since paging, say, shows its faults only where it has many chances. */
@@ -59,7 +60,8 @@ public final class IsaPrograms {
      */
     private static List<Snippet> predictable(List<Snippet> program, Profile profile) {
         Predicate<Snippet> crosses = snippet -> snippet.nature() == Snippet.Nature.FETCHES_ACROSS_PAGES
-                || (snippet.nature() == Snippet.Nature.CROSSES_PAGE && profile == Profile.QEMU_7_2);
+                || (snippet.nature() == Snippet.Nature.CROSSES_PAGE
+                        && profile.has(Trait.MISALIGNED_LOAD_IS_TWO_ALIGNED));
         boolean keepsRules =
                 program.stream().filter(crosses.or(Snippet::setsRule)).limit(1).allMatch(Snippet::setsRule);
         return program.stream()

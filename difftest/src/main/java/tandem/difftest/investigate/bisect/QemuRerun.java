@@ -1,5 +1,6 @@
 package tandem.difftest.investigate.bisect;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import tandem.difftest.guest.ConsoleInput;
@@ -39,10 +40,13 @@ final class QemuRerun implements ConsoleInput {
     }
 
     Outcome run(Qemu qemu, RunControl control) {
-        if (qemu.profile() != recording.header().board().profile()) {
+        List<String> changes =
+                qemu.profile().changesFrom(recording.header().board().profile());
+        if (!changes.isEmpty()) {
             throw new UndecidedException(
-                    "the detail must come from QEMU %s, which made the recording, not %s; name it with --qemu"
-                            .formatted(recording.header().qemuVersion(), qemu));
+                    ("the detail must come from a QEMU that behaves like %s, which made the recording; name one with --qemu."
+                                    + " %s differs in %s")
+                            .formatted(recording.header().qemuVersion(), qemu, String.join(", ", changes)));
         }
         Recorder again = new Recorder(
                 recording.header(),

@@ -48,7 +48,7 @@ final class CommitConverter {
         this.omissions = omissions;
         OptionalTraps optional = new OptionalTraps(peek, checker);
         this.inference = new TrapInference(peek, lines, checker, optional);
-        boolean hasChoices = machine.board().profile() == Profile.SPIKE;
+        boolean hasChoices = machine.board().profile().equals(Profile.SPIKE);
         this.csrChoices = hasChoices ? new CsrChoices(hart, checker) : null;
         if (hasChoices) {
             hart.takeChoicesFrom(optional);

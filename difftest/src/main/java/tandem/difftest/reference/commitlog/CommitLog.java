@@ -73,7 +73,7 @@ public final class CommitLog {
 
     /** Spike's PMP starts open, and so suits a kernel that knows nothing of it. */
     private static Board fit(Guest guest, Board wanted, RunControl control) {
-        if (wanted.profile() != Profile.SPIKE) {
+        if (!wanted.profile().equals(Profile.SPIKE)) {
             return BoardProbe.fit(guest, wanted, control);
         }
         return guest.hasDisk() ? BoardProbe.fit(guest, wanted, control).withPmp(true) : wanted;

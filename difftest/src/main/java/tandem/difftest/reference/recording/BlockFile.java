@@ -19,7 +19,7 @@ import tandem.emulator.BadInputException;
 /** The outer layer of a recording: a header with the version and checksums, and then compressed blocks. */
 @SuppressWarnings("ByteBufferBackingArray") // Every buffer here is a whole array of our own.
 final class BlockFile {
-    static final int VERSION = 1;
+    static final int VERSION = 2;
     static final int HEADER_BYTES = 28;
 
     private static final byte[] MAGIC = "TANDEMR\n".getBytes(StandardCharsets.US_ASCII);
@@ -124,7 +124,7 @@ final class BlockFile {
                                         version,
                                         VERSION,
                                         intact ? "upgrade Tandem" : "or else its header is damaged"));
-            } else if (!intact || version != VERSION) {
+            } else if (!intact || version < 1) {
                 throw damaged("its header's checksum is wrong");
             }
             long expected = HEADER_BYTES + header.getLong(MAGIC.length + Integer.BYTES);

@@ -9,6 +9,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 import tandem.difftest.guest.Guest;
 import tandem.emulator.hart.Profile;
+import tandem.emulator.hart.Trait;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.machine.Board;
 
@@ -35,20 +36,33 @@ public record RecordingHeader(
                 .put("ram_bytes", board.ramBytes());
         json.put("pmp", board.hasPmp()).put("legacy_virtio", board.legacyVirtio());
         json.put("detail_from", detail.from()).put("detail_to", detail.to());
+        board.profile().traits().stream().map(Trait::toString).forEach(json.putArray("traits")::add);
         commands.forEach(json.putArray("commands")::add);
         csrs.stream().map(Csr::toString).forEach(json.putArray("csrs")::add);
         return json.toString().getBytes(StandardCharsets.UTF_8);
     }
 
+    /** Version 1 has only the profile's name. */
+    private static Profile profile(JsonNode json) {
+        if (!json.has("traits")) {
+            String name = json.required("profile").asText();
+            return Profile.byName(name).orElseThrow(() -> new IllegalArgumentException("there is no profile " + name));
+        }
+        return Profile.of(json.required("traits")
+                .valueStream()
+                .map(name -> Trait.byName(name.asText())
+                        .orElseThrow(() -> new IllegalArgumentException(
+                                "there is no trait " + name + "; a later release of Tandem may know it")))
+                .toList());
+    }
+
     /** Throws an unchecked exception where a field is missing or has a value that this release does not know. */
     static RecordingHeader parse(byte[] bytes) throws IOException {
         JsonNode json = new ObjectMapper().readTree(bytes);
-        String profile = json.required("profile").asText();
         Board board = new Board(
                 json.required("harts").asInt(),
                 json.required("ram_bytes").asInt(),
-                Profile.byName(profile)
-                        .orElseThrow(() -> new IllegalArgumentException("there is no profile " + profile)),
+                profile(json),
                 json.required("pmp").asBoolean(),
                 json.required("legacy_virtio").asBoolean());
         return new RecordingHeader(

@@ -1,0 +1,53 @@
+package tandem.emulator.hart;
+
+import java.util.EnumSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Op;
+
+/** Which of the instructions and CSRs that the emulator knows a hart has, under a profile. */
+public final class Equipment {
+    private static final Set<Op> ZBA = EnumSet.range(Op.ADD_UW, Op.SLLI_UW);
+    private static final Set<Op> ZBB = EnumSet.range(Op.ANDN, Op.REV8);
+    private static final Set<Op> ZBC = EnumSet.range(Op.CLMUL, Op.CLMULR);
+    private static final Set<Op> ZBS = EnumSet.range(Op.BCLR, Op.BSETI);
+
+    private static final int PMP_RULES = 64;
+    private static final int LAST_COUNTER = 31;
+
+    private Equipment() {}
+
+    static boolean has(Profile profile, Op op) {
+        return !(profile.has(Trait.NO_ZBA) && ZBA.contains(op))
+                && !(profile.has(Trait.NO_ZBB) && ZBB.contains(op))
+                && !(profile.has(Trait.NO_ZBC) && ZBC.contains(op))
+                && !(profile.has(Trait.NO_ZBS) && ZBS.contains(op));
+    }
+
+    public static boolean has(Profile profile, Csr csr) {
+        return switch (csr) {
+            case STIMECMP -> !profile.has(Trait.NO_SSTC);
+            case MENVCFG, SENVCFG, MCONFIGPTR -> !profile.has(Trait.NO_ENVCFG);
+            case MCOUNTINHIBIT -> !profile.has(Trait.NO_MCOUNTINHIBIT);
+            default -> true;
+        };
+    }
+
+    /**
+     * For a number past the end of a family of CSRs: the first of the family, if the hart has this one too, as a
+     * register that is always zero.
+     */
+    static Optional<Csr> familyOfZero(Profile profile, int number) {
+        int config = number - Csr.PMPCFG0.number();
+        int address = number - Csr.PMPADDR0.number();
+        if (config >= 0 && address < PMP_RULES && (address >= 0 || config % 2 == 0)) {
+            return Optional.of(Csr.PMPCFG0).filter(unused -> profile.has(Trait.PMP_CSRS_UP_TO_63));
+        }
+        return Stream.of(Csr.HPMCOUNTER, Csr.MHPMCOUNTER)
+                .filter(first -> number > first.number() && number <= (first.number() | LAST_COUNTER))
+                .filter(unused -> profile.has(Trait.COUNTERS_UP_TO_31))
+                .findFirst();
+    }
+}
