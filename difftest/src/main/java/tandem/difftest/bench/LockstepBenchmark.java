@@ -51,17 +51,21 @@ final class LockstepBenchmark implements Benchmark {
         double instructions = diff.json().path("instructions").asLong();
         double rate = instructions / diff.seconds();
         String what = "diff of " + workload.name();
-        List<Long> peaks = diff.peakKibibytes().isEmpty() ? List.of(0L) : diff.peakKibibytes();
-        return List.of(
+        List<Row> rows = new ArrayList<>(List.of(
                 new Row(what, rate, "QEMU with the plugin, read by nobody", unreadRate(workload, control), RATE),
                 new Row(what, rate, "QEMU writing its -d cpu log", loggingRate(workload.setting(), control), RATE),
-                new Row("check of " + workload.name(), instructions / check.seconds(), "diff", rate, RATE),
-                new Row(
-                        "peak memory of " + what,
-                        peaks.get(peaks.size() - 1) / 1024.0,
-                        "the same, a quarter of the way in",
-                        peaks.get(peaks.size() / 4) / 1024.0,
-                        "MiB"));
+                new Row("check of " + workload.name(), instructions / check.seconds(), "diff", rate, RATE)));
+        // Only Linux shows another process's peak.
+        List<Long> peaks = diff.peakKibibytes();
+        if (!peaks.isEmpty()) {
+            rows.add(new Row(
+                    "peak memory of " + what,
+                    peaks.get(peaks.size() - 1) / 1024.0,
+                    "the same, a quarter of the way in",
+                    peaks.get(peaks.size() / 4) / 1024.0,
+                    "MiB"));
+        }
+        return rows;
     }
 
     private static double unreadRate(Workload workload, RunControl control) {

@@ -4,6 +4,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
 import net.jqwik.api.sessions.JqwikSession;
@@ -44,6 +45,8 @@ public final class MemoryCampaign {
     private final FindingSet findings = new FindingSet();
     private final EdgeCoverage edges = new EdgeCoverage();
     private final List<CampaignSummary.Sample> timeline;
+    private final List<String> notes;
+    private final boolean comparesPrograms;
     private final long bootInstructions;
     private final double searchStart;
 
@@ -75,6 +78,16 @@ public final class MemoryCampaign {
         this.corpus = new Corpus(part.seed(), part.shard(), folder.corpus());
         this.qemuJobs = new QemuJobs(target, traits, plan, control, findings);
         this.timeline = new ArrayList<>(part.timeline());
+        this.notes = new ArrayList<>(traits.notes());
+        // The text log is a thousand times too slow for a share of the programs, unless the user insists.
+        Optional<String> obstacle = target.qemu().pluginObstacle();
+        this.comparesPrograms = obstacle.isEmpty()
+                || plan.lockstepShare() == 1
+                || plan.injection().isPresent();
+        if (!comparesPrograms) {
+            notes.add(
+                    "The plugin cannot load: %s. No share of the programs ran in lockstep.".formatted(obstacle.get()));
+        }
         this.searchStart = seconds();
         edges.addAll(before.edges());
         before.findings().forEach(findings::add);
@@ -102,7 +115,9 @@ public final class MemoryCampaign {
             findings.list().stream()
                     .filter(finding -> finding.confirmation() == Confirmation.PENDING)
                     .forEach(qemuJobs::confirm);
-            before.awaitingLockstep().forEach(program -> qemuJobs.compare(program, 0));
+            if (comparesPrograms) {
+                before.awaitingLockstep().forEach(program -> qemuJobs.compare(program, 0));
+            }
             search();
             save();
             qemuJobs.finish(this::save);
@@ -196,7 +211,9 @@ public final class MemoryCampaign {
         programs++;
         instructions += run.instructions();
         slow += run.end() == RunResult.End.SLOW ? 1 : 0;
-        pickForLockstep(run);
+        if (comparesPrograms) {
+            pickForLockstep(run);
+        }
         return hasFound;
     }
 
@@ -229,7 +246,7 @@ public final class MemoryCampaign {
                 List.of(now),
                 edges,
                 findings.list(),
-                qemuJobs.awaiting(),
-                traits.notes());
+                comparesPrograms ? qemuJobs.awaiting() : before.awaitingLockstep(),
+                List.copyOf(notes));
     }
 }

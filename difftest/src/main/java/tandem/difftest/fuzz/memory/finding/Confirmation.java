@@ -39,6 +39,8 @@ public enum Confirmation {
         if (violation.shown().symptom().isVisible()
                 && showsOnPlainQemu(finding.program(), violation.shown(), target, traits)) {
             return PLAIN;
+        } else if (!target.allowsLockstep(control)) {
+            return violation.shown().symptom().isVisible() ? REFUTED : PENDING;
         }
         LockstepRuns lockstep = LockstepRuns.of(target, traits, List.of(finding.program()), Optional.empty(), control);
         return lockstep.runs().stream().anyMatch(run -> run.shows(violation)) ? LOCKSTEP : REFUTED;

@@ -15,7 +15,7 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
-import tandem.difftest.reference.qemu.PluginRun;
+import tandem.difftest.reference.QemuLockstep;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
@@ -74,13 +74,8 @@ public record LockstepRuns(List<RunResult> runs, Optional<Violation> divergence)
         Outcome run(RunControl control) {
             CommandScript script =
                     new CommandScript(follower.machine(), List.of(Agent.QUIET).iterator());
-            Outcome outcome = PluginRun.run(
-                    target.qemu(),
-                    guest,
-                    follower,
-                    follower.checker(),
-                    new StoppableScript(script, this::poll),
-                    control);
+            Outcome outcome = QemuLockstep.run(
+                    target.qemu(), guest, follower, new StoppableScript(script, this::poll), control, notice -> {});
             if (outcome.divergence().isEmpty() && !poll() && programMonitor != null && isHang(outcome)) {
                 programMonitor.hung().ifPresent(runs::add);
                 isStopped = true;

@@ -1,0 +1,62 @@
+package tandem.difftest.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Qemus;
+
+/** What can still be done with a QEMU like Debian's 5.2. */
+class QemuWithoutPluginsTest {
+    private static final String QEMU = Qemus.withoutPlugins();
+
+    @TempDir
+    Path folder;
+
+    private Cli fuzz(String variant, int programs) {
+        return Cli.run(
+                "fuzz",
+                "--qemu",
+                QEMU,
+                "--variant",
+                variant,
+                "--memory",
+                "16M",
+                "--programs",
+                programs,
+                "--fail-fast",
+                "--strict",
+                "--jobs",
+                1,
+                "--out",
+                folder,
+                "--json");
+    }
+
+    @Test
+    void theDoctorFollowsTheLog() {
+        assertThat(Cli.run("doctor", "--qemu", QEMU).expectExit(0).out())
+                .contains("built without plugins", "the bundled xv6 boots", "caught at instruction 100,");
+    }
+
+    @Test
+    void aFaultThatAProcessSeesIsConfirmedOnPlainQemu() {
+        JsonNode result = fuzz("bug-span", 500).expectExit(1).json();
+        assertThat(result.at("/findings/0/confirmed").asText()).isEqualTo("plain");
+    }
+
+    @Test
+    void aFaultInThePageTablesIsConfirmedThroughTheLog() {
+        JsonNode result = fuzz("bug-no-flush", 500).expectExit(1).json();
+        assertThat(result.at("/findings/0/confirmed").asText()).isEqualTo("lockstep");
+    }
+
+    @Test
+    void aCorrectKernelPassesAndTheReportSaysWhatWasLeftOut() {
+        JsonNode result = fuzz("copy-on-write", 100).expectExit(0).json();
+        assertThat(result.get("notes").toString()).contains("No share of the programs ran in lockstep");
+    }
+}
