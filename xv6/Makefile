@@ -54,7 +54,7 @@ VARIANTS := $(patsubst variants/%.patch,$(OUT)/variants/%/kernel,$(wildcard vari
 MAKEFLAGS += --no-builtin-rules
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: all clean qemu
+.PHONY: all clean qemu lacks-sources
 
 all: $(KERNEL) $(OUT)/fs.img $(OUT)/variants/index
 
@@ -62,8 +62,7 @@ all: $(KERNEL) $(OUT)/fs.img $(OUT)/variants/index
 clean:
 	rm -rf target
 
-# ---- Objects. Each depends on all the headers that it could include, but for those that a variant
-# adds: only the files that it patches can include them, so the rest need no second compilation.
+# ---- Objects. Each depends on all the headers that it could include.
 
 $(OBJECTS)/%.o: % $(SHARED_HEADERS) Makefile
 	@mkdir -p $(@D)
@@ -75,6 +74,13 @@ $(OBJECTS)/%.ld: %.ld $(SHARED_HEADERS) Makefile
 
 $(call objects_in,kernel kernel/*): $(KERNEL_HEADERS)
 $(call objects_in,user/*): $(USER_HEADERS)
+
+# The headers that a variant adds reach few files, and the rest need no second compilation.
+ADDED_HEADERS := $(filter-out $(KERNEL_HEADERS),$(wildcard kernel/*/*.h))
+ifneq ($(ADDED_HEADERS),)
+INCLUDERS := $(shell grep -l $(ADDED_HEADERS:%=-e %) kernel/*.c kernel/*/*.c)
+$(INCLUDERS:%=$(OBJECTS)/%.o): $(ADDED_HEADERS)
+endif
 
 # Lets the linker leave out of each program the library functions that it does not call.
 $(USER_LIBRARY): SECTION_FLAGS := -ffunction-sections -fdata-sections
@@ -92,6 +98,10 @@ LINEAGE := $(shell grep '^Builds on: ' /dev/null $(wildcard variants/*.patch) | 
     sed 's|variants/\(.*\)\.patch:Builds on: |\1:|')
 base_of = $(patsubst $(1):%,$(OUT)/variants/%,$(filter $(1):%,$(LINEAGE)))
 
+# Only a base keeps its sources, so one that has just become a base is built again.
+BASES := $(sort $(foreach pair,$(LINEAGE),$(OUT)/variants/$(lastword $(subst :, ,$(pair)))))
+$(foreach base,$(BASES),$(if $(wildcard $(base)/source),,$(eval $(base)/kernel: lacks-sources)))
+
 # A variant starts as a copy of its base's sources and objects, with their times. So this Makefile,
 # run on the copy, compiles only what the patch has changed, and the new files in variants/NAME/.
 .SECONDEXPANSION:
@@ -104,7 +114,7 @@ $(OUT)/variants/%/kernel: variants/%.patch $$(wildcard variants/$$*/*) $(KERNEL)
 	$(if $(wildcard variants/$*/*),cp -pR variants/$* $(@D)/source/kernel)
 	patch --silent --force --fuzz=0 --no-backup-if-mismatch -p1 -d $(@D)/source < $<
 	$(MAKE) -C $(@D)/source TOOLPREFIX=$(TOOLPREFIX) OUT=.. KERNEL=../kernel ../kernel
-	$(if $(filter %:$*,$(LINEAGE)),,rm -rf $(@D)/source $(@D)/objects)
+	$(if $(filter $(@D),$(BASES)),,rm -rf $(@D)/source $(@D)/objects)
 
 $(OUT)/variants/index: $(VARIANTS) variants
 	printf '%s\n' $(sort $(VARIANTS:$(OUT)/variants/%/kernel=%)) > $@
