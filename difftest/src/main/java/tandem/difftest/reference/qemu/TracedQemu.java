@@ -19,7 +19,7 @@ import tandem.emulator.machine.Board;
 import tandem.emulator.memory.PhysicalMemory;
 
 /**
- * QEMU with the plugin in it. It runs from one {@link HoldReason} to the next. Everything that could come at any time, such
+ * QEMU with the plugin in it. It runs from one hold to the next. Everything that could come at any time, such
  * as a key or the end of a disk request, is made to come during a hold, so that the same run can be had again.
  */
 public final class TracedQemu implements AutoCloseable {
