@@ -26,6 +26,9 @@ public final class JunitXml {
             xml.writeAttribute("tests", Integer.toString(checks.size()));
             xml.writeAttribute("failures", count(checks, Verdict.FAIL));
             xml.writeAttribute("errors", count(checks, Verdict.UNDECIDED));
+            xml.writeAttribute(
+                    "time",
+                    time(checks.stream().mapToDouble(CheckResult::seconds).sum()));
             for (CheckResult check : checks) {
                 xml.writeCharacters("\n  ");
                 testCase(xml, suite, check);
@@ -43,7 +46,7 @@ public final class JunitXml {
         xml.writeStartElement("testcase");
         xml.writeAttribute("classname", suite);
         xml.writeAttribute("name", Text.printable(check.name()));
-        xml.writeAttribute("time", String.format(Locale.ROOT, "%.3f", check.seconds()));
+        xml.writeAttribute("time", time(check.seconds()));
         if (check.verdict() != Verdict.PASS) {
             xml.writeStartElement(check.verdict() == Verdict.FAIL ? "failure" : "error");
             xml.writeAttribute("message", Text.printable(check.summary()));
@@ -51,6 +54,10 @@ public final class JunitXml {
             xml.writeEndElement();
         }
         xml.writeEndElement();
+    }
+
+    private static String time(double seconds) {
+        return String.format(Locale.ROOT, "%.3f", seconds);
     }
 
     private static String count(List<CheckResult> checks, Verdict verdict) {
