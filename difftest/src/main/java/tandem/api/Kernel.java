@@ -11,6 +11,7 @@ import tandem.difftest.fuzz.memory.run.SnapshotRunner;
 import tandem.difftest.guest.BoardProbe;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.tree.Xv6Tree;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
@@ -37,22 +38,26 @@ public final class Kernel {
     private final SnapshotRunner runner;
 
     private Kernel(Supplier<Guest> source) {
+        this(source, () -> Board.DEFAULT);
+    }
+
+    private Kernel(Supplier<Guest> source, Supplier<Board> board) {
         try {
             Guest guest = source.get();
-            this.runner = new SnapshotRunner(
-                    guest, BoardProbe.fit(guest, Board.DEFAULT, RunControl.none()), RunControl.none());
+            this.runner =
+                    new SnapshotRunner(guest, BoardProbe.fit(guest, board.get(), RunControl.none()), RunControl.none());
         } catch (BadInputException | UndecidedException e) {
             throw new IllegalArgumentException(e.getMessage(), e);
         }
     }
 
     /**
-     * Boots a built tree, whose files are never written to.
+     * Boots a built tree, with the memory that its Makefile gives it. Its files are never written to, and make is not run.
      *
      * @throws IllegalArgumentException if they cannot be read, or the kernel cannot start a program
      */
     public static Kernel ofTree(Path tree) {
-        return new Kernel(() -> Guest.ofTree(tree));
+        return new Kernel(() -> new Xv6Tree(tree).guest(), () -> Board.DEFAULT.withRam(new Xv6Tree(tree).ramBytes()));
     }
 
     /** Boots the bundled xv6. */

@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
+import tandem.difftest.guest.PromptPattern;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.io.UserFiles;
@@ -70,10 +71,11 @@ final class LockstepBenchmark implements Benchmark {
 
     private static double unreadRate(Workload workload, RunControl control) {
         Diff setting = workload.setting();
+        PromptPattern prompt = workload.prompt();
         long start = System.nanoTime();
         try (TracedQemu qemu = new TracedQemu(setting.qemu(), setting.guest(), setting.board(), control)) {
             double startUp = (System.nanoTime() - start) / 1e9;
-            double seconds = startUp + workload.time(qemu::abandon, control);
+            double seconds = startUp + workload.time(qemu::abandon, prompt, control);
             return qemu.instructionsBegun() / seconds;
         }
     }

@@ -26,7 +26,8 @@ final class RunBenchmark implements Benchmark {
     private static Row measure(Workload workload, RunControl control) {
         Diff setting = workload.setting();
         double ours = workload.time("run", List.of(), control).seconds();
-        double theirs = workload.time(() -> new PlainQemu(setting.qemu(), setting.guest(), setting.board()), control);
+        double theirs = workload.time(
+                () -> new PlainQemu(setting.qemu(), setting.guest(), setting.board()), workload.prompt(), control);
         return new Row("run of " + workload.name(), ours, "plain QEMU", theirs, "s");
     }
 }

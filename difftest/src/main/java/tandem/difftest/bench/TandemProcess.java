@@ -35,6 +35,7 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
             if (setting.guest().hasDisk()) {
                 line.add("--disk=" + files.write("disk", setting.guest().disk()));
             }
+            setting.guest().prompts().forEach(prompt -> line.add("--prompt=" + prompt));
             line.add("--harts=" + setting.board().harts());
             line.add("--memory=" + setting.board().ramBytes() / Board.MIB + "M");
             if (!command.equals("run")) {

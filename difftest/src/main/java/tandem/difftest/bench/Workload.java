@@ -5,6 +5,8 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tandem.difftest.guest.DiskImage;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.PromptPattern;
+import tandem.difftest.guest.PromptProbe;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Resources;
 import tandem.difftest.reference.Diff;
@@ -32,7 +34,7 @@ public record Workload(String name, Diff setting, List<String> commands, String 
         }
         DiskImage disk = new DiskImage(setting.guest().disk());
         disk.add(PROGRAM, Resources.get("agent/workloads"));
-        Guest guest = new Guest(setting.guest().kernel(), disk.bytes());
+        Guest guest = setting.guest().withDisk(disk.bytes());
         return new Workload(
                 name, new Diff(setting.qemu(), guest, setting.board()), List.of(PROGRAM + " " + name), "done\n");
     }
@@ -51,11 +53,16 @@ public record Workload(String name, Diff setting, List<String> commands, String 
         return process;
     }
 
+    /** Learned before any clock starts. */
+    PromptPattern prompt() {
+        return new PromptProbe(setting.guest(), setting.board()).pattern();
+    }
+
     /** Starts a QEMU, runs it there, and gives the seconds that both took. */
-    double time(Supplier<PlainQemu> start, RunControl control) {
+    double time(Supplier<PlainQemu> start, PromptPattern prompt, RunControl control) {
         long begin = System.nanoTime();
         try (PlainQemu qemu = start.get()) {
-            PlainQemu.Reply reply = qemu.boot(control.timeLeft());
+            PlainQemu.Reply reply = qemu.boot(prompt, control.timeLeft());
             for (int i = 0; i < commands.size() && reply.stop() == PlainQemu.Stop.PROMPT; i++) {
                 reply = qemu.run(commands.get(i), control.timeLeft());
             }

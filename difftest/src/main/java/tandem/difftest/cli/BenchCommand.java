@@ -55,7 +55,7 @@ final class BenchCommand implements Callable<Integer> {
         }
         CommandScript.checked(commands);
         RunControl control = common.quietly();
-        Diff setting = Diff.prepare(qemu::find, guestOptions.guest(), guestOptions.board(), control);
+        Diff setting = Diff.prepare(qemu::find, guestOptions.guest(common), guestOptions.board(), control);
         Benchmark.Request request = request(setting);
         List<Benchmark.Row> rows = new ArrayList<>();
         for (Benchmark benchmark : Benchmark.all()) {

@@ -68,6 +68,9 @@ final class CheckCommand implements Callable<Integer> {
         junit.check(inputs);
         html.check(inputs, junit.file);
         LogSetup subject = subject();
+        if (programs == null && !traces.stream().allMatch(Gate::isRecording)) {
+            guestOptions.noticeUnnamedTree(common);
+        }
         GateResult report = new GateResult(common.withProgress(control -> traces.stream()
                 .map(trace -> Gate.check(
                         trace, subject, inject.injection(), html.watch(trace.toString(), engine.applyTo(control))))
@@ -86,7 +89,7 @@ final class CheckCommand implements Callable<Integer> {
     }
 
     private LogSetup subject() {
-        Optional<Guest> guest = guestOptions.named();
+        Optional<Guest> guest = guestOptions.named(common);
         if (programs != null && guest.isPresent()) {
             throw new BadInputException("--programs names a guest for each log, and goes with no other");
         } else if (programs != null && !Files.isDirectory(programs)) {

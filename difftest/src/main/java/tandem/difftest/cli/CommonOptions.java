@@ -3,6 +3,8 @@ package tandem.difftest.cli;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.PrintWriter;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -12,6 +14,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Cleanup;
+import tandem.difftest.io.Text;
 
 /** The flags that every command takes, and the printing that follows from them. */
 final class CommonOptions {
@@ -27,6 +30,14 @@ final class CommonOptions {
 
     @Option(names = "--verbose", description = "Show a stack trace with an error.")
     boolean verbose;
+
+    private final List<String> notices = new ArrayList<>();
+
+    /** Says this on standard error at once, and among the notes of the JSON. */
+    void notice(String sentence) {
+        notices.add(sentence);
+        err().println("tandem: " + Text.printable(sentence));
+    }
 
     PrintWriter out() {
         return spec.commandLine().getOut();
@@ -51,7 +62,12 @@ final class CommonOptions {
     /** Prints the result in the form that was asked for. After Ctrl-C there is none worth printing. */
     void print(Supplier<? extends JsonNode> asJson, Supplier<String> asText) {
         if (!Cleanup.isEnding()) {
-            out().print(json ? asJson.get().toPrettyString() + "\n" : asText.get());
+            out().print(json ? withNotices(asJson.get()).toPrettyString() + "\n" : asText.get());
         }
+    }
+
+    private JsonNode withNotices(JsonNode result) {
+        notices.forEach(notice -> result.withArrayProperty("notes").add(notice));
+        return result;
     }
 }

@@ -70,7 +70,7 @@ final class DiffCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         CommandScript.checked(commands);
-        Guest guest = guestOptions.guest();
+        Guest guest = guestOptions.guest(common);
         Board board = guestOptions.board();
         if (recording != null && source == Source.LOG) {
             throw new BadInputException("--record needs the plugin, since a text log lacks what a recording holds");

@@ -106,7 +106,7 @@ final class FuzzCommand implements Callable<Integer> {
             return fuzzInstructionSet(plan, part, control);
         }
         Board board = guestOptions.board();
-        Guest guest = guestOptions.guestToFuzz();
+        Guest guest = guestOptions.guestToFuzz(common);
         OptionalLong chosenSeed = seed == null ? OptionalLong.empty() : OptionalLong.of(seed);
         try (CampaignFolder folder = CampaignFolder.open(folderFor(guest, part), guest.kernel(), chosenSeed, part)) {
             try (StatusLine status = new StatusLine(common.err())) {
@@ -119,7 +119,16 @@ final class FuzzCommand implements Callable<Integer> {
     }
 
     private int fuzzInstructionSet(CampaignSettings plan, Shard part, RunControl control) {
-        for (String flag : List.of("--xv6", "--kernel", "--disk", "--variant", "--harts", "--memory", "--lockstep")) {
+        for (String flag : List.of(
+                "--xv6",
+                "--build",
+                "--prompt",
+                "--kernel",
+                "--disk",
+                "--variant",
+                "--harts",
+                "--memory",
+                "--lockstep")) {
             if (common.spec.commandLine().getParseResult().hasMatchedOption(flag)) {
                 throw new BadInputException(
                         "--target isa makes its own guests and runs them all in lockstep, so it takes no " + flag);

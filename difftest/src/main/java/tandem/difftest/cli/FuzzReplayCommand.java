@@ -40,7 +40,8 @@ final class FuzzReplayCommand implements Callable<Integer> {
     public Integer call() {
         RunControl control = common.quietly();
         Program program = CaseFile.read(file);
-        FuzzTarget target = FuzzTarget.prepare(qemu::find, guestOptions.guestToFuzz(), guestOptions.board(), control);
+        FuzzTarget target =
+                FuzzTarget.prepare(qemu::find, guestOptions.guestToFuzz(common), guestOptions.board(), control);
         CaseReplay replay = CaseReplay.of(target, program, inLockstep, control);
         boolean isWhole = replay.run().end() != RunResult.End.SLOW;
         FuzzVerdict fuzzVerdict = FuzzVerdict.of(replay.findings(), replay.notes(), isWhole, strict.isStrict);

@@ -40,7 +40,7 @@ final class GradeCommand implements Callable<Integer> {
         if (!Grader.names().containsAll(only)) {
             throw new BadInputException("--only takes some of: " + String.join(", ", Grader.names()));
         }
-        Guest guest = guestOptions.guest();
+        Guest guest = guestOptions.guest(common);
         junit.check(guestOptions.files());
         List<Grade> grades = common.withProgress(control -> Grader.grade(
                 guest,

@@ -1,6 +1,7 @@
 package tandem.difftest.cli;
 
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -9,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.tree.Xv6Tree;
 import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
 
@@ -17,6 +19,9 @@ final class GuestOptions {
     @Option(names = "--xv6", paramLabel = "DIR", description = "A built xv6 tree. Default: the bundled xv6.")
     @Nullable
     Path tree;
+
+    @Option(names = "--build", description = "Run make in that tree first. Without this its Makefile is only read.")
+    boolean build;
 
     @Option(names = "--kernel", paramLabel = "ELF", description = "A kernel, in place of a tree.")
     @Nullable
@@ -33,25 +38,78 @@ final class GuestOptions {
     @Option(names = "--harts", paramLabel = "N", description = "From 1 to 8. Default: 1.")
     int harts = 1;
 
-    @Option(names = "--memory", paramLabel = "SIZE", description = "From 4M to 1G. Default: 128M.")
-    String memory = "128M";
+    @Option(
+            names = "--memory",
+            paramLabel = "SIZE",
+            description = "From 4M to 1G. Default: as the tree's Makefile says, or 128M.")
+    @Nullable
+    String memory;
 
-    Guest guest() {
-        if (Stream.of(tree, kernel, variant).filter(Objects::nonNull).count() > 1) {
-            throw new BadInputException("--xv6, --kernel and --variant each name a kernel; give only one");
-        }
+    @Option(
+            names = "--prompt",
+            paramLabel = "TEXT",
+            description = "Take this for a prompt too; the shell's own needs no flag. May be repeated.")
+    List<String> prompts = new ArrayList<>();
+
+    private @Nullable Xv6Tree opened;
+
+    /** Builds it if that was asked for, and tells the user what they may not expect of it. */
+    Guest guest(CommonOptions common) {
+        check();
         Guest guest;
         if (tree != null) {
-            guest = Guest.ofTree(tree);
+            guest = guestOf(open(tree), common);
         } else {
             guest = kernel != null ? Guest.ofKernel(kernel) : Guest.bundled(Optional.ofNullable(variant));
+            guest = disk == null ? guest : guest.withDisk(disk);
+            noticeUnnamedTree(common);
         }
-        return disk == null ? guest : guest.withDisk(disk);
+        return guest.withPrompts(prompts);
+    }
+
+    private void check() {
+        if (Stream.of(tree, kernel, variant).filter(Objects::nonNull).count() > 1) {
+            throw new BadInputException("--xv6, --kernel and --variant each name a kernel; give only one");
+        } else if (build && tree == null) {
+            throw new BadInputException("--build runs make in a tree, which --xv6 must name, as in --xv6 .");
+        } else if (prompts.stream().anyMatch(String::isBlank)) {
+            throw new BadInputException("--prompt takes some text; a shell with no prompt needs no flag");
+        }
+        board();
+    }
+
+    private Xv6Tree open(Path top) {
+        if (opened == null) {
+            opened = new Xv6Tree(top, Optional.ofNullable(disk));
+        }
+        return opened;
+    }
+
+    private Guest guestOf(Xv6Tree xv6, CommonOptions common) {
+        if (build) {
+            xv6.build(common.quietly());
+        }
+        Guest guest = xv6.guest();
+        xv6.staleness().ifPresent(common::notice);
+        xv6.lackOfMemory().filter(lack -> memory == null).ifPresent(common::notice);
+        return guest;
+    }
+
+    /** To be called when the guest is about to run: somebody who stands in a tree probably meant that one. */
+    void noticeUnnamedTree(CommonOptions common) {
+        if (tree == null && kernel == null && variant == null) {
+            Path here = Path.of("").toAbsolutePath();
+            Xv6Tree.around(here)
+                    .map(top -> top.equals(here) ? Path.of(".") : here.relativize(top))
+                    .ifPresent(top -> common.notice(
+                            "This runs the bundled kernel, not the xv6 tree that you are in. For that, add --xv6 "
+                                    + top));
+        }
     }
 
     /** The guest, if its disk is xv6's and has room for the fuzzer's files. */
-    Guest guestToFuzz() {
-        Guest guest = guest();
+    Guest guestToFuzz(CommonOptions common) {
+        Guest guest = guest(common);
         try {
             FuzzTarget.checkDisk(guest);
         } catch (BadInputException e) {
@@ -62,13 +120,18 @@ final class GuestOptions {
     }
 
     /** The guest, if any flag names one. */
-    Optional<Guest> named() {
-        return files().isEmpty() && variant == null ? Optional.empty() : Optional.of(guest());
+    Optional<Guest> named(CommonOptions common) {
+        check();
+        return files().isEmpty() && variant == null ? Optional.empty() : Optional.of(guest(common));
     }
 
     /** The machine as asked for. A probe still has to fit it to the kernel. */
     Board board() {
-        return Board.DEFAULT.withHarts(harts).withRam(Units.memory(memory));
+        Board board = Board.DEFAULT.withHarts(harts);
+        if (memory != null) {
+            return board.withRam(Units.memory(memory));
+        }
+        return tree == null ? board : board.withRam(open(tree).ramBytes());
     }
 
     /** The user's files, which no output may replace. */

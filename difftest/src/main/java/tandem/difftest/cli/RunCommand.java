@@ -36,7 +36,7 @@ final class RunCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         CommandScript.checked(commands);
-        Guest guest = guestOptions.guest();
+        Guest guest = guestOptions.guest(common);
         Outcome outcome =
                 common.json ? common.withProgress(control -> run(guest, control)) : run(guest, common.quietly());
         if (common.json) {
@@ -52,7 +52,7 @@ final class RunCommand implements Callable<Integer> {
     private Outcome run(Guest guest, RunControl limits) {
         RunControl control = engine.applyTo(limits);
         Machine machine = guest.load(BoardProbe.fit(guest, guestOptions.board(), control));
-        GuestMonitor monitor = new GuestMonitor(machine, guest.kernel().symbols());
+        GuestMonitor monitor = new GuestMonitor(machine, guest);
         boolean interactive = commands.isEmpty() && !common.json;
         if (interactive && ProgressLine.isTerminal("stdin")) {
             try (Keyboard keyboard = new Keyboard(machine)) {
@@ -63,7 +63,7 @@ final class RunCommand implements Callable<Integer> {
             machine.uart().onOutput(new ConsoleEcho(common.out()));
         }
         CommandScript script =
-                new CommandScript(machine, interactive ? new PipedCommands(System.in, control) : commands.iterator());
+                new CommandScript(monitor, interactive ? new PipedCommands(System.in, control) : commands.iterator());
         return EmulatorRun.run(monitor, script, control);
     }
 }

@@ -73,7 +73,7 @@ public final class Gate {
         try {
             boolean piped = file.toString().equals("-");
             Optional<Guest> named = subject.guestOf(file);
-            if (!piped && Recording.looksLikeOne(file)) {
+            if (isRecording(file)) {
                 requireNoProfile(file.toString(), subject);
                 try (Recording recording = new Recording(file)) {
                     named.ifPresent(guest -> requireSame(file, recording.guest(), guest));
@@ -99,6 +99,11 @@ public final class Gate {
         } catch (UndecidedException e) {
             return new TraceResult.Unusable(file, e.reason(), false);
         }
+    }
+
+    /** Any other trace is a log, which brings no guest of its own. */
+    public static boolean isRecording(Path file) {
+        return !file.toString().equals("-") && Recording.looksLikeOne(file);
     }
 
     private static void requireNoProfile(String name, LogSetup subject) {

@@ -55,7 +55,7 @@ public final class BoardProbe {
     /** A driver that has looked at the device, and then sets no queue up, wants the other transport. */
     private static boolean rejectsModernVirtio(Guest guest, Machine machine, RunControl control) {
         machine.use(control.engine().orElse(Engine.TRANSLATOR), TRANSLATION_THRESHOLD);
-        GuestMonitor monitor = new GuestMonitor(machine, guest.kernel().symbols());
+        GuestMonitor monitor = new GuestMonitor(machine, guest);
         long deadline = BOOT_PATIENCE;
         for (long spent = 0; spent < deadline && monitor.poll().isEmpty(); spent += SLICE) {
             control.checkTime();

@@ -4,40 +4,31 @@ import java.nio.charset.StandardCharsets;
 import java.util.Iterator;
 import java.util.List;
 import java.util.OptionalInt;
+import tandem.difftest.io.TailBuffer;
 import tandem.emulator.BadInputException;
-import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Cause;
-import tandem.emulator.isa.Csr;
-import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Machine;
 
-/**
- * Types each command at the shell's next prompt, and is done at the prompt after the last. A prompt is "$ " and then a
- * read of descriptor 0, so output that merely looks like one does not count.
- */
+/** Types each command when the shell next waits for a line, and is done when it waits after the last. */
 public final class CommandScript implements ConsoleInput {
     /** xv6's shell reads lines into 100 bytes, with the newline and a NUL. */
     public static final int LONGEST_COMMAND = 98;
 
-    private static final int READ = 5;
-
-    private final Iterator<String> commands;
+    private final PromptWatch shell;
+    private Iterator<String> commands;
     private byte[] line = new byte[0];
     private int typed;
-    private boolean atPrompt;
 
-    /** What the console has shown since it echoed the last line. */
-    private boolean echoed = true;
-
-    private boolean sawDollar;
-    private int lastTwo;
-    private long shellSpace = -1;
-
-    public CommandScript(Machine machine, Iterator<String> commands) {
+    public CommandScript(GuestMonitor monitor, Iterator<String> commands) {
         this.commands = commands;
-        machine.uart().onOutput(this::shown);
-        machine.onTrap((hart, from, trap) -> trapped(machine, hart, trap));
+        this.shell = new PromptWatch(monitor.machine(), monitor.console(), monitor.prompts());
+    }
+
+    /** For a guest with no prompts of the user's. */
+    public CommandScript(Machine machine, Iterator<String> commands) {
+        TailBuffer console = new TailBuffer(1 << 20);
+        machine.uart().onOutput(console::write);
+        this.commands = commands;
+        this.shell = new PromptWatch(machine, console, List.of());
     }
 
     /** Refuses commands that the shell would not read as one line each. */
@@ -54,37 +45,32 @@ public final class CommandScript implements ConsoleInput {
         return commands;
     }
 
-    private void shown(int character) {
-        lastTwo = (lastTwo << 8 | character) & 0xffff;
-        sawDollar |= echoed && character == '$';
-        echoed |= typed == line.length && character == '\n';
+    /** Gives a script that is done more to type. */
+    void continueWith(Iterator<String> more) {
+        commands = more;
     }
 
-    /** A background job may print between the prompt and the read, so the shell is also known by its address space. */
-    private void trapped(Machine machine, Hart hart, Trap trap) {
-        boolean readsInput =
-                trap.is(Cause.USER_ECALL) && hart.register(Register.A7) == READ && hart.register(Register.A0) == 0;
-        if (readsInput && sawDollar && (lastTwo == ('$' << 8 | ' ') || hart.csr(Csr.SATP) == shellSpace)) {
-            shellSpace = hart.csr(Csr.SATP);
-            atPrompt = true;
-            machine.pause();
-        }
+    /** What the console has shown since it echoed the last command, with the prompt after it. */
+    public String outputOfLastCommand() {
+        return shell.output();
     }
 
     @Override
     public OptionalInt nextKey() {
-        if (atPrompt && commands.hasNext()) {
+        if (shell.isWaiting() && commands.hasNext()) {
             line = (commands.next() + "\n").getBytes(StandardCharsets.UTF_8);
             typed = 0;
-            atPrompt = false;
-            echoed = false;
-            sawDollar = false;
+            shell.lineBegins(line.length);
         }
-        return typed < line.length ? OptionalInt.of(line[typed++] & 0xff) : OptionalInt.empty();
+        if (typed == line.length) {
+            return OptionalInt.empty();
+        }
+        shell.keyTyped();
+        return OptionalInt.of(line[typed++] & 0xff);
     }
 
     @Override
     public boolean isDone() {
-        return atPrompt && !commands.hasNext();
+        return shell.isWaiting() && !commands.hasNext();
     }
 }

@@ -1,7 +1,7 @@
 package tandem.difftest.guest;
 
-import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import tandem.difftest.io.Resources;
 import tandem.difftest.io.UserFiles;
@@ -19,11 +19,17 @@ public final class Guest {
 
     private final Executable kernel;
     private final byte[] disk;
+    private final List<String> prompts;
 
     /** A disk of no bytes is no disk. */
     public Guest(Executable kernel, byte[] disk) {
+        this(kernel, disk, List.of());
+    }
+
+    private Guest(Executable kernel, byte[] disk, List<String> prompts) {
         this.kernel = kernel;
         this.disk = disk;
+        this.prompts = prompts;
     }
 
     /** The bundled xv6, or a variant of it. */
@@ -41,22 +47,6 @@ public final class Guest {
                         + String.join(", ", Resources.list("xv6/variants"))));
     }
 
-    /** A tree that its owner has built. */
-    public static Guest ofTree(Path tree) {
-        if (!Files.isDirectory(tree)) {
-            throw new BadInputException(tree + ": no such folder; --xv6 takes the top of an xv6 tree");
-        }
-        Path kernel = tree.resolve("kernel/kernel");
-        Path disk = tree.resolve("fs.img");
-        for (Path file : new Path[] {kernel, disk}) {
-            if (!Files.exists(file)) {
-                throw new BadInputException(
-                        file + ": no such file; build it with 'make kernel/kernel fs.img' in " + tree);
-            }
-        }
-        return ofKernel(kernel).withDisk(disk);
-    }
-
     public static Guest ofKernel(Path file) {
         return new Guest(
                 new Executable(file.toString(), UserFiles.read(file, "kernel", MAX_KERNEL_BYTES)), new byte[0]);
@@ -68,7 +58,20 @@ public final class Guest {
             throw new BadInputException("%s: this is no disk image: its %d bytes are not one or more sectors of %d"
                     .formatted(file, image.length, SECTOR));
         }
-        return new Guest(kernel, image);
+        return withDisk(image);
+    }
+
+    public Guest withDisk(byte[] image) {
+        return new Guest(kernel, image, prompts);
+    }
+
+    /** Texts to take for prompts, besides those that the shell's reads give away. */
+    public Guest withPrompts(List<String> texts) {
+        return new Guest(kernel, disk, List.copyOf(texts));
+    }
+
+    public List<String> prompts() {
+        return prompts;
     }
 
     /** A machine at reset with this guest in it. */

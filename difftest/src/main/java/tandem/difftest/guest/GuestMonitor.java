@@ -2,6 +2,7 @@ package tandem.difftest.guest;
 
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -27,9 +28,11 @@ public final class GuestMonitor {
     private static final int CODES = 16;
 
     private final Machine machine;
+    private final List<String> prompts;
     private final CodeLocator locator;
     private final TailBuffer console = new TailBuffer(KEPT_CONSOLE_BYTES);
     private final PanicWatch panics;
+    private final FatalTrapWatch fatalTraps;
     private final HangWatch hangs;
     private final ExitWatch exits;
     private final UnsupportedFeatureWatch support;
@@ -38,11 +41,21 @@ public final class GuestMonitor {
 
     private record Seen(long index, Hart hart, Privilege from, Trap trap) {}
 
+    public GuestMonitor(Machine machine, Guest guest) {
+        this(machine, guest.kernel().symbols(), guest.prompts());
+    }
+
     public GuestMonitor(Machine machine, Symbols symbols) {
+        this(machine, symbols, List.of());
+    }
+
+    private GuestMonitor(Machine machine, Symbols symbols, List<String> prompts) {
         this.machine = machine;
+        this.prompts = prompts;
         this.locator = new CodeLocator(machine, symbols);
         this.panics = new PanicWatch(machine, locator, console);
-        this.hangs = new HangWatch(machine, console::total);
+        this.fatalTraps = new FatalTrapWatch(locator);
+        this.hangs = new HangWatch(machine, console, fatalTraps);
         this.exits = new ExitWatch(machine, symbols);
         this.support = new UnsupportedFeatureWatch(locator);
         machine.uart().onOutput(console::write);
@@ -100,7 +113,7 @@ public final class GuestMonitor {
 
     /** The ending, if a hart cannot fetch its trap handler. */
     public Optional<Ending> trapLoop() {
-        return hangs.trapLoop().map(this::undecided);
+        return fatalTraps.trapLoop().map(this::undecided);
     }
 
     public void report(RunControl control) {
@@ -113,6 +126,10 @@ public final class GuestMonitor {
 
     public Machine machine() {
         return machine;
+    }
+
+    List<String> prompts() {
+        return prompts;
     }
 
     public CodeLocator locator() {
@@ -135,9 +152,13 @@ public final class GuestMonitor {
         for (Cause cause : Cause.values()) {
             traps.put(cause.toString(), trapCounts[slot(cause.value())]);
         }
-        List<String> notes = console.total() > KEPT_CONSOLE_BYTES
-                ? List.of("The console printed " + Text.count(console.total(), "byte") + "; the last MiB is kept.")
-                : List.of();
+        List<String> notes = new ArrayList<>();
+        if (console.total() > KEPT_CONSOLE_BYTES) {
+            notes.add("The console printed " + Text.count(console.total(), "byte") + "; the last MiB is kept.");
+        }
+        if (ending instanceof Ending.Panicked) {
+            fatalTraps.accessBeyondRam().ifPresent(notes::add);
+        }
         return new Outcome(
                 ending, machine.clock().instructions(), elapsed, console.toString(), traps, comparison, notes);
     }

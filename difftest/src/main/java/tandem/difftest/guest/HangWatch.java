@@ -4,10 +4,9 @@ import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.LongSupplier;
+import tandem.difftest.io.TailBuffer;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
 import tandem.emulator.machine.Machine;
@@ -22,10 +21,12 @@ final class HangWatch {
     private static final int TRAPPING_SAMPLES = 2;
     private static final int SAMPLES_BETWEEN_TICKS = 32;
     private static final int FEW_STATES = 24;
+    private static final int LONGEST_PROMPT = 80;
     private static final long PATIENCE_NANOS = 300_000_000_000L;
 
     private final Machine machine;
-    private final LongSupplier consoleBytes;
+    private final TailBuffer console;
+    private final FatalTrapWatch traps;
     private final Set<Long> states = new HashSet<>();
 
     /** For each hart, the samples since it last took an interrupt in the kernel proper. */
@@ -37,9 +38,10 @@ final class HangWatch {
     private long sampleNanos;
     private int samples;
 
-    HangWatch(Machine machine, LongSupplier consoleBytes) {
+    HangWatch(Machine machine, TailBuffer console, FatalTrapWatch traps) {
         this.machine = machine;
-        this.consoleBytes = consoleBytes;
+        this.console = console;
+        this.traps = traps;
         this.uninterrupted = new int[machine.harts().size()];
         machine.onTrap((hart, from, trap) -> {
             userTraps += from == Privilege.USER ? 1 : 0;
@@ -56,16 +58,16 @@ final class HangWatch {
             return Optional.empty();
         }
         sampleNanos = now;
-        long progress = userTraps + consoleBytes.getAsLong() + machine.virtio().accesses();
+        long progress = userTraps + console.total() + machine.virtio().accesses();
         if (progress != lastProgress || machine.harts().stream().anyMatch(hart -> hart.privilege() == Privilege.USER)) {
             lastProgress = progress;
             progressNanos = now;
             forgetSamples();
         } else if (spins()) {
-            return trapLoop().or(() -> Optional.of("the kernel hangs: it spins with interrupts off"));
+            return traps.trapLoop().or(() -> Optional.of("the kernel hangs: it spins with interrupts off"));
         } else if (now - progressNanos > PATIENCE_NANOS) {
             return Optional.of("the kernel hangs, or a command waits for input: for five minutes of the guest's time"
-                    + " no user code ran, and the console and the disk were silent");
+                    + " no user code ran, and the console and the disk were silent" + promptAdvice());
         }
         return Optional.empty();
     }
@@ -74,7 +76,8 @@ final class HangWatch {
     private boolean spins() {
         long state = 0;
         for (Hart hart : machine.harts()) {
-            if ((++uninterrupted[hart.id()] > SAMPLES_BETWEEN_TICKS && !hart.isWaiting()) || cannotFetchHandler(hart)) {
+            if ((++uninterrupted[hart.id()] > SAMPLES_BETWEEN_TICKS && !hart.isWaiting())
+                    || FatalTrapWatch.cannotFetchHandler(hart)) {
                 state = fingerprint(hart);
                 states.add(state);
             }
@@ -82,7 +85,7 @@ final class HangWatch {
         if (state == 0 || states.size() > FEW_STATES * machine.harts().size()) {
             forgetSamples();
         }
-        return ++samples > (trapLoop().isPresent() ? TRAPPING_SAMPLES : SPINNING_SAMPLES);
+        return ++samples > (traps.trapLoop().isPresent() ? TRAPPING_SAMPLES : SPINNING_SAMPLES);
     }
 
     private void forgetSamples() {
@@ -96,18 +99,10 @@ final class HangWatch {
         return (hart.pc() << 32 ^ Arrays.hashCode(registers)) | Long.MIN_VALUE;
     }
 
-    private static boolean cannotFetchHandler(Hart hart) {
-        return hart.lastTrap().isFetchFault() && hart.lastTrap().epc() == hart.pc();
-    }
-
-    Optional<String> trapLoop() {
-        return machine.harts().stream()
-                .filter(HangWatch::cannotFetchHandler)
-                .map(hart -> "the kernel hangs: hart %d traps for ever, since fetching its handler at 0x%x raises %s"
-                        .formatted(
-                                hart.id(),
-                                hart.pc(),
-                                Cause.describe(hart.lastTrap().cause())))
-                .findFirst();
+    private String promptAdvice() {
+        String line = PromptPattern.lastLine(console.toString());
+        return line.isBlank() || line.length() > LONGEST_PROMPT
+                ? ""
+                : ". If the console's last line is a prompt, give --prompt '" + line + "'";
     }
 }

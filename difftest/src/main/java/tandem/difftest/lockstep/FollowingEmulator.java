@@ -25,7 +25,7 @@ public final class FollowingEmulator {
     public FollowingEmulator(Guest guest, Board board, Optional<FaultInjection> injection) {
         Machine machine = guest.load(board);
         this.fault = injection.map(request -> request.plantIn(machine));
-        this.monitor = new GuestMonitor(machine, guest.kernel().symbols());
+        this.monitor = new GuestMonitor(machine, guest);
         this.checker = new Checker(monitor);
     }
 

@@ -40,14 +40,14 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
     public Outcome runLogged(List<String> commands, Optional<FaultInjection> injection, RunControl control) {
         FollowingEmulator follower = new FollowingEmulator(guest, board, injection);
         return TextLogRun.run(
-                qemu, guest, follower, new CommandScript(follower.machine(), commands.iterator()), control);
+                qemu, guest, follower, new CommandScript(follower.monitor(), commands.iterator()), control);
     }
 
     /** Through the plugin, or else, having told {@code announce} why that cannot load, through the log. */
     public Outcome runEitherWay(
             List<String> commands, Optional<FaultInjection> injection, Consumer<String> announce, RunControl control) {
         FollowingEmulator follower = new FollowingEmulator(guest, board, injection);
-        CommandScript script = new CommandScript(follower.machine(), commands.iterator());
+        CommandScript script = new CommandScript(follower.monitor(), commands.iterator());
         return QemuLockstep.run(qemu, guest, follower, script, control, announce);
     }
 
@@ -75,7 +75,7 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
             UnaryOperator<TraceSink> beforeChecker,
             RunControl control) {
         FollowingEmulator follower = new FollowingEmulator(guest, board, injection);
-        CommandScript script = new CommandScript(follower.machine(), commands.iterator());
+        CommandScript script = new CommandScript(follower.monitor(), commands.iterator());
         return PluginRun.run(qemu, guest, follower, beforeChecker.apply(follower.checker()), script, control);
     }
 }

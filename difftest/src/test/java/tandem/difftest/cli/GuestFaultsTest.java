@@ -47,8 +47,7 @@ class GuestFaultsTest {
     @Test
     void onlyTheLastMebibyteOfAFloodIsKept() {
         Guest guest = BareMetal.raw(FLOOD);
-        GuestMonitor monitor = new GuestMonitor(
-                guest.load(Board.DEFAULT.withRam(Board.MIN_RAM)), guest.kernel().symbols());
+        GuestMonitor monitor = new GuestMonitor(guest.load(Board.DEFAULT.withRam(Board.MIN_RAM)), guest);
         monitor.machine().run(5_000_000);
         Outcome outcome = monitor.outcome(monitor.undecided("stopped"), Duration.ZERO, Optional.empty());
 

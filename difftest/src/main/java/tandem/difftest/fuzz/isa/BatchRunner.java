@@ -41,7 +41,7 @@ record BatchRunner(Qemu qemu, Optional<FaultInjection> injection, RunControl con
         Watch watch = new Watch();
         follower.checker().listen(watch);
         follower.machine().onTrap((hart, from, trap) -> watch.coverage.add(trap));
-        CommandScript nobody = new CommandScript(follower.machine(), Collections.emptyIterator());
+        CommandScript nobody = new CommandScript(follower.monitor(), Collections.emptyIterator());
         Outcome outcome = PluginRun.run(qemu, guest, follower, follower.checker(), nobody, control.lap());
         return new Result(outcome, watch.begun, watch.coverage);
     }

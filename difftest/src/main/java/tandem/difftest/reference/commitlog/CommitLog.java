@@ -2,10 +2,12 @@ package tandem.difftest.reference.commitlog;
 
 import java.io.InputStream;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import tandem.difftest.guest.BoardProbe;
+import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.ExitWatch;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
@@ -29,12 +31,11 @@ public final class CommitLog {
     /** A hart spins once its program has ended, and so a log on a pipe may never end. */
     private static final int LINES_AFTER_GUEST_ENDING = 1 << 17;
 
-    private static final String PROMPT = "$ ";
-
     private final String name;
     private final Guest guest;
     private final RunControl control;
     private final FollowingEmulator follower;
+    private final CommandScript boot;
     private final LineReader text;
     private final CommitQueue lines;
     private final OmittedFields omissions = new OmittedFields();
@@ -50,6 +51,7 @@ public final class CommitLog {
         this.guest = guest;
         this.control = control;
         this.follower = follower;
+        this.boot = new CommandScript(follower.monitor(), Collections.emptyIterator());
         this.text = new LineReader(name, plain, control);
         this.lines = new CommitQueue(new CommitLineParser(text));
         this.harts = new HartDispatcher(follower.machine(), follower.checker(), text, lines, omissions);
@@ -112,7 +114,7 @@ public final class CommitLog {
 
     /** A kernel's log may end anywhere. A test's must reach its result, or a hart that is stuck would pass. */
     private Ending withoutGuestEnding() {
-        if (guest.hasDisk() && !follower.monitor().console().toString().contains(PROMPT)) {
+        if (guest.hasDisk() && !boot.isDone()) {
             notes.add("The log ends before the shell's first prompt.");
         }
         return ExitWatch.tohost(guest.kernel().symbols()).isEmpty()

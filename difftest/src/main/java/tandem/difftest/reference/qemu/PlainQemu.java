@@ -4,8 +4,11 @@ import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.PromptPattern;
 import tandem.difftest.io.TailBuffer;
 import tandem.emulator.machine.Board;
 
@@ -16,8 +19,14 @@ public final class PlainQemu implements AutoCloseable {
     private static final long POLL_NANOS = 500_000;
     private static final Pattern PANIC = Pattern.compile("panic: .*\n");
 
+    /** The two spaces tell the console's echo of this command from its output. */
+    private static final String SAY_DONE = "/echo tandem  done";
+
+    private static final String DONE = "tandem done";
+
     private final TailBuffer console;
     private final QemuProcess process;
+    private PromptPattern prompt = PromptPattern.USUAL;
 
     /** What the console showed in answer to something, and why that is all. */
     public record Reply(String text, Stop stop) {}
@@ -39,28 +48,40 @@ public final class PlainQemu implements AutoCloseable {
         this.process = process;
     }
 
-    /** Waits for the first prompt. */
-    public Reply boot(Duration patience) {
-        Reply reply = await(0, patience);
+    /** Waits for the first prompt, which looks like that. */
+    public Reply boot(PromptPattern shellPrompt, Duration patience) {
+        prompt = shellPrompt;
+        Reply reply = await(0, prompt::endsBoot, patience);
         process.releaseFiles();
         return reply;
     }
 
-    /** Types a line at the prompt, and waits for the next. */
+    /** Types a line at the prompt, and waits for the next. A shell that shows none is made to say when it is done. */
     public Reply run(String command, Duration patience) {
         long start = console.total();
-        process.type((command + "\n").getBytes(StandardCharsets.UTF_8));
-        return await(start, patience);
+        if (prompt.isVisible()) {
+            type(command);
+            return await(start, text -> text.contains("\n") && prompt.ends(text), patience);
+        }
+        // The shell takes all of a line that starts with cd for the folder's name.
+        boolean joins = !command.strip().matches("cd\\b.*|.*[&;]|")
+                && (command + ";" + SAY_DONE).getBytes(StandardCharsets.UTF_8).length <= CommandScript.LONGEST_COMMAND;
+        type(command + (joins ? ";" : "\n") + SAY_DONE);
+        return await(start, text -> text.contains(DONE) && text.indexOf('\n', text.indexOf(DONE)) > 0, patience);
     }
 
-    private Reply await(long start, Duration patience) {
+    private void type(String line) {
+        process.type((line + "\n").getBytes(StandardCharsets.UTF_8));
+    }
+
+    private Reply await(long start, Predicate<String> isAtPrompt, Duration patience) {
         long deadline = System.nanoTime() + patience.toNanos();
         for (long seen = start; System.nanoTime() < deadline; LockSupport.parkNanos(POLL_NANOS)) {
             process.checkAlive();
             if (console.total() != seen) {
                 seen = console.total();
                 String text = console.since(start);
-                if (text.endsWith("$ ") && text.contains("\n")) {
+                if (isAtPrompt.test(text)) {
                     return new Reply(text, Stop.PROMPT);
                 } else if (PANIC.matcher(text).find()) {
                     return new Reply(text, Stop.PANIC);

@@ -23,6 +23,7 @@ import tandem.difftest.fuzz.memory.run.RunResult;
 import tandem.difftest.fuzz.memory.run.SnapshotRunner;
 import tandem.difftest.guest.DiskImage;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.PromptPattern;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.reference.qemu.PlainQemu;
@@ -138,7 +139,7 @@ class MutantsTest {
         disk.add("bug", program);
         try (PlainQemu qemu = new PlainQemu(
                 Qemu.find(Optional.of(Qemus.any())), new Guest(guest.kernel(), disk.bytes()), Board.DEFAULT)) {
-            qemu.boot(PATIENCE);
+            qemu.boot(PromptPattern.USUAL, PATIENCE);
             return qemu.run("bug", PATIENCE).text();
         }
     }

@@ -62,7 +62,7 @@ final class Agent {
             }
             disk.add("tandem." + number, file.toByteArray());
         }
-        return new Guest(guest.kernel(), disk.bytes());
+        return guest.withDisk(disk.bytes());
     }
 
     static byte[] encode(Program program) {

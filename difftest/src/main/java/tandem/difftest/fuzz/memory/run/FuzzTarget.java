@@ -3,13 +3,18 @@ package tandem.difftest.fuzz.memory.run;
 import java.util.List;
 import java.util.function.Supplier;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.PromptProbe;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.reference.Diff;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.emulator.machine.Board;
 
 /** A guest that has room for the agent, with the board that it needs and the QEMU that checks it. */
-public record FuzzTarget(Qemu qemu, Guest guest, Board board) {
+public record FuzzTarget(Qemu qemu, Guest guest, Board board, PromptProbe prompt) {
+    public FuzzTarget(Qemu qemu, Guest guest, Board board) {
+        this(qemu, guest, board, new PromptProbe(guest, board));
+    }
+
     /** About two minutes of QEMU's text log. MIT's kernels take 80 times as many to boot. */
     private static final long LONGEST_BOOT_THROUGH_THE_LOG = 5_000_000;
 

@@ -73,7 +73,7 @@ public record LockstepRuns(List<RunResult> runs, Optional<Violation> divergence)
 
         Outcome run(RunControl control) {
             CommandScript script =
-                    new CommandScript(follower.machine(), List.of(Agent.QUIET).iterator());
+                    new CommandScript(follower.monitor(), List.of(Agent.QUIET).iterator());
             Outcome outcome = QemuLockstep.run(
                     target.qemu(), guest, follower, new StoppableScript(script, this::poll), control, notice -> {});
             if (outcome.divergence().isEmpty() && !poll() && programMonitor != null && isHang(outcome)) {

@@ -5,6 +5,7 @@ import java.util.List;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.oracle.Oracle;
 import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.guest.PromptPattern;
 import tandem.difftest.reference.qemu.PlainQemu;
 import tandem.difftest.trace.verdict.UndecidedException;
 
@@ -21,10 +22,11 @@ public final class PlainQemuRun {
      */
     public static RunResult of(
             FuzzTarget target, KernelTraits traits, Program program, boolean countsPages, Duration patience) {
+        PromptPattern prompt = target.prompt().pattern();
         PlainQemu.Reply reply;
         try (PlainQemu qemu =
                 new PlainQemu(target.qemu(), Agent.install(target.guest(), List.of(program)), target.board())) {
-            if (qemu.boot(BOOT_PATIENCE).stop() != PlainQemu.Stop.PROMPT) {
+            if (qemu.boot(prompt, BOOT_PATIENCE).stop() != PlainQemu.Stop.PROMPT) {
                 throw new UndecidedException(
                         "the kernel reaches its shell on the emulator, but not on " + target.qemu());
             }

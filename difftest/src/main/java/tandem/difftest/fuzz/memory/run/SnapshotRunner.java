@@ -48,8 +48,7 @@ public final class SnapshotRunner {
 
     public SnapshotRunner(Guest guest, Board board, RunControl control) {
         this.machine = Agent.install(guest, List.of(Program.of())).load(board);
-        this.hooks = new KernelHooks(
-                new GuestMonitor(machine, guest.kernel().symbols()), (event, satp) -> listener.told(event, satp));
+        this.hooks = new KernelHooks(new GuestMonitor(machine, guest), (event, satp) -> listener.told(event, satp));
         this.start = boot(control);
         this.snapshot = machine.snapshot();
         this.bootInstructions = machine.clock().instructions();
@@ -68,7 +67,8 @@ public final class SnapshotRunner {
 
     /** Frames are followed only from just before the process is made, since a boot is faster unwatched. */
     private Start boot(RunControl control) {
-        CommandScript script = new CommandScript(machine, List.of(Agent.QUIET).iterator());
+        CommandScript script =
+                new CommandScript(hooks.monitor(), List.of(Agent.QUIET).iterator());
         runUntil(AgentEvent.Phase.READY, script, control);
         hooks.watchAllocator();
         hooks.countIn(framesAtStart);

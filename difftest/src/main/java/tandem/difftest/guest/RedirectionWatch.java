@@ -1,0 +1,82 @@
+package tandem.difftest.guest;
+
+import java.util.HashSet;
+import java.util.OptionalLong;
+import java.util.Set;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Register;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.machine.Machine;
+import tandem.emulator.memory.PageWalk;
+
+/** Knows the processes whose descriptor 0 is a file or a pipe: they closed it, and did not open the console again. */
+final class RedirectionWatch {
+    private static final int EXIT = 2;
+    private static final int OPEN = 15;
+    private static final int CLOSE = 21;
+    private static final long TRAPFRAME = (1L << 38) - 2L * Sv39.PAGE_SIZE;
+    private static final int TRAPFRAME_BYTES = 36 * 8;
+    private static final int LONGEST_PATH = 128;
+
+    private final Machine machine;
+    private final Set<Long> redirected = new HashSet<>();
+
+    RedirectionWatch(Machine machine) {
+        this.machine = machine;
+    }
+
+    /** To be told of each system call. */
+    void called(Hart hart) {
+        long call = hart.register(Register.A7);
+        if (call == CLOSE && hart.register(Register.A0) == 0) {
+            redirected.add(process(hart));
+        } else if ((call == EXIT || call == OPEN) && isRedirected(hart) && (call == EXIT || opensConsole(hart))) {
+            redirected.remove(process(hart));
+        }
+    }
+
+    /** Of the process that has just trapped on this hart. */
+    boolean isRedirected(Hart hart) {
+        return !redirected.isEmpty() && redirected.contains(process(hart));
+    }
+
+    /** A process that is killed never says that it has gone, and another may take its place. */
+    void forget() {
+        redirected.clear();
+    }
+
+    /**
+     * Exec changes a process's page table, and may change its trapframe, but never its kernel stack. Trapframes differ,
+     * but have the top of that stack after the kernel's satp.
+     */
+    private long process(Hart hart) {
+        long satp = hart.csr(Csr.SATP);
+        long frame = PageWalk.of(machine.ram(), satp, TRAPFRAME).physical().orElse(satp);
+        for (long word = frame; word < frame + TRAPFRAME_BYTES && machine.ram().contains(word, 16); word += 8) {
+            long kernelSatp = machine.ram().readLong(word);
+            OptionalLong stack = PageWalk.of(
+                            machine.ram(), kernelSatp, machine.ram().readLong(word + 8) - 1)
+                    .physical();
+            if (Sv39.isEnabled(kernelSatp) && stack.isPresent()) {
+                return stack.getAsLong();
+            }
+        }
+        return frame;
+    }
+
+    private boolean opensConsole(Hart hart) {
+        StringBuilder path = new StringBuilder();
+        for (long address = hart.register(Register.A0); path.length() < LONGEST_PATH; address++) {
+            long physical = PageWalk.of(machine.ram(), hart.csr(Csr.SATP), address)
+                    .physical()
+                    .orElse(0);
+            long character = machine.ram().contains(physical, 1) ? machine.ram().read(physical, 1) & 0xff : 0;
+            if (character == 0) {
+                break;
+            }
+            path.append((char) character);
+        }
+        return path.toString().endsWith("console");
+    }
+}
