@@ -93,8 +93,8 @@ public record QemuFlags(boolean hasOneInsnPerTb, boolean hasSeed, boolean hasFor
     }
 
     /**
-     * Ends a hart's turn after about so many instructions. QEMU has no flag for that, but shares the time until its next
-     * timer among the harts, and a network filter on an empty hub is a periodic timer that no guest can see.
+     * Ends a hart's turn after about so many instructions. QEMU has no flag for that, but shares the time until its
+     * next timer among the harts, and a network filter on an empty hub is a periodic timer that no guest can see.
      */
     static List<String> turnsOf(long instructions, int harts) {
         long microseconds = ((instructions * harts) << Clock.SHIFT) / 1000;
