@@ -69,11 +69,15 @@ reset:  jal ra, read_tables
 fresh_start:
         li t0, machine_vectors; csrrw zero, mtvec, t0; li t0, supervisor_vectors; csrrw zero, stvec, t0
         li t0, 0x2000; csrrw zero, mstatus, t0; csrrw zero, fcsr, zero
-        li t0, 0x2000000000000000; csrrw zero, menvcfg, t0; li t0, -1; csrrw zero, stimecmp, t0
+
+# An older hart lacks the last of these CSRs, or all of them.
+        li s10, timers; li t0, -1; li t1, 0x2000000000000000
+        csrrw zero, mcountinhibit, zero; csrrw zero, senvcfg, zero; csrrw zero, menvcfg, t1; csrrw zero, stimecmp, t0
+timers:
         li t1, 0x2004000; sd t0, 0(t1); li t1, 0x2000000; sw zero, 0(t1); csrrw zero, mip, zero
         li t1, 0x10000001; sb zero, 0(t1); li t1, 0xc002000; sw zero, 0(t1)
-        csrrw zero, medeleg, zero; csrrw zero, mideleg, zero; csrrw zero, satp, zero; csrrw zero, senvcfg, zero
-        csrrw zero, mcounteren, zero; csrrw zero, scounteren, zero; csrrw zero, mcountinhibit, zero
+        csrrw zero, medeleg, zero; csrrw zero, mideleg, zero; csrrw zero, satp, zero
+        csrrw zero, mcounteren, zero; csrrw zero, scounteren, zero
         csrrw zero, mscratch, zero; csrrw zero, mepc, zero; csrrw zero, mcause, zero; csrrw zero, mtval, zero
         csrrw zero, sscratch, zero; csrrw zero, sepc, zero; csrrw zero, scause, zero; csrrw zero, stval, zero
 

@@ -35,6 +35,7 @@ public final class IsaPrograms {
                 Tuple.of(12, PrivilegedSnippets.system()),
                 Tuple.of(6, PrivilegedSnippets.enter()),
                 Tuple.of(4, PrivilegedSnippets.interrupt()),
+                Tuple.of(3, LandingSnippets.any()),
                 Tuple.of(6, arithmetic),
                 Tuple.of(1, PrivilegedSnippets.withoutRules()));
         Arbitrary<Snippet> memory = memory(false);

@@ -32,7 +32,7 @@ final class ProgramMemory {
     static final List<Integer> ROOT_ENTRIES = List.of(0, 4, 511);
 
     /** The runtime maps RAM at its own address for the supervisor, and this much higher for the user. */
-    private static final long USER_ALIAS = 1L << 30;
+    static final long USER_ALIAS = 1L << 30;
 
     private static final int EDGE = 56;
 
