@@ -26,6 +26,7 @@ __attribute__((constructor)) static void declare_version(void) {
 static uint32_t bits_of(const struct qemu_instruction *instruction) {
   uint32_t bits = 0;
   size_t size = qemu_plugin_insn_size(instruction);
+  size = size < sizeof bits ? size : sizeof bits;
   uintptr_t answer = qemu_plugin_insn_data(instruction, &bits, size);
   if (answer > sizeof bits)
     memcpy(&bits, (const void *)answer, size);

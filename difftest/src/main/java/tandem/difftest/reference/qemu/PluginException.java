@@ -10,6 +10,7 @@ public final class PluginException extends UndecidedException {
 
     private static final Pattern NO_PLUGINS = Pattern.compile(
             "plugin interface not enabled|-plugin: invalid option|Option not supported for this target");
+    private static final String NO_NAMED_ARGUMENTS = "Invalid parameter 'describe'";
     private static final Pattern GAVE_UP = Pattern.compile("tandem plugin: (.*)");
 
     /** What QEMU says when the dynamic linker refuses the file. */
@@ -33,6 +34,8 @@ public final class PluginException extends UndecidedException {
         Matcher unfitFile = UNFIT_FILE.matcher(death.reason());
         if (NO_PLUGINS.matcher(death.reason()).find()) {
             return new PluginException(qemu + " was built without plugins", false);
+        } else if (death.reason().contains(NO_NAMED_ARGUMENTS)) {
+            return new PluginException(qemu + " is too old for it: its plugins take no named arguments", false);
         } else if (gaveUp.find()) {
             return new PluginException(gaveUp.group(1), false);
         } else if (unfitFile.find()) {

@@ -52,6 +52,12 @@ class QemuAbilitiesTest {
     }
 
     @Test
+    void aQemuWhosePluginsAreTooOldGetsOneLineAndTheLog() {
+        String qemu = Qemus.refusingPlugins("too-old", "-plugin file=x.so: Invalid parameter '\\''describe'\\''");
+        assertThat(diffToAFault(qemu).err().lines()).singleElement().asString().contains("too old", "text log");
+    }
+
+    @Test
     void aQemuWithoutPluginsGetsOneLineAndTheLog() {
         assertThat(diffToAFault(Qemus.withoutPlugins()).err().lines())
                 .singleElement()
