@@ -45,7 +45,8 @@ public final class TextLogRun {
         // The pipe closes first, so that nothing waits for room in it while QEMU is ended.
         try (run.process;
                 run.log) {
-            return new TextLog("QEMU's log", run.log, control).follow(follower, "the log of " + qemu, run::pause);
+            TextLog text = new TextLog("QEMU's log", run.log, control);
+            return run.afterExit(text.follow(follower, "the log of " + qemu, run::pause));
         }
     }
 
@@ -63,8 +64,28 @@ public final class TextLogRun {
         return follower.monitor().poll();
     }
 
+    /** QEMU may exit in the middle of a store to the test finisher. Any other exit is in mid-run. */
+    private Outcome afterExit(Outcome outcome) {
+        if (!(outcome.ending() instanceof Ending.Finished) || hasEnded()) {
+            return outcome;
+        }
+        TextLog.runLastStore(follower);
+        return outcome.withEnding(
+                follower.monitor().guestEnding().orElseGet(() -> new Ending.Undecided(process.obituary())));
+    }
+
+    private boolean hasEnded() {
+        return input.isDone() || follower.monitor().guestEnding().isPresent();
+    }
+
+    /** A guest that has ended may wait for ever, or have ended QEMU. What has been logged is then the whole log. */
     private void whileSilent(long millis) {
-        process.checkAlive();
+        if (follower.machine().clock().instructions() == 0) {
+            process.checkAlive();
+        } else if (hasEnded() || process.hasExited()) {
+            log.end();
+            return;
+        }
         control.checkTime();
         if (millis > STALL_MILLIS) {
             throw new UndecidedException(qemu + " has stalled: it logged nothing for 10 s" + process.complaints());

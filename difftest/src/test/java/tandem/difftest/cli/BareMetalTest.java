@@ -84,6 +84,19 @@ class BareMetalTest {
         }
     }
 
+    @ParameterizedTest
+    @MethodSource(Qemus.ALL)
+    void aReportEndsARunThroughTheLogAlthoughItEndsQemu(String qemu) throws IOException {
+        Object[] diff = {"diff", "--source", "log", "--kernel", build(toFinisher(0x5555)), "--qemu", qemu, "--json"};
+        Cli.run(diff).expectExit(0);
+        build(toFinisher((21 << 16) | 0x3333));
+        assertThat(Cli.run(diff).expectExit(1).json().get("failed_test").asInt())
+                .isEqualTo(21);
+        // A reset ends QEMU too, and reports nothing.
+        build(toFinisher(0x7777));
+        assertThat(Cli.run(diff).expectExit(3).json().get("reason").asText()).contains("ended in mid-run");
+    }
+
     @Test
     void aRequestForTheHostIsUndecided() throws IOException {
         assertThat(runAndDiff(Qemus.any(), toHost(0x0101_0000_0000_0041L), 3))

@@ -26,6 +26,7 @@ public final class BytePipe extends InputStream {
     private byte[] chunk = END;
     private int position;
     private boolean ended;
+    private boolean isCutOff;
 
     /** Wraps a stream, and may read from it to find out how. */
     @FunctionalInterface
@@ -82,6 +83,11 @@ public final class BytePipe extends InputStream {
         };
     }
 
+    /** For the reader, while it waits: the stream ends once the pipe is empty. */
+    public void end() {
+        isCutOff = true;
+    }
+
     private void put(byte[] bytes, int offset, int count) {
         if (count > 0) {
             put(Arrays.copyOfRange(bytes, offset, offset + count));
@@ -128,6 +134,8 @@ public final class BytePipe extends InputStream {
                 byte[] next = chunks.poll(POLL_MILLIS, TimeUnit.MILLISECONDS);
                 if (next != null) {
                     return next;
+                } else if (isCutOff) {
+                    return END;
                 }
                 whileWaiting.accept(waited);
             }

@@ -80,8 +80,18 @@ public final class QemuProcess implements AutoCloseable {
 
     public void checkAlive() {
         if (!process.isAlive()) {
-            throw new UndecidedException(qemu + " ended in mid-run: " + process.exitDescription());
+            throw new UndecidedException(obituary());
         }
+    }
+
+    /** Whether it has ended, and all its output has arrived. */
+    public boolean hasExited() {
+        return process.awaitExit(Duration.ZERO);
+    }
+
+    /** How a QEMU ended that should not have. */
+    public String obituary() {
+        return qemu + " ended in mid-run: " + process.exitDescription();
     }
 
     /** What QEMU has written to standard error, as a clause for a message. */

@@ -18,6 +18,7 @@ import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
+import tandem.emulator.isa.Behaviour;
 import tandem.emulator.machine.Board;
 
 /** One log of QEMU's, read once from start to end with the emulator following it. */
@@ -110,6 +111,13 @@ public final class TextLog {
                     + ", as is usual when QEMU is stopped by hand. Every whole record was judged.");
         }
         return follower.monitor().guestEnding().orElse(new Ending.Finished());
+    }
+
+    /** After the log's end: runs the instruction before which its last record was printed, if that is a store. */
+    public static void runLastStore(FollowingEmulator follower) {
+        NextInstruction.of(follower.checker().hart(), follower.machine().ram())
+                .filter(next -> next.instruction().kind() == Behaviour.Kind.STORE)
+                .ifPresent(store -> store.hart().step());
     }
 
     private void explain(Ending.Diverged ending, EntryConverter converter, Board board) {

@@ -43,6 +43,10 @@ public record Outcome(
         return new Outcome(ending, instructions, elapsed, console, traps, comparison, all);
     }
 
+    public Outcome withEnding(Ending other) {
+        return new Outcome(other, instructions, elapsed, console, traps, comparison, notes);
+    }
+
     public Outcome withElapsed(Duration total) {
         return new Outcome(ending, instructions, total, console, traps, comparison, notes);
     }

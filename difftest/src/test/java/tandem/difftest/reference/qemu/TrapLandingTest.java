@@ -2,14 +2,26 @@ package tandem.difftest.reference.qemu;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.reference.Diff;
+import tandem.difftest.reference.recording.DetailWindow;
 import tandem.difftest.report.text.TextReport;
 import tandem.difftest.testing.BareMetal;
+import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
+import tandem.emulator.machine.Board;
 
 /** Traps whose handler is where the instruction was going anyway, so that the pc does not give them away. */
 class TrapLandingTest {
@@ -25,18 +37,39 @@ class TrapLandingTest {
 
     private static final String USUAL_HANDLER = "csrrw zero, mtvec, s3\n";
 
-    /** The usual handler's address is in s3. */
-    private static Map<String, Long> trapsOf(String qemu, String body) {
-        Outcome outcome = BareMetal.diff(qemu, "csrrs s3, mtvec, zero\n" + body);
+    @TempDir
+    Path folder;
+
+    /** One QEMU, through the plugin or through its text log. */
+    record Way(String qemu, boolean isLogged) {}
+
+    static Stream<Way> ways() {
+        return Stream.concat(
+                Qemus.paths().stream().map(qemu -> new Way(qemu, false)),
+                Qemus.all().stream().map(qemu -> new Way(qemu, true)));
+    }
+
+    /** The usual handler's address is in s3. A run through the plugin is recorded, and must replay as well. */
+    private Map<String, Long> trapsOf(Way way, String body) {
+        RunControl control = new RunControl(Optional.of(Duration.ofMinutes(1)), (count, line) -> {});
+        Guest guest = BareMetal.guest("csrrs s3, mtvec, zero\n" + body);
+        Diff diff = Diff.prepare(() -> Qemus.find(way.qemu()), guest, Board.DEFAULT.withRam(16 * Board.MIB), control);
+        Path recording = folder.resolve("recording");
+        Outcome outcome = way.isLogged()
+                ? diff.runLogged(List.of(), Optional.empty(), control)
+                : diff.record(List.of(), Optional.empty(), recording, DetailWindow.NONE, control);
         assertThat(outcome.ending()).as(TextReport.of(outcome)).isEqualTo(new Ending.Finished());
+        if (!way.isLogged()) {
+            Cli.run("check", recording).expectExit(0);
+        }
         return outcome.traps();
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH_PATH)
-    void userModeReachesAHandlerThatItMayNotRun(String qemu) {
+    @MethodSource("ways")
+    void userModeReachesAHandlerThatItMayNotRun(Way way) {
         // Each way in is taken twice, so that the second trap leaves the CSRs as it found them.
-        assertThat(trapsOf(qemu, PROTECT_HANDLER + """
+        assertThat(trapsOf(way, PROTECT_HANDLER + """
                         csrrw zero, mtvec, t0; li s1, jumps; li s2, 8
                 again:  csrrw zero, mepc, s1; csrrw zero, mstatus, zero; mret
                 jumps:  jalr zero, 0(t0)
@@ -54,9 +87,9 @@ class TrapLandingTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH_PATH)
-    void aReturnFaultsAtTheSupervisorsHandlerOrAtItself(String qemu) {
-        assertThat(trapsOf(qemu, PAGING + """
+    @MethodSource("ways")
+    void aReturnFaultsAtTheSupervisorsHandlerOrAtItself(Way way) {
+        assertThat(trapsOf(way, PAGING + """
                         li t0, first; csrrw zero, stvec, t0; li t0, own; csrrw zero, mepc, t0
                         csrrw zero, mstatus, zero
                 own:    mret
@@ -68,9 +101,9 @@ class TrapLandingTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH_PATH)
-    void theSupervisorsHandlerFaultsInItsTurn(String qemu) {
-        assertThat(trapsOf(qemu, PAGING + PROTECT_HANDLER + """
+    @MethodSource("ways")
+    void theSupervisorsHandlerFaultsInItsTurn(Way way) {
+        assertThat(trapsOf(way, PAGING + PROTECT_HANDLER + """
                         csrrw zero, stvec, t0; csrrw zero, mepc, t0; li t0, machine; csrrw zero, mtvec, t0
                         csrrw zero, mstatus, zero; mret
                         .balign 4096
@@ -82,9 +115,9 @@ class TrapLandingTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH_PATH)
-    void enablingAnInterruptLandsOnTheNextInstructionAgainAndAgain(String qemu) {
-        assertThat(trapsOf(qemu, """
+    @MethodSource("ways")
+    void enablingAnInterruptLandsOnTheNextInstructionAgainAndAgain(Way way) {
+        assertThat(trapsOf(way, """
                         csrrwi zero, mie, 2; csrrwi zero, mip, 2
                         li s2, 3; li t0, direct; csrrw zero, mtvec, t0
                 one:    csrrsi zero, mstatus, 8
@@ -106,10 +139,10 @@ class TrapLandingTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH_PATH)
-    void aTimerInterruptsALoopThatBeginsAtItsVector(String qemu) {
+    @MethodSource("ways")
+    void aTimerInterruptsALoopThatBeginsAtItsVector(Way way) {
         // The timer is set further on in each round, so that it falls on every instruction in turn.
-        assertThat(trapsOf(qemu, """
+        assertThat(trapsOf(way, """
                         li s1, 0x2004000; li s2, 0x200bff8; li s4, 61; li t0, 0x80; csrrw zero, mie, t0
                         li t0, table; ori t0, t0, 1; csrrw zero, mtvec, t0; jal zero, arm
                         .balign 256
@@ -123,8 +156,8 @@ class TrapLandingTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH_PATH)
-    void anExceptionThatIsRepeatedLeavesNoNewMark(String qemu) {
+    @MethodSource("ways")
+    void anExceptionThatIsRepeatedLeavesNoNewMark(Way way) {
         StringBuilder body = new StringBuilder();
         String[] instructions = {"ebreak", "csrrs a0, 0x7ff, zero", "fadd.d ft0, ft0, ft0, rne", "sd zero, 0(zero)"};
         for (int i = 0; i < instructions.length; i++) {
@@ -134,17 +167,17 @@ class TrapLandingTest {
                     next%1$d: addi s2, s2, -1; bne s2, zero, try%1$d
                     """.formatted(i, instructions[i]));
         }
-        assertThat(trapsOf(qemu, body + USUAL_HANDLER))
+        assertThat(trapsOf(way, body + USUAL_HANDLER))
                 .containsEntry("breakpoint", 3L)
                 .containsEntry("illegal_instruction", 6L)
                 .containsEntry("store_access_fault", 3L);
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH_PATH)
-    void reachingTheHandlerWithoutATrapIsNone(String qemu) {
+    @MethodSource("ways")
+    void reachingTheHandlerWithoutATrapIsNone(Way way) {
         // A load that faulted once and now succeeds, and writes of the CSRs that forge a trap's marks.
-        assertThat(trapsOf(qemu, """
+        assertThat(trapsOf(way, """
                         li t0, loaded; csrrw zero, mtvec, t0; li t1, 0
                 load:   ld a0, 0(t1)
                 loaded: addi t2, t1, 0; addi t1, s0, 0; beq t2, zero, load
