@@ -113,6 +113,8 @@ final class FuzzCommand implements Callable<Integer> {
                 status.show("booting " + guest.kernel().name());
                 FuzzTarget target = FuzzTarget.prepare(qemu::find, guest, board, control);
                 MemoryCampaign.run(target, plan, folder, control, summary -> status.show(FuzzText.status(summary)));
+            } catch (MemoryCampaign.CutShortException e) {
+                return strict.reportCutShort(folder, String.valueOf(e.getMessage()), common);
             }
             return strict.report(folder, common);
         }

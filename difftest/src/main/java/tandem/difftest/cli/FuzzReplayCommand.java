@@ -11,7 +11,6 @@ import tandem.difftest.fuzz.memory.finding.CaseFile;
 import tandem.difftest.fuzz.memory.finding.CaseReplay;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.run.FuzzTarget;
-import tandem.difftest.fuzz.memory.run.RunResult;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.report.json.FuzzJson;
 import tandem.difftest.report.text.FuzzText;
@@ -24,7 +23,9 @@ final class FuzzReplayCommand implements Callable<Integer> {
     @Mixin
     GuestOptions guestOptions;
 
-    @Option(names = "--lockstep", description = "Compare it with QEMU in lockstep as well.")
+    @Option(
+            names = "--lockstep",
+            description = "Compare it with QEMU in lockstep as well. A case of a divergence always is.")
     boolean inLockstep;
 
     @Mixin
@@ -32,6 +33,9 @@ final class FuzzReplayCommand implements Callable<Integer> {
 
     @Mixin
     QemuOption qemu;
+
+    @Mixin
+    InjectOption inject;
 
     @Mixin
     CommonOptions common;
@@ -42,9 +46,9 @@ final class FuzzReplayCommand implements Callable<Integer> {
         Program program = CaseFile.read(file);
         FuzzTarget target =
                 FuzzTarget.prepare(qemu::find, guestOptions.guestToFuzz(common), guestOptions.board(), control);
-        CaseReplay replay = CaseReplay.of(target, program, inLockstep, control);
-        boolean isWhole = replay.run().end() != RunResult.End.SLOW;
-        FuzzVerdict fuzzVerdict = FuzzVerdict.of(replay.findings(), replay.notes(), isWhole, strict.isStrict);
+        boolean compares = inLockstep || inject.injection().isPresent() || CaseFile.isDivergence(file);
+        CaseReplay replay = CaseReplay.of(target, program, compares, inject.injection(), control);
+        FuzzVerdict fuzzVerdict = FuzzVerdict.of(replay.findings(), replay.notes(), replay.isWhole(), strict.isStrict);
         common.print(
                 () -> FuzzJson.ofReplay(file, replay.run(), control.elapsed(), fuzzVerdict),
                 () -> FuzzText.ofReplay(fuzzVerdict));

@@ -14,7 +14,15 @@ final class StrictOption {
 
     /** Writes a campaign's page, prints its result, and gives the exit code. */
     int report(CampaignFolder folder, CommonOptions common) {
-        FuzzVerdict fuzzVerdict = FuzzVerdict.of(folder.summary(), isStrict);
+        return report(folder, FuzzVerdict.of(folder.summary(), isStrict), common);
+    }
+
+    /** The same for a campaign that could not go on. */
+    int reportCutShort(CampaignFolder folder, String cause, CommonOptions common) {
+        return report(folder, FuzzVerdict.of(folder.summary(), isStrict).cutShort(cause), common);
+    }
+
+    private static int report(CampaignFolder folder, FuzzVerdict fuzzVerdict, CommonOptions common) {
         CampaignPage.write(folder, fuzzVerdict);
         common.print(() -> FuzzJson.of(folder, fuzzVerdict), () -> FuzzText.of(folder, fuzzVerdict));
         return ExitCode.of(fuzzVerdict.verdict()).code();

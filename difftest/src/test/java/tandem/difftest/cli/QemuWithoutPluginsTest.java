@@ -51,7 +51,7 @@ class QemuWithoutPluginsTest {
     @Test
     void aFaultInThePageTablesIsConfirmedThroughTheLog() {
         JsonNode result = fuzz("bug-no-flush", 500).expectExit(1).json();
-        assertThat(result.at("/findings/0/confirmed").asText()).isEqualTo("lockstep");
+        assertThat(result.at("/findings/0/confirmed").asText()).isEqualTo("tables-only");
     }
 
     @Test

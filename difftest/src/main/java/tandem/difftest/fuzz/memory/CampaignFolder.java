@@ -1,11 +1,14 @@
 package tandem.difftest.fuzz.memory;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.UnaryOperator;
@@ -13,9 +16,11 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tandem.difftest.fuzz.campaign.Shard;
 import tandem.difftest.fuzz.memory.finding.CaseFile;
+import tandem.difftest.fuzz.memory.finding.Confirmation;
 import tandem.difftest.fuzz.memory.finding.Finding;
 import tandem.difftest.fuzz.memory.finding.Reproducer;
 import tandem.difftest.fuzz.memory.finding.StoredJson;
+import tandem.difftest.fuzz.memory.oracle.Symptom;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.UserFiles;
@@ -27,7 +32,7 @@ import tandem.emulator.elf.Executable;
  * whenever the campaign is killed. One process at a time may have it open.
  */
 public final class CampaignFolder implements AutoCloseable {
-    private static final StoredJson CAMPAIGN = new StoredJson("tandem fuzz campaign", 1);
+    private static final StoredJson CAMPAIGN = new StoredJson("tandem fuzz campaign", 2);
     private static final StoredJson CORPUS = new StoredJson("tandem fuzz corpus", 1);
     private static final String STATE = "campaign.json";
     private static final String LOCK = ".lock";
@@ -135,11 +140,28 @@ public final class CampaignFolder implements AutoCloseable {
 
     /** The campaign in a folder, which may be running. */
     static CampaignSummary read(Path path) {
-        CampaignSummary summary = CAMPAIGN.read(path.resolve(STATE), CampaignSummary.class);
+        CampaignSummary summary = CAMPAIGN.read(path.resolve(STATE), CampaignSummary.class, CampaignFolder::migrate);
         if (summary.parts().isEmpty()) {
             throw new BadInputException(path.resolve(STATE) + ": the campaign is damaged: it has no parts");
         }
         return summary;
+    }
+
+    /** Version 1 called a fault confirmed that lay in the page tables alone. */
+    private static void migrate(JsonNode campaign) {
+        for (JsonNode each : campaign.path("findings")) {
+            if (each instanceof ObjectNode finding && campaign.path("version").asInt() == 1) {
+                JsonNode violation = finding.path("violation");
+                boolean isInTablesAlone = !violation.hasNonNull("effect")
+                        && Arrays.stream(Symptom.values())
+                                .filter(symptom -> !symptom.isVisible() && symptom != Symptom.DIVERGENCE)
+                                .anyMatch(symptom -> symptom.toString()
+                                        .equals(violation.path("symptom").asText()));
+                if (isInTablesAlone && finding.path("confirmation").asText().equals(Confirmation.LOCKSTEP.toString())) {
+                    finding.put("confirmation", Confirmation.TABLES_ONLY.toString());
+                }
+            }
+        }
     }
 
     static Executable kernelIn(Path path) {
@@ -170,7 +192,7 @@ public final class CampaignFolder implements AutoCloseable {
 
     void save(CampaignSummary newer) {
         List<Finding> confirmed = newer.findings().stream()
-                .filter(finding -> finding.confirmation().isConfirmed())
+                .filter(finding -> finding.confirmation().isReported())
                 .toList();
         try {
             Files.createDirectories(path.resolve("findings"));

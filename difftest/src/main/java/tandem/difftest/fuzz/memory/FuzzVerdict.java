@@ -10,24 +10,24 @@ import tandem.difftest.trace.verdict.Verdict;
 /**
  * What findings come to.
  *
- * @param reported those that QEMU confirmed, errors first
+ * @param reported those that QEMU bears out, errors first
  * @param notes with a word on each of the others
  */
 public record FuzzVerdict(Verdict verdict, List<Finding> reported, List<String> notes) {
-    /** Warnings fail only if {@code isStrict}. What QEMU has not confirmed neither fails nor passes. */
+    /** Warnings fail only if {@code isStrict}. What QEMU does not bear out neither fails nor passes. */
     public static FuzzVerdict of(List<Finding> findings, List<String> notes, boolean hasRun, boolean isStrict) {
         List<Finding> reported = findings.stream()
-                .filter(finding -> finding.confirmation().isConfirmed())
+                .filter(finding -> finding.confirmation().isReported())
                 .sorted(Comparator.comparing(finding -> finding.violation().isWarning()))
                 .toList();
         Verdict verdict = hasRun ? Verdict.PASS : Verdict.UNDECIDED;
         List<String> allNotes = new ArrayList<>(notes);
         for (Finding finding : findings) {
-            boolean isConfirmed = finding.confirmation().isConfirmed();
+            boolean isReported = finding.confirmation().isReported();
             if (isStrict || !finding.violation().isWarning()) {
-                verdict = verdict.and(isConfirmed ? Verdict.FAIL : Verdict.UNDECIDED);
+                verdict = verdict.and(isReported ? Verdict.FAIL : Verdict.UNDECIDED);
             }
-            if (!isConfirmed) {
+            if (!isReported) {
                 allNotes.add("Seen on the emulator, but %s: %s The program: %s"
                         .formatted(
                                 finding.confirmation().phrase(),
@@ -36,6 +36,13 @@ public record FuzzVerdict(Verdict verdict, List<Finding> reported, List<String> 
             }
         }
         return new FuzzVerdict(verdict, reported, allNotes);
+    }
+
+    /** For a campaign that was cut short: what it found stands, but it cannot pass. */
+    public FuzzVerdict cutShort(String cause) {
+        List<String> more = new ArrayList<>(notes);
+        more.add("The campaign was cut short: " + cause);
+        return new FuzzVerdict(verdict.and(Verdict.UNDECIDED), reported, more);
     }
 
     public static FuzzVerdict of(CampaignSummary summary, boolean isStrict) {

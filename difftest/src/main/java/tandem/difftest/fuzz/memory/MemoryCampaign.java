@@ -14,20 +14,27 @@ import tandem.difftest.fuzz.memory.finding.Finding;
 import tandem.difftest.fuzz.memory.finding.FindingSet;
 import tandem.difftest.fuzz.memory.finding.Shrinker;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
+import tandem.difftest.fuzz.memory.oracle.Symptom;
 import tandem.difftest.fuzz.memory.oracle.Violation;
 import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.run.EdgeCoverage;
 import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.fuzz.memory.run.InstructionBudget;
+import tandem.difftest.fuzz.memory.run.ProgramTrouble;
 import tandem.difftest.fuzz.memory.run.RunResult;
 import tandem.difftest.fuzz.memory.run.SnapshotRunner;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.emulator.BadInputException;
 
 /** Runs programs, keeps those that reach new code, and shrinks each new violation into a finding. */
 public final class MemoryCampaign {
     /** One program in this many waits for a slow kernel to go through a huge heap. */
     private static final int PATIENCE_ODDS = 128;
+
+    /** So many programs get a note on their trouble. If so many fail in a row, it is not the programs. */
+    private static final int MOST_TROUBLES = 8;
 
     private static final double SAVING_PERIOD = 2;
     private static final double STATUS_PERIOD = 0.2;
@@ -54,10 +61,21 @@ public final class MemoryCampaign {
     private long programs;
     private long instructions;
     private long slow;
+    private int troubles;
+    private int failuresInARow;
     private long expectedPrograms;
     private double searchEnd = Double.MAX_VALUE;
     private double nextSave;
     private double nextStatus;
+
+    /** The campaign could not go on. Its folder has all that it found until then. */
+    public static final class CutShortException extends RuntimeException {
+        private static final long serialVersionUID = 1;
+
+        CutShortException(RuntimeException cause) {
+            super(cause.getMessage(), cause);
+        }
+    }
 
     private MemoryCampaign(
             FuzzTarget target,
@@ -76,7 +94,7 @@ public final class MemoryCampaign {
         this.traits = pool.withRunner(SnapshotRunner::traits);
         this.bootInstructions = pool.withRunner(SnapshotRunner::bootInstructions);
         this.corpus = new Corpus(part.seed(), part.shard(), folder.corpus());
-        this.qemuJobs = new QemuJobs(target, traits, plan, control, findings);
+        this.qemuJobs = new QemuJobs(target, traits, plan, control, findings, this::noteTrouble);
         this.timeline = new ArrayList<>(part.timeline());
         this.notes = new ArrayList<>(traits.notes());
         // The text log is a thousand times too slow for a share of the programs, unless the user insists.
@@ -90,7 +108,28 @@ public final class MemoryCampaign {
         }
         this.searchStart = seconds();
         edges.addAll(before.edges());
-        before.findings().forEach(findings::add);
+        before.findings().forEach(this::takeOver);
+    }
+
+    /** Version 1 took a kernel's way of sharing frames from one trial, so what it saw in the tables is judged again. */
+    private void takeOver(Finding finding) {
+        Violation violation = finding.violation();
+        if (violation.symptom().isVisible()
+                || violation.symptom() == Symptom.DIVERGENCE
+                || pool.withRunner(runner -> runner.run(finding.program(), InstructionBudget.PATIENT))
+                        .shows(violation)) {
+            findings.add(finding);
+        } else {
+            notes.add("An earlier finding no longer shows, and was dropped: " + violation.summary());
+        }
+    }
+
+    private void noteTrouble(String note) {
+        if (++troubles <= MOST_TROUBLES) {
+            notes.add(note);
+        } else if (troubles == MOST_TROUBLES + 1) {
+            notes.add("More programs could not be run.");
+        }
     }
 
     /** Goes on from wherever the folder's campaign stands. {@code status} hears how it goes, a few times a second. */
@@ -121,6 +160,12 @@ public final class MemoryCampaign {
             search();
             save();
             qemuJobs.finish(this::save);
+            if (qemuJobs.isAbandoned()) {
+                throw new UndecidedException("one run in lockstep after another broke off");
+            }
+        } catch (UndecidedException | BadInputException e) {
+            save();
+            throw new CutShortException(e);
         }
         return save();
     }
@@ -135,7 +180,7 @@ public final class MemoryCampaign {
                         affordable(corpus.program(next)),
                         next % PATIENCE_ODDS == 0 ? InstructionBudget.PATIENT : InstructionBudget.BRISK));
             }
-            boolean hasNews = learn(BackgroundWork.await(running.remove()));
+            boolean hasNews = learnOrNote(running.remove());
             hasNews |= qemuJobs.collect();
             if (hasNews || seconds() > nextSave) {
                 save();
@@ -189,6 +234,22 @@ public final class MemoryCampaign {
     }
 
     /** Takes in the next result in order. True if it made a finding. */
+    private boolean learnOrNote(Future<RunnerPool.Result> next) {
+        RunnerPool.Result result;
+        try {
+            result = BackgroundWork.await(next);
+        } catch (RuntimeException e) {
+            noteTrouble(ProgramTrouble.note(affordable(corpus.program(number())), "on the emulator", e));
+            if (++failuresInARow == MOST_TROUBLES) {
+                throw new UndecidedException("one run on the emulator after another broke off", e);
+            }
+            programs++;
+            return false;
+        }
+        failuresInARow = 0;
+        return learn(result);
+    }
+
     private boolean learn(RunnerPool.Result result) {
         RunResult run = result.run();
         boolean hasFound = false;

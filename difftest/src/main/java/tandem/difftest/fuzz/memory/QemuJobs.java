@@ -6,6 +6,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
+import java.util.function.Consumer;
 import tandem.difftest.fuzz.campaign.BackgroundWork;
 import tandem.difftest.fuzz.memory.finding.Confirmation;
 import tandem.difftest.fuzz.memory.finding.Finding;
@@ -14,7 +15,9 @@ import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.fuzz.memory.run.LockstepRuns;
+import tandem.difftest.fuzz.memory.run.ProgramTrouble;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.trace.verdict.UndecidedException;
 
 /** A campaign's work on QEMU, done beside the search: confirming findings, and running programs in lockstep. */
 final class QemuJobs implements AutoCloseable {
@@ -36,11 +39,20 @@ final class QemuJobs implements AutoCloseable {
     private final Deque<Future<Runnable>> jobs = new ArrayDeque<>();
 
     private final List<Program> awaiting = new ArrayList<>();
+    private final Consumer<String> troubles;
+    private boolean isAbandoned;
     private int inBatches;
     private long unbatchedInstructions;
     private long compared;
 
-    QemuJobs(FuzzTarget target, KernelTraits traits, CampaignSettings plan, RunControl control, FindingSet findings) {
+    QemuJobs(
+            FuzzTarget target,
+            KernelTraits traits,
+            CampaignSettings plan,
+            RunControl control,
+            FindingSet findings,
+            Consumer<String> troubles) {
+        this.troubles = troubles;
         this.target = target;
         this.traits = traits;
         this.plan = plan;
@@ -48,10 +60,15 @@ final class QemuJobs implements AutoCloseable {
         this.findings = findings;
     }
 
+    /** A finding that cannot be tried stays pending, and a later sitting tries again. */
     void confirm(Finding finding) {
         jobs.add(confirmations.submit(() -> {
-            Confirmation confirmation = Confirmation.of(finding, target, traits, control);
-            return () -> findings.settle(finding, confirmation);
+            try {
+                Confirmation confirmation = Confirmation.of(finding, target, traits, control);
+                return () -> findings.settle(finding, confirmation);
+            } catch (UndecidedException e) {
+                return () -> troubles.accept(ProgramTrouble.note(finding.program(), "on QEMU", e));
+            }
         }));
     }
 
@@ -85,10 +102,14 @@ final class QemuJobs implements AutoCloseable {
         awaiting.subList(0, batch.size()).clear();
         inBatches -= batch.size();
         compared += result.runs().size();
-        Program last = batch.get(Math.min(result.runs().size(), batch.size() - 1));
-        result.divergence()
-                .ifPresent(violation ->
-                        findings.add(new Finding(last, violation, traits.layout(), 0, Confirmation.LOCKSTEP)));
+        result.troubles().forEach(troubles);
+        isAbandoned |= result.isAbandoned();
+        result.divergence().ifPresent(diverged -> findings.add(Finding.of(diverged, traits)));
+    }
+
+    /** Whether lockstep failed for program after program, so that the share was not kept. */
+    boolean isAbandoned() {
+        return isAbandoned;
     }
 
     /** Takes in what is done. True if anything was. */

@@ -155,6 +155,20 @@ class CampaignTest {
     }
 
     @Test
+    void aCampaignThatIsCutShortReportsWhatItHasFound() throws IOException {
+        onMutant("out", 100, "--jobs", 1).expectExit(1);
+        Files.delete(folder.resolve("out/report.html"));
+
+        JsonNode json = onMutant("out", 100_000_000, "--jobs", 1, "--timeout", "8s")
+                .expectExit(1)
+                .json();
+
+        assertThat(json.path("findings")).isNotEmpty();
+        assertThat(json.path("notes").toString()).contains("cut short", "time limit");
+        assertThat(folder.resolve("out/report.html")).exists();
+    }
+
+    @Test
     void warningsFailOnlyWhenStrict() {
         Object[] flags = {"--variant", "bug-result-32", "--programs", 300, "--lockstep", "none", "--jobs", 1};
 
@@ -211,8 +225,8 @@ class CampaignTest {
         assertThat(fuzz(".", "--programs", 1).expectExit(2).err()).contains("has files in it");
         assertThat(state).hasContent(before);
 
-        Files.writeString(state, before.replaceFirst("\"version\" : 1", "\"version\" : 2"));
-        assertThat(onMutant("out", 1).expectExit(2).err()).contains("campaign.json", "version 2", "newer Tandem");
+        Files.writeString(state, before.replaceFirst("\"version\" : 2", "\"version\" : 3"));
+        assertThat(onMutant("out", 1).expectExit(2).err()).contains("campaign.json", "version 3", "newer Tandem");
     }
 
     @ParameterizedTest

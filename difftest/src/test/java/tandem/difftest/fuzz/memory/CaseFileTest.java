@@ -88,6 +88,16 @@ class CaseFileTest {
     }
 
     @Test
+    void aCaseOfADivergenceIsReplayedInLockstep() throws IOException {
+        Path file = save(CASE.replace("1,", "1, \"kind\": \"divergence\","), StandardCharsets.UTF_8);
+
+        assertThat(Cli.run("fuzz", "replay", file, "--qemu", Qemus.any())
+                        .expectExit(0)
+                        .out())
+                .contains("ran in lockstep");
+    }
+
+    @Test
     void aReplayFailsOnTheKernelWithTheBugAndPassesOnTheOneWithout() throws IOException {
         Path file = save(CASE, StandardCharsets.UTF_8);
 

@@ -104,8 +104,12 @@ class MutantsTest {
         "shared-frame, shared-frame",
         "freed-frame, freed-frame",
     })
-    void aFaultInThePageTablesIsFoundAndConfirmed(String mutant, String kind) {
-        assertThat(firstFinding(mutant, "error").path("kind").asText()).isEqualTo(kind);
+    void aFaultInThePageTablesIsFoundAndIsConfirmedOnlyIfAProcessShowsIt(String mutant, String kind) {
+        JsonNode finding = firstFinding(mutant, "error");
+
+        assertThat(finding.path("kind").asText()).isEqualTo(kind);
+        assertThat(finding.path("confirmed").asText())
+                .isEqualTo(finding.path("summary").asText().contains("Then:") ? "plain" : "tables-only");
     }
 
     @Test

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
+import tandem.difftest.fuzz.memory.oracle.AllocatorTraits;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.oracle.Oracle;
 import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
@@ -20,8 +21,8 @@ import tandem.difftest.fuzz.memory.program.Program;
 class OracleTest {
     private static final long PAGE = Address.PAGE;
     private static final long HEAP = 4 * PAGE;
-    private static final KernelTraits LAZY =
-            new KernelTraits(false, false, Address.TRAPFRAME, new ProcessLayout(HEAP - 2 * PAGE, HEAP), true);
+    private static final KernelTraits LAZY = new KernelTraits(
+            false, Address.TRAPFRAME, new ProcessLayout(HEAP - 2 * PAGE, HEAP), false, AllocatorTraits.UNKNOWN);
 
     private final List<Operation> operations = new ArrayList<>();
     private final List<AgentEvent> events =

@@ -3,6 +3,7 @@ package tandem.difftest.fuzz.memory;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
@@ -92,11 +93,15 @@ class ProgramPropertiesTest {
     }
 
     @Property(seed = "6", tries = 400)
-    void aCopyOnWriteKernelIsRecognisedAndNotBlamed(@ForAll("programs") Program program) {
-        SnapshotRunner runner = runner(Optional.of("copy-on-write"));
+    void noDesignOfCopyOnWriteIsBlamed(@ForAll("programs") Program program) {
+        for (String design : List.of("cow", "cow-count-both", "cow-count-outside", "cow-last-copies")) {
+            SnapshotRunner runner = runner(Optional.of(design));
 
-        assertThat(runner.traits().copiesOnWrite()).isTrue();
-        assertThat(runner.run(program, InstructionBudget.PATIENT).violations()).isEmpty();
+            assertThat(runner.traits().allocator().freeList()).isPresent();
+            assertThat(runner.run(program, InstructionBudget.PATIENT).violations())
+                    .as(design)
+                    .isEmpty();
+        }
     }
 
     @Property(seed = "7", tries = 50)

@@ -1,11 +1,12 @@
 package tandem.difftest.fuzz.memory.finding;
 
 import java.nio.file.Path;
+import tandem.difftest.fuzz.memory.oracle.Symptom;
 import tandem.difftest.fuzz.memory.oracle.Violation;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.program.ProgramJson;
 
-/** A finding as a file. Only its program is read back, so that a replay is judged afresh. */
+/** A finding as a file. A replay is judged afresh, so only what says how to run it is read back. */
 public final class CaseFile {
     private static final StoredJson FORMAT = new StoredJson("tandem fuzz case", 1, 1 << 20);
 
@@ -19,6 +20,12 @@ public final class CaseFile {
                 file,
                 new Contents(
                         violation.symptom().toString(), finding.severity(), violation.summary(), finding.program()));
+    }
+
+    /** Whether it is a fault of the emulator's, which shows in lockstep alone. */
+    public static boolean isDivergence(Path file) {
+        return FORMAT.read(file, json -> json.path("kind").asText().strip())
+                .equalsIgnoreCase(Symptom.DIVERGENCE.toString());
     }
 
     public static Program read(Path file) {

@@ -8,33 +8,51 @@ import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.fuzz.memory.run.InstructionBudget;
 import tandem.difftest.fuzz.memory.run.LockstepRuns;
+import tandem.difftest.fuzz.memory.run.ProgramTrouble;
 import tandem.difftest.fuzz.memory.run.RunResult;
 import tandem.difftest.fuzz.memory.run.SnapshotRunner;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.lockstep.FaultInjection;
+import tandem.difftest.trace.verdict.UndecidedException;
 
-/** One program, judged as in a campaign, and not shrunk. */
-public record CaseReplay(RunResult run, List<Finding> findings, List<String> notes) {
-    public static CaseReplay of(FuzzTarget target, Program program, boolean inLockstep, RunControl control) {
+/**
+ * One program, judged as in a campaign, and not shrunk.
+ *
+ * @param isWhole whether all was done that was asked for, so that no finding means a pass
+ */
+public record CaseReplay(RunResult run, List<Finding> findings, List<String> notes, boolean isWhole) {
+    public static CaseReplay of(
+            FuzzTarget target,
+            Program program,
+            boolean inLockstep,
+            Optional<FaultInjection> injection,
+            RunControl control) {
         SnapshotRunner runner = target.boot(control);
         KernelTraits traits = runner.traits();
         RunResult run = runner.run(program, InstructionBudget.PATIENT);
         FindingSet findings = new FindingSet();
-        run.violations()
-                .forEach(violation ->
-                        findings.add(new Finding(program, violation, traits.layout(), 0, Confirmation.PENDING)));
-        for (Finding finding : findings.list()) {
-            findings.settle(finding, Confirmation.of(finding, target, traits, control));
-        }
-        if (inLockstep) {
-            LockstepRuns.of(target, traits, List.of(program), Optional.empty(), control)
-                    .divergence()
-                    .ifPresent(violation ->
-                            findings.add(new Finding(program, violation, traits.layout(), 0, Confirmation.LOCKSTEP)));
-        }
         List<String> notes = new ArrayList<>(traits.notes());
-        if (run.end() == RunResult.End.SLOW) {
+        run.violations().forEach(violation -> findings.add(Finding.of(program, violation, traits, 0)));
+        for (Finding finding : findings.list()) {
+            try {
+                findings.settle(finding, Confirmation.of(finding, target, traits, control));
+            } catch (UndecidedException e) {
+                notes.add(ProgramTrouble.note(program, "on QEMU", e));
+            }
+        }
+        boolean isWhole = run.end() != RunResult.End.SLOW;
+        if (!isWhole) {
             notes.add("The run was left unfinished: the kernel goes through its huge heap page by page.");
         }
-        return new CaseReplay(run, findings.list(), notes);
+        if (inLockstep) {
+            LockstepRuns lockstep = LockstepRuns.of(target, traits, List.of(program), injection, control);
+            lockstep.divergence().ifPresent(diverged -> findings.add(Finding.of(diverged, traits)));
+            if (!lockstep.runs().isEmpty() && lockstep.divergence().isEmpty()) {
+                notes.add("The program ran in lockstep too, and the emulator did as QEMU did.");
+            }
+            notes.addAll(lockstep.troubles());
+            isWhole &= lockstep.troubles().isEmpty();
+        }
+        return new CaseReplay(run, findings.list(), notes, isWhole);
     }
 }

@@ -15,12 +15,15 @@ import tandem.difftest.fuzz.memory.run.LockstepRuns;
 import tandem.difftest.fuzz.memory.run.PlainQemuRun;
 import tandem.difftest.fuzz.memory.run.RunResult;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.trace.verdict.UndecidedException;
 
-/** What QEMU says to a finding. Only one that QEMU shows too is reported. */
+/** What QEMU says to a finding. It is confirmed only if the fault itself showed there. */
 public enum Confirmation {
     PENDING("not yet tried on QEMU"),
     PLAIN("confirmed on plain QEMU"),
     LOCKSTEP("confirmed on QEMU in lockstep"),
+    /** The emulator kept step with QEMU, so the tables were the same. Nothing went wrong in sight of a process. */
+    TABLES_ONLY("seen in the page tables in lockstep, but no process showed it"),
     REFUTED("not seen on QEMU");
 
     private static final Duration SHORT = Duration.ofSeconds(2);
@@ -43,7 +46,18 @@ public enum Confirmation {
             return violation.shown().symptom().isVisible() ? REFUTED : PENDING;
         }
         LockstepRuns lockstep = LockstepRuns.of(target, traits, List.of(finding.program()), Optional.empty(), control);
-        return lockstep.runs().stream().anyMatch(run -> run.shows(violation)) ? LOCKSTEP : REFUTED;
+        if (!lockstep.troubles().isEmpty()) {
+            throw new UndecidedException(lockstep.troubles().get(0));
+        }
+        // Only a count of the free pages shows a leak itself, and plain QEMU has taken that.
+        Violation shown = violation.shown();
+        boolean isInSight = shown.symptom().isVisible() && shown.symptom() != Symptom.LEAK;
+        if (isInSight && lockstep.runs().stream().anyMatch(run -> run.shows(shown))) {
+            return LOCKSTEP;
+        }
+        return !violation.symptom().isVisible() && lockstep.runs().stream().anyMatch(run -> run.shows(violation))
+                ? TABLES_ONLY
+                : REFUTED;
     }
 
     /** Many faults show at once and then leave the kernel busy for minutes, so a short wait comes first. */
@@ -67,8 +81,9 @@ public enum Confirmation {
         return PlainQemuRun.of(target, traits, program, isLeak, LONG).shows(violation);
     }
 
-    public boolean isConfirmed() {
-        return this == PLAIN || this == LOCKSTEP;
+    /** Whether QEMU bears the finding out, so that it counts. */
+    public boolean isReported() {
+        return this == PLAIN || this == LOCKSTEP || this == TABLES_ONLY;
     }
 
     public String phrase() {
@@ -78,6 +93,6 @@ public enum Confirmation {
     @JsonValue
     @Override
     public String toString() {
-        return name().toLowerCase(Locale.ROOT);
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 }

@@ -3,9 +3,11 @@ package tandem.difftest.fuzz.memory.finding;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.zip.CRC32;
+import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
 import tandem.difftest.fuzz.memory.oracle.Violation;
 import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.memory.run.LockstepRuns;
 
 /**
  * A violation, with the program that shows it.
@@ -14,6 +16,15 @@ import tandem.difftest.fuzz.memory.program.Program;
  */
 public record Finding(
         Program program, Violation violation, ProcessLayout layout, double foundAfter, Confirmation confirmation) {
+    /** One that QEMU has yet to be asked about. */
+    public static Finding of(Program program, Violation violation, KernelTraits traits, double foundAfter) {
+        return new Finding(program, violation, traits.layout(), foundAfter, Confirmation.PENDING);
+    }
+
+    public static Finding of(LockstepRuns.Diverged diverged, KernelTraits traits) {
+        return of(diverged.program(), diverged.violation(), traits, 0).with(Confirmation.LOCKSTEP);
+    }
+
     /** A name that depends on the cause alone, and is short enough for a program on an xv6 disk. */
     public String name() {
         CRC32 hash = new CRC32();

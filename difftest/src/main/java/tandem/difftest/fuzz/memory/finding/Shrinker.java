@@ -36,12 +36,7 @@ public final class Shrinker {
         shrinker.tried.put(program, Optional.of(violation));
         Program smallest = ShrinkingSupportFacade.implementation.shrink(
                 new ShrinkableProgram(program), shrinker::attempt, shrinker.failure);
-        return new Finding(
-                smallest,
-                shrinker.violationOf(smallest).orElseThrow(),
-                runner.traits().layout(),
-                foundAfter,
-                Confirmation.PENDING);
+        return Finding.of(smallest, shrinker.violationOf(smallest).orElseThrow(), runner.traits(), foundAfter);
     }
 
     private TryExecutionResult attempt(Program candidate) {

@@ -22,6 +22,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import tandem.difftest.fuzz.memory.program.Program;
@@ -103,6 +104,14 @@ public record StoredJson(String format, int version, int largest) {
 
     public <T> T read(Path file, Class<T> type) {
         return read(file, json -> MAPPER.convertValue(json, type));
+    }
+
+    /** {@code migration} first brings the JSON of an older version up to date. */
+    public <T> T read(Path file, Class<T> type, Consumer<JsonNode> migration) {
+        return read(file, json -> {
+            migration.accept(json);
+            return MAPPER.convertValue(json, type);
+        });
     }
 
     private void checkHeader(JsonNode json) {

@@ -40,7 +40,8 @@ public final class Oracle {
     public void accept(AgentEvent event) {
         ProcessModel process = processes.get(event.process());
         if (event.phase() == AgentEvent.Phase.STARTED) {
-            latest = new ProcessModel(this, new AddressSpaceModel(event.second(), event.first(), traits.heapLimit()));
+            latest = new ProcessModel(
+                    this, new AddressSpaceModel(event.second(), event.first(), traits.heapLimit()), null);
             processes.put(0, latest);
         } else if (event.phase() == AgentEvent.Phase.ENDED) {
             ended((int) event.first(), (int) event.second());

@@ -1,9 +1,10 @@
 package tandem.difftest.fuzz.memory.oracle;
 
-import java.util.LinkedHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.emulator.elf.Symbols;
@@ -21,6 +22,9 @@ public final class PageAudit {
     private final FrameTracker frames;
     private final Machine machine;
     private final Symbols symbols;
+
+    /** The table of each process, as of its latest event. */
+    private final Map<ProcessModel, PageTable> tables = new HashMap<>();
 
     // Before the latest sbrk.
     private long highestTouched;
@@ -41,16 +45,15 @@ public final class PageAudit {
                 oracle.process(event.process()).map(process -> process.violation(Symptom.HANG, "", "", ""));
         oracle.accept(event);
         PageTable table = new PageTable(machine.ram(), Sv39.root(satp));
+        frames.catchUp();
         if (event.phase() == AgentEvent.Phase.ENDED && event.first() == 0 && traits.tracksFrames()) {
             checkFramesCameBack(table);
         }
         oracle.process(event.process()).ifPresent(process -> {
+            tables.put(process, table);
             Inspection inspection = new Inspection(
-                    event,
-                    process.space(),
-                    setting.map(Violation::circumstances).orElse(List.of()));
+                    event, process, setting.map(Violation::circumstances).orElse(List.of()));
             switch (event.phase()) {
-                case BEGAN -> inspection.beforeOperation();
                 case MOVING -> inspection.beforeMove();
                 case MOVED -> {
                     inspection.checkTable(table);
@@ -64,11 +67,8 @@ public final class PageAudit {
 
     /** Frames that the agent itself now maps are no leak: copy-on-write gives it new ones. */
     private void checkFramesCameBack(PageTable agent) {
-        Map<Long, Long> held = new LinkedHashMap<>(frames.allocated());
-        if (!held.isEmpty()) {
-            agent.nodes().forEach(node -> held.remove(Pte.address(node.pte())));
-        }
-        if (!frames.freedTwice().isEmpty() && !traits.copiesOnWrite()) {
+        Map<Long, Long> held = frames.lost(agent);
+        if (frames.hasFreedTwice()) {
             oracle.latest()
                     .ifPresent(process -> oracle.report(process.violation(
                             Symptom.FREED_FRAME,
@@ -79,6 +79,7 @@ public final class PageAudit {
         oracle.leaked(
                 held.size(),
                 held.values().stream()
+                        .filter(caller -> caller != FrameTracker.EARLIER)
                         .distinct()
                         .map(caller -> "allocated at "
                                 + new CodeLocation(
@@ -93,20 +94,15 @@ public final class PageAudit {
     /** One look at one process. */
     private final class Inspection {
         private final AgentEvent event;
+        private final ProcessModel process;
         private final AddressSpaceModel space;
         private final List<Circumstance> circumstances;
 
-        Inspection(AgentEvent event, AddressSpaceModel space, List<Circumstance> circumstances) {
+        Inspection(AgentEvent event, ProcessModel process, List<Circumstance> circumstances) {
             this.event = event;
-            this.space = space;
+            this.process = process;
+            this.space = process.space();
             this.circumstances = circumstances;
-        }
-
-        /** With copy-on-write, a frame passes from one writer to the next without being freed. */
-        void beforeOperation() {
-            if (traits.copiesOnWrite()) {
-                frames.dropClaims();
-            }
         }
 
         void beforeMove() {
@@ -127,18 +123,22 @@ public final class PageAudit {
         }
 
         void checkTable(PageTable table) {
-            for (PageTable.Node node : table.nodes()) {
+            List<PageTable.Node> nodes = table.nodes();
+            for (PageTable.Node node : nodes) {
                 if (Pte.isLeaf(node.pte())) {
                     checkPlace(node.address(), node.pte());
                 }
-                if (traits.tracksFrames() && node.address() >= 0 && node.address() < traits.heapLimit()) {
-                    checkFrame(node.address(), node.pte());
+                if (isUsers(node) && frames.isFree(Pte.address(node.pte()))) {
+                    fail(
+                            Symptom.FREED_FRAME,
+                            node.address(),
+                            "should have a frame of its own, but the page table leads to one that was freed");
                 }
             }
+            checkSharing(nodes);
             for (long page : space.touchedPages()) {
-                boolean mustBeWritable =
-                        space.touch(page) == AddressSpaceModel.Touch.WRITTEN && !traits.copiesOnWrite();
-                long wanted = Pte.USER | Pte.READ | (mustBeWritable ? Pte.WRITE : 0);
+                // Even a page that was written to may be read-only, for as long as it is shared.
+                long wanted = Pte.USER | Pte.READ;
                 Optional<PageWalk.Entry> leaf =
                         PageWalk.of(table.ram(), Sv39.satp(table.root()), page).leaf();
                 if (leaf.isEmpty()) {
@@ -171,23 +171,37 @@ public final class PageAudit {
             }
         }
 
-        private void checkFrame(long page, long pte) {
-            long frame = Pte.address(pte);
-            if (frames.isFreed(frame) && !traits.copiesOnWrite()) {
-                fail(
-                        Symptom.FREED_FRAME,
-                        page,
-                        "should have a frame of its own, but the page table leads to one that was freed");
-            } else if (Pte.has(pte, Pte.USER | Pte.WRITE)) {
-                frames.claim(frame, new FrameTracker.Mapping(event.process(), page))
-                        .ifPresent(other -> fail(
-                                Symptom.SHARED_FRAME,
-                                page,
-                                "should have a frame of its own, but shares it, writable, with %s%s"
-                                        .formatted(
-                                                space.name(other.page()),
-                                                other.process() == event.process() ? "" : " in another process")));
+        private boolean isUsers(PageTable.Node node) {
+            return node.address() >= 0 && node.address() < traits.heapLimit();
+        }
+
+        /** A frame that can be written to in one place is mapped in no other, here or in a waiting ancestor. */
+        private void checkSharing(List<PageTable.Node> nodes) {
+            Map<Long, PageTable.Node> byFrame = new HashMap<>();
+            for (PageTable.Node node : nodes) {
+                if (isUsers(node)) {
+                    checkPair(byFrame.put(Pte.address(node.pte()), node), node, "");
+                }
             }
+            for (ProcessModel ancestor : process.waitingAncestors()) {
+                Optional.ofNullable(tables.get(ancestor)).stream()
+                        .flatMap(table -> table.nodes().stream())
+                        .forEach(node -> checkPair(byFrame.get(Pte.address(node.pte())), node, " in another process"));
+            }
+        }
+
+        private void checkPair(PageTable.@Nullable Node own, PageTable.Node other, String where) {
+            if (own != null && (isWritable(own) || isWritable(other))) {
+                fail(
+                        Symptom.SHARED_FRAME,
+                        own.address(),
+                        "should have a frame of its own, but shares it, writable, with " + space.name(other.address())
+                                + where);
+            }
+        }
+
+        private static boolean isWritable(PageTable.Node node) {
+            return Pte.has(node.pte(), Pte.USER | Pte.WRITE);
         }
 
         private void fail(Symptom symptom, long page, String predicate) {

@@ -4,8 +4,11 @@ import static tandem.difftest.fuzz.memory.program.Address.PAGE;
 
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.fuzz.memory.program.Operation;
 import tandem.difftest.fuzz.memory.program.OperationKind;
@@ -28,6 +31,7 @@ final class ProcessModel {
 
     private final Oracle oracle;
     private final AddressSpaceModel space;
+    private final @Nullable ProcessModel parent;
     private final Set<Circumstance> past = EnumSet.noneOf(Circumstance.class);
 
     // The latest operation.
@@ -38,19 +42,27 @@ final class ProcessModel {
     private long increment;
     private boolean isBusy;
 
-    ProcessModel(Oracle oracle, AddressSpaceModel space) {
+    ProcessModel(Oracle oracle, AddressSpaceModel space, @Nullable ProcessModel parent) {
         this.oracle = oracle;
+        this.parent = parent;
         this.space = space;
     }
 
     ProcessModel child() {
-        ProcessModel child = new ProcessModel(oracle, space.copy());
+        ProcessModel child = new ProcessModel(oracle, space.copy(), this);
         child.past.addAll(past);
         return child;
     }
 
     AddressSpaceModel space() {
         return space;
+    }
+
+    /** Those that are sure to be alive, and to be changing nothing. With memory used up, any may be dying. */
+    List<ProcessModel> waitingAncestors() {
+        return Stream.iterate(parent, Objects::nonNull, ancestor -> ancestor.parent)
+                .filter(ancestor -> !ancestor.isBusy && !oracle.isScarce())
+                .toList();
     }
 
     Set<Circumstance> past() {

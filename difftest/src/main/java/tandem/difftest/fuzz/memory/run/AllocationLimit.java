@@ -24,8 +24,11 @@ final class AllocationLimit {
 
     /** For a hart that is about to enter kalloc. True if the machine must pause, for {@link #refuse}. */
     boolean isSpent(Hart hart, ProgramMonitor programMonitor) {
-        int balance = programMonitor.frames().balance();
-        if (programMonitor.oracle().isScarce() && largestBalance == NONE) {
+        if (!programMonitor.oracle().isScarce()) {
+            return false;
+        }
+        int balance = programMonitor.frames().framesInUse();
+        if (largestBalance == NONE) {
             largestBalance = balance + FRAMES;
         }
         if (balance >= largestBalance) {

@@ -57,7 +57,7 @@ final class KernelHooks {
         Memory ram = monitor.machine().ram();
         watch("kfree", hart -> {
             if (frames != null) {
-                frames.free(hart.register(Register.A0));
+                frames.offered(hart.register(Register.A0));
             }
         });
         monitor.locator().symbols().named("kalloc").ifPresent(kalloc -> {
@@ -71,7 +71,7 @@ final class KernelHooks {
 
     private void allocated(Hart hart) {
         if (frames != null && hart.register(Register.A0) != 0) {
-            frames.allocate(hart.register(Register.A0), hart.register(Register.RA));
+            frames.allocated(hart.register(Register.A0), hart.register(Register.RA));
         }
     }
 

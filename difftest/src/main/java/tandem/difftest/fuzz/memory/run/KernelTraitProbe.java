@@ -1,77 +1,79 @@
 package tandem.difftest.fuzz.memory.run;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
+import tandem.difftest.fuzz.memory.oracle.AllocatorTraits;
+import tandem.difftest.fuzz.memory.oracle.FreeList;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
 import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.fuzz.memory.program.Operation;
-import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
+import tandem.emulator.elf.Symbols;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageTable;
 
-/** Learns a kernel's traits from the page tables of one small program. It holds up if the kernel fails that program. */
-final class KernelTraitProbe implements KernelHooks.Listener {
+/** Learns a kernel's traits from small trial programs. It holds up if the kernel fails them. */
+final class KernelTraitProbe {
     private static final long PAGES = 16;
-    static final Program PROGRAM = Program.of(
-            Operation.sbrk(PAGES * Address.PAGE),
-            Operation.of(OperationKind.STORE, Address.heap(0), 1),
-            Operation.fork(List.of(), List.of()));
 
     private final Memory ram;
-    private final AgentEvent started;
-    private final long heapLimit;
-    private final boolean tracksFrames;
-    private Set<Long> parentsFrames = Set.of();
-    private boolean isEager;
-    private boolean copiesOnWrite;
+    private final Symbols symbols;
+    private final ProcessStart start;
+    private final Trials trials;
 
-    KernelTraitProbe(Memory ram, AgentEvent started, long satp, boolean tracksFrames) {
-        this.ram = ram;
-        this.started = started;
-        this.tracksFrames = tracksFrames;
-        this.heapLimit = leaves(satp)
+    /** Runs a program from the start of its process, and leaves the machine as that program left it. */
+    @FunctionalInterface
+    interface Trials {
+        RunResult run(Program program, KernelHooks.Listener observer);
+    }
+
+    /** The machine must stand at the start. */
+    KernelTraitProbe(KernelHooks hooks, ProcessStart start, Trials trials) {
+        this.ram = hooks.monitor().machine().ram();
+        this.symbols = hooks.monitor().locator().symbols();
+        this.start = start;
+        this.trials = trials;
+    }
+
+    /** {@code frames} are those of the process, or none if the allocator cannot be followed. */
+    KernelTraits traits(Set<Long> frames) {
+        ProcessLayout layout =
+                new ProcessLayout(start.event().second(), start.event().first());
+        long heapLimit = leaves(start.satp()).stream()
                 .mapToLong(PageTable.Node::address)
-                .filter(page -> page > started.first() + PAGES * Address.PAGE)
+                .filter(page -> page > layout.heap() + PAGES * Address.PAGE)
                 .reduce(Address.TRAPFRAME, Math::min);
+        AllocatorTraits allocator = frames.isEmpty() ? AllocatorTraits.UNKNOWN : allocator(frames);
+        boolean isEager = leavesAfter(Operation.sbrk(PAGES * Address.PAGE)).stream()
+                        .filter(node -> node.address() >= layout.heap() && node.address() < heapLimit)
+                        .count()
+                >= PAGES;
+        return new KernelTraits(isEager, heapLimit, layout, start.isTextWritable(), allocator);
     }
 
-    private Stream<PageTable.Node> leaves(long satp) {
-        return new PageTable(ram, Sv39.root(satp)).nodes().stream().filter(node -> Pte.isLeaf(node.pte()));
+    private AllocatorTraits allocator(Set<Long> frames) {
+        Set<Long> stale = FreeList.pointersTo(frames, ram, symbols);
+        trials.run(Program.of(), (event, satp) -> {});
+        return new AllocatorTraits(true, FreeList.find(frames, stale, ram, symbols));
     }
 
-    private Stream<Long> userEntries(long satp) {
-        return leaves(satp)
-                .filter(node -> node.address() < heapLimit)
-                .map(PageTable.Node::pte)
-                .filter(pte -> Pte.has(pte, Pte.USER));
+    private List<PageTable.Node> leavesAfter(Operation operation) {
+        List<PageTable.Node> found = new ArrayList<>();
+        trials.run(Program.of(operation), (event, satp) -> {
+            if (event.phase() == AgentEvent.Phase.RETURNED) {
+                found.addAll(leaves(satp));
+            }
+        });
+        return found;
     }
 
-    @Override
-    public void told(AgentEvent event, long satp) {
-        if (event.phase() == AgentEvent.Phase.MOVED) {
-            isEager = leaves(satp)
-                            .filter(node -> node.address() >= started.first() && node.address() < heapLimit)
-                            .count()
-                    >= PAGES;
-        } else if (event.phase() == AgentEvent.Phase.BEGAN) {
-            parentsFrames = userEntries(satp).map(Pte::address).collect(Collectors.toSet());
-        } else if (event.phase() == AgentEvent.Phase.FORKED) {
-            List<Long> shared = userEntries(satp)
-                    .filter(pte -> parentsFrames.contains(Pte.address(pte)))
-                    .toList();
-            copiesOnWrite = !shared.isEmpty() && shared.stream().noneMatch(pte -> Pte.has(pte, Pte.WRITE));
-        }
-    }
-
-    KernelTraits traits() {
-        return new KernelTraits(
-                isEager, copiesOnWrite, heapLimit, new ProcessLayout(started.second(), started.first()), tracksFrames);
+    private List<PageTable.Node> leaves(long satp) {
+        return new PageTable(ram, Sv39.root(satp))
+                .nodes().stream().filter(node -> Pte.isLeaf(node.pte())).toList();
     }
 }

@@ -18,15 +18,26 @@ import tandem.difftest.lockstep.FollowingEmulator;
 import tandem.difftest.reference.QemuLockstep;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
-import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.PageTable;
 
 /**
  * Programs on QEMU, many to a boot, with the emulator following every instruction. The whole oracle watches the
  * emulator, and so sees QEMU's own page tables.
  *
- * @param runs of the programs from the first on: all of them, unless there was a divergence in the next
+ * @param runs of the programs that came to an end, in order
+ * @param divergence after which no more programs ran
+ * @param troubles a sentence on each program whose run broke off
+ * @param isAbandoned whether so many did in a row that the rest were not tried
  */
-public record LockstepRuns(List<RunResult> runs, Optional<Violation> divergence) {
+public record LockstepRuns(
+        List<RunResult> runs, Optional<Diverged> divergence, List<String> troubles, boolean isAbandoned) {
+    private static final int MOST_FRUITLESS_BOOTS = 3;
+
+    /** The program in which the emulator and QEMU parted. */
+    public record Diverged(Program program, Violation violation) {}
+
     /** Boots again whenever a program breaks the kernel or is too slow, or the disk holds no more. */
     public static LockstepRuns of(
             FuzzTarget target,
@@ -35,19 +46,28 @@ public record LockstepRuns(List<RunResult> runs, Optional<Violation> divergence)
             Optional<FaultInjection> injection,
             RunControl control) {
         List<RunResult> runs = new ArrayList<>();
-        while (runs.size() < programs.size()) {
-            Boot boot = new Boot(target, traits, programs.subList(runs.size(), programs.size()), injection);
+        List<String> troubles = new ArrayList<>();
+        int next = 0;
+        for (int fruitless = 0; next < programs.size() && fruitless < MOST_FRUITLESS_BOOTS; ) {
+            Boot boot = new Boot(target, traits, programs.subList(next, programs.size()), injection);
             Outcome outcome = boot.run(control);
             runs.addAll(boot.runs);
+            next += boot.runs.size();
+            fruitless = boot.runs.isEmpty() ? fruitless + 1 : 0;
+            Program current = programs.get(Math.min(next, programs.size() - 1));
             if (outcome.divergence().isPresent()) {
                 String sentence = "The emulator should do as QEMU does, but: " + outcome.headline();
                 String field = outcome.divergence().get().difference().field();
-                return new LockstepRuns(runs, Optional.of(Violation.of(Symptom.DIVERGENCE, field, sentence)));
-            } else if (boot.runs.isEmpty() || (outcome.ending() instanceof Ending.Undecided && !boot.isStopped)) {
-                throw new UndecidedException("the run in lockstep broke off: " + outcome.headline());
+                Diverged diverged = new Diverged(current, Violation.of(Symptom.DIVERGENCE, field, sentence));
+                return new LockstepRuns(runs, Optional.of(diverged), troubles, false);
+            } else if (boot.runs.isEmpty()) {
+                // A program that ends a boot after others gets a boot of its own, and is given up only then.
+                control.checkTime();
+                troubles.add(ProgramTrouble.note(current, "in lockstep", outcome.headline()));
+                next++;
             }
         }
-        return new LockstepRuns(runs, Optional.empty());
+        return new LockstepRuns(runs, Optional.empty(), troubles, next < programs.size());
     }
 
     private static final class Boot {
@@ -93,7 +113,10 @@ public record LockstepRuns(List<RunResult> runs, Optional<Violation> divergence)
                 return;
             }
             if (event.phase() == AgentEvent.Phase.READY) {
-                programMonitor = new ProgramMonitor(programs.get(event.serial()), traits, hooks, new FrameTracker());
+                Memory ram = follower.machine().ram();
+                FrameTracker frames = new FrameTracker(ram, traits.allocator().freeList());
+                frames.adopt(new PageTable(ram, Sv39.root(satp)));
+                programMonitor = new ProgramMonitor(programs.get(event.serial()), traits, hooks, frames);
             } else if (programMonitor != null) {
                 programMonitor.accept(event, satp);
                 poll();

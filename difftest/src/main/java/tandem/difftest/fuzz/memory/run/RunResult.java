@@ -19,6 +19,7 @@ public record RunResult(Program program, End end, List<Violation> violations, lo
         SLOW
     }
 
+    /** Whether the fault is there, as a violation or as the effect of one. */
     public boolean shows(Violation wanted) {
         return violations.stream()
                 .anyMatch(seen -> seen.isLike(wanted)

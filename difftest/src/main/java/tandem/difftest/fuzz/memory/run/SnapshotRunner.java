@@ -3,6 +3,7 @@ package tandem.difftest.fuzz.memory.run;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.FrameTracker;
@@ -18,9 +19,11 @@ import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Coverage;
+import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
+import tandem.emulator.memory.PageTable;
 import tandem.emulator.memory.PageWalk;
 
 /**
@@ -35,20 +38,21 @@ public final class SnapshotRunner {
     private final Coverage coverage;
     private final int codeBytes;
     private final AllocationLimit allocationLimit = new AllocationLimit();
-    private final FrameTracker framesAtStart = new FrameTracker();
-    private final Start start;
+    private final ProcessStart start;
     private final Machine.Snapshot snapshot;
     private final long bootInstructions;
     private final KernelTraits traits;
+    private FrameTracker framesAtStart;
     private KernelHooks.Listener listener = (event, satp) -> {};
     private @Nullable ProgramMonitor programMonitor;
     private boolean isCovering;
 
-    private record Start(AgentEvent event, long satp) {}
+    private record Told(AgentEvent event, long satp) {}
 
     public SnapshotRunner(Guest guest, Board board, RunControl control) {
         this.machine = Agent.install(guest, List.of(Program.of())).load(board);
         this.hooks = new KernelHooks(new GuestMonitor(machine, guest), (event, satp) -> listener.told(event, satp));
+        this.framesAtStart = new FrameTracker(machine.ram(), Optional.empty());
         this.start = boot(control);
         this.snapshot = machine.snapshot();
         this.bootInstructions = machine.clock().instructions();
@@ -59,27 +63,36 @@ public final class SnapshotRunner {
                 machine.pause();
             }
         });
-        boolean tracksFrames = hooks.seesAllocator() && framesAtStart.isAllocated(Sv39.root(start.satp));
-        KernelTraitProbe probe = new KernelTraitProbe(machine.ram(), start.event, start.satp, tracksFrames);
-        run(KernelTraitProbe.PROGRAM, KernelTraits.UNKNOWN, InstructionBudget.BRISK, probe);
-        this.traits = probe.traits();
+        Set<Long> frames = framesAtStart.held();
+        boolean tracksFrames = hooks.seesAllocator() && frames.contains(Sv39.root(start.satp()));
+        KernelTraitProbe.Trials trials =
+                (program, observer) -> run(program, KernelTraits.UNKNOWN, InstructionBudget.BRISK, observer);
+        this.traits = new KernelTraitProbe(hooks, start, trials).traits(tracksFrames ? frames : Set.of());
+        snapshot.restore();
+        this.framesAtStart = framesAtStart.following(traits.allocator().freeList());
     }
 
     /** Frames are followed only from just before the process is made, since a boot is faster unwatched. */
-    private Start boot(RunControl control) {
+    private ProcessStart boot(RunControl control) {
         CommandScript script =
                 new CommandScript(hooks.monitor(), List.of(Agent.QUIET).iterator());
-        runUntil(AgentEvent.Phase.READY, script, control);
+        long agent = runUntil(AgentEvent.Phase.READY, script, control).satp;
+        boolean isTextWritable = PageWalk.of(machine.ram(), agent, 0)
+                .leaf()
+                .filter(entry -> Pte.has(entry.pte(), Pte.WRITE))
+                .isPresent();
+        framesAtStart.adopt(new PageTable(machine.ram(), Sv39.root(agent)));
         hooks.watchAllocator();
         hooks.countIn(framesAtStart);
-        return runUntil(AgentEvent.Phase.STARTED, script, control);
+        Told started = runUntil(AgentEvent.Phase.STARTED, script, control);
+        return new ProcessStart(started.event, started.satp, isTextWritable);
     }
 
-    private Start runUntil(AgentEvent.Phase phase, CommandScript script, RunControl control) {
-        List<Start> reached = new ArrayList<>();
+    private Told runUntil(AgentEvent.Phase phase, CommandScript script, RunControl control) {
+        List<Told> reached = new ArrayList<>();
         listener = (event, satp) -> {
             if (event.phase() == phase) {
-                reached.add(new Start(event, satp));
+                reached.add(new Told(event, satp));
                 machine.pause();
             }
         };
@@ -117,11 +130,15 @@ public final class SnapshotRunner {
             Program program, KernelTraits assumed, InstructionBudget budget, KernelHooks.Listener observer) {
         snapshot.restore();
         allocationLimit.lift();
-        long place = PageWalk.of(machine.ram(), start.satp, Agent.programAddress(start.event))
+        long place = PageWalk.of(machine.ram(), start.satp(), Agent.programAddress(start.event()))
                 .physical()
                 .orElseThrow();
         machine.ram().writeBytes(place, Agent.encode(program));
-        ProgramMonitor current = new ProgramMonitor(program, assumed, hooks, framesAtStart.copy());
+        ProgramMonitor current = new ProgramMonitor(
+                program,
+                assumed,
+                hooks,
+                framesAtStart.following(assumed.allocator().freeList()));
         programMonitor = current;
         listener = (event, satp) -> {
             observer.told(event, satp);
@@ -130,7 +147,7 @@ public final class SnapshotRunner {
                 machine.pause();
             }
         };
-        current.accept(start.event, start.satp);
+        current.accept(start.event(), start.satp());
         Optional<RunResult> run = Optional.empty();
         while (run.isEmpty()) {
             boolean isAsleep = machine.run(SLICE) == Machine.Stop.ASLEEP;

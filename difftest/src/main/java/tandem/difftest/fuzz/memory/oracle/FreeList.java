@@ -1,0 +1,82 @@
+package tandem.difftest.fuzz.memory.oracle;
+
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.ToLongFunction;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import tandem.emulator.elf.Symbols;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Memory;
+
+/**
+ * The allocator's list of free frames, each of which starts with the address of the next. A frame is free when it is on
+ * this list, whichever function put it there and wherever its owners are counted.
+ *
+ * @param head the kernel's variable that holds the first
+ * @param neighbours the words of the structure around it, among which are the lists of other harts
+ */
+public record FreeList(long head, List<Long> neighbours) {
+    private static final long LARGEST_KERNEL = 16 << 20;
+    private static final long LARGEST_STRUCTURE = 1024;
+    private static final int FEWEST_FRAMES = 3;
+
+    /** The kernel's variables that point to any of these frames. */
+    public static Set<Long> pointersTo(Set<Long> frames, Memory ram, Symbols symbols) {
+        return LongStream.iterate(ram.base(), word -> word < ram.base() + LARGEST_KERNEL, word -> word + Long.BYTES)
+                .filter(word -> ram.contains(word, Long.BYTES) && isFrame(ram, ram.readLong(word)))
+                .filter(word -> frames.contains(ram.readLong(word))
+                        && symbols.containing(word).isPresent())
+                .boxed()
+                .collect(Collectors.toCollection(TreeSet::new));
+    }
+
+    /**
+     * Finds the list once a process has ended: its head is the variable that leads to most of that process's frames.
+     *
+     * @param stale the variables that pointed to those frames while it lived
+     */
+    public static Optional<FreeList> find(Set<Long> frames, Set<Long> stale, Memory ram, Symbols symbols) {
+        ToLongFunction<Long> reached =
+                word -> chain(ram, word).filter(frames::contains).distinct().count();
+        return pointersTo(frames, ram, symbols).stream()
+                .filter(word -> !stale.contains(word) && reached.applyAsLong(word) >= FEWEST_FRAMES)
+                .max(Comparator.comparingLong(reached))
+                .map(head -> new FreeList(head, wordsAround(head, symbols)));
+    }
+
+    private static List<Long> wordsAround(long head, Symbols symbols) {
+        return symbols.containing(head).filter(symbol -> symbol.size() <= LARGEST_STRUCTURE).stream()
+                .flatMap(symbol -> Stream.iterate(
+                        symbol.address(), word -> word < symbol.address() + symbol.size(), word -> word + Long.BYTES))
+                .filter(word -> word != head)
+                .toList();
+    }
+
+    /** From the first on. A list that runs in a circle is cut off after one more than RAM has frames. */
+    LongStream frames(Memory ram) {
+        return chain(ram, head);
+    }
+
+    /** With whatever may be on the lists of other harts. */
+    LongStream possibleFrames(Memory ram) {
+        return LongStream.concat(frames(ram), neighbours.stream().flatMapToLong(word -> chain(ram, word)));
+    }
+
+    boolean runsInACircle(Memory ram) {
+        return frames(ram).count() > ram.size() / Sv39.PAGE_SIZE;
+    }
+
+    private static LongStream chain(Memory ram, long word) {
+        return LongStream.iterate(ram.readLong(word), frame -> isFrame(ram, frame), ram::readLong)
+                .limit(ram.size() / Sv39.PAGE_SIZE + 1);
+    }
+
+    private static boolean isFrame(Memory ram, long address) {
+        return address % Sv39.PAGE_SIZE == 0 && ram.contains(address, Sv39.PAGE_SIZE);
+    }
+}
