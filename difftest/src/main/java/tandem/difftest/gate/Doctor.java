@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.ChildProcess;
@@ -19,6 +20,7 @@ import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.hart.Fault;
+import tandem.emulator.hart.Trait;
 import tandem.emulator.machine.Board;
 
 /** Finds out whether lockstep works on this host, by trying it. */
@@ -39,12 +41,8 @@ public final class Doctor {
             checks.add(new CheckResult(
                     "qemu",
                     Verdict.PASS,
-                    "%s at %s, with profile %s%s"
-                            .formatted(
-                                    qemu.version(),
-                                    qemu.program(),
-                                    qemu.profile(),
-                                    qemu.isTested() ? "" : ", the nearest")));
+                    "%s at %s, with profile %s".formatted(qemu.version(), qemu.program(), qemu.profile())));
+            checks.add(new CheckResult("behaviours", Verdict.PASS, behaviours(qemu)));
             List<String> notices = new ArrayList<>();
             Outcome boot = diff.runEitherWay(List.of(), Optional.empty(), notices::add, control);
             checks.add(new CheckResult("plugin", Verdict.PASS, notices.isEmpty() ? plugin(qemu) : notices.get(0)));
@@ -56,6 +54,12 @@ public final class Doctor {
             checks.add(new CheckResult("qemu", Verdict.UNDECIDED, e.reason()));
         }
         return checks;
+    }
+
+    private static String behaviours(Qemu qemu) {
+        String traits = qemu.profile().traits().stream().map(Trait::toString).collect(Collectors.joining(", "));
+        return qemu.behaviours().warning("this QEMU").orElse("each of the probes found a documented behaviour.")
+                + " Traits: " + traits;
     }
 
     private static String plugin(Qemu qemu) {

@@ -46,7 +46,8 @@ public final class TextLogRun {
         try (run.process;
                 run.log) {
             TextLog text = new TextLog("QEMU's log", run.log, control);
-            return run.afterExit(text.follow(follower, "the log of " + qemu, run::pause));
+            return run.afterExit(text.follow(follower, "the log of " + qemu, run::pause))
+                    .withNotes(qemu.warnings());
         }
     }
 

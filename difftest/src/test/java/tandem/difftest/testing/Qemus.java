@@ -94,6 +94,11 @@ public final class Qemus {
                 .toList();
     }
 
+    /** A QEMU whose CPU has one more property, such as {@code sstc=false}. */
+    public static String withCpu(String program, String property) {
+        return behind(property.replace('=', '-'), program, "set -- \"${@/#rv64/rv64," + property + "}\"");
+    }
+
     /** A real QEMU behind a script of bash, which may change its arguments. The name tells the scripts apart. */
     public static String behind(String name, String program, String script) {
         String file = "qemu-%d-%s".formatted(all().indexOf(program), name);

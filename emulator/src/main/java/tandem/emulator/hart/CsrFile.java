@@ -89,7 +89,7 @@ final class CsrFile implements Stateful {
             case SSTATUS -> supervisorStatus();
             case SIE -> held(Csr.MIE) & delegated();
             case MIP -> pending();
-            case SIP -> pending() & (profile.has(Trait.SIP_SHOWS_UNDELEGATED) ? -1 : delegated());
+            case SIP -> pending() & delegated();
             case FFLAGS -> held(Csr.FCSR) & FLAGS;
             case FRM -> held(Csr.FCSR) >>> FRM_SHIFT;
             default -> csr.isCounting() ? counters.read(csr, csr.number()) : held(csr);
@@ -150,6 +150,11 @@ final class CsrFile implements Stateful {
             hold(Csr.MSTATUS, held(Csr.MSTATUS) | Status.FS.mask());
         }
         markFloatsDirty();
+    }
+
+    /** Whether TVM, TW or TSR is set. */
+    boolean traps(Status veto) {
+        return (held(Csr.MSTATUS) & shapes.place(veto)) != 0;
     }
 
     boolean hasFloatsOn() {

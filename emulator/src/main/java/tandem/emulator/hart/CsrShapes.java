@@ -1,5 +1,6 @@
 package tandem.emulator.hart;
 
+import java.util.Arrays;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Status;
@@ -53,7 +54,7 @@ record CsrShapes(Profile profile) {
     long writable(Csr csr) {
         return switch (csr) {
             case MSTATUS ->
-                Status.maskOf(Status.values())
+                Arrays.stream(Status.values()).mapToLong(this::place).sum()
                         & ~STATUS_FIXED
                         & ~unless(Trait.VS_IS_WRITABLE, Status.VS.mask())
                         & ~with(Trait.STATUS_LACKS_GUEST_BITS, Status.maskOf(Status.GVA, Status.MPV));
@@ -88,6 +89,13 @@ record CsrShapes(Profile profile) {
             case PMPCFG0, PMPCFG2 -> ~with(Trait.PMPCFG_DROPS_RESERVED_BITS, PMP_RESERVED);
             default -> csr.isPmp() ? ~with(Trait.PMPADDR_HAS_54_BITS, ~PMP_ADDRESS) : -1;
         };
+    }
+
+    /** The bits that a field of mstatus has. */
+    long place(Status field) {
+        boolean isMisplaced =
+                (field == Status.TW || field == Status.TSR) && profile.has(Trait.TW_AND_TSR_ARE_MISPLACED);
+        return isMisplaced ? field.mask() << 8 : field.mask();
     }
 
     /** The fields of mstatus that sstatus shows. */

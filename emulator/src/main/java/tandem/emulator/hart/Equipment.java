@@ -19,7 +19,12 @@ public final class Equipment {
 
     private Equipment() {}
 
-    static boolean has(Profile profile, Op op) {
+    public static boolean isComplete(Profile profile) {
+        return Csr.ALL.stream().allMatch(csr -> has(profile, csr))
+                && Stream.of(Op.values()).allMatch(op -> has(profile, op));
+    }
+
+    public static boolean has(Profile profile, Op op) {
         return !(profile.has(Trait.NO_ZBA) && ZBA.contains(op))
                 && !(profile.has(Trait.NO_ZBB) && ZBB.contains(op))
                 && !(profile.has(Trait.NO_ZBC) && ZBC.contains(op))

@@ -84,7 +84,7 @@ public final class Profile {
     public static final Profile QEMU_5_2 = QEMU_6_2.with(
                     Trait.STATUS_LACKS_XLEN,
                     Trait.FCSR_WRITE_LEAVES_SD,
-                    Trait.SIP_SHOWS_UNDELEGATED,
+                    Trait.TW_AND_TSR_ARE_MISPLACED,
                     Trait.MIN_MAX_KEEP_SIGNALING_NAN,
                     Trait.USER_MAY_WAIT,
                     Trait.PMP_WITHOUT_RULES_ALLOWS_ALL)
@@ -125,6 +125,7 @@ public final class Profile {
                     Trait.STATUS_LACKS_GUEST_BITS,
                     Trait.MEDELEG_LACKS_MACHINE_ECALL,
                     Trait.EPC_DROPS_BIT_0,
+                    Trait.MISALIGNED_AMO_IS_STORE,
                     Trait.FAILING_SC_CHECKS_ADDRESS,
                     Trait.TABLE_OUTSIDE_RAM_IS_ACCESS_FAULT,
                     Trait.PMP_GUARDS_PTE_UPDATES,
@@ -134,6 +135,7 @@ public final class Profile {
                     Trait.OVERFLOW_INTERRUPT_BIT,
                     Trait.MIE_KEEPS_BITS_14_AND_15,
                     Trait.MENVCFG_KEEPS_CDE,
+                    Trait.FLAGS_LEAVE_FS_CLEAN,
                     Trait.MRET_LEAVES_STALE_TVAL,
                     Trait.TOP_OF_RANGE_WRAPS_AT_ZERO);
 

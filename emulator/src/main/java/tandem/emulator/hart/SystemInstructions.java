@@ -72,7 +72,7 @@ final class SystemInstructions {
 
     /** Machine mode may always; supervisor mode may unless {@code veto} is set. */
     private void requireSupervisor(Instruction i, Status veto) {
-        boolean vetoed = hart.privilege == Privilege.SUPERVISOR && veto.isSet(csrs.held(Csr.MSTATUS));
+        boolean vetoed = hart.privilege == Privilege.SUPERVISOR && csrs.traps(veto);
         if (hart.privilege == Privilege.USER || vetoed) {
             throw hart.illegal(i);
         }

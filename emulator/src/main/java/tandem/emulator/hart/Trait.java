@@ -40,6 +40,8 @@ public enum Trait {
     SSTATUS_HIDES_UXL,
     /** mstatus.GVA and MPV are zero. */
     STATUS_LACKS_GUEST_BITS,
+    /** mstatus.TW and TSR are bits 29 and 30, eight above their places. */
+    TW_AND_TSR_ARE_MISPLACED,
     /** mstatus.VS is writable, though there is no vector unit. */
     VS_IS_WRITABLE,
     /** mstatus.MPP takes the reserved value 2. Without this or the next, such a write leaves the field. */
@@ -57,8 +59,6 @@ public enum Trait {
     MIE_KEEPS_BITS_FROM_16,
     /** A write to sie reaches the bits that are not delegated too. */
     SIE_WRITES_UNDELEGATED,
-    /** sip reads as all of mip. */
-    SIP_SHOWS_UNDELEGATED,
     /** Only the interrupt controller sets mip.SEIP. */
     SEIP_IS_READ_ONLY,
     /** medeleg lacks bit 0 and the hypervisor's bits. */

@@ -83,11 +83,7 @@ public final class PluginRun {
                 throw e;
             }
         });
-        return qemu.isTested()
-                ? outcome
-                : outcome.withNotes(
-                        List.of("The emulator has no profile of %s, and used %s: a divergence may lie between the two."
-                                .formatted(qemu, qemu.profile())));
+        return outcome.withNotes(qemu.warnings());
     }
 
     private Ending toTheEnd() {

@@ -9,7 +9,9 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import tandem.difftest.io.ChildProcess;
+import tandem.difftest.reference.qemu.probe.Behaviours;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Profile;
 
@@ -26,6 +28,7 @@ public final class Qemu {
     private final String program;
     private final String version;
     private final AnswerCache answers;
+    private @Nullable Behaviours behaviours;
 
     private Qemu(String program, String banner) {
         Matcher number = VERSION.matcher(banner);
@@ -104,13 +107,21 @@ public final class Qemu {
         return command;
     }
 
-    public Profile profile() {
-        return flags().hasOneInsnPerTb() ? Profile.QEMU_10_0 : Profile.QEMU_7_2;
+    /** What the probes find. They run on the first call, unless the cache has their answers. */
+    public synchronized Behaviours behaviours() {
+        if (behaviours == null) {
+            behaviours = ProbeRun.of(this);
+        }
+        return behaviours;
     }
 
-    /** Whether this is a version that the emulator has a profile of. Others get the nearer one. */
-    public boolean isTested() {
-        return ("qemu-" + version + ".").startsWith(profile() + ".");
+    public Profile profile() {
+        return behaviours().profile();
+    }
+
+    /** What a result must say of a QEMU whose behaviours are not all known. */
+    public List<String> warnings() {
+        return behaviours().warning(toString()).stream().toList();
     }
 
     @Override

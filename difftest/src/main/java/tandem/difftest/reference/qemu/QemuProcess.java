@@ -94,6 +94,11 @@ public final class QemuProcess implements AutoCloseable {
         return qemu + " ended in mid-run: " + process.exitDescription();
     }
 
+    /** How a QEMU that has ended did so. By now all its output has arrived. */
+    String exitDescription() {
+        return process.exitDescription();
+    }
+
     /** What QEMU has written to standard error, as a clause for a message. */
     public String complaints() {
         return process.errorText().isEmpty() ? "" : "; it said: " + process.errorText();
