@@ -9,6 +9,7 @@ import java.util.function.UnaryOperator;
 import tandem.difftest.guest.BoardProbe;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.KernelNeeds;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
@@ -20,6 +21,7 @@ import tandem.difftest.reference.recording.RecordingHeader;
 import tandem.difftest.reference.recording.RecordingWriter;
 import tandem.difftest.trace.TraceSink;
 import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.machine.Board;
 
 /** A guest, a QEMU, and a board on which the two get along: all that a run in lockstep needs. */
@@ -28,7 +30,11 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
     public static Diff prepare(Supplier<Qemu> finder, Guest guest, Board wanted, RunControl control) {
         Board board = BoardProbe.fit(guest, wanted, control);
         Qemu qemu = finder.get();
-        return new Diff(qemu, guest, board.withProfile(qemu.profile()));
+        Board shared = board.withProfile(qemu.profile());
+        KernelNeeds.unmet(guest, shared).ifPresent(need -> {
+            throw new UndecidedException(need + ". It cannot start on " + qemu + "; name another with --qemu");
+        });
+        return new Diff(qemu, guest, shared);
     }
 
     /** Types each command at the shell's next prompt, and ends at the prompt after the last. */
