@@ -40,8 +40,9 @@ final class CheckCommand implements Callable<Integer> {
     @Option(
             names = "--profile",
             paramLabel = "NAME",
-            description = "The hart that wrote a commit log: spike (any that keeps to the specification; the default),"
-                    + " qemu-7.2 or qemu-10.0.")
+            description = "The hart that wrote a log: spike (any that keeps to the specification; the default for a"
+                    + " commit log), or qemu-5.2, -6.2, -7.2, -8.2, -9.2, -10.0 or -11.1. Traits may follow, as in"
+                    + " qemu-7.2,+no_sstc.")
     @Nullable
     String profile;
 

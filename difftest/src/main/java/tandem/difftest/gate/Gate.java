@@ -90,9 +90,9 @@ public final class Gate {
                     CommitLog.Result result = CommitLog.check(name, log.text(), guest, board, injection, lap);
                     return new TraceResult.Checked(file, result.outcome(), result.line());
                 }
-                requireNoProfile(name, subject);
                 return new TraceResult.Checked(
-                        file, TextLog.check(name, log.text(), guest, subject.board(), injection, lap));
+                        file,
+                        TextLog.check(name, log.text(), guest, subject.board(), subject.profile(), injection, lap));
             }
         } catch (BadInputException e) {
             return new TraceResult.Unusable(file, String.valueOf(e.getMessage()), true);
@@ -108,7 +108,7 @@ public final class Gate {
 
     private static void requireNoProfile(String name, LogSetup subject) {
         if (subject.profile().isPresent()) {
-            throw new BadInputException(name + ": --profile is for commit logs, and this is none; leave it out");
+            throw new BadInputException(name + ": --profile is for logs, and a recording has its own; leave it out");
         }
     }
 

@@ -12,7 +12,7 @@ import tandem.emulator.machine.Board;
  * What the user says that the logs were made with, since a log does not say so itself.
  *
  * @param programs a folder with a program for each log, in place of one guest for all
- * @param profile for commit logs; the other kinds of trace show their own
+ * @param profile for logs; a recording has its own
  */
 public record LogSetup(Optional<Guest> guest, Optional<Path> programs, Board board, Optional<Profile> profile) {
     /** The bundled xv6 on the default board. */

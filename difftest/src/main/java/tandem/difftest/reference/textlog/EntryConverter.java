@@ -194,7 +194,7 @@ final class EntryConverter {
         System.arraycopy(dump.values, 0, state.registers, 0, Register.COUNT);
         for (int i = 0; i < DumpFields.CSRS.size(); i++) {
             Csr csr = DumpFields.CSRS.get(i);
-            if (held.started || dialect.showsAtReset(csr, dump)) {
+            if (dump.fields.get(DumpFields.FIRST_CSR + i) && dialect.shows(csr, dump, !held.started)) {
                 state.put(csr, dump.values[DumpFields.FIRST_CSR + i]);
             }
         }

@@ -1,7 +1,10 @@
 package tandem.difftest.reference.textlog;
 
+import java.util.BitSet;
 import java.util.OptionalInt;
+import org.jspecify.annotations.Nullable;
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Trap;
 
 /** One thing that a log says about one hart. */
@@ -35,6 +38,16 @@ sealed interface LogEntry {
         /** How many lines after the first each field stands. */
         final int[] offsets = new int[DumpFields.COUNT];
 
+        /** The fields that it has. All dumps of a log have the same. */
+        BitSet fields = new BitSet(DumpFields.COUNT);
+
+        /** Only the latest QEMUs print it. */
+        @Nullable
+        Privilege privilege;
+
+        /** From {@code -d exec}, where QEMU prints them, or else zero. */
+        int compileFlags;
+
         /** From {@code -d exec}, under which QEMU also says when it does not run the instruction. */
         OptionalInt blockFlags = OptionalInt.empty();
 
@@ -63,6 +76,10 @@ sealed interface LogEntry {
         @Override
         public long line() {
             return line;
+        }
+
+        boolean has(Csr csr) {
+            return fields.get(DumpFields.of(csr));
         }
 
         long get(Csr csr) {

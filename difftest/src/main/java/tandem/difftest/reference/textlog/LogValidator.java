@@ -1,6 +1,9 @@
 package tandem.difftest.reference.textlog;
 
 import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.reference.log.LineReader;
 import tandem.difftest.reference.textlog.LogEntry.Dump;
@@ -36,7 +39,12 @@ final class LogValidator {
     private final TurnOrderCheck turnOrder;
     private final LogDialect dialect;
     private final @Nullable Dump[] latest = new Dump[Board.MAX_HARTS];
+    private final Set<Long> visited = new HashSet<>();
+    private @Nullable LogEntry previous;
     private boolean showsTraps;
+
+    /** Whether a step has left out an instruction that had been logged before. */
+    private boolean skipsKnownCode;
 
     LogValidator(LineReader lines, Machine machine, LogDialect dialect) {
         this.lines = lines;
@@ -46,8 +54,8 @@ final class LogValidator {
         this.dialect = dialect;
     }
 
-    void examine(LogEntry entry, int compileFlags) {
-        if (dialect.isParallel(compileFlags)) {
+    void examine(LogEntry entry) {
+        if (dialect.isParallel()) {
             throw wrongFlags(entry, THREADS);
         } else if (entry.hart() >= board.harts()) {
             throw lines.problem(
@@ -56,6 +64,9 @@ final class LogValidator {
                             .formatted(entry.hart(), board.harts()));
         }
         turnOrder.saw(entry);
+        if (dialect.needsNochain()) {
+            watchForSkips(entry);
+        }
         if (entry instanceof Dump dump) {
             Dump before = latest[dump.hart()];
             if (before != null) {
@@ -67,6 +78,18 @@ final class LogValidator {
         } else {
             showsTraps = true;
         }
+    }
+
+    /** Linked blocks show at the first code that runs twice, so the start of a log is enough. */
+    private void watchForSkips(LogEntry entry) {
+        if (visited.size() < SAMPLED_ENTRIES && previous instanceof Dump before && before.hart() == entry.hart()) {
+            List<Long> expected = successors(before);
+            skipsKnownCode |= entry.pc() != before.pc()
+                    && !expected.contains(entry.pc())
+                    && expected.stream().anyMatch(visited::contains);
+            visited.add(before.pc());
+        }
+        previous = entry;
     }
 
     private void examineStep(Dump before, Dump dump) {
@@ -120,12 +143,15 @@ final class LogValidator {
             LogEntry entry = nextIfReadable(rest);
             if (entry == null || (entry instanceof Dump dump && dump.get(Csr.SATP) != 0)) {
                 return;
-            } else if (before instanceof Dump && before.hart() == entry.hart() && !leadsTo(before.pc(), entry.pc())) {
+            } else if (before instanceof Dump from && from.hart() == entry.hart() && !leadsTo(from, entry.pc())) {
                 stray++;
             }
             before = entry;
         }
         if (before != null && stray > MOST_STRAY_STEPS) {
+            if (skipsKnownCode) {
+                throw wrongFlags(before, "instructions are missing from the log, since -d lacked nochain");
+            }
             throw lines.problem(
                     before.line(),
                     "QEMU ran other code than this kernel's; name the log's kernel with --xv6 or --kernel,"
@@ -142,16 +168,24 @@ final class LogValidator {
         }
     }
 
-    private boolean leadsTo(long pc, long next) {
-        if (next == pc || !ram.contains(pc, Integer.BYTES)) {
-            return true;
+    private boolean leadsTo(Dump dump, long next) {
+        List<Long> expected = successors(dump);
+        return next == dump.pc() || expected.isEmpty() || expected.contains(next);
+    }
+
+    /** Where the code in RAM may go from here. Empty if that is not known. */
+    private List<Long> successors(Dump dump) {
+        long pc = dump.pc();
+        if (!ram.contains(pc, Integer.BYTES)) {
+            return List.of();
         }
         Instruction instruction = Instruction.decode((int) ram.read(pc, Integer.BYTES));
         return switch (instruction.kind()) {
-            case JUMP_REGISTER, MRET, SRET -> true;
-            case JUMP -> next == pc + instruction.immediate();
-            case BRANCH -> next == pc + instruction.immediate() || next == pc + instruction.length();
-            default -> next == pc + instruction.length();
+            case MRET, SRET -> List.of();
+            case JUMP_REGISTER -> List.of((dump.values[instruction.rs1()] + instruction.immediate()) & ~1L);
+            case JUMP -> List.of(pc + instruction.immediate());
+            case BRANCH -> List.of(pc + instruction.immediate(), pc + instruction.length());
+            default -> List.of(pc + instruction.length());
         };
     }
 

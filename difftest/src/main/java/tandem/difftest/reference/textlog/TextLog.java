@@ -18,6 +18,7 @@ import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
+import tandem.emulator.hart.Profile;
 import tandem.emulator.isa.Behaviour;
 import tandem.emulator.machine.Board;
 
@@ -26,6 +27,10 @@ public final class TextLog {
     private static final int ENTRIES_BETWEEN_PAUSES = 64;
     private static final String LIMITS = "A text log shows no stored values, addresses, page tables or RAM:"
             + " a difference in those shows only if it later reaches a register or a trap.";
+
+    private static final String GUESSED =
+            "A log does not name its QEMU. If the profile is not that QEMU's, give the one"
+                    + " that 'tandem doctor' finds for it with --profile.";
 
     private final String name;
     private final RunControl control;
@@ -43,19 +48,21 @@ public final class TextLog {
         this.entries = new EntryQueue(parser);
     }
 
-    /** Checks a log that has been unpacked. The board is fitted to the guest, and then to the log. */
+    /** Checks an unpacked log. The board is fitted to the guest. With no profile named, the log suggests one. */
     public static Outcome check(
             String name,
             InputStream text,
             Guest guest,
             Board wanted,
+            Optional<Profile> named,
             Optional<FaultInjection> injection,
             RunControl control) {
         Board board = BoardProbe.fit(guest, wanted, control);
         TextLog log = new TextLog(name, text, control);
-        Board logged = board.withProfile(log.dialect(board).profile());
+        Board logged = board.withProfile(named.orElse(log.dialect(board).likeliestProfile()));
         FollowingEmulator follower = new FollowingEmulator(guest, logged, injection);
-        return log.follow(follower, "a log with profile " + logged.profile(), Optional::empty);
+        Outcome outcome = log.follow(follower, "a log with profile " + logged.profile(), Optional::empty);
+        return named.isEmpty() && outcome.divergence().isPresent() ? outcome.withNotes(List.of(GUESSED)) : outcome;
     }
 
     /**
@@ -71,7 +78,7 @@ public final class TextLog {
 
     private LogDialect dialect(Board board) {
         if (entries.peek(Dump.class::isInstance) instanceof Dump first) {
-            return LogDialect.of(first);
+            return new LogDialect(first);
         } else if (parser.isInRecord()) {
             throw new UndecidedException(name + ": the log is cut short in its first record, so nothing was compared");
         }
@@ -90,7 +97,7 @@ public final class TextLog {
         try {
             long count = 0;
             for (LogEntry entry = entries.next(); entry != null; entry = entries.next()) {
-                validator.examine(entry, parser.compileFlags());
+                validator.examine(entry);
                 converter.accept(entry);
                 if (++count % ENTRIES_BETWEEN_PAUSES == 0) {
                     follower.monitor().report(control);
@@ -103,7 +110,7 @@ public final class TextLog {
             converter.finish();
         } catch (DivergenceException e) {
             validator.examineDivergence(entries);
-            explain(e.ending(), converter, board);
+            explain(e.ending(), converter, board.harts() > 1 && !dialect.showsThreads());
             return e.ending();
         }
         if (parser.isInRecord() || lines.isCutShort()) {
@@ -120,12 +127,12 @@ public final class TextLog {
                 .ifPresent(store -> store.hart().step());
     }
 
-    private void explain(Ending.Diverged ending, EntryConverter converter, Board board) {
+    private void explain(Ending.Diverged ending, EntryConverter converter, boolean doubtsOrder) {
         notes.add("The reference's side is at line %s of %s."
                         .formatted(
                                 Text.count(converter.lineOf(ending.divergence().difference())), name)
                 + " QEMU prints a hart before each instruction, so an instruction's results are in the next record.");
-        if (board.harts() > 1 && parser.compileFlags() == 0) {
+        if (doubtsOrder) {
             notes.add("This log may not give the true order of harts. To rule that out, make it with"
                     + " -accel tcg,thread=single and with exec in -d.");
         }

@@ -1,6 +1,7 @@
 package tandem.difftest.reference.textlog;
 
 import java.nio.charset.StandardCharsets;
+import java.util.BitSet;
 import java.util.HexFormat;
 import java.util.OptionalInt;
 import java.util.regex.Matcher;
@@ -10,6 +11,7 @@ import tandem.difftest.io.Text;
 import tandem.difftest.reference.log.LineReader;
 import tandem.difftest.reference.log.WordScanner;
 import tandem.difftest.reference.textlog.LogEntry.Dump;
+import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Board;
 
@@ -18,30 +20,29 @@ import tandem.emulator.machine.Board;
  * so no line is known by how it starts. Lines that are not QEMU's are passed over.
  */
 final class TextLogParser {
-    /** A space, a name padded to 8, a space and 16 digits. */
-    private static final int FIELD_WIDTH = 26;
+    private static final int DIGITS = 16;
 
     /** A log may have any length, so this is what ends a small archive that unpacks to no end of other text. */
     private static final int WIDEST_GAP = 4 << 20;
 
-    private static final long EVERY_FIELD = (1L << DumpFields.COUNT) - 1;
-    private static final long EMULATED_FIELDS = (1L << DumpFields.FIRST_HYPERVISOR_CSR) - 1;
-
     private static final byte[] NOT_VIRTUAL = ascii(" V      =   0");
+    private static final byte[] NOT_VIRTUAL_SINCE_11 = ascii(" V             0");
+    private static final byte[] PRIVILEGE = ascii(" priv          ");
+    private static final Pattern VIRTUAL = Pattern.compile(" V {6}(=| {4}) {3}1$");
     private static final byte[] BLOCK = ascii("Trace ");
     private static final byte[] BLOCK_END = ascii("]");
 
-    /** A block's line ends in "/flags/cflags]" and a symbol. */
+    /** A block's line ends in "/flags/cflags]" and a symbol. In QEMU 5.2 it has "/0xflags]" there. */
     private static final int FLAG_DIGITS = 8;
 
     private static final String TRAP_MARK = "riscv_cpu_do_interrupt: ";
-    private static final Pattern TRAP = Pattern.compile(TRAP_MARK
-            + "hart:(\\d), async:([01]), cause:(\\p{XDigit}{16}), epc:0x(\\p{XDigit}{16}), tval:0x(\\p{XDigit}{16}),");
+    private static final Pattern TRAP = Pattern.compile(TRAP_MARK + "hart:(\\d), async:([01]), cause:(\\p{XDigit}{16}),"
+            + " epc:0x(\\p{XDigit}{1,16}), tval:0x(\\p{XDigit}{16}),");
     private static final Pattern LISTING = Pattern.compile("0x(\\p{XDigit}{8,16}):  (\\p{XDigit}{8}|\\p{XDigit}{4})  ");
 
     private final LineReader lines;
     private @Nullable Dump open;
-    private long seen;
+    private @Nullable Privilege privilege;
     private @Nullable Dump latest;
     private OptionalInt blockFlags = OptionalInt.empty();
     private int compileFlags;
@@ -79,24 +80,34 @@ final class TextLogParser {
         return open != null;
     }
 
-    /** The cflags of the latest block, or zero without {@code -d exec}. */
-    int compileFlags() {
-        return compileFlags;
-    }
-
-    /** Reads pairs of a name and a value, from the end of the line for as long as there are any. */
+    /**
+     * Reads pairs of a name and a value, from the end of the line for as long as there are any. In a dump, a name that
+     * Tandem has no use for is passed over.
+     */
     private boolean readFields() {
         byte[] bytes = lines.bytes;
         int end = lines.end;
-        for (int start = end - FIELD_WIDTH; start >= lines.start; start -= FIELD_WIDTH) {
-            int field = DumpFields.named(WordScanner.at(bytes, start + 1));
-            long high = WordScanner.hex(WordScanner.at(bytes, end - 2 * Long.BYTES));
+        while (end - DIGITS > lines.start && bytes[end - DIGITS - 1] == ' ') {
+            long high = WordScanner.hex(WordScanner.at(bytes, end - DIGITS));
             long low = WordScanner.hex(WordScanner.at(bytes, end - Long.BYTES));
-            if (field == DumpFields.NONE || high == WordScanner.NOT_HEX || low == WordScanner.NOT_HEX) {
+            if (high == WordScanner.NOT_HEX || low == WordScanner.NOT_HEX) {
                 break;
             }
-            put(field, high << Integer.SIZE | low);
-            end = start;
+            int at = end - DIGITS - 1;
+            while (at >= lines.start && bytes[at] == ' ') {
+                at--;
+            }
+            long key = 0;
+            for (; at >= lines.start && bytes[at] != ' '; at--) {
+                key = DumpFields.key(key, bytes[at]);
+            }
+            int field = DumpFields.named(key);
+            if (at < lines.start || (field == DumpFields.NONE && open == null)) {
+                break;
+            } else if (field != DumpFields.NONE) {
+                put(field, high << Integer.SIZE | low);
+            }
+            end = at;
         }
         return end != lines.end;
     }
@@ -104,7 +115,6 @@ final class TextLogParser {
     private void put(int field, long value) {
         if (open == null && field == DumpFields.PC) {
             open = new Dump(lines.number());
-            seen = 0;
         }
         if (open == null) {
             if (field < DumpFields.PC) {
@@ -112,31 +122,35 @@ final class TextLogParser {
             }
             return;
         }
-        if ((seen & 1L << field) != 0) {
-            throw damaged(open, field == DumpFields.PC ? lack() : "has " + DumpFields.name(field) + " twice");
+        if (open.fields.get(field)) {
+            throw damaged(open, field == DumpFields.PC ? lack(open) : "has " + DumpFields.name(field) + " twice");
         }
-        seen |= 1L << field;
+        open.fields.set(field);
         open.values[field] = value;
         open.offsets[field] = (int) (lines.number() - open.line());
     }
 
     private @Nullable Dump finishedDump() {
         Dump dump = open;
-        if (dump == null || (seen & 1L << DumpFields.LAST_REGISTER) == 0) {
+        if (dump == null || !dump.fields.get(DumpFields.LAST_REGISTER)) {
             return null;
-        } else if (seen == EMULATED_FIELDS && latest == null) {
-            throw lines.problem(dump.line(), "this CPU lacks the H extension; Tandem follows QEMU's default, rv64");
-        } else if (seen != EVERY_FIELD) {
-            throw damaged(dump, lack());
+        } else if (latest == null
+                ? dump.fields.nextClearBit(0) < DumpFields.FIRST_OPTIONAL
+                : !dump.fields.equals(latest.fields)) {
+            throw damaged(dump, lack(dump));
         } else if (Long.compareUnsigned(dump.values[DumpFields.HART], Board.MAX_HARTS) >= 0) {
             throw lines.problem(
                     dump.line(), "this record is of a hart beyond the " + Board.MAX_HARTS + " that Tandem can follow");
         }
+        dump.fields = latest == null ? dump.fields : latest.fields;
+        dump.privilege = privilege;
         dump.blockFlags = blockFlags;
+        dump.compileFlags = compileFlags;
         if (listed != null && listed.pc == dump.pc()) {
             dump.bits = OptionalInt.of(listed.bits);
             dump.bitsLine = listed.line;
         }
+        privilege = null;
         blockFlags = OptionalInt.empty();
         listed = null;
         open = null;
@@ -144,10 +158,19 @@ final class TextLogParser {
         return dump;
     }
 
-    private String lack() {
-        long missing = EVERY_FIELD & ~seen;
-        int others = Long.bitCount(missing) - 1;
-        return "has no value of 16 digits for " + DumpFields.name(Long.numberOfTrailingZeros(missing))
+    /** The first dump must have the usual fields, and each later one just those of the first. */
+    private String lack(Dump dump) {
+        BitSet missing = new BitSet();
+        missing.set(0, DumpFields.FIRST_OPTIONAL);
+        if (latest != null) {
+            missing.or(latest.fields);
+        }
+        missing.andNot(dump.fields);
+        if (missing.isEmpty()) {
+            return "has fields that the first record lacks";
+        }
+        int others = missing.cardinality() - 1;
+        return "has no value of 16 digits for " + DumpFields.name(missing.nextSetBit(0))
                 + (others == 0 ? "" : " and " + Text.count(others, "other field"));
     }
 
@@ -162,9 +185,9 @@ final class TextLogParser {
                         + " has dropped what did not fit; give it -D /dev/stdout, or -D and a file.");
     }
 
-    /** Two of these lines come with every instruction. The rest are rare enough for patterns. */
+    /** The first few of these lines come with every instruction. The rest are rare enough for patterns. */
     private @Nullable LogEntry readOtherLine() {
-        if (lines.indexOf(NOT_VIRTUAL, lines.start) >= 0 || readBlock()) {
+        if (endsWith(NOT_VIRTUAL, 0) || endsWith(NOT_VIRTUAL_SINCE_11, 0) || readPrivilege() || readBlock()) {
             return null;
         }
         String text = lines.text();
@@ -175,7 +198,7 @@ final class TextLogParser {
             if (latest != null) {
                 latest.cancelled = true;
             }
-        } else if (text.endsWith(" V      =   1")) {
+        } else if (VIRTUAL.matcher(text).find()) {
             throw lines.problem(lines.number(), "the hart runs a virtual machine, which the emulator cannot");
         } else if (listing.find()) {
             listed = new Listed(hex(listing, 1), (int) hex(listing, 2), lines.number());
@@ -183,12 +206,28 @@ final class TextLogParser {
         return null;
     }
 
+    /** Whether the line ends in this text and that many more bytes. */
+    private boolean endsWith(byte[] text, int more) {
+        int start = lines.end - more - text.length;
+        return start >= lines.start && lines.indexOf(text, start) == start;
+    }
+
+    private boolean readPrivilege() {
+        int code = endsWith(PRIVILEGE, 1) ? "US M".indexOf(lines.bytes[lines.end - 1]) : -1;
+        if (code >= 0) {
+            privilege = Privilege.of(code);
+        }
+        return code >= 0;
+    }
+
     private boolean readBlock() {
         int start = lines.indexOf(BLOCK, lines.start);
         int end = start < 0 ? -1 : lines.indexOf(BLOCK_END, start);
         int slash = end - FLAG_DIGITS - 1;
-        if (slash - FLAG_DIGITS <= start || lines.bytes[slash] != '/') {
+        if (slash - FLAG_DIGITS <= start) {
             return false;
+        } else if (lines.bytes[slash] != '/') {
+            return readBlockOfOldQemu(end);
         }
         long flags = WordScanner.hex(WordScanner.at(lines.bytes, slash - FLAG_DIGITS));
         long cflags = WordScanner.hex(WordScanner.at(lines.bytes, slash + 1));
@@ -198,6 +237,19 @@ final class TextLogParser {
         blockFlags = OptionalInt.of((int) flags);
         compileFlags = (int) cflags;
         return true;
+    }
+
+    private boolean readBlockOfOldQemu(int end) {
+        int flags = 0;
+        int at = end - 1;
+        for (int shift = 0; shift < Integer.SIZE && HexFormat.isHexDigit(lines.bytes[at]); shift += 4) {
+            flags |= HexFormat.fromHexDigit(lines.bytes[at--]) << shift;
+        }
+        boolean isBlock = lines.bytes[at] == 'x' ? lines.bytes[at - 2] == '/' : lines.bytes[at] == '/' && flags == 0;
+        if (isBlock) {
+            blockFlags = OptionalInt.of(flags);
+        }
+        return isBlock;
     }
 
     private LogEntry trap(Matcher parts) {

@@ -155,7 +155,7 @@ class BootTest {
         Path disassembly = write("l.log", "core   0: 0x0000000000001000 (0x00000297) auipc t0, 0x0\n");
         assertThat(check(disassembly).expectExit(2).err()).contains("--log-commits");
         assertThat(check(boot, "--profile", "rocket").expectExit(2).err()).contains("spike", "qemu-7.2");
-        assertThat(check(recording, "--profile", "spike").expectExit(2).err()).contains("is for commit logs");
+        assertThat(check(recording, "--profile", "spike").expectExit(2).err()).contains("is for logs");
         assertThat(check(boot, "--programs", folder, "--variant", "eager")
                         .expectExit(2)
                         .err())

@@ -47,7 +47,7 @@ class BootLogTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH)
+    @MethodSource(Qemus.ALL)
     void aWholeBootPassesWithTheDiskAndTheOrderOfHartsInferred(String qemu) {
         Outcome outcome = boot(qemu, Logs.flags(qemu, FLAGS), Optional.empty());
 
@@ -60,15 +60,15 @@ class BootLogTest {
 
     @Test
     void aDivergenceAmongHartsOnOneThreadIsAFailure() {
-        Outcome outcome =
-                boot(Qemus.any(), Logs.flags(Qemus.any(), FLAGS), Optional.of(FaultInjection.parse("result@40000")));
+        Outcome outcome = boot(
+                Logs.tersest(), Logs.flags(Logs.tersest(), FLAGS), Optional.of(FaultInjection.parse("result@40000")));
         assertThat(outcome.divergence().orElseThrow().index()).isBetween(40_000L, 40_020L);
     }
 
     @Test
     void aDivergenceAmongHartsOnThreadsOfTheirOwnIsPutDownToTheFlags() {
-        List<String> flags = Logs.flags(Qemus.any(), "multi", FLAGS);
-        assertThatThrownBy(() -> boot(Qemus.any(), flags, Optional.of(FaultInjection.parse("result@40000"))))
+        List<String> flags = Logs.flags(Logs.tersest(), "multi", FLAGS);
+        assertThatThrownBy(() -> boot(Logs.tersest(), flags, Optional.of(FaultInjection.parse("result@40000"))))
                 .isInstanceOf(BadInputException.class)
                 .hasMessageContaining("thread=single");
     }

@@ -27,7 +27,6 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Damage;
-import tandem.difftest.testing.Qemus;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.difftest.trace.verdict.Verdict;
@@ -46,11 +45,11 @@ class DamagedLogTest {
     private static final String LOG = String.join(
                     "\n",
                     Logs.start(
-                            Qemus.any(),
+                            Logs.tersest(),
                             GUEST,
                             BOARD,
-                            Logs.flags(Qemus.any(), "-d cpu,exec,in_asm,int,nochain"),
-                            80_000))
+                            Logs.flags(Logs.tersest(), "-d cpu,exec,in_asm,int,nochain"),
+                            50))
             + "\n";
     private static final Pattern REGISTER = Pattern.compile(" x\\d+/\\w+ +(\\p{XDigit}{16})");
     private static final long WHOLE = check(bytes(LOG)).orElseThrow().instructions();
@@ -64,7 +63,13 @@ class DamagedLogTest {
     private static Optional<Outcome> check(byte[] log) {
         try {
             return Optional.of(TextLog.check(
-                    "the log", new ByteArrayInputStream(log), GUEST, BOARD, Optional.empty(), RunControl.none()));
+                    "the log",
+                    new ByteArrayInputStream(log),
+                    GUEST,
+                    BOARD,
+                    Optional.empty(),
+                    Optional.empty(),
+                    RunControl.none()));
         } catch (BadInputException | UndecidedException e) {
             assertThat(e.getMessage()).contains("the log").doesNotContain("Exception");
             return Optional.empty();

@@ -2,10 +2,11 @@ package tandem.difftest.reference.textlog;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.io.IOException;
-import java.io.UncheckedIOException;
+import java.io.BufferedReader;
+import java.io.InputStreamReader;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -14,12 +15,14 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.reference.log.BytePipe;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.reference.qemu.QemuProcess;
+import tandem.difftest.testing.Qemus;
 import tandem.emulator.machine.Board;
 
 /** Has the real QEMU write logs, as a user would: with no holds, and on the same stream as the console. */
 final class Logs {
     static final String PC = " pc       ";
 
+    private static final int RECORD_BYTES = 400;
     private static final long PATIENCE_MILLIS = 30_000;
 
     private Logs() {}
@@ -47,16 +50,34 @@ final class Logs {
         }
     }
 
-    /** The whole lines in about that many bytes from the start of a log. */
-    static List<String> start(String qemu, Guest guest, Board board, List<String> flags, int bytes) {
-        String text = read(qemu, guest, board, flags, log -> {
-            try {
-                return new String(log.readNBytes(bytes), StandardCharsets.ISO_8859_1);
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
+    /** The whole lines at the start of a log: up to that many records, and fewer the more other text it has. */
+    static List<String> start(String qemu, Guest guest, Board board, List<String> flags, int records) {
+        return read(qemu, guest, board, flags, log -> {
+            BufferedReader reader = new BufferedReader(new InputStreamReader(log, StandardCharsets.ISO_8859_1));
+            List<String> lines = new ArrayList<>();
+            Iterator<String> next = reader.lines().iterator();
+            long left = (long) records * RECORD_BYTES;
+            while (left > 0) {
+                String line = next.next();
+                lines.add(line);
+                left -= line.contains("x31/t6") ? RECORD_BYTES : line.startsWith(" ") ? 0 : line.length() / 4;
             }
+            return List.copyOf(lines);
         });
-        return text.substring(0, text.lastIndexOf('\n')).lines().toList();
+    }
+
+    /** For a test in which the version does not matter. The latest QEMUs write four times as much. */
+    static String tersest() {
+        return Qemus.withPlugins().get(0);
+    }
+
+    /** The index of the first line from {@code from} on that gives a record this pc. */
+    static int findPc(List<String> lines, int from, long pc) {
+        String digits = " %016x".formatted(pc);
+        return IntStream.range(from, lines.size())
+                .filter(i -> lines.get(i).startsWith(PC) && lines.get(i).endsWith(digits))
+                .findFirst()
+                .orElseThrow();
     }
 
     /** The index of the first line from {@code from} on that holds this text. */

@@ -34,6 +34,7 @@ import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.emulator.elf.Executable;
+import tandem.emulator.hart.Profile;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.machine.Board;
 
@@ -41,9 +42,10 @@ import tandem.emulator.machine.Board;
 class TextLogTest {
     private static final String PLAIN = "-d cpu,int,nochain";
     private static final String FULL = "-d cpu,exec,in_asm,int,nochain -icount shift=0";
-    private static final int LOG_BYTES = 400_000;
+    private static final String WITH_FLOATS = "-d cpu,exec,int,fpu,nochain";
+    private static final int RECORDS = 300;
     private static final Board BOARD = Board.DEFAULT.withRam(Board.MIN_RAM);
-    private static final String HANDLER = "0000000080000028";
+    private static final long HANDLER = 0x8000_0028L;
 
     /** Reads a device, counts, and calls a handler that returns to the top. Its look at PMP ends the probe. */
     private static final String PROGRAM = """
@@ -85,7 +87,7 @@ class TextLogTest {
     }
 
     private static List<String> log(String qemu, Path program, Board board, List<String> flags) {
-        return Logs.start(qemu, Guest.ofKernel(program), board, flags, LOG_BYTES);
+        return Logs.start(qemu, Guest.ofKernel(program), board, flags, RECORDS);
     }
 
     private static byte[] bytes(List<String> lines) {
@@ -110,7 +112,7 @@ class TextLogTest {
     }
 
     private static int visitToHandler(List<String> lines) {
-        return Logs.find(lines, lines.size() / 2, Logs.PC + HANDLER);
+        return Logs.findPc(lines, lines.size() / 2, HANDLER);
     }
 
     /** Changes the last digit of the first value after {@code mark}, from that line on, and gives its line. */
@@ -128,9 +130,9 @@ class TextLogTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH)
+    @MethodSource(Qemus.ALL)
     void aLogPassesWhicheverOptionalFlagsMadeIt(String qemu) throws IOException {
-        for (String flags : List.of(PLAIN, FULL, "-d cpu,int -icount shift=0", "-d cpu,exec,int,fpu")) {
+        for (String flags : List.of(PLAIN, FULL, PLAIN + " -icount shift=0", WITH_FLOATS)) {
             JsonNode result = check(log(qemu, flags)).expectExit(0).json();
             assertThat(result.get("instructions").asLong()).isGreaterThan(100);
             assertThat(result.at("/traps/machine_ecall").asLong()).isGreaterThan(10);
@@ -141,11 +143,22 @@ class TextLogTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH)
+    @MethodSource(Qemus.ALL)
+    void withoutNochainALogPassesOrIsToldToUseIt(String qemu) throws IOException {
+        Cli result = check(log(qemu, "-d cpu,int"));
+        if (Qemus.find(qemu).profile().equals(Profile.QEMU_5_2)) {
+            assertThat(result.expectExit(2).err()).contains("lacked nochain");
+        } else {
+            assertThat(instructions(result)).isGreaterThan(100);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.ALL)
     void anEditedResultIsBlamedOnTheInstructionThatWroteIt(String qemu) throws IOException {
-        List<String> lines = log(qemu, "-d cpu,exec,int,fpu");
-        int writer = Logs.find(lines, lines.size() / 2, Logs.PC + "0000000080000018");
-        int next = Logs.find(lines, writer + 1, Logs.PC + "000000008000001c");
+        List<String> lines = log(qemu, WITH_FLOATS);
+        int writer = Logs.findPc(lines, lines.size() / 2, 0x8000_0018L);
+        int next = Logs.findPc(lines, writer + 1, 0x8000_001cL);
         long index = lines.subList(0, writer).stream()
                         .filter(line -> line.contains(Logs.PC))
                         .count()
@@ -176,7 +189,7 @@ class TextLogTest {
         "tval:0x, mtval"
     })
     void anEditedValueFailsWithItsNameAndItsLine(String mark, String field) throws IOException {
-        List<String> lines = log(Qemus.any(), PLAIN);
+        List<String> lines = log(Logs.tersest(), PLAIN);
         int edited = edit(lines, visitToHandler(lines) + 1, mark);
 
         JsonNode result = check(lines).expectExit(1).json();
@@ -187,35 +200,39 @@ class TextLogTest {
 
     @Test
     void editedInstructionBitsFail() throws IOException {
-        List<String> lines = log(Qemus.any(), FULL);
+        List<String> lines = log(Logs.tersest(), FULL);
         lines.replaceAll(line -> line.replace(":  00390913", ":  00490913"));
         assertThat(check(lines).expectExit(1).json().at("/divergence/field").asText())
                 .isEqualTo("instruction");
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH)
-    void thePrivilegeInTheFlagsOfABlockIsCompared(String qemu) throws IOException {
+    @MethodSource(Qemus.ALL)
+    void thePrivilegeIsCompared(String qemu) throws IOException {
         List<String> lines = log(qemu, FULL);
         int block = Logs.find(lines, lines.size() / 2, "Trace ");
-        lines.set(block, lines.get(block).replaceFirst("/\\w{8}(/\\w{8}])", "/00000000$1"));
+        lines.set(
+                block,
+                lines.get(block)
+                        .replaceFirst("/\\w{8}(/\\w{8}])", "/00000000$1")
+                        .replaceFirst("/0x\\w+]", "/0]"));
+        lines.set(block + 1, lines.get(block + 1).replaceFirst("^( priv +)M", "$1U"));
         assertThat(check(lines).expectExit(1).json().at("/divergence/field").asText())
                 .isEqualTo("privilege");
     }
 
     @Test
     void aRecordThatIsMissingFails() throws IOException {
-        List<String> lines = log(Qemus.any(), PLAIN);
-        int start = Logs.find(lines, lines.size() / 2, Logs.PC + "000000008000001c");
-        lines.subList(start, Logs.find(lines, start, Logs.PC + "0000000080000020"))
-                .clear();
+        List<String> lines = log(Logs.tersest(), PLAIN);
+        int start = Logs.findPc(lines, lines.size() / 2, 0x8000_001cL);
+        lines.subList(start, Logs.findPc(lines, start, 0x8000_0020L)).clear();
         assertThat(check(lines).expectExit(1).json().at("/divergence/kind").asText())
                 .isEqualTo("pc");
     }
 
     @Test
     void withExecARepeatedRecordPassesOnlyIfQemuCancelledIt() throws IOException {
-        List<String> lines = log(Qemus.any(), FULL);
+        List<String> lines = log(Logs.tersest(), FULL);
         int start = Logs.find(lines, lines.size() / 2, "/0000000080000018/");
         int end = Logs.find(lines, start, "x31/t6") + 1;
         lines.addAll(start, List.copyOf(lines.subList(start, end)));
@@ -228,7 +245,7 @@ class TextLogTest {
     @ParameterizedTest
     @ValueSource(strings = {"result", "store", "csr", "cause"})
     void aFaultInTheEmulatorIsCaught(String kind) throws IOException {
-        JsonNode result = check(log(Qemus.any(), PLAIN), "--inject", kind + "@50")
+        JsonNode result = check(log(Logs.tersest(), PLAIN), "--inject", kind + "@50")
                 .expectExit(1)
                 .json();
         assertThat(result.at("/divergence/index").asLong()).isBetween(50L, 60L);
@@ -237,7 +254,7 @@ class TextLogTest {
     @Test
     void aJumpToItselfCountsAsAnInstruction() throws IOException {
         Path spinner = kernel("spinner", "jal zero, 0x80000000");
-        List<String> lines = log(Qemus.any(), spinner, BOARD, Logs.flags(Qemus.any(), PLAIN));
+        List<String> lines = log(Logs.tersest(), spinner, BOARD, Logs.flags(Logs.tersest(), PLAIN));
         Path log = Files.write(folder.resolve("log"), bytes(lines));
         assertThat(instructions(checkAs(spinner, log))).isGreaterThan(200);
     }
@@ -245,7 +262,7 @@ class TextLogTest {
     @Test
     void trapsWithNoRecordBetweenThemAreEachCompared() throws IOException {
         Path lost = kernel("lost", "ecall");
-        List<String> lines = new ArrayList<>(log(Qemus.any(), lost, BOARD, Logs.flags(Qemus.any(), PLAIN)));
+        List<String> lines = new ArrayList<>(log(Logs.tersest(), lost, BOARD, Logs.flags(Logs.tersest(), PLAIN)));
         Path log = Files.write(folder.resolve("log"), bytes(lines));
         assertThat(checkAs(lost, log)
                         .expectExit(0)
@@ -260,7 +277,7 @@ class TextLogTest {
 
     @Test
     void lineEndsAndConsoleTextChangeNoVerdict() throws IOException {
-        List<String> lines = log(Qemus.any(), FULL);
+        List<String> lines = log(Logs.tersest(), FULL);
         long expected = instructions(check(lines));
         assertThat(instructions(check(untidy(lines)))).isEqualTo(expected);
         byte[] wide = ("\uFEFF" + String.join("\r\n", lines) + "\r\n").getBytes(StandardCharsets.UTF_16LE);
@@ -283,7 +300,7 @@ class TextLogTest {
 
     @Test
     void packedAndPipedLogsGiveTheSameResult() throws IOException {
-        byte[] plain = bytes(log(Qemus.any(), PLAIN));
+        byte[] plain = bytes(log(Logs.tersest(), PLAIN));
         long expected = instructions(check(plain));
         assertThat(instructions(check(gzip(plain)))).isEqualTo(expected);
         assertThat(instructions(check(Zstd.compress(plain)))).isEqualTo(expected);
@@ -307,7 +324,7 @@ class TextLogTest {
 
     @Test
     void aLogThatIsCutShortSaysSoAndIsJudgedUpToThere() throws IOException {
-        byte[] plain = bytes(log(Qemus.any(), PLAIN));
+        byte[] plain = bytes(log(Logs.tersest(), PLAIN));
         for (byte[] whole : List.of(plain, gzip(plain), Zstd.compress(plain))) {
             Cli result = check(Arrays.copyOf(whole, whole.length - 20));
             assertThat(instructions(result)).isGreaterThan(100);
@@ -317,14 +334,14 @@ class TextLogTest {
 
     @Test
     void aDamagedArchiveIsBadInput() throws IOException {
-        byte[] packed = gzip(bytes(log(Qemus.any(), PLAIN)));
+        byte[] packed = gzip(bytes(log(Logs.tersest(), PLAIN)));
         packed[packed.length - 6] ^= 1;
         assertThat(check(packed).expectExit(2).err()).contains("cannot read the log");
     }
 
     @Test
     void aLogInWhichNothingRanNeverPasses() throws IOException {
-        List<String> lines = log(Qemus.any(), PLAIN);
+        List<String> lines = log(Logs.tersest(), PLAIN);
         assertThat(check(new byte[0]).expectExit(2).err()).contains("empty");
         assertThat(check(List.of("xv6 is booting")).expectExit(2).err()).contains("-d cpu,exec,int,nochain");
         assertThat(check(lines.subList(0, 10)).expectExit(3).out()).contains("first record");
@@ -333,7 +350,7 @@ class TextLogTest {
 
     @Test
     void textThatCannotBeReadIsNamed() throws IOException {
-        List<String> lines = log(Qemus.any(), PLAIN);
+        List<String> lines = log(Logs.tersest(), PLAIN);
         assertThat(check(new byte[LineReader.LONGEST + 1]).expectExit(2).err()).contains("line 1", "1 MiB");
 
         int start = visitToHandler(lines);
@@ -343,24 +360,83 @@ class TextLogTest {
 
     @Test
     void aChangeInTheHypervisorsStateIsRefused() throws IOException {
-        List<String> lines = log(Qemus.any(), PLAIN);
+        List<String> lines = log(Logs.tersest(), PLAIN);
         int edited = edit(lines, visitToHandler(lines), "hstatus");
         assertThat(check(lines).expectExit(2).err()).contains("line " + Text.count(edited + 1), "hstatus");
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH)
+    @MethodSource(Qemus.ALL)
     void wrongFlagsGetTheRightCommandLine(String qemu) throws IOException {
         List<String> blocks = log(qemu, kernel, BOARD, List.of("-d", "cpu,int,nochain"));
-        List<String> threads = log(qemu, kernel, BOARD.withHarts(2), Logs.flags(qemu, "multi", "-d cpu,exec,int"));
         List<String> late = log(qemu, PLAIN);
         Map.of(
                         "several instructions a block", bytes(blocks),
-                        "thread of its own", bytes(threads),
                         "lacked int", bytes(log(qemu, "-d cpu,nochain")),
                         "for -d cpu", bytes(log(qemu, "-d exec,int,nochain")),
                         "start at reset", bytes(late.subList(visitToHandler(late), late.size())))
                 .forEach((sign, log) -> assertThat(refusal(log)).contains(sign, "-d cpu,exec,int,nochain", "-smp 2"));
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void theFlagsOfABlockShowThatHartsHadThreadsOfTheirOwn(String qemu) {
+        List<String> threads = log(qemu, kernel, BOARD.withHarts(2), Logs.flags(qemu, "multi", "-d cpu,exec,int"));
+        assertThat(refusal(bytes(threads))).contains("thread of its own", "thread=single");
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.ALL)
+    void everyCsrThatALogShowsIsCompared(String qemu) throws IOException {
+        List<String> whole = log(qemu, PLAIN);
+        int start = visitToHandler(whole);
+        List<String> record = whole.subList(start, Logs.find(whole, start, "x31/t6"));
+        List<String> shown = Stream.of(
+                        "mepc", "stval", "mscratch", "misa", "sstatus", "menvcfg", "pmpaddr9", "stimecmp")
+                .filter(csr -> record.stream().anyMatch(line -> line.startsWith(" " + csr + " ")))
+                .toList();
+        assertThat(shown).hasSizeGreaterThan(1);
+        for (String csr : shown) {
+            List<String> lines = new ArrayList<>(whole);
+            edit(lines, start, " " + csr + " ");
+            assertThat(check(lines).expectExit(1).json().at("/divergence/field").asText())
+                    .isEqualTo(csr);
+        }
+    }
+
+    /** No QEMU 8.2 or 9.x is at hand, so their flags, as their sources have them, go into a log of another. */
+    @ParameterizedTest
+    @CsvSource({"0000000000000000, qemu-8.2", "0000000000001444, qemu-9.2"})
+    void thePlaceOfThePrivilegeIsLearntFromTheFirstBlock(String mideleg, String profile) throws IOException {
+        List<String> lines = log(Logs.tersest(), FULL);
+        lines.replaceAll(line -> line.replaceFirst("/\\w{8}/\\w{8}]", "/0b024003/ff020201]"));
+        lines.set(Logs.find(lines, 0, " mideleg "), " mideleg  " + mideleg);
+        assertThat(check(lines).expectExit(0).json().get("reference").asText()).endsWith(profile);
+
+        int block = Logs.find(lines, lines.size() / 2, "Trace ");
+        lines.set(block, lines.get(block).replace("/0b024003/", "/09024003/"));
+        assertThat(check(lines).expectExit(1).json().at("/divergence/field").asText())
+                .isEqualTo("privilege");
+    }
+
+    /** By its source, QEMU 6.2 prints what 7.2 does, less the hypervisor's part. */
+    @Test
+    void aLogWithoutTheHypervisorIsTakenForOneOfQemu62() throws IOException {
+        List<String> lines = log(Logs.tersest(), FULL);
+        lines.removeIf(line -> line.matches(" (V|h\\w+|vs\\w+|mtval2) .*"));
+        lines.replaceAll(line -> line.startsWith(" mideleg ") ? " mideleg  0000000000000000" : line);
+        assertThat(check(lines).expectExit(0).json().get("reference").asText()).endsWith("qemu-6.2");
+    }
+
+    @Test
+    void aNamedProfileOverridesTheOneThatALogSuggests() throws IOException {
+        List<String> lines = log(Logs.tersest(), PLAIN);
+        assertThat(check(lines, "--profile", "qemu-9.2,+no_zbc").expectExit(0).out())
+                .contains("qemu-9.2,+no_zbc");
+        assertThat(check(lines, "--profile", "qemu-5.2").expectExit(1).out()).doesNotContain("does not name");
+
+        edit(lines, visitToHandler(lines), "x5/t0");
+        assertThat(check(lines).expectExit(1).out()).contains("does not name its QEMU", "--profile");
     }
 
     private static String refusal(byte[] log) {
@@ -373,7 +449,7 @@ class TextLogTest {
 
     @Test
     void aLogOfAnotherMachineOrKernelIsBadInput() throws IOException {
-        String qemu = Qemus.any();
+        String qemu = Logs.tersest();
         List<String> larger = log(qemu, kernel, BOARD.withRam(64 * Board.MIB), Logs.flags(qemu, PLAIN));
         assertThat(check(larger).expectExit(2).err()).contains("64M", "--memory");
 
@@ -388,7 +464,7 @@ class TextLogTest {
     @Test
     void logsInAFolderAreFoundAndOneBadOneFailsIt() throws IOException {
         Path logs = Files.createDirectory(folder.resolve("logs"));
-        List<String> lines = log(Qemus.any(), PLAIN);
+        List<String> lines = log(Logs.tersest(), PLAIN);
         Files.write(logs.resolve("good.log.gz"), gzip(bytes(lines)));
         edit(lines, visitToHandler(lines), "x5/t0");
         Files.write(logs.resolve("wrong.log"), bytes(lines));
