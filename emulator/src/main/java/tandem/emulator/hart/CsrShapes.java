@@ -60,7 +60,7 @@ record CsrShapes(Profile profile) {
                         & ~with(Trait.STATUS_LACKS_GUEST_BITS, Status.maskOf(Status.GVA, Status.MPV));
             case MIE ->
                 MACHINE_INTERRUPTS
-                        | supervisorInterrupts()
+                        | (supervisorInterrupts() & ~with(Trait.MIE_LACKS_OVERFLOW_BIT, OVERFLOW_INTERRUPT))
                         | unless(Trait.MIE_LACKS_GUEST_BITS, GUEST_INTERRUPTS)
                         | unless(Trait.NO_HYPERVISOR, GUEST_EXTERNAL_INTERRUPT)
                         | with(Trait.MIE_KEEPS_BITS_14_AND_15, 3 << 14)

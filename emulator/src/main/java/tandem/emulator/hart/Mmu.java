@@ -85,7 +85,7 @@ final class Mmu {
 
     private long loadSlowly(long address, int size) {
         int head = bytesInPage(address, size);
-        long physical = resolve(address, head, Access.LOAD);
+        long physical = resolve(address, head, guardedBytes(head, size), Access.LOAD);
         lastPhysical = physical;
         boolean isInRam = ram.contains(physical, head);
         if (head == size && isInRam) {
@@ -119,7 +119,7 @@ final class Mmu {
 
     private void storeSlowly(long address, int size, long value) {
         int head = bytesInPage(address, size);
-        long physical = resolve(address, head, Access.STORE);
+        long physical = resolve(address, head, guardedBytes(head, size), Access.STORE);
         lastPhysical = physical;
         if (head == size) {
             write(address, physical, size, value);
@@ -162,14 +162,24 @@ final class Mmu {
         return (int) Math.min(size, Sv39.PAGE_SIZE - (address & Sv39.OFFSET_MASK));
     }
 
+    /** How many bytes PMP is asked about for the first part of an access. */
+    private int guardedBytes(int head, int size) {
+        return hart.profile.has(Trait.PMP_LOOKS_PAST_PAGE_END) ? size : head;
+    }
+
     /** The physical address of bytes within one page. */
     private long resolve(long address, int size, Access access) {
+        return resolve(address, size, size, access);
+    }
+
+    private long resolve(long address, int size, int guarded, Access access) {
         long physical = cached(address, size, access);
         if (physical != Tlb.MISS) {
             return physical;
         }
         physical = walker.translate(address, access, privilegeFor(access), true);
-        if (!cache(address, physical, access) && !hart.csrs.pmp.allows(physical, size, access, privilegeFor(access))) {
+        if (!cache(address, physical, access)
+                && !hart.csrs.pmp.allows(physical, guarded, access, privilegeFor(access))) {
             throw hart.exception(access.accessFault, address);
         }
         return physical;

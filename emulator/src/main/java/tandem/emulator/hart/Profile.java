@@ -53,6 +53,7 @@ public final class Profile {
             Trait.MISALIGNED_LOAD_IS_TWO_ALIGNED,
             Trait.AMO_FAULTS_AS_LOAD,
             Trait.PMP_SEES_ONLY_ENDS,
+            Trait.PMP_LOOKS_PAST_PAGE_END,
             Trait.TOP_OF_RANGE_KEEPS_OLD_START,
             Trait.TOP_OF_RANGE_WRAPS_AT_ZERO));
 
@@ -104,6 +105,7 @@ public final class Profile {
                     Trait.CTZW_SEES_ALL_BITS,
                     Trait.MPRV_SURVIVES_RETURN,
                     Trait.MISALIGNED_LOAD_IS_TWO_ALIGNED,
+                    Trait.PMP_LOOKS_PAST_PAGE_END,
                     Trait.TOP_OF_RANGE_KEEPS_OLD_START);
 
     /** By its source. */
@@ -129,6 +131,7 @@ public final class Profile {
                     Trait.FAILING_SC_CHECKS_ADDRESS,
                     Trait.TABLE_OUTSIDE_RAM_IS_ACCESS_FAULT,
                     Trait.PMP_GUARDS_PTE_UPDATES,
+                    Trait.PMP_LOOKS_PAST_PAGE_END,
                     Trait.PMPADDR_HAS_54_BITS,
                     Trait.PMPCFG_DROPS_RESERVED_BITS)
             .without(
@@ -214,6 +217,17 @@ public final class Profile {
                 .toList();
     }
 
+    /** The named profile that differs from this one in the fewest traits. */
+    public Profile nearest() {
+        return nearestNamed().profile;
+    }
+
+    private Named nearestNamed() {
+        return Collections.min(
+                NAMED,
+                Comparator.comparingInt(named -> changesFrom(named.profile).size()));
+    }
+
     @Override
     public boolean equals(Object other) {
         return other instanceof Profile profile && traits.equals(profile.traits);
@@ -226,9 +240,7 @@ public final class Profile {
 
     @Override
     public String toString() {
-        Named nearest = Collections.min(
-                NAMED,
-                Comparator.comparingInt(named -> changesFrom(named.profile).size()));
+        Named nearest = nearestNamed();
         return changesFrom(nearest.profile).stream()
                 .map(change -> "," + change)
                 .collect(Collectors.joining("", nearest.name, ""));

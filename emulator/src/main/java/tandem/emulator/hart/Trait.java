@@ -55,6 +55,8 @@ public enum Trait {
     MIDELEG_LACKS_GUEST_BITS,
     /** Bit 13 of mie, mideleg and mip is writable. */
     OVERFLOW_INTERRUPT_BIT,
+    /** That of mie alone is not. */
+    MIE_LACKS_OVERFLOW_BIT,
     MIE_KEEPS_BITS_14_AND_15,
     MIE_KEEPS_BITS_FROM_16,
     /** A write to sie reaches the bits that are not delegated too. */
@@ -140,6 +142,8 @@ public enum Trait {
     PMP_GUARDS_PTE_UPDATES,
     /** A rule that lies wholly inside a misaligned access does not match it. */
     PMP_SEES_ONLY_ENDS,
+    /** The first part of an access across pages is checked with the size of the whole. */
+    PMP_LOOKS_PAST_PAGE_END,
     /** A top-of-range rule does not follow the address before its own, until the rule is written again. */
     TOP_OF_RANGE_KEEPS_OLD_START,
     /** A top-of-range rule whose address is zero reaches to the end of the address space. */

@@ -56,13 +56,12 @@ public final class IsaPrograms {
     }
 
     /**
-     * What QEMU makes of an instruction across both a page and a PMP boundary depends on its caches, and in 7.2 so does
+     * What QEMU makes of an instruction across both a page and a PMP boundary depends on its caches, and in some so does
      * what it makes of such an access. A program keeps only the kind that comes first: crossings, or rules.
      */
     private static List<Snippet> predictable(List<Snippet> program, Profile profile) {
         Predicate<Snippet> crosses = snippet -> snippet.nature() == Snippet.Nature.FETCHES_ACROSS_PAGES
-                || (snippet.nature() == Snippet.Nature.CROSSES_PAGE
-                        && profile.has(Trait.MISALIGNED_LOAD_IS_TWO_ALIGNED));
+                || (snippet.nature() == Snippet.Nature.CROSSES_PAGE && profile.has(Trait.PMP_LOOKS_PAST_PAGE_END));
         boolean keepsRules =
                 program.stream().filter(crosses.or(Snippet::setsRule)).limit(1).allMatch(Snippet::setsRule);
         return program.stream()

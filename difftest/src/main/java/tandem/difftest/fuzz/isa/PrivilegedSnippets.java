@@ -19,7 +19,7 @@ import tandem.emulator.isa.Unsupported;
 /** Snippets that use CSRs, change privilege, and raise traps and interrupts. None can disable the runtime. */
 final class PrivilegedSnippets {
     /** These would turn on the hypervisor or 32-bit mode, or translate the runtime's own accesses. */
-    private static final long SPARED_STATUS = Status.maskOf(Status.UXL, Status.MPV, Status.MPRV);
+    private static final long SPARED_STATUS = Status.maskOf(Status.UXL, Status.SXL, Status.MPV, Status.MPRV);
 
     /** The runtime is called by a supervisor's ecall. */
     private static final long SPARED_CAUSES = Cause.SUPERVISOR_ECALL.bit();

@@ -46,7 +46,7 @@ class ProbeRunTest {
                 .ifPresent(named -> assertThat(hidden.profile()).isEqualTo(named));
     }
 
-    /** Each property that takes away something which the QEMU has. */
+    /** Each property that changes something in the QEMU. */
     static Stream<Arguments> changes() {
         return Qemus.withPlugins().stream().flatMap(program -> {
             Profile usual = Qemus.find(program).profile();

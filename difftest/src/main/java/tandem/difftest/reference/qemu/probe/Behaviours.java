@@ -1,8 +1,6 @@
 package tandem.difftest.reference.qemu.probe;
 
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
@@ -34,15 +32,9 @@ public record Behaviours(Profile profile, List<String> unexplained) {
                 unexplained.add(probe.subject() + " gave " + answer.map(Hex::of).orElse("no answer"));
             }
         }
-        open.retainAll(nearest(Profile.of(found)).traits());
+        open.retainAll(Profile.of(found).nearest().traits());
         found.addAll(open);
         return new Behaviours(Profile.of(found), List.copyOf(unexplained));
-    }
-
-    private static Profile nearest(Profile measured) {
-        return Collections.min(
-                Profile.named(),
-                Comparator.comparingInt(named -> named.changesFrom(measured).size()));
     }
 
     /** What to tell the user of {@code hart}, if anything is unexplained. */

@@ -62,7 +62,15 @@ final class CsrProbes {
         return List.of(
                 setting("mie", 0xbbb).when(0xaaa),
                 dropped("mie", 0x444, Trait.MIE_LACKS_GUEST_BITS),
-                kept("mie", 1 << 13, Trait.OVERFLOW_INTERRUPT_BIT),
+                // A digit each for mie, mideleg and mip. Kernels delegate all 16 bits, and so meet the difference.
+                Probe.of("bit 13 of mie, mideleg and mip", """
+                                li t0, 0x2000; csrrs zero, mie, t0; csrrs zero, mideleg, t0; csrrs zero, mip, t0
+                                csrrs t1, mie, zero; and t1, t1, t0; srli a0, t1, 5
+                                csrrs t1, mideleg, zero; and t1, t1, t0; srli t1, t1, 9; or a0, a0, t1
+                                csrrs t1, mip, zero; and t1, t1, t0; srli t1, t1, 13; or a0, a0, t1""")
+                        .when(0)
+                        .when(0x111, Trait.OVERFLOW_INTERRUPT_BIT)
+                        .when(0x011, Trait.OVERFLOW_INTERRUPT_BIT, Trait.MIE_LACKS_OVERFLOW_BIT),
                 kept("mie", 3 << 14, Trait.MIE_KEEPS_BITS_14_AND_15),
                 kept("mie", -1L << 16, Trait.MIE_KEEPS_BITS_FROM_16),
                 setting("mideleg", ~0x3444).when(0x222),

@@ -80,6 +80,11 @@ final class MemoryProbes {
                                 """ + BORROWING + "ld t0, 2(s5)")
                         .when(Cause.LOAD_ACCESS_FAULT)
                         .when(NO_TRAP, Trait.PMP_SEES_ONLY_ENDS),
+                Probe.ofCause("a store that starts in a PMP rule at a page's end", """
+                                addi t0, s5, -4; srli t0, t0, 2; csrrw zero, pmpaddr0, t0; csrrwi zero, pmpcfg0, 0x17;
+                                """ + BORROWING + "sw t0, -2(s5)")
+                        .when(NO_TRAP)
+                        .when(Cause.STORE_ACCESS_FAULT, Trait.PMP_LOOKS_PAST_PAGE_END),
                 Probe.ofCause("moving the start of a top-of-range rule", """
                                 srli t2, s5, 2; addi t0, t2, 1024; csrrw zero, pmpaddr0, t0
                                 addi t0, t0, 1024; csrrw zero, pmpaddr1, t0; li t0, 0x800; csrrw zero, pmpcfg0, t0
