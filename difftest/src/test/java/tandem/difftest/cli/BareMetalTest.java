@@ -65,7 +65,7 @@ class BareMetalTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH)
+    @MethodSource(Qemus.EACH_PATH)
     void aProgramEndsAtItsVeryReport(String qemu) throws IOException {
         for (String report : List.of(toHost(1), toFinisher(0x5555))) {
             List<JsonNode> results = runAndDiff(qemu, FLOATS + report, 0);

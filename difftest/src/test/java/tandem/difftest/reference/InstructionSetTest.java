@@ -24,7 +24,7 @@ class InstructionSetTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH)
+    @MethodSource(Qemus.EACH_PATH)
     void eachCsrKeepsTheSameBits(String qemu) {
         StringBuilder body = new StringBuilder();
         for (String csr : List.of(
@@ -57,7 +57,7 @@ class InstructionSetTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH)
+    @MethodSource(Qemus.EACH_PATH)
     void exceptionsMatchInEveryMode(String qemu) {
         Outcome outcome = passes(qemu, """
                 ebreak; ecall; .word 0xffffffff; ld a0, 0(zero); sd a0, 8(zero)
@@ -74,7 +74,7 @@ class InstructionSetTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH)
+    @MethodSource(Qemus.EACH_PATH)
     void pageFaultsAndTheirWalksMatch(String qemu) {
         StringBuilder body = new StringBuilder("""
                 li t1, 0x200000cf; sd t1, 16(s0); li t1, 0x20040401; sd t1, 0(s0)
@@ -98,7 +98,7 @@ class InstructionSetTest {
     }
 
     @ParameterizedTest
-    @MethodSource(Qemus.EACH)
+    @MethodSource(Qemus.EACH_PATH)
     void aMachineInterruptRightAfterASupervisorTrapIsSeenAsTwoTraps(String qemu) {
         // The timer is set one tick further on in each round, so that it falls on every instruction in turn.
         Outcome outcome = passes(qemu, """
