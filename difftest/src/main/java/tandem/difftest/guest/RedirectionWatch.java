@@ -13,6 +13,7 @@ import tandem.emulator.memory.PageWalk;
 /** Knows the processes whose descriptor 0 is a file or a pipe: they closed it, and did not open the console again. */
 final class RedirectionWatch {
     private static final int EXIT = 2;
+    private static final int DUP = 10;
     private static final int OPEN = 15;
     private static final int CLOSE = 21;
     private static final long TRAPFRAME = (1L << 38) - 2L * Sv39.PAGE_SIZE;
@@ -21,6 +22,9 @@ final class RedirectionWatch {
 
     private final Machine machine;
     private final Set<Long> redirected = new HashSet<>();
+
+    /** Those that have yet to fill descriptor 0. A shell opens the console at its start, wherever it reads. */
+    private final Set<Long> vacant = new HashSet<>();
 
     RedirectionWatch(Machine machine) {
         this.machine = machine;
@@ -31,8 +35,12 @@ final class RedirectionWatch {
         long call = hart.register(Register.A7);
         if (call == CLOSE && hart.register(Register.A0) == 0) {
             redirected.add(process(hart));
-        } else if ((call == EXIT || call == OPEN) && isRedirected(hart) && (call == EXIT || opensConsole(hart))) {
-            redirected.remove(process(hart));
+            vacant.add(process(hart));
+        } else if ((call == EXIT || call == OPEN || call == DUP) && isRedirected(hart)) {
+            boolean takesZero = vacant.remove(process(hart));
+            if (call == EXIT || (call == OPEN && takesZero && opensConsole(hart))) {
+                redirected.remove(process(hart));
+            }
         }
     }
 
@@ -44,6 +52,7 @@ final class RedirectionWatch {
     /** A process that is killed never says that it has gone, and another may take its place. */
     void forget() {
         redirected.clear();
+        vacant.clear();
     }
 
     /**

@@ -53,6 +53,7 @@ public final class Shells {
                 }
             }
             void start(void) {
+                call(21, (void *)call(15, "/console", (void *)2, 0), 0, 0);
                 SETUP;
                 for (count[0] = '1';; count[0] = count[0] == '9' ? '1' : count[0] + 1) {
                     PROMPT;
