@@ -11,7 +11,16 @@ shift 3
 
 # Left to itself, Java would take a quarter of the node's memory, or of the job's.
 export TANDEM_JAVA_OPTIONS=${TANDEM_JAVA_OPTIONS:--Xmx2g}
-"$root/tandem" fuzz --shard "$SLURM_ARRAY_TASK_ID/$shards" --out "$out/shard-$SLURM_ARRAY_TASK_ID" \
-  --jobs "${SLURM_CPUS_PER_TASK:-1}" "$@"
+shard=$SLURM_ARRAY_TASK_ID
+report=$("$root/tandem" fuzz --shard "$shard/$shards" --out "$out/shard-$shard" --jobs "${SLURM_CPUS_PER_TASK:-1}" "$@")
 status=$?
-exit $((status == 1 ? 0 : status)) # a finding is the merge's to report, and no failure of the job
+echo "$report"
+
+# A finding is the merge's to report, and no failure of the job. But a JVM that fails exits with 1 too.
+if ((status == 0)); then
+  echo pass >"$out/logs/shard-$shard.verdict"
+elif ((status == 1)) && grep -qE '^(FAIL|  "verdict" : "fail")' <<<"$report"; then
+  echo fail >"$out/logs/shard-$shard.verdict"
+else
+  exit $((status == 1 ? 3 : status))
+fi

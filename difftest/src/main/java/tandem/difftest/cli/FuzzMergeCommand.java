@@ -28,7 +28,7 @@ final class FuzzMergeCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         try (CampaignFolder folder = ShardMerge.of(folders, out)) {
-            return strict.report(folder, common);
+            return strict.reportMerge(folder, common);
         }
     }
 }

@@ -2,7 +2,9 @@ package tandem.difftest.cli;
 
 import picocli.CommandLine.Option;
 import tandem.difftest.fuzz.memory.CampaignFolder;
+import tandem.difftest.fuzz.memory.CampaignSummary;
 import tandem.difftest.fuzz.memory.FuzzVerdict;
+import tandem.difftest.fuzz.memory.ShardMerge;
 import tandem.difftest.report.html.CampaignPage;
 import tandem.difftest.report.json.FuzzJson;
 import tandem.difftest.report.text.FuzzText;
@@ -20,6 +22,15 @@ final class StrictOption {
     /** The same for a campaign that could not go on. */
     int reportCutShort(CampaignFolder folder, String cause, CommonOptions common) {
         return report(folder, FuzzVerdict.of(folder.summary(), isStrict).cutShort(cause), common);
+    }
+
+    /** The same for a merge, which cannot pass without one of its shards. */
+    int reportMerge(CampaignFolder folder, CommonOptions common) {
+        CampaignSummary merged = folder.summary();
+        return report(
+                folder,
+                FuzzVerdict.of(merged.findings(), merged.notes(), ShardMerge.isWhole(merged), isStrict),
+                common);
     }
 
     private static int report(CampaignFolder folder, FuzzVerdict fuzzVerdict, CommonOptions common) {

@@ -5,6 +5,7 @@ import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tandem.difftest.fuzz.memory.finding.Finding;
@@ -14,6 +15,8 @@ import tandem.emulator.BadInputException;
 
 /** Joins the shards of a campaign, or campaigns with different seeds, on one kernel. */
 public final class ShardMerge {
+    private static final String LACKS = "The merge lacks ";
+
     private ShardMerge() {}
 
     /** Gives the folder {@code out}, open, with the merged campaign saved in it. The others are only read. */
@@ -39,7 +42,9 @@ public final class ShardMerge {
         }
         List<CampaignSummary.Part> parts =
                 summaries.stream().flatMap(summary -> summary.parts().stream()).toList();
-        List<String> notes = Stream.concat(first.notes().stream(), missing(parts, shards))
+        List<String> notes = Stream.concat(
+                        first.notes().stream().filter(note -> !note.startsWith(LACKS)),
+                        missing(parts).map(name -> LACKS + name + "."))
                 .distinct()
                 .toList();
         CampaignSummary merged = new CampaignSummary(
@@ -62,12 +67,20 @@ public final class ShardMerge {
         return Stream.concat(confirmed.list().stream(), others.list().stream()).toList();
     }
 
-    private static Stream<String> missing(List<CampaignSummary.Part> parts, Set<String> present) {
+    /** Whether every shard is there, and has run a program. */
+    public static boolean isWhole(CampaignSummary merged) {
+        return missing(merged.parts()).findAny().isEmpty();
+    }
+
+    private static Stream<String> missing(List<CampaignSummary.Part> parts) {
+        Set<String> present = parts.stream()
+                .filter(part -> part.tally().programs() > 0)
+                .map(part -> name(part.seed(), part.shard().number()))
+                .collect(Collectors.toSet());
         return parts.stream()
                 .flatMap(part ->
                         IntStream.rangeClosed(1, part.shard().count()).mapToObj(number -> name(part.seed(), number)))
-                .filter(name -> !present.contains(name))
-                .map(name -> "The merge lacks " + name + ".");
+                .filter(name -> !present.contains(name));
     }
 
     static List<String> shardsOf(CampaignSummary summary) {
