@@ -1,21 +1,26 @@
 # shellcheck shell=bash
-# Sourced by the other scripts: installs the system packages that they need.
+# Sourced by the other scripts, from the top of the checkout: installs the system packages that they need.
+
+# shellcheck source=difftest/src/main/dist/java.sh
+source difftest/src/main/dist/java.sh
 
 # Each line is a Debian package, and then commands of which any one shows that it is not needed.
+# A JDK and the C library's headers go with every list.
 readonly TO_BUILD='
-default-jdk-headless javac
 maven mvn
 make make
 patch patch
 gcc cc
-gcc-riscv64-unknown-elf riscv64-unknown-elf-gcc riscv64-linux-gnu-gcc riscv64-elf-gcc
-qemu-system-misc qemu-system-riscv64'
+gcc-riscv64-unknown-elf riscv64-unknown-elf-gcc riscv64-linux-gnu-gcc riscv64-elf-gcc'
+
+readonly TO_COMPARE="$TO_BUILD
+qemu-system-misc qemu-system-riscv64"
 
 # shellcheck disable=SC2034 # ci/test uses it.
-readonly TO_TEST="$TO_BUILD
+readonly TO_TEST="$TO_COMPARE
 shellcheck shellcheck
 gdb-multiarch gdb-multiarch
-chromium chromium chromium-browser
+chromium google-chrome chromium chromium-browser
 git git"
 
 as_root() {
@@ -23,35 +28,90 @@ as_root() {
 }
 
 has_any() {
-  local name
+  local name path
   for name; do
-    command -v "$name" >/dev/null && return
+    if path=$(command -v "$name") && ! is_snap_of_chromium "$path"; then return; fi
   done
   return 1
 }
 
-# Takes one of the lists above.
-install_missing() {
-  local missing=() line
-  while read -ra line; do
-    if ((${#line[@]})) && ! has_any "${line[@]:1}"; then missing+=("${line[0]}"); fi
-  done <<<"$1"
-  if ! cc -E - <<<'#include <pthread.h>' >/dev/null 2>&1; then missing+=(libc6-dev); fi
-  ((${#missing[@]})) || return 0
-
-  if ! has_any apt-get; then
-    echo "Tandem needs what Debian calls: ${missing[*]}. Install their like, and run this again." >&2
-    exit 3
-  fi
-  echo "Installing what is missing, with apt-get: ${missing[*]}" >&2
-  as_root apt-get update -qq || echo "Some package lists could not be updated; going on." >&2
-  # Since Debian 13, RISC-V has left qemu-system-misc for a package of its own.
-  if apt-cache show qemu-system-riscv/"$(os_codename)" 2>/dev/null | grep -q '^Package'; then
-    missing=("${missing[@]/qemu-system-misc/qemu-system-riscv}")
-  fi
-  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >&2
+# Ubuntu's Chromium is a snap, or a script that asks for one. A snap cannot see the tests' pages in /tmp.
+is_snap_of_chromium() {
+  [[ $1 == /snap/*chromium* ]] || { [[ $1 == */chromium* ]] && grep -qsI /snap/bin/chromium "$1"; }
 }
 
-os_codename() {
-  sed -n 's/^VERSION_CODENAME=//p' /etc/os-release 2>/dev/null || true
+# Succeeds if Maven will find a JDK that is new enough, if need be by setting JAVA_HOME.
+choose_jdk() {
+  local java java_version home
+  if [[ -n ${JAVA_HOME:-} ]]; then
+    if is_new_java_home "$JAVA_HOME" javac; then return; fi
+  elif java=$(command -v java); then
+    identify_java
+    if ((java_version >= OLDEST_JAVA)) && [[ -x ${java%/*}/javac ]]; then return; fi
+  fi
+  home=$(installed_java_home javac) || return
+  echo "The default Java is no JDK $OLDEST_JAVA or later. For later commands too: export JAVA_HOME='$home'" >&2
+  export JAVA_HOME=$home
+}
+
+# Takes one of the lists above.
+install_missing() {
+  local missing='' package commands
+  choose_jdk || missing+=' default-jdk-headless'
+  while read -r package commands; do
+    # shellcheck disable=SC2086 # Each word is a command.
+    if [[ -n $package ]] && ! has_any $commands; then missing+=" $package"; fi
+  done <<<"$1"
+  if ! cc -E - <<<'#include <pthread.h>' >/dev/null 2>&1; then missing+=' libc6-dev'; fi
+  [[ -n $missing ]] || return 0
+
+  if ! has_any apt-get; then
+    echo "Tandem needs what Debian calls:$missing. Install their like, and run this again." >&2
+    if has_any brew; then echo "With Homebrew, try: brew install openjdk maven riscv64-elf-gcc qemu" >&2; fi
+    exit 3
+  fi
+  as_root apt-get update -qq || echo "Some package lists could not be updated; going on." >&2
+  # shellcheck disable=SC2086 # Each word is a package.
+  apt_install $missing
+  if [[ $missing == *jdk* ]] && ! choose_jdk; then
+    echo "Tandem needs a JDK $OLDEST_JAVA or later. Install one, and set JAVA_HOME to it." >&2
+    exit 3
+  fi
+}
+
+# Takes Debian 12's names, and installs what this system has for them.
+apt_install() {
+  local package names=()
+  for package; do
+    case $package in
+    # Ubuntu 22.04's default is Java 11.
+    default-jdk-headless) if (($(default_jdk_version) < OLDEST_JAVA)); then package=openjdk-$OLDEST_JAVA-jdk-headless; fi ;;
+    # Since Debian 13, RISC-V has a package of its own.
+    qemu-system-misc) if release_has qemu-system-riscv; then package=qemu-system-riscv; fi ;;
+    chromium)
+      if [[ " $(os_release ID) $(os_release ID_LIKE) " == *" ubuntu "* ]] && ! release_has chromium; then
+        echo "The tests need a browser, and Ubuntu's Chromium is a snap, which cannot open their pages." >&2
+        echo "Put google-chrome, or a chromium that is no snap, on the PATH, and run this again." >&2
+        exit 3
+      fi
+      ;;
+    esac
+    names+=("$package")
+  done
+  echo "Installing what is missing, with apt-get: ${names[*]}" >&2
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${names[@]}" >&2 || exit 3
+}
+
+default_jdk_version() {
+  local pattern='openjdk-([0-9]+)-jdk'
+  if [[ $(apt-cache depends default-jdk-headless 2>/dev/null) =~ $pattern ]]; then echo "${BASH_REMATCH[1]}"; else echo 0; fi
+}
+
+# Backports, and names that only stand for another package, do not count.
+release_has() {
+  [[ $(apt-cache show "$1/$(os_release VERSION_CODENAME)" 2>/dev/null) == *"Package: $1"* ]]
+}
+
+os_release() {
+  sed -n "s/^$1=//p" /etc/os-release 2>/dev/null | tr -d '"' || true
 }

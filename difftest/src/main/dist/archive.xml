@@ -17,6 +17,11 @@
       <fileMode>0644</fileMode>
     </file>
     <file>
+      <source>src/main/dist/java.sh</source>
+      <outputDirectory>lib/tandem</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
       <source>target/tandem.jar</source>
       <outputDirectory>lib/tandem</outputDirectory>
       <fileMode>0644</fileMode>

@@ -1,40 +1,73 @@
 # shellcheck shell=bash
 # Sourced by both launchers, the checkout's and the archive's: starts the JVM.
 
-# Takes the jar, and Tandem's arguments.
+# shellcheck source=difftest/src/main/dist/java.sh
+source "${BASH_SOURCE[0]%/*}/java.sh"
+
+# Takes the jar, and Tandem's arguments. To be called after require_java.
 launch() {
-  local jar=$1 java=${JAVA_HOME:+$JAVA_HOME/bin/}java extra
+  local jar=$1
   shift
-  if ! command -v "$java" >/dev/null; then
-    echo "tandem: cannot find $java; install Java 17 or later (Debian and Ubuntu: default-jre-headless)" >&2
-    exit 3
-  fi
   # A heap that starts small has a machine's RAM reuse that of the probe before it, and huge pages
   # make it quicker to clear.
   # With the TLB's refill inlined, its lookup would be too large to inline in translated code.
   # The JVM logs to standard output unless told otherwise, and that belongs to --json.
-  local options=(-XX:+UseSerialGC -Xms192m -Xmn32m -XX:-UsePerfData -XX:+UseTransparentHugePages -Djava.io.tmpdir="${TMPDIR:-/tmp}"
+  local options=(-XX:+UseSerialGC -Xms192m -Xmn32m -XX:-UsePerfData -Djava.io.tmpdir="${TMPDIR:-/tmp}"
     -XX:CompileCommand=quiet '-XX:CompileCommand=dontinline,tandem.emulator.hart.Port::refill'
     -Xlog:disable '-Xlog:all=warning,cds*=off,pagesize*=off:stderr')
+  if [[ $OSTYPE == linux* ]]; then options+=(-XX:+UseTransparentHugePages); fi
   if [[ ${TANDEM_CDS:-} != off ]]; then share_classes 2>/dev/null || true; fi
   if [[ -t 0 ]]; then options+=(-Dtandem.terminal.stdin=true); fi
   if [[ -t 2 ]]; then options+=(-Dtandem.terminal.stderr=true); fi
-  read -ra extra <<<"${TANDEM_JAVA_OPTIONS:-}"
-  exec "$java" "${options[@]}" "${extra[@]}" -jar "$jar" "$@"
+  if [[ ${TANDEM_JAVA_OPTIONS:-} == *[![:space:]]* ]]; then add_users_options; fi
+  exec "$java" "${options[@]}" -jar "$jar" "$@"
 }
+
+# A JVM that refuses an option exits with 1, like a FAIL, so they are tried first. That is not
+# done with an agent or a recorder, which must start only once.
+add_users_options() {
+  local extra complaint
+  read -ra extra <<<"$TANDEM_JAVA_OPTIONS"
+  options+=(${extra[@]+"${extra[@]}"})
+  case $TANDEM_JAVA_OPTIONS in *-agent* | *-javaagent* | *FlightRecording*) return ;; esac
+  if ! complaint=$("$java" "${options[@]}" --dry-run -jar "$jar" 2>&1 </dev/null); then
+    printf 'tandem: Java does not start with TANDEM_JAVA_OPTIONS=%s\n%s\n' "$TANDEM_JAVA_OPTIONS" "$complaint" >&2
+    exit 3
+  fi
+}
+
+# Takes "wait" or "fail", for when another process has the lock; the lock's file; and a command.
+# Where there is no flock, the lock is a link that names its holder.
+with_lock() (
+  mode=$1 lock=$2
+  if command -v flock >/dev/null; then
+    exec 9>"$lock" || exit
+    if [[ $mode == wait ]]; then flock 9; else flock -n 9; fi || exit
+  else
+    until ln -sn $$ "$lock.pid" 2>/dev/null; do
+      if holder=$(readlink "$lock.pid") && ! kill -0 "$holder" 2>/dev/null; then
+        rm -f "$lock.pid" || exit
+      else
+        [[ $mode == wait ]] && : >"$lock" && sleep 1 || exit
+      fi
+    done
+    trap 'rm -f "$lock.pid"' EXIT
+  fi
+  "${@:3}"
+)
 
 # Adds an archive of loaded classes to the options. An archive suits one build on one JVM, so each
 # pair has its own in the user's cache. Without one Tandem only starts later, so no failure counts.
 share_classes() {
-  local folder=${XDG_CACHE_HOME:-${HOME:+$HOME/.cache}} program place build
+  local folder=${XDG_CACHE_HOME:-${HOME:+$HOME/.cache}} place build
   [[ $folder == /* && $folder != *:* ]] || return
   folder+=/tandem/classes
-  program=$(command -v "$java")
-  place=$(cksum <<<"$jar $program")
-  build=$(stat -L -c '%i %s %y' "$jar" "$program" | cksum)
+  place=$(cksum <<<"$jar $java")
+  # GNU's stat, or else BSD's.
+  build=$({ stat -L -c '%i %s %y' "$jar" "$java" || stat -L -f '%i %z %m' "$jar" "$java"; } | cksum) || return
   local stem=$folder/${place% *}
   local archive=$stem-${build% *}.jsa
-  is_intact || { mkdir -p "$folder" && make_archive 9>"$folder/lock"; } || return
+  is_intact || { mkdir -p "$folder" && with_lock fail "$folder/lock" make_archive; } || return
   [[ -s $archive ]] && options+=(-XX:SharedArchiveFile="$archive")
 }
 
@@ -46,7 +79,6 @@ is_intact() {
 # Of several launchers that start at once, one does this and the others go without. An empty
 # archive says that this JVM cannot make one.
 make_archive() {
-  flock --nonblock 9 || return
   is_intact && return
   local draft=$folder/draft
   rm -f "$draft" "$stem"-*

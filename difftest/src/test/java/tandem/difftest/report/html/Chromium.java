@@ -36,12 +36,14 @@ final class Chromium {
         }
     }
 
+    /** Chrome comes first, since on Ubuntu the others are a snap, which has a /tmp of its own. */
     private static String program() {
-        return Stream.of(System.getenv("PATH").split(File.pathSeparator))
-                .flatMap(folder -> Stream.of(Path.of(folder, "chromium"), Path.of(folder, "chromium-browser")))
+        return Stream.of("google-chrome", "chromium", "chromium-browser")
+                .flatMap(name -> Stream.of(System.getenv("PATH").split(File.pathSeparator))
+                        .map(folder -> Path.of(folder, name)))
                 .filter(Files::isExecutable)
                 .findFirst()
-                .orElseThrow(() -> new AssertionError("neither chromium nor chromium-browser is on the PATH"))
+                .orElseThrow(() -> new AssertionError("no google-chrome, chromium or chromium-browser is on the PATH"))
                 .toString();
     }
 }
