@@ -54,6 +54,7 @@ class CheckCommandTest {
                 .expectExit(1);
         assertThat(result.out()).startsWith("FAIL");
         assertThat(xml).content().contains("failures=\"1\"", "&lt;");
+        assertThat(xml).content().containsPattern("<testsuite [^>]*time=\"\\d+\\.\\d{3}\"");
     }
 
     @Property(seed = "1", tries = 25)
