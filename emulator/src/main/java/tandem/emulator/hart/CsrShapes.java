@@ -75,9 +75,9 @@ record CsrShapes(Profile profile) {
                         | with(Trait.MEDELEG_KEEPS_SOFTWARE_CHECK, SOFTWARE_CHECK);
             case MEPC, SEPC -> ~with(Trait.EPC_DROPS_BIT_0, 1);
             case MTVEC, STVEC -> ~with(Trait.TVEC_DROPS_BIT_1, 2);
-            case MCOUNTEREN -> COUNTERS | with(Trait.MCOUNTEREN_IS_UNMASKED, -1);
-            case SCOUNTEREN -> COUNTERS | with(Trait.SCOUNTEREN_IS_UNMASKED, -1);
-            case MCOUNTINHIBIT -> (COUNTERS & ~TIME_COUNTER) | with(Trait.MCOUNTEREN_IS_UNMASKED, -1);
+            case MCOUNTEREN -> counters() | with(Trait.MCOUNTEREN_IS_UNMASKED, -1);
+            case SCOUNTEREN -> counters() | with(Trait.SCOUNTEREN_IS_UNMASKED, -1);
+            case MCOUNTINHIBIT -> (counters() & ~TIME_COUNTER) | with(Trait.MCOUNTEREN_IS_UNMASKED, -1);
             case MHPMEVENT -> unless(Trait.EVENTS_ARE_ZERO, -1);
             case MENVCFG ->
                 ENVCFG_COMMON
@@ -106,6 +106,10 @@ record CsrShapes(Profile profile) {
     /** The bits of mie and mip that sie and sip show once they are delegated. */
     long supervisorInterrupts() {
         return SUPERVISOR_INTERRUPTS | with(Trait.OVERFLOW_INTERRUPT_BIT, OVERFLOW_INTERRUPT);
+    }
+
+    private long counters() {
+        return COUNTERS | with(Trait.COUNTERS_UP_TO_31, 0xffff_ffffL);
     }
 
     private long with(Trait trait, long bits) {

@@ -44,7 +44,7 @@ public final class Equipment {
      * For a number past the end of a family of CSRs: the first of the family, if the hart has this one too, as a
      * register that is always zero.
      */
-    static Optional<Csr> familyOfZero(Profile profile, int number) {
+    public static Optional<Csr> familyOfZero(Profile profile, int number) {
         int config = number - Csr.PMPCFG0.number();
         int address = number - Csr.PMPADDR0.number();
         if (config >= 0 && address < PMP_RULES && (address >= 0 || config % 2 == 0)) {

@@ -99,6 +99,9 @@ final class Mmu {
         } else if (head == size) {
             return hart.inputs.take(Inputs.Kind.DEVICE_READ, read(address, physical, size, Access.LOAD));
         }
+        if (!isInRam && hart.profile.has(Trait.SPLIT_STORE_KEEPS_FIRST_PART)) {
+            regionFor(address, physical, head, Access.LOAD);
+        }
         long rest = resolve(address + head, size - head, Access.LOAD);
         long value = 0;
         for (int i = 0; i < size; i++) {

@@ -110,7 +110,7 @@ public enum Trait {
 
     /** A misaligned load that leaves a page, or RAM, is made of the two aligned loads around it. */
     MISALIGNED_LOAD_IS_TWO_ALIGNED,
-    /** A store that faults in its second page has been made in its first. */
+    /** An access is made in its first page before its second is translated, so a store may be left half done. */
     SPLIT_STORE_KEEPS_FIRST_PART,
     /**
      * An sc is a store alone, it and an AMO raise only store exceptions, and a reservation is of a physical address in

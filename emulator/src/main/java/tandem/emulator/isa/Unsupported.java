@@ -39,6 +39,7 @@ public record Unsupported(String name, String extension, Privilege leastPrivileg
                 60a henvcfg 643 htval 644 hip 645 hvip 64a htinst 680 hgatp e12 hgeip""");
         csrs(HYPERVISOR, Privilege.MACHINE, "34a mtinst 34b mtval2");
         csrs("Sdtrig", Privilege.MACHINE, "7a0 tselect 7a1 tdata1 7a2 tdata2 7a3 tdata3 7a4 tinfo 7a8 mcontext");
+        csrs("Sdtrig", Privilege.SUPERVISOR, "5a8 scontext");
     }
 
     private static Map.Entry<Pattern, Unsupported> user(String extension, String name, String pattern) {

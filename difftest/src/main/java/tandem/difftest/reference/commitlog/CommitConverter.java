@@ -12,6 +12,7 @@ import tandem.difftest.trace.verdict.Divergence.Difference;
 import tandem.difftest.trace.verdict.Divergence.Kind;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Commit;
+import tandem.emulator.hart.Equipment;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.isa.Alu;
@@ -32,6 +33,7 @@ final class CommitConverter {
     private final Checker checker;
     private final BootCode boot;
     private final OmittedFields omissions;
+    private final FailedScMarks marks;
     private final TrapInference inference;
     private final Step step = new Step();
 
@@ -39,17 +41,18 @@ final class CommitConverter {
     private final @Nullable CsrChoices csrChoices;
 
     CommitConverter(
-            Machine machine, Hart hart, Checker checker, CommitQueue lines, BootCode boot, OmittedFields omissions) {
+            Machine machine, Hart hart, Checker checker, CommitQueue lines, BootCode boot, OmittedFields omissions, FailedScMarks marks) {
         this.machine = machine;
         this.hart = hart;
         this.peek = new MemoryPeek(hart, machine.ram());
         this.checker = checker;
         this.boot = boot;
         this.omissions = omissions;
+        this.marks = marks;
         OptionalTraps optional = new OptionalTraps(peek, checker);
         this.inference = new TrapInference(peek, lines, checker, optional);
-        boolean hasChoices = machine.board().profile().equals(Profile.SPIKE);
-        this.csrChoices = hasChoices ? new CsrChoices(hart, checker) : null;
+        boolean hasChoices = machine.board().profile().nearest().equals(Profile.SPIKE);
+        this.csrChoices = hasChoices ? new CsrChoices(hart, checker, lines) : null;
         if (hasChoices) {
             hart.takeChoicesFrom(optional);
         }
@@ -63,17 +66,16 @@ final class CommitConverter {
         inference.leadTo(line);
         Instruction instruction = line.instruction();
         boot.prepare(hart, line, instruction);
-        if (csrChoices != null && instruction.accessesCsr()) {
-            Csr csr = Csr.byNumber((int) instruction.immediate()).orElse(null);
-            if (csr != null && State.isComparable(csr)) {
-                csrChoices.beforeAccess(line, instruction, csr);
-            }
+        if (csrChoices != null) {
+            csrChoices.before(line, instruction);
+            marks.before(peek, line, instruction);
         }
         if (machine.virtio().outstanding() > 0) {
             completeDiskRequests(line, instruction);
         }
         describe(line, instruction);
         checker.step(step);
+        marks.after(hart.commit());
         if (line.storeSize != 0) {
             compareStore(line);
         }
@@ -150,7 +152,9 @@ final class CommitConverter {
         if (csr == null && BYSTANDERS.containsKey(number)) {
             omissions.passedOver(BYSTANDERS.get(number));
         } else if (csr == null) {
-            throw new UndecidedException("unsupported: the emulator lacks the CSR " + Csr.describe(number));
+            if (value != 0 || Equipment.familyOfZero(machine.board().profile(), number).isEmpty()) {
+                throw new UndecidedException("unsupported: the emulator lacks the CSR " + Csr.describe(number));
+            }
         } else if (State.isComparable(csr)) {
             if (csrChoices != null) {
                 csrChoices.settle(csr, value);

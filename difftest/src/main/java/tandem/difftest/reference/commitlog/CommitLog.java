@@ -20,7 +20,7 @@ import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
-import tandem.emulator.hart.Profile;
+import tandem.emulator.hart.Trait;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.machine.Board;
 
@@ -75,7 +75,7 @@ public final class CommitLog {
 
     /** Spike's PMP starts open, and so suits a kernel that knows nothing of it. */
     private static Board fit(Guest guest, Board wanted, RunControl control) {
-        if (!wanted.profile().equals(Profile.SPIKE)) {
+        if (!wanted.profile().has(Trait.PMP_STARTS_OPEN)) {
             return BoardProbe.fit(guest, wanted, control);
         }
         return guest.hasDisk() ? BoardProbe.fit(guest, wanted, control).withPmp(true) : wanted;

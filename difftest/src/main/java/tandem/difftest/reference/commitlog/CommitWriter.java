@@ -63,7 +63,10 @@ public final class CommitWriter {
         } else if (!instruction.writesCsr()) {
             return List.of();
         }
-        Csr csr = Csr.byNumber((int) instruction.immediate()).orElseThrow();
+        return Csr.byNumber((int) instruction.immediate()).map(CommitWriter::holders).orElse(List.of());
+    }
+
+    private static List<Csr> holders(Csr csr) {
         return switch (csr) {
             case SSTATUS -> List.of(Csr.MSTATUS);
             case SIE -> List.of(Csr.MIE);

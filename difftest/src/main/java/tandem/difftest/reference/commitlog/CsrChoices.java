@@ -1,6 +1,7 @@
 package tandem.difftest.reference.commitlog;
 
 import tandem.difftest.lockstep.Checker;
+import tandem.difftest.trace.State;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Hart;
@@ -8,6 +9,7 @@ import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Status;
 import tandem.emulator.isa.Trap;
 
@@ -28,9 +30,11 @@ final class CsrChoices {
     private static final long EACH_RULE = 0x0101_0101_0101_0101L;
     private static final long RULE_RESERVED = 0x60;
     private static final long DIRTY = 3;
+    private static final long RESERVED_MODE = 2;
 
     private final Hart hart;
     private final Checker checker;
+    private final CommitQueue lines;
     private final long[] open = new long[Csr.ALL.size()];
 
     /** What the latest write asked for. */
@@ -38,7 +42,11 @@ final class CsrChoices {
 
     private boolean wroteMisa;
 
-    CsrChoices(Hart hart, Checker checker) {
+    /** Whether mstatus.MPP was last given the reserved value, and so may hold any mode. */
+    private boolean modeIsOpen;
+
+    CsrChoices(Hart hart, Checker checker, CommitQueue lines) {
+        this.lines = lines;
         this.hart = hart;
         this.checker = checker;
         open[Csr.MISA.ordinal()] = EXTENSIONS;
@@ -70,10 +78,35 @@ final class CsrChoices {
     private void trapped(Trap trap) {
         boolean mayBeZero = trap.is(Cause.ILLEGAL_INSTRUCTION) || trap.is(Cause.BREAKPOINT);
         open[TrapHandler.in(hart.privilege().code()).tval.ordinal()] = mayBeZero ? trap.tval() : 0;
+        modeIsOpen &= hart.privilege() != Privilege.MACHINE;
     }
 
-    /** Called before the emulator runs a line's CSR instruction. */
-    void beforeAccess(CommitLine line, Instruction instruction, Csr csr) {
+    /** Called before the emulator runs a line's instruction. */
+    void before(CommitLine line, Instruction instruction) {
+        if (instruction.accessesCsr()) {
+            Csr.byNumber((int) instruction.immediate())
+                    .filter(State::isComparable)
+                    .ifPresent(csr -> beforeAccess(line, instruction, csr));
+        } else if (modeIsOpen && instruction.kind() == Kind.MRET) {
+            settleModeByNextLine();
+        }
+    }
+
+    private void settleModeByNextLine() {
+        int distance = 1;
+        CommitLine next = lines.peek(distance);
+        while (next != null && next.hart != hart.id()) {
+            next = lines.peek(++distance);
+        }
+        if (next != null && next.pc == hart.csr(Csr.MEPC)) {
+            long stillOpen = open[Csr.MSTATUS.ordinal()];
+            settle(Csr.MSTATUS, Status.MPP.with(hart.csr(Csr.MSTATUS), next.privilege));
+            open[Csr.MSTATUS.ordinal()] = stillOpen;
+        }
+        modeIsOpen = false;
+    }
+
+    private void beforeAccess(CommitLine line, Instruction instruction, Csr csr) {
         if (line.rd != 0) {
             settle(csr, line.result);
         }
@@ -89,6 +122,10 @@ final class CsrChoices {
         long fixedOnes = csr == Csr.MIDELEG ? HYPERVISOR_INTERRUPTS : 0;
         asked[index] = instruction.function().applyAsLong(hart.csr(csr) | (open[index] & ~fixedOnes), operand);
         open[index] = untouched | (asked[index] & optional(holder(csr), asked[index])) | fixedOnes;
+        if (csr == Csr.MSTATUS) {
+            boolean setsMode = instruction.kind() == Kind.CSR_SWAP || (~operand & Status.MPP.mask()) == 0;
+            modeIsOpen = Status.MPP.get(asked[index]) == RESERVED_MODE || (modeIsOpen && !setsMode);
+        }
     }
 
     /** A line shows this value. If only open bits differ, the emulator takes them; if not, the comparison will fail. */
@@ -96,6 +133,10 @@ final class CsrChoices {
         Csr holder = holder(csr);
         long free = open[holder.ordinal()];
         open[holder.ordinal()] = 0;
+        if (csr == Csr.MSTATUS && modeIsOpen) {
+            free |= Status.MPP.get(shown) == RESERVED_MODE ? 0 : Status.MPP.mask();
+            modeIsOpen = false;
+        }
         long differing = (shown ^ hart.csr(csr)) & ~(holder == Csr.MSTATUS ? Status.SD.mask() : 0);
         if (differing == 0) {
             return;

@@ -21,6 +21,7 @@ final class HartDispatcher {
     private final CommitQueue lines;
     private final OmittedFields omissions;
     private final BootCode boot;
+    private final FailedScMarks marks;
 
     /** Null until a hart's first line. */
     private final @Nullable CommitConverter[] converters;
@@ -37,6 +38,7 @@ final class HartDispatcher {
         this.lines = lines;
         this.omissions = omissions;
         this.boot = new BootCode(machine, checker);
+        this.marks = new FailedScMarks(checker);
         this.converters = new CommitConverter[machine.harts().size()];
         this.reservedFrom = new long[converters.length];
         this.reservedTo = new long[converters.length];
@@ -68,7 +70,7 @@ final class HartDispatcher {
                     "core %d starts at %s. A log must start at reset: in a boot ROM at %s, or at %s"
                             .formatted(line.hart, Hex.of(line.pc), Hex.of(Board.ROM), Hex.of(Board.RAM)));
         }
-        CommitConverter converter = new CommitConverter(machine, hart, checker, lines, boot, omissions);
+        CommitConverter converter = new CommitConverter(machine, hart, checker, lines, boot, omissions, marks);
         converters[line.hart] = converter;
         return converter;
     }

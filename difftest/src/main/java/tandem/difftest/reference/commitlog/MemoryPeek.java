@@ -14,10 +14,13 @@ import tandem.emulator.memory.PageWalk;
 record MemoryPeek(Hart hart, Memory ram) {
     private static final int HALF = 2;
 
+    PageWalk walk(long address) {
+        return PageWalk.of(ram, hart.privilege() == Privilege.MACHINE ? 0 : hart.csr(Csr.SATP), address);
+    }
+
     /** The bytes at a virtual address, if they are in RAM. */
     OptionalLong read(long address, int size) {
-        long satp = hart.privilege() == Privilege.MACHINE ? 0 : hart.csr(Csr.SATP);
-        OptionalLong physical = PageWalk.of(ram, satp, address).physical();
+        OptionalLong physical = walk(address).physical();
         return physical.isPresent() && ram.contains(physical.getAsLong(), size)
                 ? OptionalLong.of(ram.read(physical.getAsLong(), size))
                 : OptionalLong.empty();

@@ -38,8 +38,13 @@ record Log(Guest guest, Board board, List<String> lines) {
 
     /** Runs the program up to its wfi. Before each instruction, {@code meddler} may interfere with the hart. */
     static Log run(String source, Consumer<Hart> meddler) {
+        return run(source, Profile.SPIKE, meddler);
+    }
+
+    static Log run(String source, Profile profile, Consumer<Hart> meddler) {
         Guest guest = BareMetal.raw(source);
-        Hart hart = guest.load(SMALL).harts().get(0);
+        Board board = SMALL.withProfile(profile);
+        Hart hart = guest.load(board).harts().get(0);
         hart.setPc(Board.RAM);
         StringBuilder text = new StringBuilder();
         for (int i = 0; i < 1000 && !hart.isWaiting(); i++) {
@@ -49,7 +54,7 @@ record Log(Guest guest, Board board, List<String> lines) {
             CommitWriter.append(text, hart, privilege);
         }
         assertThat(hart.commit().bits).as("the last instruction of%n%s", text).isEqualTo(Op.WFI.match());
-        return new Log(guest, SMALL, text.toString().lines().toList());
+        return new Log(guest, board, text.toString().lines().toList());
     }
 
     Log on(Board other) {
