@@ -143,4 +143,25 @@ bool internals_csr(const struct innards *hart, unsigned number, uint64_t *value)
   return debug_csr(hart->x, number, value, 0, 0) == NO_EXCEPTION;
 }
 
+struct notifier {
+  void (*notify)(struct notifier *, void *);
+  struct notifier *next, **link;
+};
+
+static void ignore(struct notifier *notifier, void *data) { (void)notifier, (void)data; }
+
+// QEMU 11.1 stops the running hart whenever memory has waited 50 ms of real time to be freed. It
+// does so through this thread's list of notifiers, which one of our own lets us walk.
+void internals_protect_turns(void) {
+  void (*add)(struct notifier *) = qemu_symbol("rcu_add_force_rcu_notifier");
+  void (*take_out)(struct notifier *) = qemu_symbol("rcu_remove_force_rcu_notifier");
+  if (!add || !take_out)
+    return;
+  struct notifier first = {.notify = ignore};
+  add(&first);
+  for (struct notifier *theirs = first.next; theirs; theirs = theirs->next)
+    theirs->notify = ignore;
+  take_out(&first);
+}
+
 void internals_end_turn(unsigned hart) { leave_cpu(get_cpu(hart)); }

@@ -31,5 +31,8 @@ void *const *internals_running_cpu(void);
 unsigned internals_privilege(const struct innards *hart);
 bool internals_csr(const struct innards *hart, unsigned number, uint64_t *value);
 
+// On the harts' thread, before any has run: keeps the host's clock from ending a hart's turn.
+void internals_protect_turns(void);
+
 // Makes QEMU turn to the next hart after this block.
 void internals_end_turn(unsigned hart);

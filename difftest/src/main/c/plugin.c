@@ -9,6 +9,7 @@
 #include "channel.h"
 #include "cpu.h"
 #include "instruction.h"
+#include "internals.h"
 #include "qemu_api.h"
 #include "ram.h"
 #include "tracer.h"
@@ -51,6 +52,8 @@ static void hart_created(unsigned hart) {
   if (hart >= MAX_HARTS)
     give_up("too many harts", "the plugin follows eight");
   cpu_created(hart);
+  if (cpu_is_open)
+    internals_protect_turns();
 }
 
 static void instrument_with_id(uint64_t id, struct qemu_block *block) { (void)id, instrument(block); }

@@ -52,7 +52,7 @@ public final class Kernel {
     }
 
     /**
-     * Boots a built tree, with the memory that its Makefile gives it. Its files are never written to, and make is not run.
+     * Boots a built tree, with the memory that its Makefile gives. Its files are never written, and make is not run.
      *
      * @throws IllegalArgumentException if they cannot be read, or the kernel cannot start a program
      */

@@ -16,10 +16,12 @@ import tandem.difftest.gate.GateResult;
 import tandem.difftest.gate.LogSetup;
 import tandem.difftest.gate.TraceResult;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Text;
 import tandem.difftest.report.json.GateJson;
 import tandem.difftest.report.text.CheckText;
 import tandem.difftest.trace.verdict.CheckResult;
+import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Profile;
 
@@ -45,6 +47,9 @@ final class CheckCommand implements Callable<Integer> {
                     + " qemu-7.2,+no_sstc.")
     @Nullable
     String profile;
+
+    @Option(names = "--fail-fast", description = "Stop at the first trace that does not pass.")
+    boolean failFast;
 
     @Mixin
     InjectOption inject;
@@ -72,10 +77,7 @@ final class CheckCommand implements Callable<Integer> {
         if (programs == null && !traces.stream().allMatch(Gate::isRecording)) {
             guestOptions.noticeUnnamedTree(common);
         }
-        GateResult report = new GateResult(common.withProgress(control -> traces.stream()
-                .map(trace -> Gate.check(
-                        trace, subject, inject.injection(), html.watch(trace.toString(), engine.applyTo(control))))
-                .toList()));
+        GateResult report = common.withProgress(control -> check(traces, subject, engine.applyTo(control)));
         List<CheckResult> checks =
                 report.results().stream().map(CheckText::asCheck).toList();
         common.print(() -> GateJson.of(report), () -> CheckText.of(checks));
@@ -87,6 +89,18 @@ final class CheckCommand implements Callable<Integer> {
         junit.write("tandem.check", checks);
         html.write("check", page -> report.results().forEach(page::add));
         return (report.isBadInput() ? ExitCode.BAD_INPUT : ExitCode.of(report.verdict())).code();
+    }
+
+    private GateResult check(List<Path> traces, LogSetup subject, RunControl control) {
+        List<TraceResult> results = new ArrayList<>();
+        for (Path trace : traces) {
+            TraceResult result = Gate.check(trace, subject, inject.injection(), html.watch(trace.toString(), control));
+            results.add(result);
+            if (failFast && result.verdict() != Verdict.PASS) {
+                break;
+            }
+        }
+        return new GateResult(results);
     }
 
     private LogSetup subject() {

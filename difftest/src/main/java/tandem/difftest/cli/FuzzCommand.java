@@ -23,6 +23,7 @@ import tandem.difftest.fuzz.memory.MemoryCampaign;
 import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.AtomicFile;
 import tandem.difftest.report.json.IsaJson;
 import tandem.difftest.report.text.FuzzText;
 import tandem.difftest.report.text.IsaText;
@@ -80,6 +81,13 @@ final class FuzzCommand implements Callable<Integer> {
             description = "Programs to compare with QEMU: all, none or a percentage. Default: 1%%.")
     String lockstep = "1%";
 
+    @Option(
+            names = "--record",
+            paramLabel = "FILE",
+            description = "With --target isa: record the programs that reach most, for 'check'.")
+    @Nullable
+    Path recording;
+
     @Mixin
     StrictOption strict;
 
@@ -104,6 +112,9 @@ final class FuzzCommand implements Callable<Integer> {
         Shard part = Shard.parse(shard);
         if (subject == Subject.ISA) {
             return fuzzInstructionSet(plan, part, control);
+        } else if (recording != null) {
+            throw new BadInputException(
+                    "--record keeps the programs of --target isa; 'tandem diff --record' records a kernel");
         }
         Board board = guestOptions.board();
         Guest guest = guestOptions.guestToFuzz(common);
@@ -139,9 +150,18 @@ final class FuzzCommand implements Callable<Integer> {
         Path folder = out == null ? Path.of("tandem-fuzz", "isa") : out;
         if (Files.exists(folder) && !Files.isDirectory(folder)) {
             throw new BadInputException(folder + ": --out takes a folder, and this is a file");
+        } else if (recording != null) {
+            AtomicFile.checkWritable(recording, List.of());
         }
         IsaCampaign.Settings settings = new IsaCampaign.Settings(
-                seed == null ? 1 : seed, part, plan.time(), plan.programs(), jobs, failFast, folder);
+                seed == null ? 1 : seed,
+                part,
+                plan.time(),
+                plan.programs(),
+                jobs,
+                failFast,
+                folder,
+                Optional.ofNullable(recording));
         IsaCampaign.Result result;
         try (StatusLine status = new StatusLine(common.err())) {
             result = IsaCampaign.run(

@@ -10,7 +10,8 @@ final class InjectOption {
     @Option(
             names = "--inject",
             paramLabel = "KIND@N",
-            description = "Plant a fault in the emulator at or after instruction N: result, store, csr, pte or cause.")
+            description = "Plant a fault in the emulator at or after instruction N: result, store, csr, pte, cause,"
+                    + " device, output, disk or interrupt.")
     @Nullable
     FaultInjection injection;
 

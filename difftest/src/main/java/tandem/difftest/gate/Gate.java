@@ -18,9 +18,11 @@ import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.reference.commitlog.CommitLog;
 import tandem.difftest.reference.log.BytePipe;
 import tandem.difftest.reference.log.LogFormat;
+import tandem.difftest.reference.recording.FullSpeedReplay;
 import tandem.difftest.reference.recording.Recording;
 import tandem.difftest.reference.recording.Replay;
 import tandem.difftest.reference.textlog.TextLog;
+import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Profile;
@@ -77,7 +79,10 @@ public final class Gate {
                 requireNoProfile(file.toString(), subject);
                 try (Recording recording = new Recording(file)) {
                     named.ifPresent(guest -> requireSame(file, recording.guest(), guest));
-                    return new TraceResult.Checked(file, new Replay(recording, injection).finish(control.lap()));
+                    Replay replay = new Replay(recording, injection);
+                    Outcome first = replay.finish(control.lap());
+                    Outcome stepped = injection.isEmpty() ? replay.weighTranslator(first) : first;
+                    return new TraceResult.Checked(file, FullSpeedReplay.confirm(stepped, recording, control));
                 }
             }
             Guest guest = named.orElseGet(() -> Guest.bundled(Optional.empty()));

@@ -38,7 +38,10 @@ final class FatalTrapWatch {
         if (firstTraps[hart.id()] == null || !trap.isFetchFault() || trap.epc() != handlers[hart.id()]) {
             Taken taken = new Taken(hart, from, trap, addressBeyondRam(hart, from, trap));
             firstTraps[hart.id()] = taken;
-            if (taken.address != 0 && from != Privilege.USER) {
+            if (from == Privilege.USER) {
+                // The kernel has gone on, as one does that probes for the end of RAM.
+                beyondRam = null;
+            } else if (taken.address != 0) {
                 beyondRam = taken;
             }
         }
@@ -75,7 +78,7 @@ final class FatalTrapWatch {
         return first == null ? loop : loop + ". The first trap was " + describe(first);
     }
 
-    /** A note on the kernel's last load or store beyond RAM, if it made one. */
+    /** A note on the kernel's last load or store beyond RAM, if no process has run since. */
     Optional<String> accessBeyondRam() {
         return Optional.ofNullable(beyondRam).map(taken -> "The kernel took " + describe(taken) + ".");
     }

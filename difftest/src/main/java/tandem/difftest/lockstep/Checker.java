@@ -1,5 +1,6 @@
 package tandem.difftest.lockstep;
 
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -18,7 +19,6 @@ import tandem.difftest.trace.verdict.Divergence.Kind;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Trap;
@@ -33,9 +33,15 @@ public final class Checker implements TraceSink, Stateful {
     private final DivergenceBuilder divergences;
     private final MemoryCheck memory;
     private final ComparisonCounter counter = new ComparisonCounter();
-    private final ReferenceInputs inputs = new ReferenceInputs(counter);
+    private final HartTurns turns;
+    private final ReferenceInputs inputs;
+    private final DeviceChecks devices;
+    private final MarkCheck marks;
     private final SpanDigester spans = new SpanDigester(counter);
     private Hart hart;
+
+    /** The index of the first instruction before which a rare check is due. Translated code stops short of it. */
+    private long attention = Long.MAX_VALUE;
 
     /** The reference's last step trapped, and its trap is the next record. */
     private boolean awaitsException;
@@ -44,6 +50,8 @@ public final class Checker implements TraceSink, Stateful {
     private DivergenceBuilder.@Nullable Moment windowStart;
 
     private @Nullable Listener listener;
+    private boolean mayTranslate = true;
+    private boolean isAtFullSpeed;
 
     /** What translated code made of the next instruction, if that is not what the reference did. */
     private @Nullable Commit refused;
@@ -60,8 +68,35 @@ public final class Checker implements TraceSink, Stateful {
         this.divergences = new DivergenceBuilder(monitor, () -> windowStart == null);
         this.memory = new MemoryCheck(machine.ram());
         this.hart = machine.harts().get(0);
-        machine.virtio().deferCompletions();
-        machine.harts().forEach(each -> each.takeInputsFrom((kind, own) -> inputs.take(each, kind, own)));
+        this.turns = new HartTurns(machine);
+        ReferenceTime time = new ReferenceTime(machine);
+        this.inputs = new ReferenceInputs(counter, turns, time);
+        this.devices = new DeviceChecks(machine, turns, time, counter, divergences, this::attendBefore);
+        this.marks = new MarkCheck(machine.ram(), () -> attendBefore(0));
+        for (Hart each : machine.harts()) {
+            each.takeInputsFrom(inputs);
+            each.checkWalksWith(marks.of(each));
+        }
+    }
+
+    /** Before the first record, for a reference that shows less than all. */
+    public void limitTo(DeviceDetail detail) {
+        devices.limitTo(detail);
+        inputs.takesDevices = detail == DeviceDetail.NONE;
+    }
+
+    List<String> notes() {
+        return devices.notes();
+    }
+
+    private void attendBefore(long index) {
+        attention = Math.min(attention, index);
+    }
+
+    private void attend() {
+        attention = Long.MAX_VALUE;
+        fail(marks.takeFinding());
+        devices.beforeInstruction();
     }
 
     /** The hart whose records are arriving. */
@@ -72,6 +107,18 @@ public final class Checker implements TraceSink, Stateful {
     /** Sets the one listener, or none. */
     public void listen(@Nullable Listener newListener) {
         listener = newListener;
+        mayTranslate = newListener == null;
+    }
+
+    /** Sets a listener that does not mind missing what runs as translated code. */
+    public void listenToInterpreter(Listener newListener) {
+        listener = newListener;
+        mayTranslate = true;
+    }
+
+    /** Before the first record: spans then run as they do in a machine on its own, and their digests are left out. */
+    public void runSpansAtFullSpeed() {
+        isAtFullSpeed = true;
     }
 
     ComparisonSummary comparison(String reference) {
@@ -96,9 +143,9 @@ public final class Checker implements TraceSink, Stateful {
 
     @Override
     public void sprint(PendingSteps steps) {
-        if (listener == null && hart.isAtEntry()) {
+        if (mayTranslate && hart.isAtEntry() && clock.instructions() < attention) {
             divergences.recallFrom(steps);
-            refused = steps.passed(hart.sprint(Long.MAX_VALUE, steps));
+            refused = steps.passed(hart.sprint(attention - clock.instructions(), steps));
         }
     }
 
@@ -114,6 +161,9 @@ public final class Checker implements TraceSink, Stateful {
 
     private Commit execute() {
         long index = clock.instructions();
+        if (index >= attention) {
+            attend();
+        }
         Privilege privilege = hart.privilege();
         Commit commit = hart.commit();
         if (!hart.step()) {
@@ -134,7 +184,10 @@ public final class Checker implements TraceSink, Stateful {
                 fail(memory.asPte(ours.physical, step.commit.loaded, ours.loaded)
                         .orElse(null));
             }
-            throw divergences.divergence(divergences.latest(hart), difference, walk(ours.access != 0, ours.address));
+            throw divergences.divergence(
+                    divergences.latest(hart),
+                    HardwareReads.name(difference, ours, machine),
+                    walk(ours.access != 0, ours.address));
         }
         if (ours.trapped && !step.commit.trapped) {
             divergences.failedRecord().note(step, ours);
@@ -145,6 +198,7 @@ public final class Checker implements TraceSink, Stateful {
 
     @Override
     public void state(State state) {
+        fail(marks.takeFinding());
         counter.states++;
         memory.remember(hart);
         Difference difference = StateCheck.difference(state, hart);
@@ -152,10 +206,12 @@ public final class Checker implements TraceSink, Stateful {
             divergences.failedRecord().note(state);
             throw at(divergences.latest(hart), difference);
         }
+        devices.state(state);
     }
 
     @Override
     public void event(Event event) {
+        fail(marks.takeFinding());
         if (event instanceof Event.Span span) {
             runSpan(span);
         } else if (event instanceof Event.SpanDigest digest) {
@@ -179,20 +235,28 @@ public final class Checker implements TraceSink, Stateful {
     private void takeInput(Event event) {
         if (event instanceof Event.HartSwitch next && next.hart() != hart.id()) {
             counter.took(Input.HART_SWITCH);
-            hart = machine.harts().get(next.hart());
-        } else if (event instanceof Event.Prefetch prefetch && hart.prefetch(prefetch.address())) {
-            counter.took(Input.EARLY_FETCH);
-        } else if (event instanceof Event.DiskCompleted) {
-            counter.took(Input.DISK_COMPLETION);
-            machine.virtio().completeNext();
-        } else if (event instanceof Event.Key key) {
-            counter.took(Input.CONSOLE_BYTE);
-            machine.uart().receive(key.value());
+            turns.switchTo(next.hart());
+            hart = turns.running();
+            devices.hartResumed();
+        } else if (event instanceof Event.Prefetch prefetch) {
+            prefetch(prefetch.address());
         } else if (event instanceof Event.DeviceTree tree) {
             counter.took(Input.DEVICE_TREE);
             byte[] bytes = new byte[tree.bytes().limit()];
             tree.bytes().get(0, bytes);
             machine.ram().writeBytes(tree.address(), bytes);
+        } else {
+            devices.event(event);
+        }
+    }
+
+    private void prefetch(long address) {
+        if (hart.prefetch(address)) {
+            counter.took(Input.EARLY_FETCH);
+        }
+        MemoryCheck.Finding unmarked = marks.takeFinding();
+        if (unmarked != null) {
+            throw divergences.divergence(divergences.next(hart), unmarked.difference(), unmarked.walk());
         }
     }
 
@@ -216,12 +280,7 @@ public final class Checker implements TraceSink, Stateful {
         if (!theirs.isInterrupt()) {
             return hart.tryFetch();
         }
-        Difference refusal = TrapCheck.refusal(theirs, hart);
-        if (refusal != null) {
-            throw at(divergences.next(hart), refusal);
-        }
-        counter.took(Input.INTERRUPT);
-        machine.interrupt(hart, Cause.of(theirs.cause()).orElseThrow());
+        devices.takeInterrupt(theirs);
         return true;
     }
 
@@ -264,22 +323,44 @@ public final class Checker implements TraceSink, Stateful {
         inputs.use(null);
         for (long left = span.length(); left > 0; left--) {
             // The last instructions are stepped, so that a report of what comes next can show them.
-            if (left > InstructionHistory.LENGTH && listener == null && hart.isAtEntry()) {
-                left -= spans.sprint(hart, left - InstructionHistory.LENGTH);
+            long room = Math.min(left - InstructionHistory.LENGTH, attention - clock.instructions());
+            if (room > 0 && isAtFullSpeed && hart.interrupts().due() == 0) {
+                left -= runUnwatched(room);
+            } else if (room > 0 && mayTranslate && !isAtFullSpeed && hart.isAtEntry()) {
+                left -= spans.sprint(hart, room);
             }
             Commit commit = execute();
             if (commit.trapped) {
                 throw trapOnlyInEmulator(divergences.latest(hart));
             }
-            spans.add(hart, commit, left == 1 && span.isClosed());
+            if (spans.add(hart, commit, left == 1 && span.isClosed())) {
+                devices.stateInSpan();
+            }
         }
+    }
+
+    /** Says how many instructions ran. They are fewer if one of them has made an interrupt due. */
+    @SuppressWarnings("ReferenceEquality") // Each trap is an object of its own.
+    private long runUnwatched(long budget) {
+        long start = clock.instructions();
+        Trap before = hart.lastTrap();
+        devices.beforeInstruction();
+        hart.run(start + budget);
+        if (hart.lastTrap() != before) {
+            throw trapOnlyInEmulator(new DivergenceBuilder.Moment(
+                    hart.lastTrapIndex(),
+                    hart,
+                    hart.privilege(),
+                    hart.lastTrap().epc()));
+        }
+        return clock.instructions() - start;
     }
 
     private void closeWindow(long theirs) {
         long ours = spans.takeDigest();
         DivergenceBuilder.Moment start = windowStart == null ? divergences.next(hart) : windowStart;
         windowStart = null;
-        if (ours != theirs) {
+        if (ours != theirs && !isAtFullSpeed) {
             String remark = "Some value differs in the %s from here; 'tandem bisect' finds it."
                     .formatted(Text.count(clock.instructions() - start.index(), "instruction"));
             throw at(start, new Difference(Kind.DIGEST, "digest", theirs, ours, remark));
@@ -303,7 +384,7 @@ public final class Checker implements TraceSink, Stateful {
     }
 
     private DivergenceException at(DivergenceBuilder.Moment moment, Difference difference) {
-        return divergences.divergence(moment, difference, Optional.empty());
+        return divergences.divergence(moment, difference);
     }
 
     private Optional<PageWalk> walk(boolean involvesMemory, long address) {
@@ -314,15 +395,15 @@ public final class Checker implements TraceSink, Stateful {
     /** Saves what decides later comparisons. The counts, and the history that reports show, are left out. */
     @Override
     public Runnable save() {
-        Hart savedHart = hart;
         boolean savedAwaitsException = awaitsException;
         DivergenceBuilder.Moment savedWindowStart = windowStart;
-        Runnable savedDigest = spans.save();
+        List<Runnable> parts = List.of(spans.save(), turns.save(), devices.save());
         return () -> {
-            hart = savedHart;
             awaitsException = savedAwaitsException;
             windowStart = savedWindowStart;
-            savedDigest.run();
+            parts.forEach(Runnable::run);
+            hart = turns.running();
+            attention = 0;
         };
     }
 }

@@ -13,6 +13,9 @@ final class ComparisonCounter {
     long ptes;
     long pageTableChecks;
     long ramChecks;
+    long deviceReads;
+    long consoleBytes;
+    long diskSectors;
 
     void took(Input input) {
         inputs[input.ordinal()]++;
@@ -23,7 +26,14 @@ final class ComparisonCounter {
         for (Input input : Input.values()) {
             taken.put(input, inputs[input.ordinal()]);
         }
-        return new ComparisonSummary(reference, states, ptes, pageTableChecks, ramChecks, taken);
+        return new ComparisonSummary(
+                reference,
+                states,
+                ptes,
+                pageTableChecks,
+                ramChecks,
+                new ComparisonSummary.Devices(deviceReads, consoleBytes, diskSectors),
+                taken);
     }
 
     void checked(CheckpointScope scope) {

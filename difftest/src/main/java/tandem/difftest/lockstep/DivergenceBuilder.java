@@ -94,6 +94,10 @@ final class DivergenceBuilder {
                 : new Moment(last, hart, history.privilege(last), history.pc(last));
     }
 
+    DivergenceException divergence(Moment moment, Difference difference) {
+        return divergence(moment, difference, Optional.empty());
+    }
+
     DivergenceException divergence(Moment moment, Difference difference, Optional<PageWalk> walk) {
         Divergence divergence = new Divergence(
                 moment.index,

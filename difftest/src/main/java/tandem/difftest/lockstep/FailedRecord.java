@@ -101,7 +101,12 @@ final class FailedRecord {
         all.add(state(Group.CSR, PRIVILEGE, hart.privilege().code(), 0, Standing.UNKNOWN));
         for (Csr csr : Csr.ALL) {
             if (State.TRAP_CSRS.contains(csr) || (State.isComparable(csr) && reported.containsKey(csr.toString()))) {
-                all.add(state(Group.CSR, csr.toString(), hart.csr(csr), csr.hardwareBits(), Standing.UNKNOWN));
+                all.add(state(
+                        Group.CSR,
+                        csr.toString(),
+                        hart.csr(csr),
+                        difference.field().equals(csr.toString()) ? 0 : csr.hardwareBits(),
+                        Standing.UNKNOWN));
             }
         }
         return all;

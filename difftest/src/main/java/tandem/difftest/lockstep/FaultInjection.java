@@ -26,7 +26,7 @@ public record FaultInjection(Fault.Kind kind, long from) {
 
     public Fault plantIn(Machine machine) {
         Fault fault = new Fault(kind, from);
-        machine.harts().forEach(hart -> hart.plant(fault));
+        machine.plant(fault);
         return fault;
     }
 

@@ -14,16 +14,23 @@ import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Fault;
 import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Engine;
 import tandem.emulator.machine.Machine;
 
 /** The emulator's side of a comparison: a machine at reset, its monitor and its checker, ready for any source. */
 public final class FollowingEmulator {
+    /** A program without a disk is there to test the emulator, so its loops are translated almost at once. */
+    private static final int BARE_METAL_THRESHOLD = 32;
+
     private final GuestMonitor monitor;
     private final Checker checker;
     private final Optional<Fault> fault;
 
     public FollowingEmulator(Guest guest, Board board, Optional<FaultInjection> injection) {
         Machine machine = guest.load(board);
+        if (!guest.hasDisk()) {
+            machine.use(Engine.TRANSLATOR, BARE_METAL_THRESHOLD);
+        }
         this.fault = injection.map(request -> request.plantIn(machine));
         this.monitor = new GuestMonitor(machine, guest);
         this.checker = new Checker(monitor);
@@ -70,6 +77,7 @@ public final class FollowingEmulator {
         }
         List<String> notes = new ArrayList<>();
         planted.ifPresent(index -> notes.add("The fault was planted at instruction " + Text.count(index) + "."));
+        notes.addAll(checker.notes());
         return monitor.outcome(ending, control.elapsed(), Optional.of(checker.comparison(reference)))
                 .withNotes(notes);
     }

@@ -117,7 +117,7 @@ final class MemoryCheck {
                 .min(Comparator.comparing(finding -> finding.difference.field()));
     }
 
-    private static Difference pte(int level, long address, long reference, long actual) {
+    static Difference pte(int level, long address, long reference, long actual) {
         return new Difference(Kind.PTE, "level " + level + " PTE of " + Hex.of(address), reference, actual);
     }
 }

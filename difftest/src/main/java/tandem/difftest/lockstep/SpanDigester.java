@@ -16,14 +16,17 @@ final class SpanDigester {
         this.counter = counter;
     }
 
-    void add(Hart hart, Commit commit, boolean endsSpan) {
+    /** True if a state follows that the reference gives only in the digest. */
+    boolean add(Hart hart, Commit commit, boolean endsSpan) {
         digest.add(commit);
         long csrs = SpanRules.stateAfter(commit.bits);
-        if (csrs != 0 && !endsSpan) {
+        boolean hasState = csrs != 0 && !endsSpan;
+        if (hasState) {
             state.copyFrom(hart, csrs);
             digest.add(state);
             counter.states++;
         }
+        return hasState;
     }
 
     long takeDigest() {

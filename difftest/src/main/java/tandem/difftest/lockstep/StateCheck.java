@@ -13,6 +13,7 @@ import tandem.emulator.isa.Register;
 final class StateCheck {
     private StateCheck() {}
 
+    /** The hardware's bits of mip are left to the caller. */
     static @Nullable Difference difference(State theirs, Hart ours) {
         for (int i = 0; i < theirs.registerCount; i++) {
             if (theirs.registers[i] != ours.register(i)) {
@@ -23,7 +24,6 @@ final class StateCheck {
             Csr csr = State.first(rest);
             long reference = theirs.get(csr);
             long actual = ours.csr(csr);
-            // The hardware bits are inputs: the emulator has no value of its own for them.
             if (reference != actual && ((reference ^ actual) & ~csr.hardwareBits()) != 0) {
                 long computed = ~csr.hardwareBits();
                 return new Difference(Kind.CSR, csr.toString(), reference & computed, actual & computed);

@@ -5,12 +5,11 @@ import tandem.difftest.trace.verdict.Divergence.Difference;
 import tandem.difftest.trace.verdict.Divergence.Kind;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
-import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Hex;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Trap;
 
-/** Compares traps, and decides whether an interrupt that the reference took was allowed. */
+/** Compares traps. */
 final class TrapCheck {
     static final String TRAPPED = "trapped";
 
@@ -40,26 +39,6 @@ final class TrapCheck {
     static Difference onlyInEmulator(Trap trap) {
         return new Difference(
                 Kind.TRAP, TRAPPED, 0, 1, "The emulator took " + describe(trap) + ", and the reference no trap.");
-    }
-
-    /** When an interrupt arrives is an input. That it may arrive is not. */
-    static @Nullable Difference refusal(Trap interrupt, Hart ours) {
-        Cause cause = Cause.of(interrupt.cause()).orElse(null);
-        String problem;
-        if (cause == null || !ours.isEnabled(cause)) {
-            problem = "enabled";
-        } else if ((cause.bit() & ~Csr.MIP.hardwareBits() & ~ours.csr(Csr.MIP)) != 0) {
-            problem = "pending";
-        } else {
-            return null;
-        }
-        return new Difference(Kind.TRAP, "interrupt " + problem, 1, 0)
-                .withRemark("The reference took %s, which is not %s in the emulator (mstatus %s, mie %s)."
-                        .formatted(
-                                Cause.describe(interrupt.cause()),
-                                problem,
-                                Hex.of(ours.csr(Csr.MSTATUS)),
-                                Hex.of(ours.csr(Csr.MIE))));
     }
 
     private static String describe(Trap trap) {

@@ -39,7 +39,7 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
 
     /** Types each command at the shell's next prompt, and ends at the prompt after the last. */
     public Outcome run(List<String> commands, Optional<FaultInjection> injection, RunControl control) {
-        return run(commands, injection, UnaryOperator.identity(), control);
+        return run(new FollowingEmulator(guest, board, injection), commands, UnaryOperator.identity(), control);
     }
 
     /** The same through QEMU's text log, which needs no plugin. */
@@ -64,9 +64,15 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
             Path file,
             DetailWindow detail,
             RunControl control) {
+        return record(new FollowingEmulator(guest, board, injection), commands, file, detail, control);
+    }
+
+    /** The same with an emulator of the caller's, on this guest and board. */
+    public Outcome record(
+            FollowingEmulator follower, List<String> commands, Path file, DetailWindow detail, RunControl control) {
         RecordingHeader header = RecordingHeader.of(qemu.version(), guest, board, commands, detail);
         try (RecordingWriter writer = new RecordingWriter(file, header, guest)) {
-            Outcome outcome = run(commands, injection, writer.sink()::andThen, control);
+            Outcome outcome = run(follower, commands, writer.sink()::andThen, control);
             if (outcome.instructions() == 0) {
                 return outcome.withNotes(List.of("Nothing was recorded."));
             }
@@ -76,11 +82,10 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
     }
 
     private Outcome run(
+            FollowingEmulator follower,
             List<String> commands,
-            Optional<FaultInjection> injection,
             UnaryOperator<TraceSink> beforeChecker,
             RunControl control) {
-        FollowingEmulator follower = new FollowingEmulator(guest, board, injection);
         CommandScript script = new CommandScript(follower.monitor(), commands.iterator());
         return PluginRun.run(qemu, guest, follower, beforeChecker.apply(follower.checker()), script, control);
     }

@@ -1,5 +1,6 @@
 package tandem.difftest.trace;
 
+import java.nio.ByteBuffer;
 import java.util.zip.CRC32C;
 import tandem.emulator.hart.Accelerator;
 import tandem.emulator.hart.Commit;
@@ -28,6 +29,13 @@ public final class Digest implements Accelerator.Observer, Stateful {
             digest.fold(crc.getValue());
         }
         return digest.value;
+    }
+
+    /** The digest of some sectors: their CRC-32C. */
+    public static long of(ByteBuffer bytes) {
+        CRC32C crc = new CRC32C();
+        crc.update(bytes.duplicate());
+        return crc.getValue();
     }
 
     public void add(Commit step) {

@@ -2,6 +2,7 @@ package tandem.difftest.trace;
 
 import java.nio.ByteBuffer;
 import java.util.List;
+import tandem.emulator.device.Disk;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.memory.PhysicalMemory;
 
@@ -24,6 +25,15 @@ public sealed interface Event {
 
     /** A byte was typed at the console. */
     record Key(int value) implements Event {}
+
+    /** All that the reference's console has shown since the last such record. */
+    record Printed(ByteBuffer bytes) implements Event {}
+
+    /** Some sectors of the reference's disk, lent while it stands still. */
+    record DiskContents(Disk.Sectors sectors, ByteBuffer bytes) implements Event {}
+
+    /** The same, as a recording keeps them. */
+    record DiskDigest(Disk.Sectors sectors, long value) implements Event {}
 
     /** What the reference put into RAM before the first instruction, besides the kernel. */
     record DeviceTree(long address, ByteBuffer bytes) implements Event {}

@@ -90,12 +90,13 @@ class ArchiveIT {
 
     @Test
     void itComparesRecordsChecksAndFuzzes() {
-        Cli diff = withFewTools(installed, "diff", "--memory", "16M", "--cmd", "echo hi", "--record", "a, b", "--json");
+        Cli diff = withFewTools(installed, "diff", "--memory", "16M", "--cmd", "echo hi", "--record", "a, b", "--json")
+                .expectExit(0);
         JsonNode check =
                 withFewTools(installed, "check", "a, b", "--json").expectExit(0).json();
         Cli fuzz = withFewTools(installed, "fuzz", "--variant", "bug-span", "--fail-fast", "--jobs", 1, "--json");
 
-        assertThat(diff.expectExit(0).err()).isEmpty();
+        assertThat(diff.err()).isEmpty();
         assertThat(check.get("instructions")).isEqualTo(diff.json().get("instructions"));
         assertThat(fuzz.expectExit(1).json().get("findings")).isNotEmpty();
         assertThat(home.resolve("tmp, too")).isEmptyDirectory();

@@ -60,7 +60,7 @@ class BisectCommandTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"result@1100000", "store@200000", "csr@700000", "cause@900000"})
+    @ValueSource(strings = {"result@1100000", "store@200000", "csr@700000", "cause@900000", "pte@200000"})
     void goesFromADigestToTheVeryInstruction(String injection) {
         JsonNode json = bisect(injection);
         long index = json.at("/divergence/index").asLong();
@@ -79,16 +79,6 @@ class BisectCommandTest {
                 });
         assertThat(json.get("origins").findValuesAsText("subject"))
                 .anyMatch(subject -> subject.startsWith("the PTE at 0x"));
-    }
-
-    @Test
-    void namesTheInstructionWhoseWalkLeftABitOut() {
-        JsonNode json = bisect("pte@200000");
-        JsonNode last = json.get("origins").get(json.get("origins").size() - 1);
-        assertThat(last.get("how").asText()).isEqualTo("should have been set by");
-        assertThat(json.get("notes").toString())
-                .contains(
-                        "planted at instruction " + Text.count(last.get("index").asLong()));
     }
 
     @Test

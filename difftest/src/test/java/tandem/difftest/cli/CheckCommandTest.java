@@ -41,7 +41,7 @@ class CheckCommandTest {
     void theEmulatorMatchesEveryRecordingInTheRepository() throws IOException {
         Traces.assertEquivalent(TRACES);
         Cli.run("check", TRACES, "--engine", "interpreter").expectExit(0);
-        try (Stream<Path> files = Files.list(TRACES)) {
+        try (Stream<Path> files = Files.walk(TRACES)) {
             assertThat(files.mapToLong(file -> file.toFile().length()).sum()).isLessThan(5_000_000);
         }
     }
@@ -50,7 +50,8 @@ class CheckCommandTest {
     @EnumSource(Fault.Kind.class)
     void eachPlantedFaultFailsTheGate(Fault.Kind kind) {
         Path xml = folder.resolve("gate.xml");
-        Cli result = Cli.run("check", ECHO, "--inject", kind + "@150000", "--junit", xml)
+        Path writing = TRACES.resolve("3-harts-qemu-11.1.tandem");
+        Cli result = Cli.run("check", writing, "--inject", kind + "@150000", "--junit", xml)
                 .expectExit(1);
         assertThat(result.out()).startsWith("FAIL");
         assertThat(xml).content().contains("failures=\"1\"", "&lt;");

@@ -83,17 +83,25 @@ class DiffCommandTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"result, register", "store, memory", "csr, csr", "cause, trap", "pte, pte"})
+    @CsvSource({
+        "result, register",
+        "store, memory",
+        "csr, csr",
+        "cause, trap",
+        "pte, pte",
+        "device, device",
+        "output, device",
+        "disk, device",
+        "interrupt, trap"
+    })
     void eachPlantedFaultIsCaught(String fault, String kind) {
-        JsonNode json = diff(Qemus.any(), "--cmd", "echo hi", "--inject", fault + "@150000", "--json")
+        JsonNode json = diff(Qemus.any(), "--cmd", "echo hi > f", "--inject", fault + "@150000", "--json")
                 .expectExit(1)
                 .json();
         assertThat(json.at("/divergence/kind").asText()).isEqualTo(kind);
         long index = json.at("/divergence/index").asLong();
         assertThat(index).isGreaterThanOrEqualTo(150_000);
-        if (!fault.equals("pte")) {
-            assertThat(json.at("/notes/0").asText()).contains("planted at instruction " + Text.count(index));
-        }
+        assertThat(json.at("/notes/0").asText()).contains("planted at instruction " + Text.count(index));
     }
 
     @Test
@@ -137,7 +145,7 @@ class DiffCommandTest {
                 echo 'no such machine' >&2; exit 1
                 """);
         assertThat(fake.toFile().setExecutable(true)).isTrue();
-        assertThat(diff(fake.toString()).expectExit(3).out()).contains("no such machine");
+        assertThat(diff(fake.toString()).expectExit(3).err()).contains("no such machine");
     }
 
     @Test

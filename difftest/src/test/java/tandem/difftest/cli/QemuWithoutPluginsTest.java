@@ -50,7 +50,7 @@ class QemuWithoutPluginsTest {
 
     @Test
     void aFaultInThePageTablesIsConfirmedThroughTheLog() {
-        JsonNode result = fuzz("bug-no-flush", 500).expectExit(1).json();
+        JsonNode result = fuzz("bug-prefault", 500).expectExit(1).json();
         assertThat(result.at("/findings/0/confirmed").asText()).isEqualTo("tables-only");
     }
 

@@ -56,7 +56,7 @@ class TextLogRunTest {
                 Qemus.behind("dying", Qemus.any(), "[[ $1 == --version ]] || { echo 'out of luck' >&2; exit 1; }");
         assertThat(Cli.run("diff", "--source", "log", "--qemu", qemu)
                         .expectExit(3)
-                        .out())
+                        .err())
                 .contains("out of luck");
     }
 }

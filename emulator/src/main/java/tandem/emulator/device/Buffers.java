@@ -1,21 +1,25 @@
 package tandem.emulator.device;
 
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import tandem.emulator.memory.Bus;
 import tandem.emulator.memory.Memory;
 
 /**
  * The pieces of memory that a virtio request names for one direction, as one run of bytes. Where the pieces end means
- * nothing. As in QEMU, what lies outside RAM reads as zeros and drops what is written.
+ * nothing. Other devices are reached a word at a time. As in QEMU, a place where there is none, or a virtio slot, reads
+ * as zeros and drops what is written.
  */
 final class Buffers {
+    private final Bus bus;
     private final Memory ram;
     private final List<Piece> pieces = new ArrayList<>();
     private long length;
     private long outsideRam;
 
-    /** The part of a piece that lies in RAM, and where it starts in the run. */
+    /** Bytes that lie wholly inside RAM or wholly outside, and where they start in the run. */
     private record Piece(long start, long address, long length) {}
 
     @FunctionalInterface
@@ -23,13 +27,15 @@ final class Buffers {
         void of(long address, int offset, int count);
     }
 
-    Buffers(Memory ram) {
-        this.ram = ram;
+    Buffers(Bus bus) {
+        this.bus = bus;
+        this.ram = bus.ram();
     }
 
     void add(long address, long count) {
         long inRam = ram.contains(address, 1) ? Math.min(count, ram.base() + ram.size() - address) : 0;
         pieces.add(new Piece(length, address, inRam));
+        pieces.add(new Piece(length + inRam, address + inRam, count - inRam));
         length += count;
         outsideRam += count - inRam;
     }
@@ -44,21 +50,63 @@ final class Buffers {
 
     byte[] read(long position, int count) {
         byte[] bytes = new byte[count];
-        inRam(
-                position,
-                count,
-                (address, offset, part) -> ram.bytes().get((int) (address - ram.base()), bytes, offset, part));
+        eachPart(position, count, (address, offset, part) -> {
+            if (ram.contains(address, part)) {
+                ram.bytes().get(ram.offset(address), bytes, offset, part);
+            } else {
+                readDevices(address, ByteBuffer.wrap(bytes, offset, part));
+            }
+        });
         return bytes;
     }
 
     void write(long position, byte[] bytes) {
-        inRam(
-                position,
-                bytes.length,
-                (address, offset, part) -> ram.writeBytes(address, Arrays.copyOfRange(bytes, offset, offset + part)));
+        eachPart(position, bytes.length, (address, offset, part) -> {
+            if (ram.contains(address, part)) {
+                ram.writeBytes(address, Arrays.copyOfRange(bytes, offset, offset + part));
+            } else {
+                writeDevices(address, ByteBuffer.wrap(bytes, offset, part));
+            }
+        });
     }
 
-    private void inRam(long position, int count, Copy copy) {
+    private void readDevices(long start, ByteBuffer into) {
+        for (long address = start; into.hasRemaining(); ) {
+            int size = accessSize(address, into);
+            Bus.Region region = bus.regionAt(address, size);
+            long value =
+                    region != null && isReachable(region) ? region.device().read(address - region.base(), size) : 0;
+            for (int i = 0; i < size; i++) {
+                into.put((byte) (value >>> (Byte.SIZE * i)));
+            }
+            address += size;
+        }
+    }
+
+    private void writeDevices(long start, ByteBuffer from) {
+        for (long address = start; from.hasRemaining(); ) {
+            int size = accessSize(address, from);
+            long value = 0;
+            for (int i = 0; i < size; i++) {
+                value |= Byte.toUnsignedLong(from.get()) << (Byte.SIZE * i);
+            }
+            Bus.Region region = bus.regionAt(address, size);
+            if (region != null && isReachable(region)) {
+                region.device().write(address - region.base(), size, value);
+            }
+            address += size;
+        }
+    }
+
+    private static boolean isReachable(Bus.Region region) {
+        return !(region.device() instanceof VirtioBlock);
+    }
+
+    private static int accessSize(long address, ByteBuffer bytes) {
+        return address % Integer.BYTES == 0 && bytes.remaining() >= Integer.BYTES ? Integer.BYTES : 1;
+    }
+
+    private void eachPart(long position, int count, Copy copy) {
         for (Piece piece : pieces) {
             long from = Math.max(position, piece.start);
             long to = Math.min(position + count, piece.start + piece.length);

@@ -1,52 +1,50 @@
 package tandem.emulator.device;
 
 import java.util.List;
-import tandem.emulator.hart.Clock;
+import tandem.emulator.hart.Alarm;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Alu;
+import tandem.emulator.hart.Profile;
+import tandem.emulator.hart.Timebase;
+import tandem.emulator.hart.Trait;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.memory.Device;
 import tandem.emulator.memory.Stateful;
 
-/** The core-local interruptor: mtime, and for each hart a timer and a software interrupt. It drives Sstc too. */
+/** The core-local interruptor: mtime, and for each hart a timer and a software interrupt. */
 public final class Clint implements Device, Stateful {
+    /** The offset of mtime. */
+    public static final long MTIME = 0xbff8;
+
     private static final long MTIMECMP = 0x4000;
-    private static final long MTIME = 0xbff8;
 
-    private final Clock clock;
+    private final Profile profile;
+    private final Timebase mtime;
     private final List<Hart> harts;
-    private final long[] alarms;
+    private final List<Alarm> alarms;
+    private final long[] compares;
 
-    public Clint(Clock clock, List<Hart> harts) {
-        this.clock = clock;
+    public Clint(Timebase mtime, List<Hart> harts, Profile profile) {
+        this.profile = profile;
+        this.mtime = mtime;
         this.harts = harts;
-        this.alarms = new long[harts.size()];
-    }
-
-    /** Brings every timer interrupt up to date, and says in how many instructions the next one is due. */
-    public long updateTimers() {
-        long soonest = Long.MAX_VALUE;
-        for (Hart hart : harts) {
-            soonest = Math.min(soonest, update(hart, Cause.MACHINE_TIMER_INTERRUPT, alarms[hart.id()]));
-            soonest = Math.min(soonest, update(hart, Cause.SUPERVISOR_TIMER_INTERRUPT, hart.supervisorAlarm()));
+        this.alarms = harts.stream()
+                .map(hart -> mtime.newAlarm(() -> hart.interrupts().setLine(Cause.MACHINE_TIMER_INTERRUPT, true)))
+                .toList();
+        this.compares = new long[harts.size()];
+        if (!profile.has(Trait.TIMER_STARTS_UNSET)) {
+            harts.forEach(this::setAlarm);
         }
-        return soonest;
     }
 
-    /** Moves the clock up to the alarm that has raised this interrupt, if it is a timer's. */
-    public void skipToAlarm(Hart hart, Cause interrupt) {
-        long wait = switch (interrupt) {
-            case MACHINE_TIMER_INTERRUPT -> clock.instructionsUntil(alarms[hart.id()]);
-            case SUPERVISOR_TIMER_INTERRUPT -> clock.instructionsUntil(hart.supervisorAlarm());
-            default -> Long.MAX_VALUE;
-        };
-        clock.skip(wait == Long.MAX_VALUE ? 0 : wait);
+    /** The one that raises this hart's machine timer interrupt. */
+    public Alarm alarm(Hart hart) {
+        return alarms.get(hart.id());
     }
 
-    private long update(Hart hart, Cause timer, long alarm) {
-        hart.setInterruptLine(timer, clock.hasReached(alarm));
-        return clock.instructionsUntil(alarm);
+    private void setAlarm(Hart hart) {
+        hart.interrupts().setLine(Cause.MACHINE_TIMER_INTERRUPT, false);
+        alarm(hart).setFor(compares[hart.id()]);
     }
 
     @Override
@@ -55,36 +53,50 @@ public final class Clint implements Device, Stateful {
     }
 
     @Override
+    public String registerName(long offset) {
+        if (offset < MTIMECMP) {
+            return "msip of hart " + offset / 4;
+        }
+        return offset < MTIME ? "mtimecmp of hart " + (offset - MTIMECMP) / 8 : "mtime";
+    }
+
+    @Override
     public long read(long offset, int size) {
-        int shift = 8 * (int) (offset & 4);
         if (offset < 4L * harts.size()) {
             long pending = harts.get((int) offset / 4).csr(Csr.MIP);
             return (pending & Cause.MACHINE_SOFTWARE_INTERRUPT.bit()) != 0 ? 1 : 0;
-        } else if (isAlarm(offset)) {
-            return alarms[(int) (offset - MTIMECMP) / 8] >>> shift;
+        } else if (isCompare(offset)) {
+            return Halves.from(compares[(int) (offset - MTIMECMP) / 8], offset);
         }
-        return (offset & ~4) == MTIME ? clock.ticks() >>> shift : 0;
+        return offset >= MTIME ? Halves.from(mtime.now(), offset) : 0;
     }
 
     @Override
     public void write(long offset, int size, long value) {
         if (offset < 4L * harts.size()) {
-            harts.get((int) offset / 4).setInterruptLine(Cause.MACHINE_SOFTWARE_INTERRUPT, (value & 1) != 0);
-        } else if (isAlarm(offset)) {
+            harts.get((int) offset / 4).interrupts().setLine(Cause.MACHINE_SOFTWARE_INTERRUPT, (value & 1) != 0);
+        } else if (isCompare(offset)) {
             int hart = (int) (offset - MTIMECMP) / 8;
-            int shift = 8 * (int) (offset & 4);
-            alarms[hart] = (alarms[hart] & ~(Alu.truncate(-1, size) << shift)) | value << shift;
-            clock.endTurn();
+            compares[hart] = merge(compares[hart], offset, size, value);
+            setAlarm(harts.get(hart));
+        } else if (offset >= MTIME && !profile.has(Trait.MTIME_IS_READ_ONLY)) {
+            mtime.set(merge(mtime.now(), offset, size, value));
+            harts.forEach(this::setAlarm);
         }
     }
 
-    private boolean isAlarm(long offset) {
-        return offset >= MTIMECMP && offset < MTIMECMP + 8L * alarms.length;
+    /** A 64-bit register after a write to all of it, or to a half. */
+    private static long merge(long old, long offset, int size, long value) {
+        return size == Long.BYTES ? value : Halves.with(old, offset, value);
+    }
+
+    private boolean isCompare(long offset) {
+        return offset >= MTIMECMP && offset < MTIMECMP + 8L * compares.length;
     }
 
     @Override
     public Runnable save() {
-        long[] saved = alarms.clone();
-        return () -> System.arraycopy(saved, 0, alarms, 0, saved.length);
+        long[] saved = compares.clone();
+        return () -> System.arraycopy(saved, 0, compares, 0, saved.length);
     }
 }

@@ -3,6 +3,7 @@ package tandem.emulator.device;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import tandem.emulator.isa.Assembler;
+import tandem.emulator.isa.Privilege;
 import tandem.emulator.memory.Device;
 
 /** The code at the reset vector. It enters the kernel with the hart's id in a0 and the device tree's address in a1. */
@@ -13,6 +14,11 @@ public final class ResetRom implements Device {
     private static final int ENTRY_OFFSET = 24;
     private static final int DEVICE_TREE_OFFSET = 32;
     private static final int FIRMWARE_INFO_OFFSET = 40;
+
+    /** What a2 points to tells OpenSBI where, and in which mode, to go on. */
+    private static final long FIRMWARE_MAGIC = 0x4942534f;
+
+    private static final long FIRMWARE_INFO_VERSION = 2;
 
     private final ByteBuffer contents = ByteBuffer.allocate(BYTES).order(ByteOrder.LITTLE_ENDIAN);
 
@@ -26,6 +32,9 @@ public final class ResetRom implements Device {
                 jalr  zero, 0(t0)
                 """.formatted(FIRMWARE_INFO_OFFSET, DEVICE_TREE_OFFSET, ENTRY_OFFSET)));
         contents.putLong(ENTRY_OFFSET, entry).putLong(DEVICE_TREE_OFFSET, deviceTree);
+        contents.position(FIRMWARE_INFO_OFFSET);
+        contents.putLong(FIRMWARE_MAGIC).putLong(FIRMWARE_INFO_VERSION).putLong(entry);
+        contents.putLong(Privilege.SUPERVISOR.code());
     }
 
     /** Puts in a 16-bit part of the boot code of another machine, which this one is to follow. */

@@ -1,5 +1,7 @@
 package tandem.emulator.hart;
 
+import java.util.ArrayList;
+import java.util.List;
 import tandem.emulator.memory.Stateful;
 
 /** Virtual time, which all harts share. It advances with each instruction, and jumps while they all wait. */
@@ -16,6 +18,8 @@ public final class Clock implements Stateful {
     long limit;
 
     private long skippedNanos;
+    private final List<Timebase> timebases = new ArrayList<>();
+    private final Timebase mtime = newTimebase(NANOS_PER_TICK);
 
     /** How many instructions all harts have begun. One that traps counts; one that cannot be fetched does not. */
     public long instructions() {
@@ -31,21 +35,37 @@ public final class Clock implements Stateful {
         return skippedNanos;
     }
 
-    /** The value of mtime. */
-    public long ticks() {
-        return nanos() / NANOS_PER_TICK;
+    public Timebase mtime() {
+        return mtime;
     }
 
-    public boolean hasReached(long tick) {
-        return Long.compareUnsigned(ticks(), tick) >= 0;
+    /** A count that goes up once in that many nanoseconds. */
+    public Timebase newTimebase(long period) {
+        Timebase timebase = new Timebase(this, period);
+        timebases.add(timebase);
+        return timebase;
     }
 
-    /** How many more instructions bring mtime to {@code tick}; the largest long if it is past or out of reach. */
-    public long instructionsUntil(long tick) {
-        if (hasReached(tick) || Long.compareUnsigned(tick, Long.MAX_VALUE / 2 / NANOS_PER_TICK) > 0) {
-            return Long.MAX_VALUE;
+    /** Rings what is due, and says in how many instructions the next alarm is; the largest long if there is none. */
+    public long ringAlarms() {
+        long soonest = Long.MAX_VALUE;
+        for (Timebase timebase : timebases) {
+            soonest = Math.min(soonest, timebase.ringAlarms());
         }
-        return (tick * NANOS_PER_TICK - nanos() + (1 << SHIFT) - 1) >> SHIFT;
+        return soonest;
+    }
+
+    /** Before the first instruction: makes the time that the guest sees an input, which another machine supplies. */
+    public void follow() {
+        timebases.forEach(Timebase::follow);
+    }
+
+    static long instructionsIn(long nanos) {
+        return (nanos + (1 << SHIFT) - 1) >> SHIFT;
+    }
+
+    void skipTo(long nanos) {
+        skippedNanos += Math.max(0, nanos - nanos());
     }
 
     /** Lets the time of that many instructions pass without running them. */
@@ -62,9 +82,11 @@ public final class Clock implements Stateful {
     public Runnable save() {
         long savedInstructions = instructions;
         long savedSkipped = skippedNanos;
+        List<Runnable> parts = timebases.stream().map(Timebase::save).toList();
         return () -> {
             instructions = savedInstructions;
             skippedNanos = savedSkipped;
+            parts.forEach(Runnable::run);
         };
     }
 }

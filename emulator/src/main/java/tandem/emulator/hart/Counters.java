@@ -30,7 +30,9 @@ final class Counters implements Stateful {
     /** The CSR with this number, which {@link Csr#isCounting} says is here. */
     long read(Csr csr, int number) {
         int index = number % COUNT;
-        return csr == Csr.TIME ? clock.ticks() : csr == Csr.MHPMEVENT ? events[index] : bases[index] + counted(index);
+        return csr == Csr.TIME
+                ? clock.mtime().now()
+                : csr == Csr.MHPMEVENT ? events[index] : bases[index] + counted(index);
     }
 
     void write(Csr csr, int number, long value) {

@@ -16,6 +16,9 @@ final class CsrFile implements Stateful {
     private static final long DIRTY = 3;
     private static final long RESERVED_PRIVILEGE = 2;
 
+    /** The supervisor's, and a guest's. */
+    private static final long TIMER_INTERRUPTS = 0x60;
+
     private static final int FRM_SHIFT = 5;
     private static final long FLAGS = 0x1f;
     private static final long FRM = 7 << FRM_SHIFT;
@@ -92,7 +95,7 @@ final class CsrFile implements Stateful {
             case SIP -> pending() & delegated();
             case FFLAGS -> held(Csr.FCSR) & FLAGS;
             case FRM -> held(Csr.FCSR) >>> FRM_SHIFT;
-            default -> csr.isCounting() ? counters.read(csr, csr.number()) : held(csr);
+            default -> csr.isCounting() ? counters.read(csr, csr.number()) : held(csr) & shapes.shown(csr);
         };
     }
 
@@ -106,7 +109,7 @@ final class CsrFile implements Stateful {
                         Csr.MIE,
                         value,
                         profile.has(Trait.SIE_WRITES_UNDELEGATED) ? shapes.supervisorInterrupts() : delegated());
-            case MIP -> update(csr, value, ~(hasSupervisorTimer() ? Cause.SUPERVISOR_TIMER_INTERRUPT.bit() : 0));
+            case MIP -> update(csr, value, ~(hasSupervisorTimer() ? TIMER_INTERRUPTS : 0));
             case SIP -> update(Csr.MIP, value, delegated() & Cause.SUPERVISOR_SOFTWARE_INTERRUPT.bit());
             case MTVEC, STVEC -> update(csr, value, (kept & 3) < 2 ? -1 : 0);
             case SATP -> update(csr, value, Sv39.isEnabled(value) || Sv39.isBare(value) ? -1 : 0);
@@ -185,8 +188,14 @@ final class CsrFile implements Stateful {
         return held(Csr.MIP) | lines;
     }
 
+    /** Sstc has no line of its own: it sets and clears the bit that software can. */
     void setLine(Cause interrupt, boolean high) {
-        lines = high ? lines | interrupt.bit() : lines & ~interrupt.bit();
+        long bit = interrupt.bit();
+        if (interrupt == Cause.SUPERVISOR_TIMER_INTERRUPT) {
+            update(Csr.MIP, high ? bit : 0, bit);
+        } else {
+            lines = high ? lines | bit : lines & ~bit;
+        }
     }
 
     boolean hasSupervisorTimer() {

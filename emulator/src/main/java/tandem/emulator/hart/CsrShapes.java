@@ -66,7 +66,8 @@ record CsrShapes(Profile profile) {
                         | with(Trait.MIE_KEEPS_BITS_14_AND_15, 3 << 14)
                         | with(Trait.MIE_KEEPS_BITS_FROM_16, -1L << 16);
             case MIP ->
-                supervisorInterrupts() & ~with(Trait.SEIP_IS_READ_ONLY, Cause.SUPERVISOR_EXTERNAL_INTERRUPT.bit());
+                (supervisorInterrupts() | with(Trait.MIP_KEEPS_GUEST_BITS, GUEST_INTERRUPTS))
+                        & ~with(Trait.SEIP_IS_READ_ONLY, Cause.SUPERVISOR_EXTERNAL_INTERRUPT.bit());
             case MIDELEG -> supervisorInterrupts() | unless(Trait.MIDELEG_LACKS_GUEST_BITS, GUEST_INTERRUPTS);
             case MEDELEG ->
                 PLAIN_EXCEPTIONS
@@ -106,6 +107,12 @@ record CsrShapes(Profile profile) {
     /** The bits of mie and mip that sie and sip show once they are delegated. */
     long supervisorInterrupts() {
         return SUPERVISOR_INTERRUPTS | with(Trait.OVERFLOW_INTERRUPT_BIT, OVERFLOW_INTERRUPT);
+    }
+
+    /** The bits that a read gives of those that are kept. */
+    long shown(Csr csr) {
+        boolean isAddress = csr.isPmp() && csr != Csr.PMPCFG0 && csr != Csr.PMPCFG2;
+        return isAddress ? ~with(Trait.PMPADDR_HIDES_TOP_BITS, ~PMP_ADDRESS) : -1;
     }
 
     private long counters() {

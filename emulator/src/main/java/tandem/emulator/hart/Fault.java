@@ -21,7 +21,15 @@ public final class Fault {
         /** One PTE misses its A and D updates from then on, so that a later walk does not heal it. */
         PTE,
         /** A bit of a trap's cause flips. */
-        CAUSE;
+        CAUSE,
+        /** A bit of a value read from a device flips. */
+        DEVICE,
+        /** A bit of a byte that the UART sends flips. */
+        OUTPUT,
+        /** A bit of what is written to the disk flips. */
+        DISK,
+        /** A hart overlooks an interrupt that it should take. */
+        INTERRUPT;
 
         @Override
         public String toString() {
@@ -56,6 +64,11 @@ public final class Fault {
         }
         plantedAt = index;
         return true;
+    }
+
+    /** Offers a chance, and gives the bits to flip. */
+    public int flip(Kind chance, long index) {
+        return strikes(chance, index) ? 1 : 0;
     }
 
     boolean skipsUpdate(long pteAddress, long index) {

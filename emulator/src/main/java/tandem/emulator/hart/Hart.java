@@ -29,12 +29,15 @@ public final class Hart implements Stateful {
     final DataPort data;
     final Atomics atomics;
     final TrapUnit traps;
+    final InterruptUnit interrupts;
     long pc;
     Privilege privilege = Privilege.MACHINE;
     Inputs inputs = Inputs.OWN;
     Choices choices = Choices.NONE;
     Fault fault = Fault.none();
+    WalkCheck walkCheck = WalkCheck.NONE;
     long fences;
+    boolean waiting;
 
     private final int id;
     private final DecodeCache code;
@@ -47,7 +50,6 @@ public final class Hart implements Stateful {
     private Accelerator accelerator = Accelerator.NONE;
     private @Nullable Coverage coverage;
     private long lastTrapIndex;
-    private boolean waiting;
 
     /** Whether a region may start at the pc. Straight-line code is left to the interpreter, so that few do. */
     private boolean atEntry = true;
@@ -73,6 +75,7 @@ public final class Hart implements Stateful {
         this.data = new DataPort(this, mmu, commit);
         this.atomics = new Atomics(this, data);
         this.traps = new TrapUnit(this);
+        this.interrupts = new InterruptUnit(this);
         this.interpreter = new Interpreter(this);
         this.port = new Port(this);
         mmu.modeChanged();
@@ -241,52 +244,17 @@ public final class Hart implements Stateful {
         }
     }
 
-    /** Whether the hart's mode, status and mie let this interrupt in. */
-    public boolean isEnabled(Cause interrupt) {
-        return (traps.enabledInterrupts() & interrupt.bit()) != 0;
+    public InterruptUnit interrupts() {
+        return interrupts;
     }
 
-    /** Enters the handler for an interrupt, whether or not this machine's devices have raised it. */
+    /** Enters the handler for an interrupt, whether or not it is due. */
     public void interrupt(Cause interrupt) {
         trap(interrupt, 0, clock.instructions);
     }
 
-    /** Wakes the hart if an interrupt is pending, and takes the most urgent one that is enabled. */
-    public void takePendingInterrupt() {
-        if ((csrs.pending() & csrs.held(Csr.MIE)) != 0) {
-            waiting = false;
-            long ready = traps.readyInterrupts();
-            if (ready != 0) {
-                interrupt(traps.mostUrgent(ready));
-            }
-        }
-    }
-
-    public void setInterruptLine(Cause interrupt, boolean high) {
-        csrs.setLine(interrupt, high);
-        if (high) {
-            noticeInterrupts();
-        }
-    }
-
-    void noticeInterrupts() {
-        if (traps.readyInterrupts() != 0) {
-            clock.endTurn();
-        }
-    }
-
-    void waitForInterrupt() {
-        waiting = true;
-        clock.endTurn();
-    }
-
     public boolean isWaiting() {
         return waiting;
-    }
-
-    /** The time at which Sstc raises the supervisor's timer interrupt: never, while it is off. */
-    public long supervisorAlarm() {
-        return csrs.hasSupervisorTimer() ? csrs.held(Csr.STIMECMP) : -1;
     }
 
     /** Translates a fetch ahead of time, as hardware may, and drops any fault. True if that set the page's A bit. */
@@ -344,12 +312,14 @@ public final class Hart implements Stateful {
         csrs.write(csr, value);
         if (csr == Csr.SSTATUS || csr == Csr.MSTATUS) {
             mmu.modeChanged();
-        } else if (csr == Csr.STIMECMP || csr == Csr.MENVCFG) {
-            clock.endTurn();
+        } else if (csr == Csr.STIMECMP) {
+            interrupts.setSupervisorAlarm();
+        } else if (csr == Csr.MENVCFG && ((old ^ csrs.held(csr)) & CsrShapes.ENVCFG_STCE) != 0) {
+            interrupts.switchSupervisorTimer();
         } else if (csr.isPmp() || (csr == Csr.SATP && csrs.held(csr) != old)) {
             mmu.flush();
         }
-        noticeInterrupts();
+        interrupts.notice();
     }
 
     /** Makes a CSR hold what another hart's does, where the specification leaves its value to the maker. */
@@ -372,6 +342,10 @@ public final class Hart implements Stateful {
 
     public void takeInputsFrom(Inputs source) {
         inputs = source;
+    }
+
+    public void checkWalksWith(WalkCheck check) {
+        walkCheck = check;
     }
 
     /** Notes what the hart runs from now on, but not what it steps. Null stops that. */

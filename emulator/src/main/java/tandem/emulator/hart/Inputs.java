@@ -1,5 +1,7 @@
 package tandem.emulator.hart;
 
+import tandem.emulator.isa.Csr;
+
 /** The one door through which a hart takes values that it cannot compute from the program. */
 @FunctionalInterface
 public interface Inputs {
@@ -8,11 +10,11 @@ public interface Inputs {
 
     /** Why a value cannot be computed. */
     enum Kind {
-        /** A device's registers depend on when its work happens. */
+        /** A log does not say when a device's work happens, on which its registers depend. */
         DEVICE_READ,
         /** Time and the counters depend on how fast the machine is. */
         COUNTER_READ,
-        /** The hardware bits of mip follow devices and timers. */
+        /** The same holds for the hardware bits of mip. */
         PENDING_READ,
         /** Who made the hart, and which release it is. */
         IDENTITY_READ,
@@ -22,4 +24,10 @@ public interface Inputs {
 
     /** The value to use, given the one that this machine would use. */
     long take(Kind kind, long own);
+
+    /** A chance to let time pass, before the hart reads a device at this physical address. */
+    default void beforeDeviceRead(long address, int size) {}
+
+    /** The same, before it reads a CSR that has {@linkplain Csr#hardwareBits bits of the hardware's}. */
+    default void beforeCsrRead(Csr csr) {}
 }

@@ -97,7 +97,7 @@ final class Mmu {
             lastPhysical = physical;
             return Alu.truncate((first >>> shift) | (second << (Byte.SIZE * size - shift)), size);
         } else if (head == size) {
-            return hart.inputs.take(Inputs.Kind.DEVICE_READ, read(address, physical, size, Access.LOAD));
+            return loadFromDevice(address, physical, size);
         }
         if (!isInRam && hart.profile.has(Trait.SPLIT_STORE_KEEPS_FIRST_PART)) {
             regionFor(address, physical, head, Access.LOAD);
@@ -108,6 +108,13 @@ final class Mmu {
             value |= read(address + i, i < head ? physical + i : rest + i - head, 1, Access.LOAD) << (Byte.SIZE * i);
         }
         return value;
+    }
+
+    private long loadFromDevice(long address, long physical, int size) {
+        hart.inputs.beforeDeviceRead(physical, size);
+        long value = read(address, physical, size, Access.LOAD);
+        return hart.inputs.take(
+                Inputs.Kind.DEVICE_READ, value ^ hart.fault.flip(Fault.Kind.DEVICE, hart.clock.instructions));
     }
 
     void store(long address, int size, long value) {

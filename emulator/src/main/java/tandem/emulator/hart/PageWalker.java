@@ -41,6 +41,9 @@ final class PageWalker {
                     break;
                 }
                 markUsed(location, pte, access, address, mayMark);
+                if (!hart.walkCheck.accepts(address, location, pte, access == Access.STORE, mayMark) && !mayMark) {
+                    break;
+                }
                 return Pte.wideAddress(pte) | (address & offsetMask);
             }
             table = Pte.wideAddress(pte);

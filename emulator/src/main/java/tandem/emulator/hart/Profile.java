@@ -47,6 +47,9 @@ public final class Profile {
             Trait.SCOUNTEREN_IS_UNMASKED,
             Trait.EMPTY_MASK_WRITES_NOTHING,
             Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR,
+            Trait.LOWEST_INTERRUPT_FIRST,
+            Trait.MIP_KEEPS_GUEST_BITS,
+            Trait.STIMECMP_IGNORES_STCE,
             Trait.CTZW_SEES_ALL_BITS,
             Trait.FLAGS_LEAVE_FS_CLEAN,
             Trait.MPRV_SURVIVES_RETURN,
@@ -66,6 +69,10 @@ public final class Profile {
                     Trait.NO_ZBS,
                     Trait.NO_SSTC,
                     Trait.NO_ENVCFG,
+                    Trait.TIMER_STARTS_UNSET,
+                    Trait.MTIME_IS_READ_ONLY,
+                    Trait.NO_RING_RESET,
+                    Trait.PLIC_DROPS_LOWERED_REQUESTS,
                     Trait.NO_MCOUNTINHIBIT,
                     Trait.COUNTERS_UP_TO_31,
                     Trait.SSTATUS_HIDES_UXL,
@@ -77,6 +84,7 @@ public final class Profile {
                     Trait.PTE_RESERVED_BITS_ARE_UNCHECKED,
                     Trait.MRET_NEEDS_PMP)
             .without(
+                    Trait.STIMECMP_IGNORES_STCE,
                     Trait.VS_IS_WRITABLE,
                     Trait.OVERFLOW_INTERRUPT_BIT,
                     Trait.MENVCFG_IGNORES_EXTENSIONS,
@@ -132,9 +140,11 @@ public final class Profile {
                     Trait.TABLE_OUTSIDE_RAM_IS_ACCESS_FAULT,
                     Trait.PMP_GUARDS_PTE_UPDATES,
                     Trait.PMP_LOOKS_PAST_PAGE_END,
-                    Trait.PMPADDR_HAS_54_BITS,
-                    Trait.PMPCFG_DROPS_RESERVED_BITS)
+                    Trait.PMPADDR_HIDES_TOP_BITS,
+                    Trait.PMPCFG_DROPS_RESERVED_BITS,
+                    Trait.DISK_OFFERS_SHORT_QUEUE)
             .without(
+                    Trait.STIMECMP_IGNORES_STCE,
                     Trait.OVERFLOW_INTERRUPT_BIT,
                     Trait.MIE_KEEPS_BITS_14_AND_15,
                     Trait.MENVCFG_KEEPS_CDE,

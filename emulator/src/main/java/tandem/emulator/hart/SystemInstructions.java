@@ -36,7 +36,7 @@ final class SystemInstructions {
                 if (hart.privilege != Privilege.USER || !hart.profile.has(Trait.USER_MAY_WAIT)) {
                     requireSupervisor(i, Status.TW);
                 }
-                hart.waitForInterrupt();
+                hart.interrupts.await();
             }
             case SFENCE -> {
                 requireSupervisor(i, Status.TVM);
@@ -96,6 +96,9 @@ final class SystemInstructions {
         if (known.isEmpty()) {
             hart.setRegister(i.rd(), withHardwareBits(csr, 0));
             return;
+        }
+        if (csr.hardwareBits() != 0) {
+            hart.inputs.beforeCsrRead(csr);
         }
         long old = csr.isCounting() ? csrs.counters.read(csr, number) : csrs.read(csr);
         if (asksToWrite && !(idle && hart.profile.has(Trait.EMPTY_MASK_WRITES_NOTHING))) {

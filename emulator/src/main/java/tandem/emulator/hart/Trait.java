@@ -106,6 +106,24 @@ public enum Trait {
     /** wfi is legal in user mode. */
     USER_MAY_WAIT,
 
+    // Interrupts, timers and devices
+
+    /** Of a mode's interrupts the one with the lowest number comes first: software, timer, external. */
+    LOWEST_INTERRUPT_FIRST,
+    /** Bits 2, 6 and 10 of mip are writable. */
+    MIP_KEEPS_GUEST_BITS,
+    /** Only a write to stimecmp sets Sstc's timer, and it does so even while menvcfg.STCE is clear. */
+    STIMECMP_IGNORES_STCE,
+    /** The machine timer interrupt is not pending until mtimecmp has been written. */
+    TIMER_STARTS_UNSET,
+    MTIME_IS_READ_ONLY,
+    /** The PLIC drops a request when its device lowers the line, and does not keep it until it is claimed. */
+    PLIC_DROPS_LOWERED_REQUESTS,
+    /** The disk's queue may have 256 entries, and not 1,024. */
+    DISK_OFFERS_SHORT_QUEUE,
+    /** The disk lacks the feature by which one queue can be reset. */
+    NO_RING_RESET,
+
     // Memory
 
     /** A misaligned load that leaves a page, or RAM, is made of the two aligned loads around it. */
@@ -149,6 +167,8 @@ public enum Trait {
     /** A top-of-range rule whose address is zero reaches to the end of the address space. */
     TOP_OF_RANGE_WRAPS_AT_ZERO,
     PMPADDR_HAS_54_BITS,
+    /** It reads that way, but keeps all 64 and matches addresses by them. */
+    PMPADDR_HIDES_TOP_BITS,
     /** Bits 5 and 6 of a rule are zero. */
     PMPCFG_DROPS_RESERVED_BITS,
     /** A rule with W and without R loses its W. */

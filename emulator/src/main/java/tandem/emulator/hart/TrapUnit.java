@@ -1,7 +1,5 @@
 package tandem.emulator.hart;
 
-import java.util.Arrays;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
@@ -12,12 +10,8 @@ import tandem.emulator.isa.Status;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.memory.Stateful;
 
-/** Entering and leaving trap handlers, and deciding which interrupts may do so. */
+/** Entering and leaving trap handlers. */
 final class TrapUnit implements Stateful {
-    private static final List<Cause> BY_PRIORITY =
-            Arrays.stream(Cause.values()).filter(Cause::isInterrupt).toList();
-    private static final long KNOWN = BY_PRIORITY.stream().mapToLong(Cause::bit).sum();
-
     private static final Level MACHINE = new Level(
             Privilege.MACHINE, Csr.MTVEC, Csr.MEPC, Csr.MCAUSE, Csr.MTVAL, Status.MIE, Status.MPIE, Status.MPP);
     private static final Level SUPERVISOR = new Level(
@@ -38,33 +32,6 @@ final class TrapUnit implements Stateful {
     TrapUnit(Hart hart) {
         this.hart = hart;
         this.csrs = hart.csrs;
-    }
-
-    /** The interrupts that the hart would take now, were they pending. */
-    long enabledInterrupts() {
-        long delegated = csrs.held(Csr.MIDELEG);
-        long open = (isOpen(MACHINE) ? ~delegated : 0) | (isOpen(SUPERVISOR) ? delegated : 0);
-        return csrs.held(Csr.MIE) & open;
-    }
-
-    private boolean isOpen(Level level) {
-        return hart.privilege.compareTo(level.privilege) < 0
-                || (hart.privilege == level.privilege && level.ie.isSet(csrs.held(Csr.MSTATUS)));
-    }
-
-    /** The first of some interrupts: those for machine mode come before those that it delegates. */
-    Cause mostUrgent(long interrupts) {
-        long forMachine = interrupts & ~csrs.held(Csr.MIDELEG);
-        long candidates = forMachine != 0 ? forMachine : interrupts;
-        return BY_PRIORITY.stream()
-                .filter(cause -> (candidates & cause.bit()) != 0)
-                .findFirst()
-                .orElseThrow();
-    }
-
-    long readyInterrupts() {
-        long pending = csrs.pending();
-        return pending == 0 ? 0 : pending & enabledInterrupts() & KNOWN;
     }
 
     /** Notes an exception, which {@code instruction} raised unless it came from a fetch. */
@@ -117,7 +84,7 @@ final class TrapUnit implements Stateful {
             status = Status.MPRV.with(status, 0);
         }
         switchTo(previous, status);
-        hart.noticeInterrupts();
+        hart.interrupts.notice();
         return csrs.held(level.epc);
     }
 

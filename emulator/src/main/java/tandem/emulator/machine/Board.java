@@ -14,6 +14,8 @@ public record Board(int harts, int ramBytes, Profile profile, boolean hasPmp, bo
     public static final long ROM_SIZE = 0xf000;
     public static final long FINISHER = 0x10_0000;
     public static final long FINISHER_SIZE = 0x1000;
+    public static final long RTC = 0x10_1000;
+    public static final long RTC_SIZE = 0x24;
     public static final long CLINT = 0x200_0000;
     public static final long CLINT_SIZE = 0xc000;
     public static final long PLIC = 0xc00_0000;
@@ -28,6 +30,7 @@ public record Board(int harts, int ramBytes, Profile profile, boolean hasPmp, bo
 
     public static final int VIRTIO_SOURCE = 1;
     public static final int UART_SOURCE = 10;
+    public static final int RTC_SOURCE = 11;
 
     /** What xv6 expects unless it is told otherwise. */
     public static final Board DEFAULT = new Board(1, 128 * MIB, Profile.QEMU_10_0, true, false);

@@ -5,8 +5,10 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.device.Clint;
+import tandem.emulator.device.Disk;
 import tandem.emulator.device.Finisher;
 import tandem.emulator.device.Plic;
+import tandem.emulator.device.RealTimeClock;
 import tandem.emulator.device.ResetRom;
 import tandem.emulator.device.Uart;
 import tandem.emulator.device.VirtioBlock;
@@ -14,8 +16,8 @@ import tandem.emulator.hart.Accelerator;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Coverage;
 import tandem.emulator.hart.DecodeCache;
+import tandem.emulator.hart.Fault;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Cause;
 import tandem.emulator.memory.Bus;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.Stateful;
@@ -31,11 +33,15 @@ public final class Machine {
     private final Finisher finisher = new Finisher();
     private final List<Hart> harts;
     private final Clint clint;
+    private final Plic plic;
+    private final RealTimeClock rtc;
+    private final Disk disk;
     private final ResetRom rom;
     private final Uart uart;
     private final VirtioBlock virtio;
     private final Scheduler scheduler;
     private final List<Stateful> parts = new ArrayList<>();
+    private Fault fault = Fault.none();
     private Translator translator = new Translator(Translator.USUAL_THRESHOLD, code::isWatched);
 
     /** The state of one machine at one moment. It costs the pages that changed since the last snapshot. */
@@ -55,26 +61,30 @@ public final class Machine {
                 .mapToObj(id -> new Hart(id, shared))
                 .toList();
 
-        Memory disk = new Memory(0, diskImage.length);
-        disk.writeBytes(0, diskImage);
-        this.clint = new Clint(clock, harts);
-        Plic plic = new Plic(harts);
-        this.uart = new Uart(() -> plic.request(Board.UART_SOURCE));
-        this.virtio = new VirtioBlock(ram, disk, board.legacyVirtio(), () -> plic.request(Board.VIRTIO_SOURCE));
+        // In lockstep the disk serves a request once the store that announced it has been counted.
+        this.disk = new Disk(diskImage, () -> fault.flip(Fault.Kind.DISK, clock.instructions() - 1));
+        this.clint = new Clint(clock.mtime(), harts, board.profile());
+        this.plic = new Plic(harts, board.profile());
+        this.uart = new Uart(
+                clock.mtime(), plic.line(Board.UART_SOURCE), () -> fault.flip(Fault.Kind.OUTPUT, clock.instructions()));
+        this.rtc = new RealTimeClock(clock, plic.line(Board.RTC_SOURCE));
+        this.virtio = new VirtioBlock(bus, disk, board.legacyVirtio(), board.profile(), plic.line(Board.VIRTIO_SOURCE));
         this.rom = new ResetRom(Board.RAM, board.deviceTree());
-        this.scheduler = new Scheduler(clock, harts, clint);
+        this.scheduler = new Scheduler(clock, harts);
 
-        bus.attach(Board.UART, Board.UART_SIZE, uart);
-        bus.attach(Board.PLIC, Board.PLIC_SIZE, plic);
-        bus.attach(Board.CLINT, Board.CLINT_SIZE, clint);
-        bus.attach(Board.VIRTIO, Board.VIRTIO_SIZE, virtio);
-        bus.attach(Board.FINISHER, Board.FINISHER_SIZE, finisher);
-        bus.attach(Board.ROM, Board.ROM_SIZE, rom);
-        VirtioBlock emptySlot = new VirtioBlock(ram, new Memory(0, 0), board.legacyVirtio(), () -> {});
+        bus.attach("UART", Board.UART, Board.UART_SIZE, uart);
+        bus.attach("PLIC", Board.PLIC, Board.PLIC_SIZE, plic);
+        bus.attach("CLINT", Board.CLINT, Board.CLINT_SIZE, clint);
+        bus.attach("virtio", Board.VIRTIO, Board.VIRTIO_SIZE, virtio);
+        bus.attach("test finisher", Board.FINISHER, Board.FINISHER_SIZE, finisher);
+        bus.attach("boot ROM", Board.ROM, Board.ROM_SIZE, rom);
+        bus.attach("RTC", Board.RTC, Board.RTC_SIZE, rtc);
+        VirtioBlock emptySlot =
+                new VirtioBlock(bus, new Disk(new byte[0], () -> 0), board.legacyVirtio(), board.profile(), high -> {});
         for (int slot = 1; slot < Board.VIRTIO_SLOTS; slot++) {
-            bus.attach(Board.VIRTIO + slot * Board.VIRTIO_STRIDE, Board.VIRTIO_SIZE, emptySlot);
+            bus.attach("virtio slot " + slot, Board.VIRTIO + slot * Board.VIRTIO_STRIDE, Board.VIRTIO_SIZE, emptySlot);
         }
-        parts.addAll(List.of(clock, ram, clint, plic, uart, virtio, scheduler));
+        parts.addAll(List.of(clock, ram, clint, plic, uart, rtc, disk, virtio, scheduler));
         parts.addAll(harts);
         use(Engine.TRANSLATOR);
     }
@@ -113,12 +123,9 @@ public final class Machine {
         return translator.instructions();
     }
 
-    /**
-     * Makes a hart take an interrupt that another machine took. A timer's also shows how much time has passed there.
-     */
-    public void interrupt(Hart hart, Cause cause) {
-        clint.skipToAlarm(hart, cause);
-        hart.interrupt(cause);
+    public void plant(Fault planted) {
+        fault = planted;
+        harts.forEach(hart -> hart.plant(planted));
     }
 
     /** From a listener or a watch: makes {@link #run} return after the present instruction. */
@@ -166,6 +173,26 @@ public final class Machine {
 
     public List<Hart> harts() {
         return harts;
+    }
+
+    public Bus bus() {
+        return bus;
+    }
+
+    public Clint clint() {
+        return clint;
+    }
+
+    public Plic plic() {
+        return plic;
+    }
+
+    public RealTimeClock rtc() {
+        return rtc;
+    }
+
+    public Disk disk() {
+        return disk;
     }
 
     public Finisher finisher() {

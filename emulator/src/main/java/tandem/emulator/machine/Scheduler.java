@@ -1,7 +1,6 @@
 package tandem.emulator.machine;
 
 import java.util.List;
-import tandem.emulator.device.Clint;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.machine.Machine.Stop;
@@ -14,16 +13,14 @@ final class Scheduler implements Stateful {
 
     private final Clock clock;
     private final List<Hart> harts;
-    private final Clint clint;
     private int current;
     private final long turn;
     private long turnEnd;
     private boolean paused;
 
-    Scheduler(Clock clock, List<Hart> harts, Clint clint) {
+    Scheduler(Clock clock, List<Hart> harts) {
         this.clock = clock;
         this.harts = harts;
-        this.clint = clint;
         this.turn = harts.size() > 1 ? TURN : LONE_TURN;
         this.turnEnd = turn;
     }
@@ -37,9 +34,9 @@ final class Scheduler implements Stateful {
         paused = false;
         int waiting = 0;
         for (long left = budget; left > 0 && !paused; ) {
-            long untilTimer = clint.updateTimers();
+            long untilTimer = clock.ringAlarms();
             Hart hart = harts.get(current);
-            hart.takePendingInterrupt();
+            hart.interrupts().takePending();
             if (paused) {
                 break;
             } else if (!hart.isWaiting()) {

@@ -15,7 +15,7 @@ public final class Bus {
     private final Map<Long, Runnable> storeWatchers = new HashMap<>();
 
     /** A device and the addresses that it answers. */
-    public record Region(long base, long size, Device device) {}
+    public record Region(String name, long base, long size, Device device) {}
 
     public Bus(Memory ram) {
         this.ram = ram;
@@ -25,8 +25,8 @@ public final class Bus {
         return ram;
     }
 
-    public void attach(long base, long size, Device device) {
-        regions.add(new Region(base, size, device));
+    public void attach(String name, long base, long size, Device device) {
+        regions.add(new Region(name, base, size, device));
     }
 
     /** Tells {@code watcher} after each store that begins at this address in RAM. */

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import tandem.emulator.hart.Accelerator;
 import tandem.emulator.hart.Port;
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour.Kind;
@@ -27,6 +28,7 @@ final class BulkLoop extends Region {
     /** What a round adds to each register. */
     private final long[] strides = new long[Register.COUNT];
 
+    private Instruction[] body = new Instruction[0];
     private int[] advancing = new int[0];
     private @Nullable Cursor source;
     private Cursor target = new Cursor(0, 0, 0);
@@ -78,6 +80,7 @@ final class BulkLoop extends Region {
     }
 
     private boolean closes(Instruction branch, long head) {
+        body = nodes.stream().map(RegionPlan.Node::instruction).toArray(Instruction[]::new);
         advancing = IntStream.range(0, Register.COUNT)
                 .filter(register -> strides[register] != 0)
                 .toArray();
@@ -86,9 +89,7 @@ final class BulkLoop extends Region {
         long stride = strides[target.register];
         boolean copies =
                 source != null && source.size == target.size && strides[source.register] == stride && value != limit;
-        boolean writesValue = nodes.stream()
-                .map(RegionPlan.Node::instruction)
-                .anyMatch(i -> i.kind() == Kind.COMPUTE && i.rd() == value);
+        boolean writesValue = Arrays.stream(body).anyMatch(i -> i.kind() == Kind.COMPUTE && i.rd() == value);
         return nodes.get(nodes.size() - 1).pc() + branch.immediate() == head
                 && target.size != 0
                 && Math.abs(stride) == target.size
@@ -112,7 +113,25 @@ final class BulkLoop extends Region {
         int from = source == null || to == Port.REFUSED ? to : port.loadable(lowest(source, x, bytes), bytes);
         if (from == Port.REFUSED) {
             return budget;
-        } else if (source == null) {
+        }
+        Accelerator.Observer observer = port.observer;
+        if (observer == null) {
+            complete(port, from, to, rounds);
+            return budget - rounds * body.length;
+        }
+        RoundReporter reporter = new RoundReporter(
+                port,
+                body,
+                new RoundReporter.Stretch(to, bytes, (int) strides[target.register]),
+                source == null ? 0 : from - lowest(source, x, bytes));
+        complete(port, from, to, rounds);
+        return budget - reporter.tell(observer, rounds);
+    }
+
+    private void complete(Port port, int from, int to, long rounds) {
+        long[] x = port.x;
+        int bytes = (int) rounds * target.size;
+        if (source == null) {
             fill(port.data, to, bytes, x[value]);
         } else {
             long last = copy(port.data, from, to, bytes);
@@ -121,7 +140,6 @@ final class BulkLoop extends Region {
         for (int register : advancing) {
             x[register] += rounds * strides[register];
         }
-        return budget - rounds * nodes.size();
     }
 
     private boolean ascends() {

@@ -93,7 +93,7 @@ public final class Translator implements Accelerator {
     }
 
     private void consider(int slot, Port port) {
-        Optional<RegionEntry> loop = port.hasLooped && port.observer == null ? loop(port) : Optional.empty();
+        Optional<RegionEntry> loop = port.hasLooped ? loop(port) : Optional.empty();
         PathRecorder recorder = recorders[slot];
         if (loop.isPresent()) {
             add(slot, loop);

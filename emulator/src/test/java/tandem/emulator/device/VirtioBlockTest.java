@@ -8,6 +8,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tandem.emulator.machine.Board;
+import tandem.emulator.memory.Bus;
 import tandem.emulator.memory.Memory;
 
 class VirtioBlockTest {
@@ -19,11 +20,12 @@ class VirtioBlockTest {
     private static final long STATUS = QUEUE + 0x4000;
 
     private final Memory ram = new Memory(Board.RAM, 1 << 16);
-    private final Memory disk = new Memory(0, 2048);
+    private final Disk disk = new Disk(new byte[2048], () -> 0);
     private int interrupts;
 
     private VirtioBlock device(boolean legacy) {
-        VirtioBlock device = new VirtioBlock(ram, disk, legacy, () -> interrupts++);
+        VirtioBlock device = new VirtioBlock(
+                new Bus(ram), disk, legacy, Board.DEFAULT.profile(), high -> interrupts += high ? 1 : 0);
         long[][] writes = legacy
                 ? new long[][] {{0x28, 4096}, {0x38, 8}, {0x40, QUEUE >> 12}}
                 : new long[][] {{0x38, 8}, {0x80, QUEUE}, {0x90, AVAILABLE}, {0xa0, USED}, {0x44, 1}};
@@ -53,10 +55,10 @@ class VirtioBlockTest {
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void readsASectorThroughEitherTransport(boolean legacy) {
-        disk.write(512, 8, 0x1122334455667788L);
+        disk.write(1, new byte[] {0x11, 0x22});
         offerRead(1);
         device(legacy).write(VirtioBlock.QUEUE_NOTIFY, 4, 0);
-        assertThat(ram.read(BUFFER, 8)).isEqualTo(0x1122334455667788L);
+        assertThat(ram.read(BUFFER, 8)).isEqualTo(0x2211);
         assertThat(List.of(ram.read(STATUS, 1), ram.read(USED + 2, 2), ram.read(USED + 8, 4)))
                 .containsExactly(0L, 1L, 513L);
         assertThat(interrupts).isOne();
@@ -89,8 +91,9 @@ class VirtioBlockTest {
         // Only a driver that accepts version 1 is told.
         device.write(0x24, 4, 1);
         device.write(0x20, 4, 1);
+        device.write(0x70, 4, 8);
         device.write(VirtioBlock.QUEUE_NOTIFY, 4, 0);
-        assertThat(device.read(0x70, 4)).isEqualTo(0x40);
+        assertThat(device.read(0x70, 4)).isEqualTo(0x48);
         assertThat(ram.read(USED + 2, 2)).isZero();
     }
 }

@@ -3,6 +3,7 @@ package tandem.difftest.fuzz.isa;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
@@ -41,10 +42,12 @@ final class InstructionSnippets {
 
     /** Each row of these kinds as often as any other. */
     private static Arbitrary<Snippet> each(Function<Op, Arbitrary<Snippet>> snippets, Kind... kinds) {
-        return RandomChoices.oneOf(Arrays.stream(Op.values())
-                .filter(op -> List.of(kinds).contains(op.behaviour().kind()))
-                .map(snippets)
-                .toList());
+        return RandomChoices.oneOf(rows(kinds).map(snippets).toList());
+    }
+
+    static Stream<Op> rows(Kind... kinds) {
+        return Arrays.stream(Op.values())
+                .filter(op -> List.of(kinds).contains(op.behaviour().kind()));
     }
 
     static Arbitrary<Snippet> computation() {
@@ -71,16 +74,21 @@ final class InstructionSnippets {
         }
     }
 
+    static Precision operandPrecision(Op op) {
+        return op == Op.FCVT_S_D
+                ? Precision.DOUBLE
+                : op == Op.FCVT_D_S
+                        ? Precision.SINGLE
+                        : Precision.ofSize(op.behaviour().size());
+    }
+
     /** Some take whatever earlier snippets have left in their registers. */
     private static Arbitrary<Use> withOperands(Op op) {
-        int size = op == Op.FCVT_S_D
-                ? Double.BYTES
-                : op == Op.FCVT_D_S ? Float.BYTES : op.behaviour().size();
         return Combinators.combine(
                         encoding(op),
                         Operands.integer(),
                         Operands.integer(),
-                        Operands.floats(Precision.ofSize(size)),
+                        Operands.floats(operandPrecision(op)),
                         RandomChoices.chance(85))
                 .as((i, a, b, floats, fresh) -> new Use(
                         i,

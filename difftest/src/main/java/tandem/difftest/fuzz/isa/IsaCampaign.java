@@ -39,14 +39,26 @@ public final class IsaCampaign {
     private final Consumer<Result> status;
     private final IsaCoverage coverage = new IsaCoverage();
     private final Map<String, IsaFinding> findings = new LinkedHashMap<>();
+    private final Distiller distiller = new Distiller();
     private final Set<String> causes = new HashSet<>();
     private Optional<String> trouble = Optional.empty();
     private long programs;
     private long instructions;
 
-    /** What to run. The same seed, shard and number of programs give the same programs. */
+    /**
+     * What to run. The same seed, shard and number of programs give the same programs.
+     *
+     * @param recording where to record the programs that are most worth keeping, if the campaign passes
+     */
     public record Settings(
-            long seed, Shard shard, Optional<Duration> time, long programs, int jobs, boolean failsFast, Path folder) {}
+            long seed,
+            Shard shard,
+            Optional<Duration> time,
+            long programs,
+            int jobs,
+            boolean failsFast,
+            Path folder,
+            Optional<Path> recording) {}
 
     /**
      * What a campaign has come to.
@@ -80,7 +92,8 @@ public final class IsaCampaign {
             Optional<FaultInjection> injection,
             RunControl control,
             Consumer<Result> status) {
-        IsaCampaign campaign = new IsaCampaign(settings, new BatchRunner(qemu, injection, control), status);
+        IsaCampaign campaign = new IsaCampaign(
+                settings, new BatchRunner(qemu, injection, settings.recording.isPresent(), control), status);
         ExecutorService threads = BackgroundWork.threads(settings.jobs);
         JqwikSession.start();
         try {
@@ -89,7 +102,20 @@ public final class IsaCampaign {
             JqwikSession.finish();
             threads.shutdownNow();
         }
+        if (campaign.result().verdict() == Verdict.PASS) {
+            settings.recording.ifPresent(campaign::record);
+        }
         return campaign.result();
+    }
+
+    private void record(Path file) {
+        Ending ending = runner.record(distiller.programs(), file).outcome().ending();
+        if (ending instanceof Ending.Diverged diverged) {
+            trouble = Optional.of("the programs chosen for " + file + " diverge: "
+                    + diverged.divergence().headline());
+        } else if (ending instanceof Ending.Undecided undecided) {
+            trouble = Optional.of("the programs chosen for " + file + " did not finish: " + undecided.reason());
+        }
     }
 
     /** jqwik generates on one thread only. */
@@ -142,7 +168,7 @@ public final class IsaCampaign {
                     runner.run(List.of(shrunk)).outcome().ending() instanceof Ending.Diverged again ? again : diverged;
             add(shrunk, alone);
         }
-        add(result, batch.get(done - 1));
+        add(result, batch.subList(0, done));
         return done;
     }
 
@@ -155,7 +181,11 @@ public final class IsaCampaign {
                 IsaFinding.causeOf(ending), cause -> IsaFinding.store(program, ending, settings.folder));
     }
 
-    private synchronized void add(BatchRunner.Result result, List<Snippet> last) {
+    private synchronized void add(BatchRunner.Result result, List<List<Snippet>> batch) {
+        List<Snippet> last = batch.get(batch.size() - 1);
+        for (int i = 0; i < Math.min(batch.size(), result.features().size()); i++) {
+            distiller.offer(batch.get(i), result.features().get(i).seen);
+        }
         programs += result.begun();
         instructions += result.outcome().instructions();
         coverage.add(result.coverage());

@@ -40,14 +40,24 @@ public final class IsaPrograms {
                 Tuple.of(1, PrivilegedSnippets.withoutRules()));
         Arbitrary<Snippet> memory = memory(false);
         Arbitrary<Snippet> mixed = RandomChoices.oneOf(List.of(arithmetic, traps, memory));
-        return RandomChoices.oneOf(List.of(
-                        program(arithmetic),
-                        program(arithmetic),
-                        program(traps),
-                        paged(memory),
-                        paged(memory),
-                        program(mixed)))
+        return RandomChoices.weighted(
+                        Tuple.of(6, program(arithmetic)),
+                        Tuple.of(4, program(traps)),
+                        Tuple.of(8, paged(memory)),
+                        Tuple.of(4, program(mixed)),
+                        Tuple.of(1, TableSnippets.any().list().ofSize(2)),
+                        Tuple.of(2, loops()))
                 .map(program -> predictable(program, profile));
+    }
+
+    private static Arbitrary<List<Snippet>> loops() {
+        return RandomChoices.weighted(
+                        Tuple.of(4, LoopSnippets.any()),
+                        Tuple.of(4, BulkSnippets.any()),
+                        Tuple.of(1, ProtectionSnippets.entry()),
+                        Tuple.of(1, PrivilegedSnippets.interrupt()))
+                .list()
+                .ofSize(5);
     }
 
     /** Programs that may lock PMP rules, of which a QEMU can run only one. */
@@ -56,8 +66,8 @@ public final class IsaPrograms {
     }
 
     /**
-     * What QEMU makes of an instruction across both a page and a PMP boundary depends on its caches, and in some so does
-     * what it makes of such an access. A program keeps only the kind that comes first: crossings, or rules.
+     * What QEMU makes of an instruction across both a page and a PMP boundary depends on its caches, and in some so
+     * does what it makes of such an access. A program keeps only the kind that comes first: crossings, or rules.
      */
     private static List<Snippet> predictable(List<Snippet> program, Profile profile) {
         Predicate<Snippet> crosses = snippet -> snippet.nature() == Snippet.Nature.FETCHES_ACROSS_PAGES

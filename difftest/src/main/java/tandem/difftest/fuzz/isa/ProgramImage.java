@@ -26,13 +26,13 @@ final class ProgramImage {
         StringBuilder source = new StringBuilder(RUNTIME);
         int serial = 0;
         for (List<Snippet> program : programs) {
-            source.append("\njal t4, reset\n");
+            source.append("\nli t4, reset; jalr t4, 0(t4)\n");
             for (Snippet snippet : program) {
                 source.append(expand(snippet.text(), serial++));
             }
             source.append(expand("enter machine", serial++));
         }
-        return source.append("jal t4, finish\n").toString();
+        return source.append("li t4, finish; jalr t4, 0(t4)\n").toString();
     }
 
     /** After a trap the runtime goes on at s10, in the mode that s11 asks for or else in the same. */

@@ -41,12 +41,17 @@ final class ProgramMemory {
     /** Virtual addresses at which the first page may be found. */
     static Arbitrary<Long> base() {
         long offset = START - Board.RAM;
-        Arbitrary<Long> throughTables = Arbitraries.of(ROOT_ENTRIES).map(entry -> ((long) entry << 55 >> 25) + offset);
+
         return RandomChoices.weighted(
-                Tuple.of(12, throughTables),
+                Tuple.of(12, mappedBase()),
                 Tuple.of(8, Arbitraries.just(START)),
                 Tuple.of(2, Arbitraries.just(START + USER_ALIAS)),
                 Tuple.of(1, Arbitraries.of(offset + (1L << 38), offset + (1L << 39), HOLE)));
+    }
+
+    /** Those that lead through all three tables. */
+    static Arbitrary<Long> mappedBase() {
+        return Arbitraries.of(ROOT_ENTRIES).map(entry -> ((long) entry << 55 >> 25) + START - Board.RAM);
     }
 
     /** Offsets near the boundaries between data pages, mostly aligned for this size. */

@@ -19,7 +19,7 @@ final class ProtectionSnippets {
     private static final long PERMISSIONS = Pte.READ | Pte.WRITE | Pte.EXECUTE;
 
     /** Rule 0 opens the runtime to every mode. Rule 14 stays off, and rule 15 may open everything. */
-    private static final int LAST_FREE_RULE = 13;
+    static final int LAST_FREE_RULE = 13;
 
     private static final long LOCK = 0x80;
 

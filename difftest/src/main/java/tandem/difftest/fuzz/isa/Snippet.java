@@ -14,6 +14,8 @@ public record Snippet(String text, Nature nature) {
         PLAIN,
         CROSSES_PAGE,
         FETCHES_ACROSS_PAGES,
+        /** It runs long enough to be translated. Its accesses may cross pages, so it keeps away from rules. */
+        LOOPS,
         SETS_RULE,
         /** Only a reset unlocks a PMP rule, so no program can follow. */
         LOCKS_RULE

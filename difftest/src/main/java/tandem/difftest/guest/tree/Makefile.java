@@ -14,7 +14,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The rules of a tree's Makefile, with what it includes. Nothing in it is run, and what is not understood is skipped. */
+/** The rules of a tree's Makefile, with what it includes. Nothing is run, and what is not understood is skipped. */
 final class Makefile {
     private static final int MOST_FILES = 2048;
     private static final int DEEPEST = 32;
@@ -119,7 +119,11 @@ final class Makefile {
 
     private void define(String name, Iterator<String> lines) {
         StringBuilder body = new StringBuilder();
-        for (String line; lines.hasNext() && !(line = lines.next()).strip().startsWith("endef"); ) {
+        while (lines.hasNext()) {
+            String line = lines.next();
+            if (line.strip().startsWith("endef")) {
+                break;
+            }
             body.append(line).append(' ');
         }
         if (isActive()) {

@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Finds the sources of a tree that are newer than what was built from them. Files that go into no build never count. */
+/** Finds the sources of a tree that are newer than what was built from them. Files outside the build never count. */
 final class StaleBuild {
     private static final int NAMED = 3;
     private static final int MOST_FILES = 1 << 14;

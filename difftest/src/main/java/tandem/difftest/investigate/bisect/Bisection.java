@@ -7,6 +7,7 @@ import tandem.difftest.guest.RunControl;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
 import tandem.difftest.reference.qemu.Qemu;
+import tandem.difftest.reference.recording.FullSpeedReplay;
 import tandem.difftest.reference.recording.Recording;
 import tandem.difftest.reference.recording.Replay;
 import tandem.difftest.trace.verdict.Divergence;
@@ -20,8 +21,11 @@ public record Bisection(Outcome outcome, List<Origin> origins) {
             Recording recording, Optional<FaultInjection> injection, Supplier<Qemu> qemu, RunControl control) {
         Replay replay = new Replay(recording, injection);
         Outcome outcome = replay.finish(control);
+        if (outcome.divergence().isEmpty()) {
+            return new Bisection(FullSpeedReplay.confirm(outcome, recording, control), List.of());
+        }
         FollowingEmulator follower = replay.follower();
-        if (outcome.divergence().isPresent() && !isExact(outcome.divergence().get(), follower)) {
+        if (!isExact(outcome.divergence().get(), follower)) {
             QemuRerun rerun = new QemuRerun(recording, injection, outcome.instructions());
             outcome = rerun.run(qemu.get(), control);
             follower = rerun.follower();

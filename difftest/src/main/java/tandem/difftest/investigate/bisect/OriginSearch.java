@@ -8,7 +8,6 @@ import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.lockstep.DivergenceException;
@@ -22,7 +21,6 @@ import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
-import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageWalk;
@@ -105,10 +103,6 @@ final class OriginSearch {
         walk.ifPresent(found -> {
             PageWalk.Entry last = found.entries().get(found.entries().size() - 1);
             watches.add(OriginWatch.memory("the PTE", last.location(), Long.BYTES, machine.ram()));
-            long missing = difference.kind() == Kind.PTE ? difference.reference() & ~difference.actual() : 0;
-            LongStream.of(Pte.ACCESSED, Pte.DIRTY)
-                    .filter(flag -> (missing & flag) != 0)
-                    .forEach(flag -> watches.add(OriginWatch.missedMark(found, last, flag)));
         });
         return watches;
     }

@@ -12,11 +12,8 @@ import tandem.emulator.isa.Hex;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
-import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.Memory;
-import tandem.emulator.memory.PageWalk;
 
 /** One thing whose origin is wanted. It watches a replay, and remembers the last instruction that bears on it. */
 abstract class OriginWatch {
@@ -104,37 +101,6 @@ abstract class OriginWatch {
                 }
                 boolean marked = size == Long.BYTES && ((value ^ before) & ~(Pte.ACCESSED | Pte.DIRTY)) == 0;
                 return marked ? "marked by the page walk of" : "written by the disk, just before";
-            }
-        };
-    }
-
-    /** The first use of a page, after its PTE was last stored, that should have set a flag which it lacks. */
-    static OriginWatch missedMark(PageWalk walk, PageWalk.Entry leaf, long flag) {
-        String name = flag == Pte.DIRTY ? "D" : "A";
-        return new OriginWatch("the " + name + " bit of that PTE", "no instruction had cause to set it") {
-            private final long[] spaces = new long[Board.MAX_HARTS];
-            private boolean seen;
-
-            @Override
-            @Nullable
-            String effect(Hart hart) {
-                Commit commit = hart.commit();
-                // An instruction that writes satp was still fetched through the old one.
-                long space = spaces[hart.id()];
-                spaces[hart.id()] = hart.csr(Csr.SATP);
-                seen &= !(commit.stores() && commit.physical == leaf.location());
-                boolean accesses =
-                        (flag == Pte.DIRTY ? commit.stores() : commit.access != 0) && isMapped(commit.address);
-                boolean uses = accesses || (flag == Pte.ACCESSED && isMapped(commit.pc));
-                if (seen || !uses || space != walk.satp() || hart.privilege() == Privilege.MACHINE) {
-                    return null;
-                }
-                seen = true;
-                return "should have been set by";
-            }
-
-            private boolean isMapped(long address) {
-                return (address ^ walk.address()) >>> Long.numberOfTrailingZeros(Sv39.span(leaf.level())) == 0;
             }
         };
     }

@@ -44,8 +44,8 @@ final class QemuRerun implements ConsoleInput {
                 qemu.profile().changesFrom(recording.header().board().profile());
         if (!changes.isEmpty()) {
             throw new UndecidedException(
-                    ("the detail must come from a QEMU that behaves like %s, which made the recording; name one with --qemu."
-                                    + " %s differs in %s")
+                    ("the detail must come from a QEMU that behaves like %s, which made the recording;"
+                                    + " name one with --qemu. %s differs in %s")
                             .formatted(recording.header().qemuVersion(), qemu, String.join(", ", changes)));
         }
         Recorder again = new Recorder(

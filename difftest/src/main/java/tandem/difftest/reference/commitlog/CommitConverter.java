@@ -41,7 +41,13 @@ final class CommitConverter {
     private final @Nullable CsrChoices csrChoices;
 
     CommitConverter(
-            Machine machine, Hart hart, Checker checker, CommitQueue lines, BootCode boot, OmittedFields omissions, FailedScMarks marks) {
+            Machine machine,
+            Hart hart,
+            Checker checker,
+            CommitQueue lines,
+            BootCode boot,
+            OmittedFields omissions,
+            FailedScMarks marks) {
         this.machine = machine;
         this.hart = hart;
         this.peek = new MemoryPeek(hart, machine.ram());
@@ -152,7 +158,8 @@ final class CommitConverter {
         if (csr == null && BYSTANDERS.containsKey(number)) {
             omissions.passedOver(BYSTANDERS.get(number));
         } else if (csr == null) {
-            if (value != 0 || Equipment.familyOfZero(machine.board().profile(), number).isEmpty()) {
+            if (value != 0
+                    || Equipment.familyOfZero(machine.board().profile(), number).isEmpty()) {
                 throw new UndecidedException("unsupported: the emulator lacks the CSR " + Csr.describe(number));
             }
         } else if (State.isComparable(csr)) {

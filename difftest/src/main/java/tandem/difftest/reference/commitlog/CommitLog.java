@@ -12,6 +12,7 @@ import tandem.difftest.guest.ExitWatch;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Text;
+import tandem.difftest.lockstep.DeviceDetail;
 import tandem.difftest.lockstep.DivergenceException;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
@@ -66,6 +67,7 @@ public final class CommitLog {
             Optional<FaultInjection> injection,
             RunControl control) {
         FollowingEmulator follower = new FollowingEmulator(guest, fit(guest, wanted, control), injection);
+        follower.checker().limitTo(DeviceDetail.NONE);
         CommitLog log = new CommitLog(name, plain, guest, follower, control);
         Outcome outcome = follower.follow("a commit log with profile " + wanted.profile(), control, log::toTheEnd)
                 .withNotes(log.notes)

@@ -63,7 +63,9 @@ public final class CommitWriter {
         } else if (!instruction.writesCsr()) {
             return List.of();
         }
-        return Csr.byNumber((int) instruction.immediate()).map(CommitWriter::holders).orElse(List.of());
+        return Csr.byNumber((int) instruction.immediate())
+                .map(CommitWriter::holders)
+                .orElse(List.of());
     }
 
     private static List<Csr> holders(Csr csr) {

@@ -51,7 +51,7 @@ final class TrapInference {
     static Stream<Cause> interruptsTo(Hart hart, TrapHandler handler) {
         long possible = Csr.MIP.hardwareBits() | hart.csr(Csr.MIP);
         return INTERRUPTS.stream()
-                .filter(interrupt -> hart.isEnabled(interrupt) && (possible & interrupt.bit()) != 0)
+                .filter(interrupt -> (hart.interrupts().enabled() & possible & interrupt.bit()) != 0)
                 .filter(interrupt -> TrapHandler.of(hart, interrupt) == handler);
     }
 

@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.Guest;
@@ -28,6 +29,9 @@ public final class PlainQemu implements AutoCloseable {
     private final QemuProcess process;
     private PromptPattern prompt = PromptPattern.USUAL;
 
+    /** Gives what QEMU has printed, if that does not come to the console by itself. */
+    private final Supplier<byte[]> output;
+
     /** What the console showed in answer to something, and why that is all. */
     public record Reply(String text, Stop stop) {}
 
@@ -41,10 +45,12 @@ public final class PlainQemu implements AutoCloseable {
     public PlainQemu(Qemu qemu, Guest guest, Board board) {
         this.console = new TailBuffer(KEPT_BYTES);
         this.process = QemuProcess.tethered(qemu, guest, board, List.of(), console);
+        this.output = () -> new byte[0];
     }
 
-    PlainQemu(QemuProcess process, TailBuffer console) {
-        this.console = console;
+    PlainQemu(QemuProcess process, Supplier<byte[]> output) {
+        this.console = new TailBuffer(KEPT_BYTES);
+        this.output = output;
         this.process = process;
     }
 
@@ -78,6 +84,8 @@ public final class PlainQemu implements AutoCloseable {
         long deadline = System.nanoTime() + patience.toNanos();
         for (long seen = start; System.nanoTime() < deadline; LockSupport.parkNanos(POLL_NANOS)) {
             process.checkAlive();
+            byte[] printed = output.get();
+            console.write(printed, 0, printed.length);
             if (console.total() != seen) {
                 seen = console.total();
                 String text = console.since(start);

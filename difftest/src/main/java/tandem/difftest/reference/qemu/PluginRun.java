@@ -2,6 +2,7 @@ package tandem.difftest.reference.qemu;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -15,6 +16,7 @@ import tandem.difftest.trace.Event;
 import tandem.difftest.trace.TraceSink;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
+import tandem.emulator.device.Disk;
 import tandem.emulator.device.VirtioBlock;
 import tandem.emulator.hart.Inputs;
 import tandem.emulator.isa.Csr;
@@ -23,7 +25,7 @@ import tandem.emulator.machine.Machine;
 
 /** One run of QEMU, with the emulator following it through the plugin's records. */
 public final class PluginRun {
-    /** Every checkpoint compares the live page tables, and one in this many all of RAM. */
+    /** Every checkpoint compares the live page tables, and one in this many all of RAM and of the disk. */
     private static final int CHECKPOINTS_PER_RAM_CHECK = 64;
 
     private static final int DEVICE_TREE_MAGIC = 0xd00dfeed;
@@ -132,6 +134,7 @@ public final class PluginRun {
 
     private void checkpoint(boolean allRam) {
         sink.state(qemu.state());
+        sink.event(new Event.Printed(qemu.takePrinted()));
         List<Long> roots = machine.harts().stream()
                 .map(hart -> hart.csr(Csr.SATP))
                 .filter(Sv39::isEnabled)
@@ -143,17 +146,27 @@ public final class PluginRun {
         }
         if (allRam) {
             sink.event(new Event.Checkpoint(CheckpointScope.ALL_RAM, qemu.ram()));
+            compareDisk(new Disk.Sectors(0, machine.disk().sectors()));
         }
     }
 
     private void finishDiskRequests() {
         VirtioBlock disk = machine.virtio();
+        List<Disk.Sectors> written = new ArrayList<>();
         while (disk.outstanding() > 0) {
             sink.event(new Event.DiskCompleted());
+            written.add(machine.disk().takeWritten());
         }
         disk.usedIndexAddress()
                 .ifPresent(
                         address -> qemu.awaitDisk(address, (int) machine.ram().read(address, 2)));
+        written.forEach(this::compareDisk);
+    }
+
+    private void compareDisk(Disk.Sectors sectors) {
+        if (sectors.count() > 0) {
+            sink.event(new Event.DiskContents(sectors, sectors.in(qemu.disk())));
+        }
     }
 
     /** QEMU 7.2 leaves scraps after the tree's stated end, so it is taken up to the last byte that is not zero. */

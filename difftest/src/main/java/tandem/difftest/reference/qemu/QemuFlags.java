@@ -8,12 +8,15 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.emulator.device.RealTimeClock;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.machine.Board;
 
 /** How to say things on the command line of one QEMU, going by what its help lists. */
 public record QemuFlags(boolean hasOneInsnPerTb, boolean hasSeed, boolean hasForceLegacy, boolean hasIoeventfd) {
     private static final Pattern FOUR_BITS = Pattern.compile("[01]{4}");
+
+    private static final String RTC_START = RealTimeClock.START.toString().replace("Z", "");
 
     /** A QEMU that gives no help is taken for a recent one. Starting it will show what is wrong with it. */
     static QemuFlags of(Qemu qemu) {
@@ -76,8 +79,8 @@ public record QemuFlags(boolean hasOneInsnPerTb, boolean hasSeed, boolean hasFor
 
     /** Virtual time at the emulator's rate, harts in turn, and nothing left to chance. */
     public List<String> repeatable() {
-        List<String> flags =
-                new ArrayList<>(List.of("-icount", "shift=" + Clock.SHIFT + ",sleep=off", "-rtc", "clock=vm"));
+        List<String> flags = new ArrayList<>(
+                List.of("-icount", "shift=" + Clock.SHIFT + ",sleep=off", "-rtc", "clock=vm,base=" + RTC_START));
         if (hasSeed) {
             flags.addAll(List.of("-seed", "1"));
         }

@@ -2,6 +2,8 @@ package tandem.difftest.reference.qemu;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,13 +21,15 @@ public final class QemuProcess implements AutoCloseable {
             exec "$@"
             """;
 
+    private static final String DISK = "disk";
+
     private final Qemu qemu;
     private final ScratchFolder files = ScratchFolder.create();
     private final ChildProcess process;
 
     /** Each of {@code variables} is NAME=VALUE. */
-    QemuProcess(Qemu qemu, Guest guest, Board board, List<String> variables, List<String> flags, OutputStream console) {
-        this(List.of(), qemu, guest, board, variables, flags, console);
+    QemuProcess(Qemu qemu, Guest guest, Board board, List<String> variables, List<String> flags, ConsoleFile console) {
+        this(console.launcher(), qemu, guest, board, variables, flags, OutputStream.nullOutputStream());
     }
 
     /** A QEMU that ends with this JVM, even after kill -9. Without the plugin it would not notice. */
@@ -46,7 +50,7 @@ public final class QemuProcess implements AutoCloseable {
             List<String> all = new ArrayList<>(qemu.flags()
                     .machine(board, files.write("kernel", guest.kernel().bytes())));
             if (guest.hasDisk()) {
-                all.addAll(QemuFlags.disk(files.write("disk", guest.disk())));
+                all.addAll(QemuFlags.disk(files.write(DISK, guest.disk())));
             }
             all.addAll(flags);
             List<String> command = new ArrayList<>(launcher);
@@ -55,6 +59,15 @@ public final class QemuProcess implements AutoCloseable {
         } catch (IOException | RuntimeException e) {
             files.close();
             throw new UndecidedException("cannot start " + qemu + ": " + e.getMessage(), e);
+        }
+    }
+
+    /** QEMU's copy of the disk, which shows what it writes. It must be asked for before the files are released. */
+    ByteBuffer mapDisk() {
+        try (FileChannel image = FileChannel.open(files.resolve(DISK))) {
+            return image.map(FileChannel.MapMode.READ_ONLY, 0, image.size());
+        } catch (IOException e) {
+            throw new UndecidedException("cannot read the disk of " + qemu + ": " + e.getMessage(), e);
         }
     }
 

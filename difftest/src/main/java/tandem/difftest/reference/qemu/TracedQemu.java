@@ -11,7 +11,6 @@ import java.util.function.BooleanSupplier;
 import tandem.difftest.guest.ExitWatch;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
-import tandem.difftest.io.TailBuffer;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.TraceSink;
 import tandem.difftest.trace.verdict.UndecidedException;
@@ -35,7 +34,8 @@ public final class TracedQemu implements AutoCloseable {
 
     private final Deque<Runnable> closers = new ArrayDeque<>();
     private final SlotReader reader = new SlotReader();
-    private final TailBuffer console = new TailBuffer(PlainQemu.KEPT_BYTES);
+    private final ConsoleFile console;
+    private final ByteBuffer disk;
     private final RunControl control;
     private final Qemu qemu;
     private final RingBuffer ring;
@@ -52,6 +52,8 @@ public final class TracedQemu implements AutoCloseable {
         this.control = control;
         PluginSupport support = qemu.pluginSupport();
         try {
+            this.console = new ConsoleFile();
+            closers.push(console::close);
             SharedFile ringFile = share(RingBuffer.BYTES);
             SharedFile ramFile = share(board.ramBytes());
             this.ring = new RingBuffer(
@@ -63,6 +65,9 @@ public final class TracedQemu implements AutoCloseable {
             this.process = PluginLoader.load(plugin ->
                     start(guest, board, support, pluginFlags(board, plugin, ringFile.path(), ramFile.path())));
             closers.push(process::close);
+            this.disk = guest.hasDisk() ? process.mapDisk() : ByteBuffer.allocate(0);
+            process.releaseFiles();
+            console.unlink();
             ringFile.unlink();
             ramFile.unlink();
         } catch (RuntimeException e) {
@@ -95,7 +100,6 @@ public final class TracedQemu implements AutoCloseable {
                     support.withoutInternals().filter(other -> mayBeInternals).orElseThrow(() -> cause);
             return start(guest, board, official, pluginFlags);
         }
-        starting.releaseFiles();
         return starting;
     }
 
@@ -143,7 +147,7 @@ public final class TracedQemu implements AutoCloseable {
      */
     public PlainQemu abandon() {
         ring.abandon();
-        return new PlainQemu(process, console);
+        return new PlainQemu(process, console::read);
     }
 
     /** As of the last slot that the plugin filled. */
@@ -159,6 +163,16 @@ public final class TracedQemu implements AutoCloseable {
     /** QEMU's own RAM. It is still only during a hold. */
     public PhysicalMemory ram() {
         return ram;
+    }
+
+    /** The image of QEMU's disk. It is still only during a hold, once the requests are done. */
+    public ByteBuffer disk() {
+        return disk;
+    }
+
+    /** During a hold: what the console has shown since this was last called. */
+    public ByteBuffer takePrinted() {
+        return ByteBuffer.wrap(console.take());
     }
 
     /** During a hold: the guest gets this byte before its next instruction. */

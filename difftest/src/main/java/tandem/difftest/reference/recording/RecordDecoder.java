@@ -11,6 +11,7 @@ import tandem.difftest.trace.Event;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
 import tandem.difftest.trace.TraceSink;
+import tandem.emulator.device.Disk;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
@@ -40,11 +41,13 @@ final class RecordDecoder implements Stateful {
 
     private final BlockFile.Reader file;
     private final RecordingHeader header;
+    private final int diskSectors;
     private long[] lastValues = new long[DeltaFields.FIELDS];
     private long blockStart;
     private BlockFile.Block block;
 
-    RecordDecoder(BlockFile.Reader file, long firstBlock, RecordingHeader header) {
+    RecordDecoder(BlockFile.Reader file, long firstBlock, RecordingHeader header, int diskSectors) {
+        this.diskSectors = diskSectors;
         this.file = file;
         this.header = header;
         this.blockStart = firstBlock;
@@ -143,6 +146,11 @@ final class RecordDecoder implements Stateful {
             case PREFETCH -> new Event.Prefetch(field(DeltaFields.PC));
             case KEY -> new Event.Key(below(1 << Byte.SIZE));
             case DEVICE_TREE -> readDeviceTree();
+            case PRINTED -> new Event.Printed(bytes(block.bytes().remaining()));
+            case DISK_DIGEST -> {
+                int first = below(diskSectors + 1);
+                yield new Event.DiskDigest(new Disk.Sectors(first, below(diskSectors + 1 - first)), number());
+            }
             case CHECKPOINT -> {
                 List<Long> roots = LongStream.generate(this::number)
                         .limit(below(Board.MAX_HARTS + 1))
@@ -168,12 +176,17 @@ final class RecordDecoder implements Stateful {
 
     private Event readDeviceTree() {
         long address = number();
-        byte[] tree = new byte[below(Board.MIB)];
-        block.bytes().get(tree);
+        ByteBuffer tree = bytes(Board.MIB);
         if (address != header.board().deviceTree()) {
             throw file.damaged("its device tree is not where the boot ROM says");
         }
-        return new Event.DeviceTree(address, ByteBuffer.wrap(tree));
+        return new Event.DeviceTree(address, tree);
+    }
+
+    private ByteBuffer bytes(int limit) {
+        byte[] bytes = new byte[below(limit)];
+        block.bytes().get(bytes);
+        return ByteBuffer.wrap(bytes);
     }
 
     private int below(long limit) {

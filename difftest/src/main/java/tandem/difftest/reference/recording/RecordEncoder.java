@@ -1,6 +1,7 @@
 package tandem.difftest.reference.recording;
 
 import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -85,9 +86,13 @@ final class RecordEncoder implements TraceSink {
             begin(RecordTag.KEY).number(key.value());
         } else if (event instanceof Event.DeviceTree tree) {
             begin(RecordTag.DEVICE_TREE).number(tree.address());
-            number(tree.bytes().limit());
-            IntStream.range(0, tree.bytes().limit())
-                    .forEach(i -> out.write(tree.bytes().get(i)));
+            bytes(tree.bytes());
+        } else if (event instanceof Event.Printed printed) {
+            begin(RecordTag.PRINTED).bytes(printed.bytes());
+        } else if (event instanceof Event.DiskDigest disk) {
+            begin(RecordTag.DISK_DIGEST).number(disk.sectors().first());
+            number(disk.sectors().count());
+            number(disk.value());
         } else if (event instanceof Event.CheckpointDigest checkpoint) {
             begin(RecordTag.CHECKPOINT).number(checkpoint.scope().roots().size());
             checkpoint.scope().roots().forEach(this::number);
@@ -95,6 +100,11 @@ final class RecordEncoder implements TraceSink {
         } else {
             throw new IllegalArgumentException("a recording cannot hold " + event);
         }
+    }
+
+    private void bytes(ByteBuffer bytes) {
+        number(bytes.limit());
+        IntStream.range(0, bytes.limit()).forEach(i -> out.write(bytes.get(i)));
     }
 
     private void walk(Event.Walk walk) {

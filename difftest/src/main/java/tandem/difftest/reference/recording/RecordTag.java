@@ -14,7 +14,9 @@ enum RecordTag {
     DISK_COMPLETED,
     KEY,
     DEVICE_TREE,
-    CHECKPOINT;
+    CHECKPOINT,
+    PRINTED,
+    DISK_DIGEST;
 
     /** The bits of a step's flags, above the two for its access. */
     static final int TRAPPED = 1 << 2;

@@ -6,6 +6,7 @@ import tandem.difftest.trace.SpanRules;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
 import tandem.difftest.trace.TraceSink;
+import tandem.emulator.isa.Csr;
 import tandem.emulator.machine.Board;
 
 /**
@@ -29,6 +30,10 @@ public final class Recorder implements TraceSink {
     private final State held = new State();
 
     private boolean holding;
+    private int hart;
+
+    /** Each hart's mip, as of its latest state. */
+    private final long[] pending = new long[Board.MAX_HARTS];
 
     public Recorder(RecordingHeader header, TraceSink out) {
         this.header = header;
@@ -59,7 +64,10 @@ public final class Recorder implements TraceSink {
 
     @Override
     public void state(State state) {
-        if (!holding && implied != 0 && state.present == implied) {
+        // A digest leaves the hardware's bits of mip out, so a state in which they have changed is kept whole.
+        boolean isNews = !header.isVersion1() && state.get(Csr.MIP) != pending[hart];
+        pending[hart] = state.get(Csr.MIP);
+        if (!holding && implied != 0 && state.present == implied && !isNews) {
             held.copyFrom(state);
             holding = true;
         } else {
@@ -70,8 +78,16 @@ public final class Recorder implements TraceSink {
 
     @Override
     public void event(Event event) {
+        if (header.isVersion1() && (event instanceof Event.Printed || event instanceof Event.DiskContents)) {
+            return;
+        }
         endSpan();
-        if (event instanceof Event.Checkpoint checkpoint) {
+        if (event instanceof Event.HartSwitch next) {
+            hart = next.hart();
+        }
+        if (event instanceof Event.DiskContents disk) {
+            out.event(new Event.DiskDigest(disk.sectors(), Digest.of(disk.bytes())));
+        } else if (event instanceof Event.Checkpoint checkpoint) {
             out.event(new Event.CheckpointDigest(checkpoint.scope(), Digest.of(checkpoint.scope(), checkpoint.ram())));
         } else {
             out.event(event);

@@ -8,6 +8,7 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.io.UserFiles;
 import tandem.difftest.trace.TraceSink;
 import tandem.emulator.BadInputException;
+import tandem.emulator.device.Disk;
 import tandem.emulator.elf.Executable;
 
 /** An open recording, whose checksums are right. */
@@ -79,7 +80,7 @@ public final class Recording implements AutoCloseable {
     }
 
     RecordDecoder records() {
-        return new RecordDecoder(file, firstRecords, header);
+        return new RecordDecoder(file, firstRecords, header, guest.disk().length / Disk.SECTOR);
     }
 
     BadInputException damaged(String how) {

@@ -7,7 +7,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.regex.Pattern;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.lockstep.DeviceDetail;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.hart.Trait;
 import tandem.emulator.isa.Csr;
@@ -20,12 +22,28 @@ import tandem.emulator.machine.Board;
  * @param csrs the meaning of each bit in a state's set of CSRs
  */
 public record RecordingHeader(
-        String qemuVersion, String kernel, Board board, List<String> commands, DetailWindow detail, List<Csr> csrs) {
+        String qemuVersion,
+        String kernel,
+        Board board,
+        List<String> commands,
+        DetailWindow detail,
+        List<Csr> csrs,
+        boolean isVersion1) {
+    /** Version 1 has no traits, and the profiles that it names describe the devices of these QEMUs alone. */
+    private static final Pattern KNOWN_DEVICES = Pattern.compile("(7\\.2\\.(2[2-9]|[3-9]\\d)|10\\.0\\.\\d+)\\b.*");
+
     public static RecordingHeader of(
             String qemuVersion, Guest guest, Board board, List<String> commands, DetailWindow detail) {
         String name = guest.kernel().name();
         return new RecordingHeader(
-                qemuVersion, name.substring(name.lastIndexOf('/') + 1), board, commands, detail, Csr.ALL);
+                qemuVersion, name.substring(name.lastIndexOf('/') + 1), board, commands, detail, Csr.ALL, false);
+    }
+
+    public DeviceDetail deviceDetail() {
+        if (!isVersion1) {
+            return DeviceDetail.ALL;
+        }
+        return KNOWN_DEVICES.matcher(qemuVersion).matches() ? DeviceDetail.INPUTS : DeviceDetail.NONE;
     }
 
     byte[] toJson() {
@@ -77,6 +95,7 @@ public record RecordingHeader(
                         .valueStream()
                         .map(name -> Csr.byName(name.asText())
                                 .orElseThrow(() -> new IllegalArgumentException("there is no CSR " + name)))
-                        .toList());
+                        .toList(),
+                !json.has("traits"));
     }
 }

@@ -6,17 +6,24 @@ import java.util.OptionalLong;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Text;
 import tandem.difftest.lockstep.Checker;
+import tandem.difftest.lockstep.DivergenceException;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
 import tandem.difftest.trace.Event;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.difftest.trace.verdict.Verdict;
+import tandem.emulator.BadInputException;
+import tandem.emulator.machine.Engine;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.Stateful;
 
 /** The emulator following a recording: straight through, or a stretch at a time and back again. */
 public final class Replay implements Stateful {
+    /** A few seconds of the interpreter. */
+    private static final long LONGEST_SECOND_TRY = 200_000_000;
+
     private final Recording recording;
     private final FollowingEmulator follower;
     private final RecordDecoder records;
@@ -29,6 +36,7 @@ public final class Replay implements Stateful {
         this.follower =
                 new FollowingEmulator(recording.guest(), recording.header().board(), injection);
         this.records = recording.records();
+        follower.checker().limitTo(recording.header().deviceDetail());
     }
 
     public FollowingEmulator follower() {
@@ -70,14 +78,13 @@ public final class Replay implements Stateful {
 
     /** Replays the rest, and gives the verdict. */
     public Outcome finish(RunControl control) {
-        Outcome outcome =
-                follower.follow("a recording of QEMU " + recording.header().qemuVersion(), control, () -> {
-                    while (advanceTo(position() + Recorder.WINDOW)) {
-                        control.checkTime();
-                        follower.monitor().report(control);
-                    }
-                    return ending();
-                });
+        Outcome outcome = follower.follow(reference(), control, () -> {
+            while (advanceTo(position() + Recorder.WINDOW)) {
+                control.checkTime();
+                follower.monitor().report(control);
+            }
+            return ending();
+        });
         OptionalLong unverified = follower.checker().unverifiedFrom();
         if (outcome.divergence().isPresent() && unverified.isPresent()) {
             return outcome.withNotes(
@@ -88,6 +95,27 @@ public final class Replay implements Stateful {
         return outcome.verdict() == Verdict.PASS && records.end == RecordingEnd.DIVERGED
                 ? outcome.withNotes(List.of("The recording stops where the emulator that made it diverged."))
                 : outcome;
+    }
+
+    /** Adds a note to this replay's divergence if the interpreter gets past it. */
+    public Outcome weighTranslator(Outcome outcome) {
+        if (outcome.divergence().isEmpty()
+                || follower.machine().translatedInstructions() == 0
+                || position() > LONGEST_SECOND_TRY) {
+            return outcome;
+        }
+        Replay second = new Replay(recording, Optional.empty());
+        second.follower.machine().use(Engine.INTERPRETER);
+        try {
+            second.advanceTo(position() + 2 * Recorder.WINDOW);
+        } catch (DivergenceException | UndecidedException | BadInputException e) {
+            return outcome;
+        }
+        return outcome.withNotes(List.of("With --engine interpreter this matches, so the translator is at fault."));
+    }
+
+    String reference() {
+        return "a recording of QEMU " + recording.header().qemuVersion();
     }
 
     private Ending ending() {

@@ -9,6 +9,7 @@ import tandem.difftest.guest.BoardProbe;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Text;
+import tandem.difftest.lockstep.DeviceDetail;
 import tandem.difftest.lockstep.DivergenceException;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
@@ -71,6 +72,7 @@ public final class TextLog {
      * @param pause asked every few instructions; it may end the run before the log ends
      */
     public Outcome follow(FollowingEmulator follower, String reference, Supplier<Optional<Ending>> pause) {
+        follower.checker().limitTo(DeviceDetail.NONE);
         return follower.follow(reference, control, () -> toTheEnd(follower, pause))
                 .withNotes(notes)
                 .withNotes(List.of(LIMITS));

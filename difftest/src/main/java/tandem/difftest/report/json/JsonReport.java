@@ -55,7 +55,10 @@ public final class JsonReport {
                 .put("states", comparison.states())
                 .put("ptes", comparison.ptes())
                 .put("page_table_checkpoints", comparison.pageTableChecks())
-                .put("ram_checkpoints", comparison.ramChecks());
+                .put("ram_checkpoints", comparison.ramChecks())
+                .put("device_reads", comparison.devices().reads())
+                .put("console_bytes", comparison.devices().consoleBytes())
+                .put("disk_sectors", comparison.devices().diskSectors());
         ObjectNode inputs = json.putObject("inputs");
         comparison.inputs().forEach((input, count) -> inputs.put(input.toString(), count));
     }

@@ -63,6 +63,11 @@ public final class TextReport {
                         "checkpoints",
                         Text.count(comparison.pageTableChecks()) + " of the live page tables, "
                                 + Text.count(comparison.ramChecks()) + " of all RAM")
+                .row(
+                        "devices",
+                        Text.count(comparison.devices().reads(), "read") + ", "
+                                + Text.count(comparison.devices().consoleBytes(), "console byte") + ", "
+                                + Text.count(comparison.devices().diskSectors(), "disk sector"))
                 .row("traps", counts(outcome.traps()))
                 .row("inputs taken", counts(comparison.inputs()));
     }

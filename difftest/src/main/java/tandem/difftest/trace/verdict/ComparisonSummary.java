@@ -11,7 +11,16 @@ import java.util.Map;
  * @param ptes the entries of the walks at page faults and retries
  */
 public record ComparisonSummary(
-        String reference, long states, long ptes, long pageTableChecks, long ramChecks, Map<Input, Long> inputs) {
+        String reference,
+        long states,
+        long ptes,
+        long pageTableChecks,
+        long ramChecks,
+        Devices devices,
+        Map<Input, Long> inputs) {
+
+    /** How many values read from devices, bytes of the console and sectors of the disk were compared. */
+    public record Devices(long reads, long consoleBytes, long diskSectors) {}
 
     /** Everything that the emulator takes from the reference. The manual says why none can be computed. */
     public enum Input {

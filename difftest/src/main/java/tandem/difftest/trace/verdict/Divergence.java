@@ -19,6 +19,8 @@ public record Divergence(long index, int hart, Privilege privilege, CodeLocation
         CSR,
         PTE,
         TRAP,
+        /** What a device gave to a load, or put out. */
+        DEVICE,
         /** Some value in a stretch of instructions that a recording holds only as a digest. */
         DIGEST;
 

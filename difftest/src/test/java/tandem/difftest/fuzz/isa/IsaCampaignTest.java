@@ -47,6 +47,17 @@ class IsaCampaignTest {
     }
 
     @Test
+    void theBestProgramsAreRecordedForTheGate() {
+        Path recording = folder.resolve("isa.tandem");
+        fuzz("--programs", 40, "--qemu", Qemus.any(), "--record", recording).expectExit(0);
+
+        Cli.run("check", recording).expectExit(0);
+        Cli failing = Cli.run("check", recording, recording, "--inject", "result@0", "--fail-fast", "--json");
+        assertThat(failing.expectExit(1).json().get("traces")).hasSize(1);
+        assertThat(Cli.run("fuzz", "--record", recording).expectExit(2).err()).contains("--target isa");
+    }
+
+    @Test
     void aGuestIsRefused() {
         assertThat(fuzz("--variant", "eager").expectExit(2).err()).contains("takes no --variant");
     }

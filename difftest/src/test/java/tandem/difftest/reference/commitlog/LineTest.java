@@ -41,7 +41,7 @@ class LineTest {
     void theWriterWritesTheFormatAndTheReaderReadsIt() {
         assertThat(Log.run(PROGRAM).lines()).isEqualTo(LOG.lines());
         assertThat(LOG.passes().instructions()).isEqualTo(10);
-        assertThat(LOG.passes().notes()).isEmpty();
+        assertThat(LOG.passes().notes()).singleElement().asString().contains("neither the console nor the disk");
     }
 
     @Test
@@ -78,7 +78,7 @@ class LineTest {
     @Test
     void aLogMayLeaveOutCsrsAndMemoryAndIsToldWhatThatCosts() {
         assertThat(LOG.without(" c\\d+_.*| mem .*").passes().notes())
-                .singleElement()
+                .last()
                 .asString()
                 .contains("addresses of loads and stores and CSR writes");
     }
@@ -117,7 +117,7 @@ class LineTest {
     void aCsrThatTheEmulatorLacksIsNeverPassedInSilence() {
         assertThat(LOG.replace("c832_", "c1984_").check().outcome().ending()).isInstanceOf(Ending.Undecided.class);
         assertThat(LOG.replace("c832_", "c1957_tcontrol 0x0 c832_").passes().notes())
-                .containsExactly("Not compared, since the emulator lacks them: tcontrol.");
+                .contains("Not compared, since the emulator lacks them: tcontrol.");
     }
 
     @Test

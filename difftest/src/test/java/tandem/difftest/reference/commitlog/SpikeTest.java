@@ -93,7 +93,9 @@ class SpikeTest {
         log.replace(clean, "x13 0x2000008f").failsAt(log.lineWith(clean));
 
         for (String other : new String[] {
-            "sc.w a2, zero, (s0);", "sc.w a2, zero, (s1); ld a4, 0(s0);", "sc.w a2, zero, (s1); li t0, 15; sb t0, 0(s0);"
+            "sc.w a2, zero, (s0);",
+            "sc.w a2, zero, (s1); ld a4, 0(s0);",
+            "sc.w a2, zero, (s1); li t0, 15; sb t0, 0(s0);"
         }) {
             Log settled = Log.run(SET_UP + PAGING + other + "ld a3, 0(s0); wfi");
             settled.replace(clean, marked).failsAt(settled.lineWith(clean));
@@ -102,7 +104,8 @@ class SpikeTest {
 
     @Test
     void aLoadAcrossPagesFaultsInItsFirstBeforeItsSecondIsTranslated() {
-        Log log = Log.run(SET_UP + "li t0, 0x400000cf; sd t0, 32(s0);" + PAGING + "li t0, 0x140000000; ld a3, -4(t0); wfi");
+        Log log = Log.run(
+                SET_UP + "li t0, 0x400000cf; sd t0, 32(s0);" + PAGING + "li t0, 0x140000000; ld a3, -4(t0); wfi");
         assertThat(log.passes().traps()).containsEntry("load_access_fault", 1L);
         assertThat(log.text()).contains("x30 0x000000013ffffffc");
     }
@@ -116,7 +119,8 @@ class SpikeTest {
 
     @Test
     void theLastEventCounterCanBeEnabled() {
-        Log log = Log.run(SET_UP + "li t0, -1; csrrw zero, mcounteren, t0;" + TO_SUPERVISOR + "csrrs a3, 0xc1f, zero; wfi");
+        Log log = Log.run(
+                SET_UP + "li t0, -1; csrrw zero, mcounteren, t0;" + TO_SUPERVISOR + "csrrs a3, 0xc1f, zero; wfi");
         assertThat(log.text()).contains("c774_mcounteren 0x00000000ffffffff", "x13 0x");
         assertThat(log.without(NO_CSRS).passes().traps()).containsEntry("illegal_instruction", 0L);
     }

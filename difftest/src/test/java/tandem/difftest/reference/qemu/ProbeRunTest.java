@@ -51,7 +51,10 @@ class ProbeRunTest {
         return Qemus.withPlugins().stream().flatMap(program -> {
             Profile usual = Qemus.find(program).profile();
             return Stream.of(
-                            Arguments.of(program, "sstc=false", usual.with(Trait.NO_SSTC)),
+                            Arguments.of(
+                                    program,
+                                    "sstc=false",
+                                    usual.with(Trait.NO_SSTC).without(Trait.STIMECMP_IGNORES_STCE)),
                             Arguments.of(program, "svadu=false", usual.without(Trait.SVADU)),
                             Arguments.of(program, "zbs=false", usual.with(Trait.NO_ZBS)))
                     .filter(change -> !change.get()[2].equals(usual));

@@ -48,6 +48,8 @@ public enum Confirmation {
         LockstepRuns lockstep = LockstepRuns.of(target, traits, List.of(finding.program()), Optional.empty(), control);
         if (!lockstep.troubles().isEmpty()) {
             throw new UndecidedException(lockstep.troubles().get(0));
+        } else if (lockstep.divergence().isPresent()) {
+            throw new UndecidedException(lockstep.divergence().get().violation().sentence());
         }
         // Only a count of the free pages shows a leak itself, and plain QEMU has taken that.
         Violation shown = violation.shown();

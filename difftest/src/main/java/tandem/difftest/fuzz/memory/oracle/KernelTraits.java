@@ -5,7 +5,7 @@ import java.util.List;
 import tandem.difftest.fuzz.memory.program.Address;
 
 /**
- * What trial programs showed of a kernel. How it shares frames is not among it: the oracle's rules hold for every design.
+ * What trial programs showed of a kernel. How it shares frames is left out: the oracle's rules hold for any design.
  *
  * @param heapLimit the lowest address above the heap at which a new process has something mapped
  * @param isTextWritable as exec mapped it, before any fork

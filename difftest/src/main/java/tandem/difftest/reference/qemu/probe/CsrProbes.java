@@ -102,9 +102,12 @@ final class CsrProbes {
                 dropped("mhpmevent3", 0x100, Trait.EVENTS_ARE_ZERO),
                 dropped("sepc", 1, Trait.EPC_DROPS_BIT_0),
                 setting("stvec", 0x102).when(0).when(0x100, Trait.TVEC_DROPS_BIT_1),
-                Probe.of("csrrs with a register that holds zero", """
-                                li t0, 0; csrrs zero, fflags, t0
-                                csrrs a0, mstatus, zero; srli a0, a0, 13; andi a0, a0, 3""").when(3).when(1, Trait.EMPTY_MASK_WRITES_NOTHING),
+                Probe.of(
+                                "csrrs with a register that holds zero",
+                                "li t0, 0; csrrs zero, fflags, t0;"
+                                        + "csrrs a0, mstatus, zero; srli a0, a0, 13; andi a0, a0, 3")
+                        .when(3)
+                        .when(1, Trait.EMPTY_MASK_WRITES_NOTHING),
                 Probe.ofTraps("that csrrs on a read-only CSR", "li t0, 0; csrrs zero, mhartid, t0")
                         .when(1)
                         .when(0, Trait.EMPTY_MASK_MAY_NAME_READ_ONLY_CSR));

@@ -96,7 +96,7 @@ final class MemoryProbes {
                                 li t0, 0x800; csrrw zero, pmpcfg0, t0;""" + BORROWING + "ld t0, 0(s5)")
                         .when(NO_TRAP)
                         .when(Cause.LOAD_ACCESS_FAULT, Trait.TOP_OF_RANGE_WRAPS_AT_ZERO),
-                CsrProbes.setting("pmpaddr14", -1).when(-1).when((1L << 54) - 1, Trait.PMPADDR_HAS_54_BITS),
+                CsrProbes.setting("pmpaddr14", -1).when(-1).when((1L << 54) - 1, Trait.PMPADDR_HIDES_TOP_BITS),
                 CsrProbes.dropped("pmpcfg0", 0x60, Trait.PMPCFG_DROPS_RESERVED_BITS),
                 Probe.of(
                                 "a PMP rule with W and without R",

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tandem.difftest.guest.Guest;
+import tandem.emulator.device.Disk;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.machine.Board;
@@ -71,7 +72,7 @@ public final class ProbeProgram {
 
     /** Every probe. */
     public static List<Probe> all() {
-        return Stream.of(CsrProbes.all(), InstructionProbes.all(), MemoryProbes.all())
+        return Stream.of(DeviceProbes.all(), CsrProbes.all(), InstructionProbes.all(), MemoryProbes.all())
                 .flatMap(List::stream)
                 .toList();
     }
@@ -87,7 +88,8 @@ public final class ProbeProgram {
 
     public static Guest guest(List<Probe> probes) {
         return new Guest(
-                Executable.ofCode("probes", Board.RAM, Assembler.assemble(Board.RAM, source(probes))), new byte[0]);
+                Executable.ofCode("probes", Board.RAM, Assembler.assemble(Board.RAM, source(probes))),
+                new byte[Disk.SECTOR]);
     }
 
     public static Board board(boolean hasPmp) {

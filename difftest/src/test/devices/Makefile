@@ -1,0 +1,31 @@
+# Programs that drive the board's devices, timers and interrupts. ci/record-traces records them into traces/devices.
+TOOLPREFIX ?= riscv64-unknown-elf-
+OUT ?= ../../../target/devices
+
+# No compressed instructions, so that a handler can step over one that faults.
+COMPILE = $(TOOLPREFIX)gcc -std=gnu11 -Wall -Wextra -Werror -Os -march=rv64ima_zicsr -mabi=lp64 -mcmodel=medany \
+          -ffreestanding -nostdlib -static -fno-pie -no-pie -Wl,-T,link.ld,--build-id=none
+RUNTIME = start.S runtime.c board.h link.ld Makefile
+PROGRAMS = uart plic timers rtc interrupts harts virtio-modern virtio-legacy
+
+all: $(PROGRAMS:%=$(OUT)/%) $(OUT)/small.img $(OUT)/large.img
+
+$(OUT)/%: %.c $(RUNTIME) | $(OUT)
+	$(COMPILE) -o $@ start.S runtime.c $<
+
+$(OUT)/virtio-modern: virtio.c $(RUNTIME) | $(OUT)
+	$(COMPILE) -DLEGACY=0 -o $@ start.S runtime.c $<
+
+$(OUT)/virtio-legacy: virtio.c $(RUNTIME) | $(OUT)
+	$(COMPILE) -DLEGACY=1 -o $@ start.S runtime.c $<
+
+$(OUT)/small.img: | $(OUT)
+	head -c 16384 /dev/zero >$@
+
+$(OUT)/large.img: | $(OUT)
+	head -c 2097152 /dev/zero >$@
+
+$(OUT):
+	mkdir -p $@
+
+.PHONY: all
