@@ -75,6 +75,25 @@ static void machine_timer(void) {
   csr_clear(mstatus, MIE);
 }
 
+// An alarm is never early and hardly late, whether the hart sleeps or works, and time keeps its pace.
+static void punctuality(void) {
+  for (u64 wait = 30; wait < 100000; wait = 3 * wait + 1) {
+    u64 deadline = csr(time) + wait;
+    put64(MTIMECMP(0), deadline);
+    csr_write(mie, MTI);
+    wfi();
+    note(csr(time) - deadline < 4);
+    csr_write(mie, 0);
+    deadline = csr(time) + wait % 1000;
+    put64(MTIMECMP(0), deadline);
+    while (!(csr(mip) & MTI)) continue;
+    note(csr(time) - deadline < 4);
+  }
+  u64 start = csr(time);
+  spin(10000);
+  note((csr(time) - start + 50) / 100);
+}
+
 static void setting_the_time(void) {
   put64(MTIMECMP(0), 0x500000100);
   put64(MTIME, 0x500000000);
@@ -165,6 +184,7 @@ void main(u64 hart) {
   registers();
   report("registers");
   machine_timer();
+  punctuality();
   report("mtimecmp");
   supervisor_timer();
   report("stimecmp");

@@ -15,6 +15,7 @@ import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.Text;
 import tandem.difftest.reference.Diff;
 import tandem.difftest.reference.recording.DetailWindow;
+import tandem.difftest.reference.recording.RecordingHeader;
 import tandem.difftest.report.json.JsonReport;
 import tandem.difftest.report.text.TextReport;
 import tandem.difftest.trace.verdict.Outcome;
@@ -50,6 +51,11 @@ final class DiffCommand implements Callable<Integer> {
             description = "Record these instructions in full, and not as digests.")
     DetailWindow detail = DetailWindow.NONE;
 
+    @Option(
+            names = "--any-timing",
+            description = "The guest prints the same however time passes, so 'check' may run it alone too.")
+    boolean anyTiming;
+
     @Mixin
     InjectOption inject;
 
@@ -80,6 +86,8 @@ final class DiffCommand implements Callable<Integer> {
             AtomicFile.checkWritable(recording, guestOptions.files());
         } else if (!detail.equals(DetailWindow.NONE)) {
             throw new BadInputException("--detail says what to record, and so needs --record FILE");
+        } else if (anyTiming) {
+            throw new BadInputException("--any-timing is a mark on a recording, and so needs --record FILE");
         }
         html.check(guestOptions.files(), recording);
         String name = guest.kernel().name();
@@ -94,7 +102,8 @@ final class DiffCommand implements Callable<Integer> {
 
     private Outcome run(Diff diff, RunControl control) {
         if (recording != null) {
-            return diff.record(commands, inject.injection(), recording, detail, control);
+            RecordingHeader header = diff.header(commands, detail);
+            return diff.record(anyTiming ? header.withAnyTiming() : header, inject.injection(), recording, control);
         } else if (source == null) {
             return diff.runEitherWay(commands, inject.injection(), this::announce, control);
         }

@@ -21,6 +21,7 @@ import tandem.difftest.reference.log.LogFormat;
 import tandem.difftest.reference.recording.FullSpeedReplay;
 import tandem.difftest.reference.recording.Recording;
 import tandem.difftest.reference.recording.Replay;
+import tandem.difftest.reference.recording.StandaloneRun;
 import tandem.difftest.reference.textlog.TextLog;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
@@ -82,7 +83,9 @@ public final class Gate {
                     Replay replay = new Replay(recording, injection);
                     Outcome first = replay.finish(control.lap());
                     Outcome stepped = injection.isEmpty() ? replay.weighTranslator(first) : first;
-                    return new TraceResult.Checked(file, FullSpeedReplay.confirm(stepped, recording, control));
+                    Outcome replayed = FullSpeedReplay.confirm(stepped, recording, control);
+                    return new TraceResult.Checked(
+                            file, StandaloneRun.confirm(replayed, recording.guest(), recording.header(), control));
                 }
             }
             Guest guest = named.orElseGet(() -> Guest.bundled(Optional.empty()));

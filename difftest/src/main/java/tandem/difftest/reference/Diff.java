@@ -19,6 +19,7 @@ import tandem.difftest.reference.recording.DetailWindow;
 import tandem.difftest.reference.recording.RecordingEnd;
 import tandem.difftest.reference.recording.RecordingHeader;
 import tandem.difftest.reference.recording.RecordingWriter;
+import tandem.difftest.reference.recording.StandaloneRun;
 import tandem.difftest.trace.TraceSink;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
@@ -57,22 +58,20 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
         return QemuLockstep.run(qemu, guest, follower, script, control, announce);
     }
 
+    public RecordingHeader header(List<String> commands, DetailWindow detail) {
+        return RecordingHeader.of(qemu.version(), guest, board, commands, detail);
+    }
+
     /** Runs through the plugin, and writes what QEMU did to a file, however the run ends, unless QEMU ran nothing. */
-    public Outcome record(
-            List<String> commands,
-            Optional<FaultInjection> injection,
-            Path file,
-            DetailWindow detail,
-            RunControl control) {
-        return record(new FollowingEmulator(guest, board, injection), commands, file, detail, control);
+    public Outcome record(RecordingHeader header, Optional<FaultInjection> injection, Path file, RunControl control) {
+        Outcome outcome = record(new FollowingEmulator(guest, board, injection), header, file, control);
+        return StandaloneRun.confirm(outcome, guest, header, control);
     }
 
     /** The same with an emulator of the caller's, on this guest and board. */
-    public Outcome record(
-            FollowingEmulator follower, List<String> commands, Path file, DetailWindow detail, RunControl control) {
-        RecordingHeader header = RecordingHeader.of(qemu.version(), guest, board, commands, detail);
+    public Outcome record(FollowingEmulator follower, RecordingHeader header, Path file, RunControl control) {
         try (RecordingWriter writer = new RecordingWriter(file, header, guest)) {
-            Outcome outcome = run(follower, commands, writer.sink()::andThen, control);
+            Outcome outcome = run(follower, header.commands(), writer.sink()::andThen, control);
             if (outcome.instructions() == 0) {
                 return outcome.withNotes(List.of("Nothing was recorded."));
             }

@@ -22,6 +22,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tandem.api.Traces;
+import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.emulator.hart.Fault;
@@ -156,5 +157,22 @@ class CheckCommandTest {
         Path file = folder.resolve("hung");
         Cli.run("diff", "--qemu", Qemus.any(), "--cmd", "cat", "--record", file).expectExit(3);
         assertThat(Cli.run("check", file).expectExit(3).out()).contains("did not finish");
+    }
+
+    @Test
+    void aGuestWhoseOutputDependsOnTimingFailsItsRunAlone() throws IOException {
+        // QEMU's cycle counter counts nanoseconds, and the emulator's counts instructions.
+        String printsCycles = "csrrs t1, mcycle, zero; csrrs t2, mcycle, zero; sub t1, t2, t1; addi t1, t1, 64;"
+                + " li t0, 0x10000000; sb t1, 0(t0); li t0, 0x100000; li t1, 0x5555; sw t1, 0(t0); spin: jal zero, spin";
+        Path kernel = Files.write(
+                folder.resolve("kernel"), BareMetal.raw(printsCycles).kernel().bytes());
+        Path recording = folder.resolve("recording");
+        Cli.run("diff", "--kernel", kernel, "--memory", "4M", "--record", recording)
+                .expectExit(0);
+        Cli.run("check", recording).expectExit(0);
+
+        Cli.run("diff", "--kernel", kernel, "--memory", "4M", "--record", recording, "--any-timing")
+                .expectExit(1);
+        assertThat(Cli.run("check", recording).expectExit(1).out()).contains("UART output", "Running alone");
     }
 }

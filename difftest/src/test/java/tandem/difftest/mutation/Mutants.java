@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.pitest.bytecode.analysis.ClassTree;
 import org.pitest.classinfo.ClassByteArraySource;
@@ -30,10 +31,14 @@ import org.pitest.mutationtest.engine.gregor.config.Mutator;
 final class Mutants {
     static final List<String> PACKAGES = List.of("isa", "floating", "hart", "memory", "device", "translator");
 
-    /** These turn instructions into text and back, or explain a run. No machine's behaviour depends on them. */
-    private static final Set<String> TEXT_CLASSES = Set.of("Assembler", "Disassembler", "Hex", "Unsupported");
+    /** Text, planted faults and the fuzzer's coverage. No guest can observe them. */
+    private static final Set<String> UNOBSERVED_CLASSES =
+            Set.of("Assembler", "Disassembler", "Hex", "Unsupported", "Fault", "Coverage");
 
-    private static final Set<String> TEXT_METHODS = Set.of("toString", "describe", "mnemonic", "registerName");
+    /** The same for methods, with their lambdas: names, listings, and the choice of a profile. */
+    private static final Pattern UNOBSERVED_METHODS = Pattern.compile(
+            "(lambda\\$)?(toString|describe|mnemonic|registerName"
+                    + "|nodes|collectNodes|plantFault|named|byName|changedBy|changesFrom|nearest|nearestNamed)(\\$\\d+)?");
 
     /** PIT's own filters for what the compiler made, and for a constant replaced by itself. */
     private static final List<MutationInterceptorFactory> FILTERS = List.of(
@@ -44,8 +49,8 @@ final class Mutants {
             new EquivalentReturnMutationFilter());
 
     private final ClassByteArraySource classes = ClassloaderByteArraySource.fromContext();
-    private final Mutater mutater =
-            new GregorMutater(classes, method -> !TEXT_METHODS.contains(method.getName()), Mutator.newDefaults());
+    private final Mutater mutater = new GregorMutater(
+            classes, method -> !UNOBSERVED_METHODS.matcher(method.getName()).matches(), Mutator.newDefaults());
 
     /** All of them, in an order that depends only on the classes in this folder. */
     List<MutationDetails> in(Path folder) throws IOException {
@@ -54,7 +59,7 @@ final class Mutants {
             try (Stream<Path> files =
                     Files.list(folder.resolve("tandem/emulator").resolve(name))) {
                 files.map(file -> file.getFileName().toString().replace(".class", ""))
-                        .filter(type -> !TEXT_CLASSES.contains(type.replaceFirst("\\$.*", "")))
+                        .filter(type -> !UNOBSERVED_CLASSES.contains(type.replaceFirst("\\$.*", "")))
                         .sorted()
                         .forEach(type -> all.addAll(of(ClassName.fromString("tandem.emulator." + name + "." + type))));
             }

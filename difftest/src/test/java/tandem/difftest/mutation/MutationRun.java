@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -89,7 +90,7 @@ public final class MutationRun {
     void calibrate() {
         long start = System.nanoTime();
         try (ScratchFolder nothing = ScratchFolder.create()) {
-            if (check(nothing.resolve("classes")) != Fate.SURVIVED) {
+            if (check(nothing.resolve("classes"), "") != Fate.SURVIVED) {
                 throw new IllegalStateException("the gate fails with no mutant");
             }
         }
@@ -99,13 +100,14 @@ public final class MutationRun {
     Fate fateOf(MutationDetails mutant) {
         try (ScratchFolder scratch = ScratchFolder.create()) {
             mutants.plant(mutant, scratch.resolve("classes"));
-            return check(scratch.resolve("classes"));
+            return check(scratch.resolve("classes"), Mutants.packageOf(mutant));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
     }
 
-    private Fate check(Path first) {
+    /** Traces that are named after the mutant's package go first. */
+    private Fate check(Path first, String subject) {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:+UseSerialGC",
@@ -117,7 +119,10 @@ public final class MutationRun {
                 Main.class.getName(),
                 "check",
                 "--fail-fast"));
-        traces.forEach(trace -> command.add(trace.toString()));
+        traces.stream()
+                .map(Path::toString)
+                .sorted(Comparator.comparing(trace -> !trace.contains(subject)))
+                .forEach(command::add);
         try (ChildProcess gate = new ChildProcess(command, OutputStream.nullOutputStream())) {
             if (!gate.awaitExit(limit)) {
                 return Fate.HUNG;

@@ -58,7 +58,7 @@ record BatchRunner(Qemu qemu, Optional<FaultInjection> injection, boolean notesF
         Watch watch = new Watch(follower.machine());
         follower.checker().listenToInterpreter(watch);
         follower.machine().onTrap(watch);
-        Outcome outcome = diff.record(follower, List.of(), file, DetailWindow.NONE, control.lap());
+        Outcome outcome = diff.record(follower, diff.header(List.of(), DetailWindow.NONE), file, control.lap());
         if (outcome.verdict() == Verdict.PASS) {
             try (Recording recording = new Recording(file)) {
                 outcome = FullSpeedReplay.confirm(outcome, recording, control);

@@ -19,6 +19,7 @@ import tandem.emulator.machine.Board;
  * How a recording was made.
  *
  * @param kernel the kernel's name, without the folder that it was in
+ * @param allowsAnyTiming whether the guest prints the same however time passes, so that it can be run alone
  * @param csrs the meaning of each bit in a state's set of CSRs
  */
 public record RecordingHeader(
@@ -28,6 +29,7 @@ public record RecordingHeader(
         List<String> commands,
         DetailWindow detail,
         List<Csr> csrs,
+        boolean allowsAnyTiming,
         boolean isVersion1) {
     /** Version 1 has no traits, and the profiles that it names describe the devices of these QEMUs alone. */
     private static final Pattern KNOWN_DEVICES = Pattern.compile("(7\\.2\\.(2[2-9]|[3-9]\\d)|10\\.0\\.\\d+)\\b.*");
@@ -36,7 +38,11 @@ public record RecordingHeader(
             String qemuVersion, Guest guest, Board board, List<String> commands, DetailWindow detail) {
         String name = guest.kernel().name();
         return new RecordingHeader(
-                qemuVersion, name.substring(name.lastIndexOf('/') + 1), board, commands, detail, Csr.ALL, false);
+                qemuVersion, name.substring(name.lastIndexOf('/') + 1), board, commands, detail, Csr.ALL, false, false);
+    }
+
+    public RecordingHeader withAnyTiming() {
+        return new RecordingHeader(qemuVersion, kernel, board, commands, detail, csrs, true, isVersion1);
     }
 
     public DeviceDetail deviceDetail() {
@@ -53,7 +59,7 @@ public record RecordingHeader(
                 .put("harts", board.harts())
                 .put("ram_bytes", board.ramBytes());
         json.put("pmp", board.hasPmp()).put("legacy_virtio", board.legacyVirtio());
-        json.put("detail_from", detail.from()).put("detail_to", detail.to());
+        json.put("detail_from", detail.from()).put("detail_to", detail.to()).put("any_timing", allowsAnyTiming);
         board.profile().traits().stream().map(Trait::toString).forEach(json.putArray("traits")::add);
         commands.forEach(json.putArray("commands")::add);
         csrs.stream().map(Csr::toString).forEach(json.putArray("csrs")::add);
@@ -96,6 +102,7 @@ public record RecordingHeader(
                         .map(name -> Csr.byName(name.asText())
                                 .orElseThrow(() -> new IllegalArgumentException("there is no CSR " + name)))
                         .toList(),
+                json.path("any_timing").asBoolean(),
                 !json.has("traits"));
     }
 }

@@ -57,7 +57,7 @@ class TrapLandingTest {
         Path recording = folder.resolve("recording");
         Outcome outcome = way.isLogged()
                 ? diff.runLogged(List.of(), Optional.empty(), control)
-                : diff.record(List.of(), Optional.empty(), recording, DetailWindow.NONE, control);
+                : diff.record(diff.header(List.of(), DetailWindow.NONE), Optional.empty(), recording, control);
         assertThat(outcome.ending()).as(TextReport.of(outcome)).isEqualTo(new Ending.Finished());
         if (!way.isLogged()) {
             Cli.run("check", recording).expectExit(0);

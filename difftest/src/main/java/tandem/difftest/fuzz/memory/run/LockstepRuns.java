@@ -13,6 +13,7 @@ import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.StoppableScript;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
 import tandem.difftest.reference.QemuLockstep;

@@ -1,12 +1,10 @@
-package tandem.difftest.fuzz.memory.run;
+package tandem.difftest.guest;
 
 import java.util.OptionalInt;
 import java.util.function.BooleanSupplier;
-import tandem.difftest.guest.CommandScript;
-import tandem.difftest.guest.ConsoleInput;
 
 /** Types a script, and may be done before it is. */
-record StoppableScript(CommandScript script, BooleanSupplier condition) implements ConsoleInput {
+public record StoppableScript(CommandScript script, BooleanSupplier condition) implements ConsoleInput {
     @Override
     public OptionalInt nextKey() {
         return script.nextKey();
