@@ -7,15 +7,18 @@ TOOLPREFIX ?= $(firstword $(foreach p,$(PREFIXES),$(if $(shell command -v $(p)gc
 
 COMPILE = $(TOOLPREFIX)gcc -std=gnu11 -Wall -Wextra -Werror -march=rv64imac -mabi=lp64 -mcmodel=medlow \
     -ffreestanding -fno-pie -fno-stack-protector -fno-tree-loop-distribute-patterns \
-    -nostdlib -static -no-pie -s -Wl,--nmagic,--build-id=none -T agent.ld
+    -nostdlib -static -no-pie -s -Wl,--nmagic,--build-id=none
+HELPERS := operations.h processes.h mappings.h reproducer.h
 
 all: $(OUT)/agent $(OUT)/workloads
 
-$(OUT)/agent: agent.c operations.h reproducer.h agent.ld Makefile
-	mkdir -p $(OUT)
-	cp operations.h reproducer.h $(OUT)
-	$(COMPILE) -Os -o $@ agent.c
+$(OUT)/agent: agent.c $(HELPERS) agent.ld image.ld Makefile
+	mkdir -p $(OUT) $(OUT)-objects
+	cp $(HELPERS) $(OUT)
+	$(COMPILE) -T agent.ld -Os -o $(OUT)-objects/agent.elf agent.c
+	$(TOOLPREFIX)objcopy -O binary $(OUT)-objects/agent.elf $(OUT)-objects/agent.bin
+	echo '.incbin "$(OUT)-objects/agent.bin"' | $(COMPILE) -T image.ld -o $@ -x assembler -
 
-$(OUT)/workloads: workloads.c agent.ld Makefile
+$(OUT)/workloads: workloads.c program.ld Makefile
 	mkdir -p $(OUT)
-	$(COMPILE) -O2 -o $@ workloads.c
+	$(COMPILE) -T program.ld -O2 -o $@ workloads.c

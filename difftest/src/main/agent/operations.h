@@ -33,24 +33,42 @@ static long test(long number, long first, long second, long third) {
     return (int)call_with_sp(moved_sp, number, first, second, third);
 }
 
-static void quit(long status) {
+static int last_words = -1; // the pipe through which an orphan gives its status
+
+static void quit(char status) {
+    if (last_words >= 0)
+        call(SYS_WRITE, last_words, (long)&status, 1);
     for (;;)
         call(SYS_EXIT, status, 0, 0);
 }
 
-// Kernels that offer a choice take 2 to mean lazy.
+static long fork_child(void) {
+    long child = call(SYS_FORK, 0, 0, 0);
+    if (child == 0)
+        last_words = -1;
+    return child;
+}
+
+enum { EAGER = 1, LAZY }; // for kernels whose sbrk offers the choice
+
 static long current_break(void) {
-    return call(SYS_SBRK, 0, 2, 0);
+    return call(SYS_SBRK, 0, LAZY, 0);
 }
 
 // A process that has given its stack away can do no more.
-static long move_break(long by) {
-    long result = call(SYS_SBRK, by, 2, 0);
-    if ((int)current_break() != (int)end)
-        end += by;
-    if (end >= 0 && end < heap)
-        quit(0);
+static long call_sbrk(long by, long manner) {
+    long lowest = heap, now = end;
+    long result = call(SYS_SBRK, by, manner, 0);
+    if ((int)current_break() != (int)now)
+        now += by;
+    while (now >= 0 && now < lowest)
+        call(SYS_EXIT, 0, 0, 0);
+    end = now;
     return result;
+}
+
+__attribute__((unused)) static long move_break(long by) {
+    return call_sbrk(by, LAZY);
 }
 
 // One call of sbrk moves the break by less than 2 GiB.
@@ -66,6 +84,10 @@ __attribute__((unused)) static long set_break(long goal) {
         result = move_break(step_towards(goal));
     } while (end != goal && end != before);
     return result;
+}
+
+__attribute__((unused)) static long set_break_eagerly(long goal) {
+    return call_sbrk(step_towards(goal), EAGER);
 }
 
 static long is_heap(long at, long size) {
@@ -130,19 +152,24 @@ static void fill_buffer(long offset, long size) {
         buffer[i] = pattern(offset + i);
 }
 
-static char output_name[] = "tandem.a"; // of two processes that run at once, each has its own
+static const char output_name[] = "tandem.a";
 
-static char new_name[] = "tandem.m"; // of two processes that run at once, each has its own
+static const char new_name[] = "tandem.m";
+
+// Fills a new file with the pattern, from its byte `first` on.
+static void make_file(const char *name, long first, long size) {
+    long file = call(SYS_OPEN, (long)name, CREATE_TO_WRITE, 0);
+    for (long offset = 0; offset < size; offset += sizeof buffer) {
+        fill_buffer(first + offset, sizeof buffer);
+        call(SYS_WRITE, file, (long)buffer, sizeof buffer);
+    }
+    call(SYS_CLOSE, file, 0, 0);
+}
 
 // The files get a folder of their own, since a search of the root is most of what open costs.
 static void make_files(char *own_name) {
     call(SYS_MKDIR, (long)"tandem.d", 0, 0);
-    long file = call(SYS_OPEN, (long)"tandem.d/tandem.i", CREATE_TO_WRITE, 0);
-    for (long offset = 0; offset < FILE_SIZE; offset += sizeof buffer) {
-        fill_buffer(offset, sizeof buffer);
-        call(SYS_WRITE, file, (long)buffer, sizeof buffer);
-    }
-    call(SYS_CLOSE, file, 0, 0);
+    make_file("tandem.d/tandem.i", 0, FILE_SIZE);
     call(SYS_UNLINK, (long)"tandem.d/tandem.x", 0, 0);
     call(SYS_LINK, (long)own_name, (long)"tandem.d/tandem.x", 0);
     call(SYS_CHDIR, (long)"tandem.d", 0, 0);
@@ -221,7 +248,7 @@ static long fstat_into(long at) {
 static long wait_into(long at) {
     long child = call(SYS_FORK, 0, 0, 0);
     if (child == 0)
-        quit(0x01020304);
+        call(SYS_EXIT, 0x01020304, 0, 0);
     long result = child > 0 && test(SYS_WAIT, at, 0, 0) == child ? 0 : -1;
     call(SYS_WAIT, 0, 0, 0);
     return delivered(result, at, 0, 0x01020304);
@@ -279,6 +306,10 @@ static long unlink_path_ending_at(long at) {
 // "tandem.x" is this program. Run with this argument, it exits with status 42.
 static char *exec_arguments[] = {"tandem.i", 0};
 
+static long exec_self(void) {
+    return test(SYS_EXEC, (long)"tandem.x", (long)exec_arguments, 0);
+}
+
 static long exec_path_ending_at(long at) {
     return test(SYS_EXEC, ending_at(at, "tandem.x", 1), (long)exec_arguments, 0);
 }
@@ -294,22 +325,22 @@ static long exec_vector_ending_at(long at) {
 
 static void quit_if_run_by_exec(int argc, char **argv) {
     long same = 0;
-    while (argc > 0 && same < 9 && argv[0][same] == exec_arguments[0][same])
+    while (argc > 0 && same < 9 && argv[0][same] == "tandem.i"[same])
         same++;
     if (same >= 8 || argc == 0)
-        quit(argc == 1 && same == 9 ? 42 : 43);
+        call(SYS_EXIT, argc == 1 && same == 9 ? 42 : 43, 0, 0);
 }
 
 // Touches new pages, by stores or by one-byte reads, until memory runs out. If the process lives, it
-// gives back the rest of the heap and `spare` pages.
+// gives back the rest of the heap and `spare` pages. An eager sbrk fails sooner, and is asked for less.
 static long exhaust_memory(long by_call, long spare, long (*move)(long)) {
     int ends[2];
     long start = end, at = (end + PAGE - 1) / PAGE * PAGE;
     if (call(SYS_PIPE, (long)ends, 0, 0) < 0)
         return -1;
-    for (;; at += PAGE) {
-        if (at >= end)
-            move(4 << 20);
+    for (long step = 4 << 20;; at += PAGE) {
+        while (at >= end && step >= PAGE && (int)move(step) == -1)
+            step /= 4;
         if (!is_heap(at, 1))
             break;
         if (by_call && (call(SYS_WRITE, ends[1], (long)buffer, 1) != 1 || call(SYS_READ, ends[0], at, 1) != 1))
@@ -319,65 +350,4 @@ static long exhaust_memory(long by_call, long spare, long (*move)(long)) {
     at -= spare * PAGE;
     move((at > start && at <= end ? at : start) - end);
     return closing(ends[0], closing(ends[1], 0));
-}
-
-static long child_status(void) {
-    int status = 0;
-    call(SYS_WAIT, (long)&status, 0, 0);
-    return status;
-}
-
-static int turn_in = -1, turn_out = -1; // pipes to and from a process that runs beside this one
-
-static void pass_turn(void) {
-    char token = 0;
-    call(SYS_WRITE, turn_out, (long)&token, 1);
-}
-
-// False once the other process has ended.
-static long await_turn(void) {
-    char token;
-    return call(SYS_READ, turn_in, (long)&token, 1) == 1;
-}
-
-// Forks a child that keeps step with its parent.
-static long fork_beside(void) {
-    int down[2] = {-1, -1}, up[2] = {-1, -1};
-    long has_pipes = call(SYS_PIPE, (long)down, 0, 0) == 0 && call(SYS_PIPE, (long)up, 0, 0) == 0;
-    long child = has_pipes ? call(SYS_FORK, 0, 0, 0) : -1;
-    if (child == 0)
-        output_name[7]++, new_name[7]++;
-    turn_in = child ? closing(up[1], up[0]) : closing(down[1], down[0]);
-    turn_out = child ? closing(down[0], down[1]) : closing(up[0], up[1]);
-    return child;
-}
-
-static long meet(void) {
-    pass_turn();
-    return await_turn();
-}
-
-// Lets the child run to its end.
-static void part(void) {
-    while (meet())
-        continue;
-    closing(turn_in, closing(turn_out, 0));
-    turn_in = turn_out = -1;
-}
-
-// A child touches pages until it is killed, or until sbrk fails.
-static long count_free_pages(void) {
-    int ends[2];
-    long pages = 0, got;
-    call(SYS_PIPE, (long)ends, 0, 0);
-    if (call(SYS_FORK, 0, 0, 0) == 0) {
-        for (long at; (at = call(SYS_SBRK, PAGE, 2, 0)) != -1; call(SYS_WRITE, ends[1], (long)buffer, 1))
-            *(volatile char *)at = 1;
-        quit(0);
-    }
-    closing(ends[1], 0);
-    while ((got = call(SYS_READ, ends[0], (long)buffer, sizeof buffer)) > 0)
-        pages += got;
-    child_status();
-    return closing(ends[0], pages);
 }

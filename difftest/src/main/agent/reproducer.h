@@ -1,4 +1,4 @@
-// What a finding's C file needs besides operations.h, in paragraphs of the same kind.
+// What a finding's C file needs besides the agent's own headers, in paragraphs of the same kind.
 
 static void say(const char *text) {
     long length = 0;
@@ -16,8 +16,9 @@ static void expect(long holds) {
     }
 }
 
-static long fork_child(void) {
-    return call(SYS_FORK, 0, 0, 0);
+static void fail_allocation(long number) {
+    (void)number;
+    say("The fault needs a later kalloc to return null, as `tandem fuzz replay` has it do.\n");
 }
 
 static long collect(void) {

@@ -56,7 +56,7 @@ final class FuzzBenchmark implements Benchmark {
         long start = System.nanoTime();
         for (int i = 0; i < BOOTS; i++) {
             control.checkTime();
-            PlainQemuRun.of(target, KernelTraits.UNKNOWN, Program.of(), false, PATIENCE);
+            PlainQemuRun.of(target, KernelTraits.UNKNOWN, Program.of(), PATIENCE);
         }
         return BOOTS / ((System.nanoTime() - start) / 1e9);
     }

@@ -32,7 +32,7 @@ import tandem.emulator.machine.Board;
 
 @Command(
         name = "fuzz",
-        description = "Search a kernel's lazy allocator, or the emulator, for bugs, and shrink each to a few lines.",
+        description = "Search a kernel's memory code, or the emulator, for bugs, and shrink each to a few lines.",
         subcommands = {FuzzReplayCommand.class, FuzzMergeCommand.class})
 final class FuzzCommand implements Callable<Integer> {
     private static final Duration DEFAULT_TIME = Duration.ofSeconds(60);

@@ -127,11 +127,14 @@ final class GuestOptions {
 
     /** The machine as asked for. A probe still has to fit it to the kernel. */
     Board board() {
+        Board board = boardWithoutTree();
+        return tree == null || memory != null ? board : board.withRam(open(tree).ramBytes());
+    }
+
+    /** The machine as the flags alone have it. */
+    Board boardWithoutTree() {
         Board board = Board.DEFAULT.withHarts(harts);
-        if (memory != null) {
-            return board.withRam(Units.memory(memory));
-        }
-        return tree == null ? board : board.withRam(open(tree).ramBytes());
+        return memory == null ? board : board.withRam(Units.memory(memory));
     }
 
     /** The user's files, which no output may replace. */

@@ -1,65 +1,119 @@
 package tandem.difftest.grade;
 
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import tandem.difftest.guest.BoardProbe;
 import tandem.difftest.guest.EmulatorRun;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.MappingCalls;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.machine.Board;
 
-/** Runs the lab's checks on the emulator, each from a boot of its own, so that one failure cannot cause another. */
+/** Runs one tree's checks on the emulator, each from a boot of its own, so that one failure cannot cause another. */
 public final class Grader {
+    private static final int CONSOLE_LINES = 12;
+    private static final int CONSOLE_CHARACTERS = 4096;
+
     private final Guest guest;
     private final Board board;
+    private final DiskPrograms disk;
+    private final boolean isQuick;
     private final RunControl control;
+    private final Map<Check, Grade> grades = new EnumMap<>(Check.class);
+    private final Set<Check> attempted = EnumSet.noneOf(Check.class);
 
-    private Grader(Guest guest, Board board, RunControl control) {
-        this.guest = guest;
-        this.board = board;
+    private Grader(Submission submission, boolean isQuick, RunControl control) {
+        this.guest = submission.guest();
+        this.board = BoardProbe.fit(guest, submission.board(), control);
+        this.disk = new DiskPrograms(guest);
+        this.isQuick = isQuick;
         this.control = control;
     }
 
-    /** The names of the checks, in order. */
-    public static List<String> names() {
-        return List.of("vmprint", "lazy-sbrk", "lazytests", "usertests");
-    }
-
-    /** Runs the checks with these names. {@code usertests} is the command line for the last. */
-    public static List<Grade> grade(
-            Guest guest, Board wanted, List<String> chosen, String usertests, RunControl control) {
-        Grader grader = new Grader(guest, BoardProbe.fit(guest, wanted, control), control);
-        return names().stream()
-                .filter(chosen::contains)
-                .map(name -> grader.run(
-                        name,
-                        switch (name) {
-                            case "vmprint" -> VmprintCheck::new;
-                            case "lazy-sbrk" -> LazySbrkCheck::new;
-                            case "lazytests" -> monitor -> new TestSuiteCheck(monitor, name);
-                            default -> monitor -> new TestSuiteCheck(monitor, usertests);
-                        }))
+    public static TreeGrade grade(Submission submission, Assignment assignment, RunControl control) {
+        Grader grader = new Grader(submission, assignment.isQuick(), control);
+        Syllabus syllabus = grader.syllabus(submission, assignment);
+        List<Grade> grades = new ArrayList<>();
+        if (syllabus.labs().isEmpty() && assignment.checks().isEmpty()) {
+            grades.add(Grade.undecided(
+                    Grade.SETUP, "no memory lab was found in this tree; name one with --lab, or checks with --only"));
+        }
+        syllabus.checks().stream().sorted().map(grader::gradeOf).forEach(grades::add);
+        List<String> notes = Stream.concat(submission.notes().stream(), syllabus.notes().stream())
                 .toList();
+        return new TreeGrade(submission.name(), syllabus.labs(), grades, notes, control.elapsed());
     }
 
-    private Grade run(String name, Function<GuestMonitor, LabCheck> setter) {
-        GuestMonitor monitor =
-                new GuestMonitor(guest.load(board), guest.kernel().symbols());
+    private Syllabus syllabus(Submission submission, Assignment assignment) {
+        if (!assignment.checks().isEmpty()) {
+            return new Syllabus(Set.of(), assignment.checks(), List.of());
+        }
+        return assignment.labs().isEmpty()
+                ? Syllabus.find(submission.lab(), disk, this::isBegun)
+                : Syllabus.of(assignment.labs(), disk);
+    }
+
+    private boolean isBegun(Lab lab) {
+        gradeOf(lab.inPageTables);
+        return attempted.contains(lab.inPageTables);
+    }
+
+    private Grade gradeOf(Check check) {
+        return grades.computeIfAbsent(check, this::run);
+    }
+
+    private Grade run(Check check) {
+        if (control.isOutOfTime()) {
+            return Grade.undecided(check.toString(), control.timeIsUp() + " before this check began");
+        }
+        return switch (check) {
+            case VMPRINT -> watch(check, VmprintCheck::new);
+            case LAZY_SBRK -> watch(check, LazySbrkCheck::new);
+            case COW_FORK -> watch(check, CowForkCheck::new);
+            case SUPERPAGES -> watch(check, SuperpageCheck::new);
+            case LAZY_MMAP ->
+                MappingCalls.of(guest)
+                        .map(calls -> watch(check, monitor -> new LazyMmapCheck(monitor, calls.mmap())))
+                        .orElseGet(
+                                () -> Grade.undecided(
+                                        check.toString(),
+                                        "mmap's call number is unknown: no program on the disk has the symbols mmap and munmap"));
+            case LAZYTESTS, COWTEST, MMAPTEST, PGTBLTEST, USERTESTS ->
+                watch(check, monitor -> new TestSuiteCheck(monitor, commandFor(check)));
+        };
+    }
+
+    /** Before 2022, usertests takes -q for a mistake or for the name of a test. */
+    private String commandFor(Check suite) {
+        boolean hasQuickPart = suite == Check.USERTESTS && (!disk.has(suite) || disk.mentions(suite, "-q\0"));
+        return isQuick && hasQuickPart ? suite + " -q" : suite.toString();
+    }
+
+    private Grade watch(Check which, Function<GuestMonitor, LabCheck> setter) {
+        GuestMonitor monitor = new GuestMonitor(guest.load(board), guest);
         LabCheck check = setter.apply(monitor);
-        Outcome outcome = EmulatorRun.run(monitor, check.input(), control.lap());
+        Outcome outcome = withShortConsole(EmulatorRun.run(monitor, check.input(), control.lap()));
+        if (check.sawAttempt()) {
+            attempted.add(which);
+        }
         Ending ending = outcome.ending();
         if (ending instanceof Ending.Finished) {
             LabCheck.Mark mark = check.mark();
-            return new Grade(
-                    name,
-                    mark.passed() ? Verdict.PASS : Verdict.FAIL,
-                    mark.reason(),
-                    outcome,
-                    !mark.passed() && check instanceof TestSuiteCheck);
+            String evidence = !mark.passed() && check instanceof TestSuiteCheck ? outcome.console() : "";
+            Verdict verdict = mark.passed() ? Verdict.PASS : Verdict.FAIL;
+            return new Grade(which.toString(), verdict, mark.reason(), evidence, Optional.of(outcome));
         }
         // A hang is the kernel's fault. Running out of the user's time is not.
         Verdict verdict =
@@ -67,6 +121,14 @@ public final class Grader {
         String summary = ending instanceof Ending.Panicked panic
                 ? "the kernel panicked with '" + panic.message() + "'"
                 : outcome.headline();
-        return new Grade(name, verdict, summary, outcome, false);
+        return new Grade(which.toString(), verdict, summary, outcome.console(), Optional.of(outcome));
+    }
+
+    /** A class has many outcomes, and all are kept until its table is written. */
+    private static Outcome withShortConsole(Outcome run) {
+        String end = run.console().substring(Math.max(0, run.console().length() - CONSOLE_CHARACTERS));
+        String console = String.join("\n", Text.lastLines(end, CONSOLE_LINES));
+        return new Outcome(
+                run.ending(), run.instructions(), run.elapsed(), console, run.traps(), run.comparison(), run.notes());
     }
 }

@@ -19,4 +19,9 @@ interface LabCheck {
 
     /** Asked once the input is done. */
     Mark mark();
+
+    /** Whether the kernel has shown, however the run ended, that somebody has begun this lab in it. */
+    default boolean sawAttempt() {
+        return false;
+    }
 }

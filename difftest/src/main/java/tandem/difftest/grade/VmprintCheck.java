@@ -34,7 +34,7 @@ final class VmprintCheck implements LabCheck {
 
     VmprintCheck(GuestMonitor monitor) {
         this.machine = monitor.machine();
-        this.script = new CommandScript(machine, List.<String>of().iterator());
+        this.script = new CommandScript(monitor, List.<String>of().iterator());
         machine.uart().onOutput(this::shown);
         machine.onTrap((hart, from, trap) -> ranOnIt |=
                 from == Privilege.USER && root.isPresent() && Sv39.root(hart.csr(Csr.SATP)) == root.getAsLong());

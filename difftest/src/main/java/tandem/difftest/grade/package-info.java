@@ -1,6 +1,6 @@
 /**
- * The checks of the lazy-allocation lab, on any kernel. They look at the guest's real page tables wherever its console
- * alone could mislead.
+ * The checks of the memory labs, on any kernel, for one tree or for a class. They look at the guest's real page tables
+ * wherever its console alone could mislead.
  */
 @Internal
 package tandem.difftest.grade;

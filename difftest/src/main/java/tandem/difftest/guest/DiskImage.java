@@ -4,11 +4,14 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import tandem.emulator.BadInputException;
 import tandem.emulator.isa.Hex;
 
-/** A copy of an xv6 disk, to whose root directory files can be added. */
+/** A copy of an xv6 disk, whose root directory can be read and added to. */
 public final class DiskImage {
     public static final int BLOCK = 1024;
 
@@ -95,6 +98,51 @@ public final class DiskImage {
         disk.putShort(entry, (short) number).put(entry + 2, padded);
     }
 
+    /** The files in the root directory, by name. One that is damaged, or needs a doubly indirect block, is left out. */
+    public Map<String, byte[]> files() {
+        Map<String, byte[]> files = new LinkedHashMap<>();
+        byte[] root = contents(inode(ROOT)).orElse(new byte[0]);
+        long room = disk.capacity();
+        for (int entry = 0; entry + ENTRY_BYTES <= root.length && room > 0; entry += ENTRY_BYTES) {
+            int number = (root[entry] & 0xff) | (root[entry + 1] & 0xff) << 8;
+            if (number > ROOT && number < inodes && disk.getShort(inode(number)) == FILE) {
+                String name = new String(root, entry + 2, NAME_BYTES, StandardCharsets.ISO_8859_1);
+                Optional<byte[]> contents = contents(inode(number));
+                contents.ifPresent(bytes -> files.putIfAbsent(name.split("\0", 2)[0], bytes));
+                room -= contents.map(bytes -> bytes.length).orElse(0);
+            }
+        }
+        return files;
+    }
+
+    private Optional<byte[]> contents(int inode) {
+        int size = disk.getInt(inode + SIZE);
+        boolean hasTwelveDirect = size <= (DIRECT_BLOCKS + 1) * BLOCK || pointer(inode, DIRECT_BLOCKS + 1) != 0;
+        int direct = hasTwelveDirect ? DIRECT_BLOCKS + 1 : DIRECT_BLOCKS;
+        int indirect = pointer(inode, direct);
+        if (size < 0 || size > (direct + BLOCK / 4) * BLOCK || (size > direct * BLOCK && !holdsData(indirect))) {
+            return Optional.empty();
+        }
+        byte[] bytes = new byte[size];
+        for (int i = 0; i * BLOCK < size; i++) {
+            int block = i < direct ? pointer(inode, i) : disk.getInt(indirect * BLOCK + 4 * (i - direct));
+            if (holdsData(block)) {
+                disk.get(block * BLOCK, bytes, i * BLOCK, Math.min(BLOCK, size - i * BLOCK));
+            } else if (block != 0) {
+                return Optional.empty();
+            }
+        }
+        return Optional.of(bytes);
+    }
+
+    private int pointer(int inode, int index) {
+        return disk.getInt(inode + BLOCKS + 4 * index);
+    }
+
+    private boolean holdsData(int block) {
+        return block > bitmapStart && block < blocks;
+    }
+
     public byte[] bytes() {
         return disk.array().clone();
     }
@@ -129,7 +177,7 @@ public final class DiskImage {
             disk.putInt(pointer, allocate());
         }
         int block = disk.getInt(pointer);
-        if (block <= bitmapStart || block >= blocks) {
+        if (!holdsData(block)) {
             throw refusal("is damaged: its root directory names block " + Integer.toUnsignedString(block));
         }
         return block * BLOCK + offset % BLOCK;

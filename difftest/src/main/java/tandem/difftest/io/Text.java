@@ -22,6 +22,11 @@ public final class Text {
         return safe.toString();
     }
 
+    /** As {@link #printable}, with newline and tab spelled out too. */
+    public static String oneLine(String text) {
+        return printable(text).replace("\n", "\\x0a").replace("\t", "\\x09");
+    }
+
     public static List<String> lastLines(String text, int count) {
         List<String> lines = text.lines().toList();
         return lines.subList(Math.max(0, lines.size() - count), lines.size());

@@ -220,6 +220,19 @@ public final class Executable {
         return segments.get(0).fileBytes();
     }
 
+    /** The four bytes that are loaded at an address. Any that the file does not give are zero. */
+    public int wordAt(long address) {
+        ByteBuffer word = ByteBuffer.allocate(Integer.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+        for (Segment segment : segments) {
+            long offset = address - segment.address;
+            if (offset >= 0 && offset < segment.fileBytes) {
+                int count = (int) Math.min(Integer.BYTES, segment.fileBytes - offset);
+                word.put(0, file, segment.offset + (int) offset, count);
+            }
+        }
+        return word.getInt(0);
+    }
+
     public Symbols symbols() {
         return symbols;
     }

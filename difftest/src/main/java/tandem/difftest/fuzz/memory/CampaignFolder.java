@@ -33,7 +33,7 @@ import tandem.emulator.elf.Executable;
  */
 public final class CampaignFolder implements AutoCloseable {
     private static final StoredJson CAMPAIGN = new StoredJson("tandem fuzz campaign", 2);
-    private static final StoredJson CORPUS = new StoredJson("tandem fuzz corpus", 1);
+    private static final StoredJson CORPUS = new StoredJson("tandem fuzz corpus", 2);
     private static final String STATE = "campaign.json";
     private static final String LOCK = ".lock";
     private static final Pattern DRAFT = Pattern.compile("\\.tandem-.*\\.part");
@@ -147,10 +147,11 @@ public final class CampaignFolder implements AutoCloseable {
         return summary;
     }
 
-    /** Version 1 called a fault confirmed that lay in the page tables alone. */
+    /** Version 1 knew no mmap, and called a fault confirmed that lay in the page tables alone. */
     private static void migrate(JsonNode campaign) {
         for (JsonNode each : campaign.path("findings")) {
             if (each instanceof ObjectNode finding && campaign.path("version").asInt() == 1) {
+                finding.putObject("calls").put("mmap", 0).put("munmap", 0);
                 JsonNode violation = finding.path("violation");
                 boolean isInTablesAlone = !violation.hasNonNull("effect")
                         && Arrays.stream(Symptom.values())

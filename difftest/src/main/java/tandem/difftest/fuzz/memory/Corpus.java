@@ -9,7 +9,7 @@ import java.util.function.BinaryOperator;
 import net.jqwik.api.RandomGenerator;
 import tandem.difftest.fuzz.campaign.Shard;
 import tandem.difftest.fuzz.memory.program.Program;
-import tandem.difftest.fuzz.memory.program.ProgramGenerators;
+import tandem.difftest.fuzz.memory.program.ProgramMix;
 
 /**
  * The programs that reached new code, and the source of further ones. Program N follows from the seed, N, and the
@@ -23,14 +23,15 @@ final class Corpus {
 
     private final long stream;
     private final List<Entry> entries;
-    private final RandomGenerator<Program> fresh = ProgramGenerators.any().generator(1);
-    private final RandomGenerator<BinaryOperator<Program>> edits =
-            ProgramGenerators.edits().generator(1);
+    private final RandomGenerator<Program> fresh;
+    private final RandomGenerator<BinaryOperator<Program>> edits;
 
     /** A program, its number in the campaign, and what it cost. */
     record Entry(long number, long instructions, Program program) {}
 
-    Corpus(long seed, Shard shard, List<Entry> entries) {
+    Corpus(long seed, Shard shard, List<Entry> entries, ProgramMix mix) {
+        this.fresh = mix.fresh().generator(1);
+        this.edits = mix.edits().generator(1);
         this.stream = new SplittableRandom(new SplittableRandom(seed).nextLong() + shard.number()).nextLong();
         this.entries = new ArrayList<>(entries);
     }

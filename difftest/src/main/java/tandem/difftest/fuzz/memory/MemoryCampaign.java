@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import net.jqwik.api.sessions.JqwikSession;
 import tandem.difftest.fuzz.campaign.BackgroundWork;
 import tandem.difftest.fuzz.memory.finding.Confirmation;
@@ -32,6 +33,11 @@ import tandem.emulator.BadInputException;
 public final class MemoryCampaign {
     /** One program in this many waits for a slow kernel to go through a huge heap. */
     private static final int PATIENCE_ODDS = 128;
+
+    /** One short program in this many runs again for each of its allocations, with that one failing. */
+    private static final int STARVING_ODDS = 16;
+
+    private static final int SHORT_PROGRAM = 8;
 
     /** So many programs get a note on their trouble. If so many fail in a row, it is not the programs. */
     private static final int MOST_TROUBLES = 8;
@@ -93,7 +99,7 @@ public final class MemoryCampaign {
         this.part = before.parts().get(0);
         this.traits = pool.withRunner(SnapshotRunner::traits);
         this.bootInstructions = pool.withRunner(SnapshotRunner::bootInstructions);
-        this.corpus = new Corpus(part.seed(), part.shard(), folder.corpus());
+        this.corpus = new Corpus(part.seed(), part.shard(), folder.corpus(), traits.programs());
         this.qemuJobs = new QemuJobs(target, traits, plan, control, findings, this::noteTrouble);
         this.timeline = new ArrayList<>(part.timeline());
         this.notes = new ArrayList<>(traits.notes());
@@ -176,9 +182,11 @@ public final class MemoryCampaign {
                 && seconds() < deadline()
                 && findings.list().stream().map(Finding::violation).noneMatch(plan.stopsAt())) {
             for (long next = number() + running.size(); running.size() < Corpus.LAG && next < plan.programs(); next++) {
+                Program program = affordable(corpus.program(next));
                 running.add(pool.start(
-                        affordable(corpus.program(next)),
-                        next % PATIENCE_ODDS == 0 ? InstructionBudget.PATIENT : InstructionBudget.BRISK));
+                        program,
+                        next % PATIENCE_ODDS == 0 ? InstructionBudget.PATIENT : InstructionBudget.BRISK,
+                        next % STARVING_ODDS == 1 && program.length() <= SHORT_PROGRAM && traits.tracksFrames()));
             }
             boolean hasNews = learnOrNote(running.remove());
             hasNews |= qemuJobs.collect();
@@ -252,16 +260,14 @@ public final class MemoryCampaign {
 
     private boolean learn(RunnerPool.Result result) {
         RunResult run = result.run();
-        boolean hasFound = false;
-        for (Violation violation : run.violations()) {
-            if (!findings.explain(violation)) {
-                double when = part.tally().seconds() + seconds();
-                Finding finding = pool.withRunner(
-                        runner -> Shrinker.shrink(runner, result.budget(), run.program(), violation, when));
-                findings.add(finding);
-                qemuJobs.confirm(finding);
-                hasFound = true;
-            }
+        boolean hasFound = find(run, result.budget(), violation -> true);
+        for (RunResult starved : result.starved()) {
+            // With a kalloc made to fail, QEMU can be asked only about what a process sees.
+            hasFound |= find(
+                    starved,
+                    result.budget(),
+                    violation -> violation.shown().symptom().isVisible());
+            instructions += starved.instructions();
         }
         if (edges.addAll(result.edges())) {
             timeline.add(new CampaignSummary.Sample(part.tally().seconds() + seconds(), number() + 1, edges.count()));
@@ -274,6 +280,21 @@ public final class MemoryCampaign {
         slow += run.end() == RunResult.End.SLOW ? 1 : 0;
         if (comparesPrograms) {
             pickForLockstep(run);
+        }
+        return hasFound;
+    }
+
+    private boolean find(RunResult run, InstructionBudget budget, Predicate<Violation> counts) {
+        boolean hasFound = false;
+        for (Violation violation : run.violations()) {
+            if (counts.test(violation) && !findings.explain(violation)) {
+                double when = part.tally().seconds() + seconds();
+                Finding finding =
+                        pool.withRunner(runner -> Shrinker.shrink(runner, budget, run.program(), violation, when));
+                findings.add(finding);
+                qemuJobs.confirm(finding);
+                hasFound = true;
+            }
         }
         return hasFound;
     }

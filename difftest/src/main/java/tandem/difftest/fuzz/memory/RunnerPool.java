@@ -24,14 +24,22 @@ final class RunnerPool implements AutoCloseable {
     /** A runner holds its RAM, a snapshot of it, and some room besides. */
     private static final int RAMS_IN_A_RUNNER = 3;
 
+    /** In instructions. */
+    private static final long COSTLIEST_TO_REPEAT = 100_000_000;
+
     private final ExecutorService threads;
     private final BlockingQueue<SnapshotRunner> idle;
     private final Queue<Order> orders = new ConcurrentLinkedQueue<>();
 
-    /** A run, with what it covered, and what some of the runs before it did. */
-    record Result(RunResult run, InstructionBudget budget, EdgeCoverage edges) {}
+    /**
+     * A run, with what it covered, and what some of the runs before it did.
+     *
+     * @param starved the runs of the same program in which one kalloc failed
+     */
+    record Result(RunResult run, List<RunResult> starved, InstructionBudget budget, EdgeCoverage edges) {}
 
-    private record Order(Program program, InstructionBudget budget, CompletableFuture<Result> result) {}
+    private record Order(
+            Program program, InstructionBudget budget, boolean failsEach, CompletableFuture<Result> result) {}
 
     RunnerPool(FuzzTarget target, int wantedJobs, RunControl control) {
         long fitting = Runtime.getRuntime().maxMemory()
@@ -53,8 +61,8 @@ final class RunnerPool implements AutoCloseable {
     }
 
     /** An order is taken only with a runner in hand, so that each runs its programs in the order of these calls. */
-    Future<Result> start(Program program, InstructionBudget budget) {
-        Order order = new Order(program, budget, new CompletableFuture<>());
+    Future<Result> start(Program program, InstructionBudget budget, boolean failsEach) {
+        Order order = new Order(program, budget, failsEach, new CompletableFuture<>());
         orders.add(order);
         threads.execute(() -> withRunner(this::serve));
         return order.result;
@@ -63,9 +71,16 @@ final class RunnerPool implements AutoCloseable {
     private boolean serve(SnapshotRunner runner) {
         Order order = orders.remove();
         try {
-            return !order.result.isCancelled()
-                    && order.result.complete(
-                            new Result(runner.explore(order.program, order.budget), order.budget, runner.edges()));
+            if (order.result.isCancelled()) {
+                return false;
+            }
+            RunResult run = runner.explore(order.program, order.budget);
+            boolean isSound =
+                    run.end() == RunResult.End.FINISHED && run.violations().isEmpty() && !run.isScarce();
+            List<RunResult> starved = order.failsEach && isSound && run.instructions() < COSTLIEST_TO_REPEAT
+                    ? runner.failEachAllocation(order.program, order.budget)
+                    : List.of();
+            return order.result.complete(new Result(run, starved, order.budget, runner.edges()));
         } catch (RuntimeException | Error e) {
             return order.result.completeExceptionally(e);
         }

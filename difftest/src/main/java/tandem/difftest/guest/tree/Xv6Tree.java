@@ -83,6 +83,11 @@ public final class Xv6Tree {
         return TreeMemory.of(files, makefile).bytes();
     }
 
+    /** The Makefile's LAB, which a course's tree sets in conf/lab.mk. Empty if it has none. */
+    public String lab() {
+        return makefile.expand("$(LAB)").strip();
+    }
+
     /** A sentence on the sources that are newer than the build, if there are any. */
     public Optional<String> staleness() {
         return StaleBuild.notice(files, makefile, goals());

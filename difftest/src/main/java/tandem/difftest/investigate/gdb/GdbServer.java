@@ -11,6 +11,7 @@ import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.util.Optional;
 import java.util.function.Function;
+import tandem.difftest.guest.GdbConnection;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.investigate.inspect.ReplayCursor;
 import tandem.difftest.trace.verdict.UndecidedException;
@@ -59,7 +60,7 @@ public final class GdbServer implements AutoCloseable {
             listener.register(selector, SelectionKey.OP_ACCEPT);
             for (boolean served = false; !served; ) {
                 control.checkTime();
-                selector.select(ready -> {}, PacketConnection.POLL_MILLIS);
+                selector.select(ready -> {}, GdbConnection.POLL_MILLIS);
                 try (SocketChannel channel = listener.accept()) {
                     served = channel != null && serve(channel, cursor, kernel, walkText, control);
                 }
@@ -76,7 +77,7 @@ public final class GdbServer implements AutoCloseable {
             Function<PageWalk, String> walkText,
             RunControl control) {
         boolean hasSpoken = false;
-        try (PacketConnection connection = new PacketConnection(channel, control)) {
+        try (GdbConnection connection = new GdbConnection(channel, control)) {
             GdbStub stub = new GdbStub(connection, cursor, kernel, walkText);
             for (Optional<String> packet = connection.receive(); packet.isPresent(); packet = connection.receive()) {
                 hasSpoken = true;

@@ -13,6 +13,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import tandem.difftest.guest.GdbConnection;
 import tandem.difftest.investigate.inspect.GuestMemory;
 import tandem.difftest.investigate.inspect.ReplayCursor;
 import tandem.emulator.elf.Executable;
@@ -29,7 +30,7 @@ final class GdbStub {
     private static final String TOO_MANY = "E1c";
     private static final String READ_ONLY = "E1e";
     private static final int MOST_POINTS = 4096;
-    private static final String FEATURES = "PacketSize=" + Integer.toHexString(PacketConnection.LARGEST_PACKET)
+    private static final String FEATURES = "PacketSize=" + Integer.toHexString(GdbConnection.LARGEST_PACKET)
             + ";QStartNoAckMode+;qXfer:features:read+;qXfer:exec-file:read+;swbreak+;hwbreak+;vContSupported+"
             + ";ReverseStep+;ReverseContinue+";
 
@@ -38,7 +39,7 @@ final class GdbStub {
 
     private static final Pattern WALK = Pattern.compile("walk +(?:0x)?(\\p{XDigit}{1,16})");
 
-    private final PacketConnection connection;
+    private final GdbConnection connection;
     private final ReplayCursor cursor;
     private final RegisterTable registers;
     private final KernelFile kernel;
@@ -61,7 +62,7 @@ final class GdbStub {
     private ContinueOrStep.Stop lastStop;
     private List<String> theirFeatures = List.of();
 
-    GdbStub(PacketConnection connection, ReplayCursor cursor, Executable kernel, Function<PageWalk, String> walkText) {
+    GdbStub(GdbConnection connection, ReplayCursor cursor, Executable kernel, Function<PageWalk, String> walkText) {
         this.walkText = walkText;
         this.connection = connection;
         this.cursor = cursor;
@@ -125,7 +126,7 @@ final class GdbStub {
 
             case "g" -> registers.all(harts.get(selected));
             case "p" -> registers.one(harts.get(selected), fields.number(0));
-            case "m" -> read(fields.number(0), fields.atMost(1, PacketConnection.LARGEST_PACKET / 2));
+            case "m" -> read(fields.number(0), fields.atMost(1, GdbConnection.LARGEST_PACKET / 2));
             case "G", "P", "M", "X" -> READ_ONLY;
 
             case "Z", "z" -> mark(name.equals("Z"), fields);

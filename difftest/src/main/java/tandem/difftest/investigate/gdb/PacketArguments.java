@@ -3,6 +3,7 @@ package tandem.difftest.investigate.gdb;
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
 import java.util.List;
+import tandem.difftest.guest.GdbConnection;
 
 /** The arguments of a packet, between commas, colons and semicolons. */
 record PacketArguments(List<String> all) {
@@ -46,7 +47,7 @@ record PacketArguments(List<String> all) {
     /** The part of {@code whole} that an offset and a length select, as far as it fits into a reply. */
     String slice(byte[] whole, int offsetIndex, int lengthIndex) {
         int offset = atMost(offsetIndex, whole.length);
-        int length = atMost(lengthIndex, Math.min(whole.length - offset, PacketConnection.LARGEST_PACKET / 2 - 16));
+        int length = atMost(lengthIndex, Math.min(whole.length - offset, GdbConnection.LARGEST_PACKET / 2 - 16));
         return new String(whole, offset, length, StandardCharsets.ISO_8859_1);
     }
 }

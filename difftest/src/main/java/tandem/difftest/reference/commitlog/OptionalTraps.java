@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 import tandem.difftest.lockstep.Checker;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
 import tandem.emulator.hart.Choices;
+import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;

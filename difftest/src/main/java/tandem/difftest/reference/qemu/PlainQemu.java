@@ -43,8 +43,12 @@ public final class PlainQemu implements AutoCloseable {
     }
 
     public PlainQemu(Qemu qemu, Guest guest, Board board) {
+        this(qemu, guest, board, List.of());
+    }
+
+    public PlainQemu(Qemu qemu, Guest guest, Board board, List<String> flags) {
         this.console = new TailBuffer(KEPT_BYTES);
-        this.process = QemuProcess.tethered(qemu, guest, board, List.of(), console);
+        this.process = QemuProcess.tethered(qemu, guest, board, flags, console);
         this.output = () -> new byte[0];
     }
 

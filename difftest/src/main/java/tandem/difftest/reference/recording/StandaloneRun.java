@@ -49,7 +49,10 @@ public final class StandaloneRun {
         char[] theirs = followed.console().toCharArray();
         char[] ours = alone.console().toCharArray();
         int at = Arrays.mismatch(theirs, ours);
-        if (at < 0) {
+        if (at < 0 && !script.isDone() && monitor.guestEnding().isEmpty()) {
+            return followed.withEnding(new Ending.Undecided(
+                    "following QEMU the emulator matches, but running alone it never sees the guest end"));
+        } else if (at < 0) {
             return followed.withElapsed(followed.elapsed().plus(alone.elapsed()));
         }
         Divergence.Difference difference = new Divergence.Difference(

@@ -1,9 +1,11 @@
 package tandem.difftest.report.text;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.regex.Pattern;
 import tandem.difftest.gate.TraceResult;
 import tandem.difftest.grade.Grade;
+import tandem.difftest.grade.TreeGrade;
 import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.CheckResult;
 import tandem.difftest.trace.verdict.Ending;
@@ -12,8 +14,6 @@ import tandem.difftest.trace.verdict.Verdict;
 
 /** Several checks, a line each, and then the details of those that have any. */
 public final class CheckText {
-    private static final int CONSOLE_LINES = 12;
-
     private CheckText() {}
 
     public static String of(List<CheckResult> checks) {
@@ -45,13 +45,17 @@ public final class CheckText {
         return new CheckResult(name, result.verdict(), reason.replaceFirst("^" + Pattern.quote(name) + "[:,] ", ""));
     }
 
-    /** A grade as a check, with the console and the backtrace where they show what went wrong. */
-    public static CheckResult asCheck(Grade grade) {
-        Outcome outcome = grade.outcome();
-        String console = String.join("\n", Text.lastLines(outcome.console(), CONSOLE_LINES));
-        String details = !(outcome.ending() instanceof Ending.Finished)
-                ? console + "\n" + TextReport.of(outcome)
-                : grade.failsOnConsole() ? console : "";
-        return new CheckResult(grade.name(), grade.verdict(), grade.summary(), details, outcome.elapsed());
+    /** A tree's grades as checks, with the console and the backtrace where they show what went wrong. */
+    public static List<CheckResult> asChecks(TreeGrade tree) {
+        return tree.grades().stream().map(CheckText::asCheck).toList();
+    }
+
+    private static CheckResult asCheck(Grade grade) {
+        String report = grade.outcome()
+                .filter(outcome -> !(outcome.ending() instanceof Ending.Finished))
+                .map(outcome -> "\n" + TextReport.of(outcome))
+                .orElse("");
+        Duration elapsed = grade.outcome().map(Outcome::elapsed).orElse(Duration.ZERO);
+        return new CheckResult(grade.name(), grade.verdict(), grade.summary(), grade.evidence() + report, elapsed);
     }
 }

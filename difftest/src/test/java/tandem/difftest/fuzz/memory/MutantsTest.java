@@ -9,10 +9,12 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 import tandem.difftest.fuzz.memory.oracle.Symptom;
 import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.fuzz.memory.program.Operation;
@@ -79,6 +81,10 @@ class MutantsTest {
         "size-32, truncated-break, warning, FAULT",
         "result-32, truncated-break, warning, FAULT",
         "top, panic, warning, panic:",
+        "cow-text, survived, error, FAULT",
+        "mmap-exit-lost, wrong-file, error, FAULT",
+        "mmap-exec, panic, error, panic:",
+        "super-offset, data-lost, error, FAULT",
     })
     void theBugIsFoundAndShrunkAndItsCFileShowsItOnPlainQemu(String mutant, String kind, String severity, String shown)
             throws IOException {
@@ -91,7 +97,10 @@ class MutantsTest {
         byte[] program = compile(Path.of(finding.path("c").asText()));
         assertThat(onQemu(Optional.of("bug-" + mutant), program)).contains(shown);
         if (!mutant.equals("leak") && !mutant.equals("no-memory")) { // these use up all memory, which takes seconds
-            assertThat(onQemu(Optional.empty(), program)).contains("no fault");
+            Optional<String> correct = Stream.of("cow", "mmap", "superpages")
+                    .filter(lab -> lab.startsWith(mutant.split("-")[0]))
+                    .findFirst();
+            assertThat(onQemu(correct, program)).contains("no fault");
         }
     }
 
@@ -110,6 +119,33 @@ class MutantsTest {
         assertThat(finding.path("kind").asText()).isEqualTo(kind);
         assertThat(finding.path("confirmed").asText())
                 .isEqualTo(finding.path("summary").asText().contains("Then:") ? "plain" : "tables-only");
+    }
+
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void aKallocIsMadeToFailOnQemuToo(String qemu) throws IOException {
+        Path file = Files.writeString(folder.resolve("case.json"), """
+                {"version": 2, "program": [
+                  {"op": "mmap", "file": "read-only", "protection": "r--", "shared": false, "size": 4096, "offset": 0},
+                  {"op": "fail-allocation", "size": 1},
+                  {"op": "load", "at": "map", "size": 1}]}""");
+        Cli replay = Cli.run(
+                "fuzz",
+                "replay",
+                file,
+                "--variant",
+                "bug-mmap-fault-no-memory",
+                "--qemu",
+                qemu,
+                "--harts",
+                2,
+                "--json");
+        assertThat(replay.expectExit(1).json().at("/findings/0/confirmed").asText())
+                .isEqualTo("debugger");
+
+        Cli.run("fuzz", "replay", file, "--variant", "mmap", "--qemu", qemu).expectExit(0);
+        assertThat(Cli.run("fuzz", "replay", file, "--qemu", qemu).expectExit(3).err())
+                .contains("uses mmap");
     }
 
     @Test

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.AllocatorTraits;
@@ -22,7 +23,14 @@ class OracleTest {
     private static final long PAGE = Address.PAGE;
     private static final long HEAP = 4 * PAGE;
     private static final KernelTraits LAZY = new KernelTraits(
-            false, Address.TRAPFRAME, new ProcessLayout(HEAP - 2 * PAGE, HEAP), false, AllocatorTraits.UNKNOWN);
+            false,
+            Address.TRAPFRAME,
+            new ProcessLayout(HEAP - 2 * PAGE, HEAP),
+            false,
+            AllocatorTraits.UNKNOWN,
+            false,
+            0,
+            Optional.empty());
 
     private final List<Operation> operations = new ArrayList<>();
     private final List<AgentEvent> events =

@@ -2,12 +2,14 @@ package tandem.difftest.fuzz.memory;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.stream.Stream;
+import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -20,6 +22,7 @@ import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.program.ProgramGenerators;
 import tandem.difftest.fuzz.memory.program.ProgramJson;
+import tandem.difftest.fuzz.memory.program.ProgramMix;
 import tandem.difftest.fuzz.memory.program.ShrinkableProgram;
 import tandem.difftest.fuzz.memory.run.InstructionBudget;
 import tandem.difftest.fuzz.memory.run.RunResult;
@@ -37,6 +40,13 @@ class ProgramPropertiesTest {
         return ProgramGenerators.any();
     }
 
+    @Provide
+    Arbitrary<Program> ofEveryLab() {
+        return new ProgramMix(true, true)
+                .fresh()
+                .flatMap(program -> Arbitraries.fromGenerator(random -> new ShrinkableProgram(program)));
+    }
+
     @AfterProperty
     void releaseRigs() {
         RIGS.clear();
@@ -48,12 +58,12 @@ class ProgramPropertiesTest {
     }
 
     @Property(seed = "1", tries = 500)
-    void aProgramReadsBackAsItWasWritten(@ForAll("programs") Program program) {
+    void aProgramReadsBackAsItWasWritten(@ForAll("ofEveryLab") Program program) {
         assertThat(ProgramJson.read(ProgramJson.write(program))).isEqualTo(program);
     }
 
     @Property(seed = "2", tries = 100)
-    void shrinkingOffersOnlyValidProgramsThatAreNoLonger(@ForAll("programs") Program program) {
+    void shrinkingOffersOnlyValidProgramsThatAreNoLonger(@ForAll("ofEveryLab") Program program) {
         assertThat(new ShrinkableProgram(program).shrink().map(Shrinkable::value))
                 .isNotEmpty()
                 .allSatisfy(simpler -> {
@@ -66,14 +76,14 @@ class ProgramPropertiesTest {
 
     @Property(seed = "3", tries = 1)
     void everyKindOfOperationIsGenerated(@ForAll long seed) {
-        RandomGenerator<Program> generator = ProgramGenerators.any().generator(1);
+        RandomGenerator<Program> generator = ofEveryLab().generator(1);
         Stream<Program> programs =
                 generator.stream(new Random(seed)).limit(3000).map(Shrinkable::value);
 
         assertThat(programs.flatMap(program -> program.flattened().stream())
                         .map(Operation::kind)
                         .distinct())
-                .containsExactlyInAnyOrder(OperationKind.values());
+                .containsExactlyInAnyOrderElementsOf(EnumSet.complementOf(EnumSet.of(OperationKind.FAIL_ALLOCATION)));
     }
 
     @Property(seed = "4", tries = 1000)
@@ -92,16 +102,31 @@ class ProgramPropertiesTest {
         assertThat(runner.run(program, InstructionBudget.PATIENT).violations()).isEmpty();
     }
 
-    @Property(seed = "6", tries = 400)
-    void noDesignOfCopyOnWriteIsBlamed(@ForAll("programs") Program program) {
-        for (String design : List.of("cow", "cow-count-both", "cow-count-outside", "cow-last-copies")) {
+    @Property(seed = "6", tries = 1)
+    void noCorrectDesignOfALaterLabIsBlamed(@ForAll long seed) {
+        for (String design : List.of(
+                "cow",
+                "cow-count-both",
+                "cow-count-outside",
+                "cow-last-copies",
+                "mmap",
+                "mmap-shared-frames",
+                "superpages")) {
             SnapshotRunner runner = runner(Optional.of(design));
-
             assertThat(runner.traits().allocator().freeList()).isPresent();
-            assertThat(runner.run(program, InstructionBudget.PATIENT).violations())
-                    .as(design)
-                    .isEmpty();
+            runner.traits().programs().fresh().generator(1).stream(new Random(seed))
+                    .limit(200)
+                    .forEach(program -> assertThat(runner.run(program.value(), InstructionBudget.BRISK)
+                                    .violations())
+                            .as("%s: %s", design, program.value())
+                            .isEmpty());
+            RIGS.clear();
         }
+    }
+
+    @Property(seed = "8", tries = 500)
+    void theProgramsOfTheApiNeedNoLab(@ForAll("programs") Program program) {
+        assertThat(program.has(kind -> kind.compareTo(OperationKind.FORK) > 0)).isFalse();
     }
 
     @Property(seed = "7", tries = 50)

@@ -8,7 +8,7 @@ import tandem.difftest.fuzz.memory.program.ProgramJson;
 
 /** A finding as a file. A replay is judged afresh, so only what says how to run it is read back. */
 public final class CaseFile {
-    private static final StoredJson FORMAT = new StoredJson("tandem fuzz case", 1, 1 << 20);
+    private static final StoredJson FORMAT = new StoredJson("tandem fuzz case", 2, 1 << 20);
 
     private record Contents(String kind, String severity, String summary, Program program) {}
 

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
+import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.fuzz.memory.run.InstructionBudget;
@@ -29,6 +30,13 @@ public record CaseReplay(RunResult run, List<Finding> findings, List<String> not
             RunControl control) {
         SnapshotRunner runner = target.boot(control);
         KernelTraits traits = runner.traits();
+        if (program.has(OperationKind::needsMappings) && traits.calls().isEmpty()) {
+            throw new UndecidedException(
+                    "this case uses mmap, and the kernel has none, or no program on its disk has the symbols mmap and munmap");
+        } else if (program.has(kind -> kind == OperationKind.FAIL_ALLOCATION) && !traits.tracksFrames()) {
+            throw new UndecidedException(
+                    "this case makes a kalloc fail, and the kernel's allocator cannot be followed by that name");
+        }
         RunResult run = runner.run(program, InstructionBudget.PATIENT);
         FindingSet findings = new FindingSet();
         List<String> notes = new ArrayList<>(traits.notes());

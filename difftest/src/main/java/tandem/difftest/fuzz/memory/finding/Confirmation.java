@@ -9,6 +9,7 @@ import tandem.difftest.fuzz.memory.oracle.Circumstance;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.oracle.Symptom;
 import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.fuzz.memory.run.LockstepRuns;
@@ -21,6 +22,7 @@ import tandem.difftest.trace.verdict.UndecidedException;
 public enum Confirmation {
     PENDING("not yet tried on QEMU"),
     PLAIN("confirmed on plain QEMU"),
+    DEBUGGER("confirmed on plain QEMU, with that kalloc made to fail by a debugger"),
     LOCKSTEP("confirmed on QEMU in lockstep"),
     /** The emulator kept step with QEMU, so the tables were the same. Nothing went wrong in sight of a process. */
     TABLES_ONLY("seen in the page tables in lockstep, but no process showed it"),
@@ -39,10 +41,11 @@ public enum Confirmation {
     /** Plain QEMU is quick to boot, so it is asked whenever the fault is one that a process can see. */
     public static Confirmation of(Finding finding, FuzzTarget target, KernelTraits traits, RunControl control) {
         Violation violation = finding.violation();
+        boolean failsAllocation = finding.program().has(kind -> kind == OperationKind.FAIL_ALLOCATION);
         if (violation.shown().symptom().isVisible()
                 && showsOnPlainQemu(finding.program(), violation.shown(), target, traits)) {
-            return PLAIN;
-        } else if (!target.allowsLockstep(control)) {
+            return failsAllocation ? DEBUGGER : PLAIN;
+        } else if (failsAllocation || !target.allowsLockstep(control)) {
             return violation.shown().symptom().isVisible() ? REFUTED : PENDING;
         }
         LockstepRuns lockstep = LockstepRuns.of(target, traits, List.of(finding.program()), Optional.empty(), control);
@@ -66,26 +69,26 @@ public enum Confirmation {
     private static boolean showsOnPlainQemu(
             Program program, Violation violation, FuzzTarget target, KernelTraits traits) {
         boolean isLeak = violation.symptom() == Symptom.LEAK;
-        boolean isScarce = violation.circumstances().contains(Circumstance.SCARCE);
+        boolean isScarce = violation.isIn(Circumstance.SCARCE) && !violation.isIn(Circumstance.FAILED_ALLOCATION);
         if (violation.symptom() == Symptom.HANG) {
             // QEMU must stop in the same operation. It may run on to a panic that the emulator did not wait for.
-            RunResult run = PlainQemuRun.of(target, traits, program, false, isScarce ? HANG.multipliedBy(4) : HANG);
+            RunResult run = PlainQemuRun.of(target, traits, program, violation, isScarce ? HANG.multipliedBy(4) : HANG);
             return run.end() == RunResult.End.BROKEN
                     && run.violations().stream()
                             .anyMatch(seen -> seen.index() == violation.index()
                                     && (seen.symptom() == Symptom.HANG || seen.symptom() == Symptom.PANIC));
         } else if (!isLeak && !isScarce) {
-            RunResult run = PlainQemuRun.of(target, traits, program, false, SHORT);
+            RunResult run = PlainQemuRun.of(target, traits, program, violation, SHORT);
             if (run.shows(violation) || run.end() == RunResult.End.FINISHED) {
                 return run.shows(violation);
             }
         }
-        return PlainQemuRun.of(target, traits, program, isLeak, LONG).shows(violation);
+        return PlainQemuRun.of(target, traits, program, violation, LONG).shows(violation);
     }
 
     /** Whether QEMU bears the finding out, so that it counts. */
     public boolean isReported() {
-        return this == PLAIN || this == LOCKSTEP || this == TABLES_ONLY;
+        return this == PLAIN || this == DEBUGGER || this == LOCKSTEP || this == TABLES_ONLY;
     }
 
     public String phrase() {

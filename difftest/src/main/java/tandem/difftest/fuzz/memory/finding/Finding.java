@@ -8,6 +8,7 @@ import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
 import tandem.difftest.fuzz.memory.oracle.Violation;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.run.LockstepRuns;
+import tandem.difftest.guest.MappingCalls;
 
 /**
  * A violation, with the program that shows it.
@@ -15,10 +16,21 @@ import tandem.difftest.fuzz.memory.run.LockstepRuns;
  * @param foundAfter how many seconds into its campaign it was first seen
  */
 public record Finding(
-        Program program, Violation violation, ProcessLayout layout, double foundAfter, Confirmation confirmation) {
+        Program program,
+        Violation violation,
+        ProcessLayout layout,
+        MappingCalls calls,
+        double foundAfter,
+        Confirmation confirmation) {
     /** One that QEMU has yet to be asked about. */
     public static Finding of(Program program, Violation violation, KernelTraits traits, double foundAfter) {
-        return new Finding(program, violation, traits.layout(), foundAfter, Confirmation.PENDING);
+        return new Finding(
+                program,
+                violation,
+                traits.layout(),
+                traits.calls().orElse(MappingCalls.NONE),
+                foundAfter,
+                Confirmation.PENDING);
     }
 
     public static Finding of(LockstepRuns.Diverged diverged, KernelTraits traits) {
@@ -50,6 +62,6 @@ public record Finding(
     }
 
     public Finding with(Confirmation other) {
-        return new Finding(program, violation, layout, foundAfter, other);
+        return new Finding(program, violation, layout, calls, foundAfter, other);
     }
 }

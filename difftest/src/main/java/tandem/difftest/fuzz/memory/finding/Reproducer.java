@@ -14,9 +14,11 @@ import java.util.stream.Stream;
 import tandem.difftest.fuzz.memory.oracle.Circumstance;
 import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
 import tandem.difftest.fuzz.memory.oracle.Symptom;
+import tandem.difftest.fuzz.memory.oracle.Violation;
 import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.fuzz.memory.program.Operation;
 import tandem.difftest.fuzz.memory.program.OperationKind;
+import tandem.difftest.guest.MappingCalls;
 import tandem.difftest.io.Resources;
 import tandem.emulator.isa.Hex;
 
@@ -36,7 +38,7 @@ public final class Reproducer {
     public static String of(Finding finding) {
         ScenarioSource scenario = ScenarioSource.checked(finding);
         String body = scenario(finding, scenario) + "\n" + main(finding, scenario);
-        return header(finding) + "\n" + helpersFor(body) + body;
+        return header(finding) + "\n" + helpersFor(body, finding.calls()) + body;
     }
 
     private static String header(Finding finding) {
@@ -75,11 +77,20 @@ public final class Reproducer {
                 kinds.stream().anyMatch(OperationKind::isExec)
                         ? "quit_if_run_by_exec(argc, argv);"
                         : "(void)argc, (void)argv;");
-        if (kinds.stream().anyMatch(kind -> kind.compareTo(OperationKind.READ_FILE) >= 0 && kind.hasAddress())) {
+        if (kinds.stream()
+                .anyMatch(kind -> kind.isExec()
+                        || kind.needsMappings()
+                        || (kind.compareTo(OperationKind.READ_FILE) >= 0 && kind.hasAddress()))) {
             lines.add("make_files(argv[0]);");
         }
+        if (kinds.stream().anyMatch(OperationKind::needsMappings)) {
+            lines.add("make_mapped_file();");
+        }
+        String census = finding.violation().shown().subject().equals(Violation.OF_SUPERPAGES)
+                ? "count_free(SUPERPAGE)"
+                : "count_free(PAGE)";
         if (symptom == Symptom.LEAK) {
-            lines.add("long free_pages = count_free_pages();");
+            lines.add("long free_before = " + census + ";");
         }
         lines.addAll(List.of(
                 "if (fork_child() == 0) {",
@@ -90,10 +101,14 @@ public final class Reproducer {
         lines.add(scenario.statusCheck().isPresent() ? "long status = collect();" : "collect();");
         scenario.statusCheck().ifPresent(check -> lines.add("expect(" + check + ");"));
         if (symptom == Symptom.LEAK) {
-            lines.add("expect(count_free_pages() == free_pages);");
+            lines.add("expect(" + census + " == free_before);");
         }
-        lines.addAll(
-                List.of(symptom.isVisible() ? "say(\"no fault\\n\");" : "say(\"done\\n\");", "quit(0);", "return 0;"));
+        lines.addAll(List.of(
+                symptom.isVisible() && !kinds.contains(OperationKind.FAIL_ALLOCATION)
+                        ? "say(\"no fault\\n\");"
+                        : "say(\"done\\n\");",
+                "quit(0);",
+                "return 0;"));
         return function("int main(int argc, char **argv)", lines);
     }
 
@@ -102,9 +117,17 @@ public final class Reproducer {
     }
 
     /** A paragraph uses only those above it, so one pass from the bottom finds all that are needed. */
-    private static String helpersFor(String body) {
-        List<String> paragraphs =
-                new ArrayList<>(List.of((resource("operations.h") + "\n" + resource("reproducer.h")).split("\n\n")));
+    private static String helpersFor(String body, MappingCalls calls) {
+        String numbers =
+                "enum { SYS_MMAP = %d, SYS_MUNMAP = %d }; // as in this tree\n".formatted(calls.mmap(), calls.munmap());
+        String all = String.join(
+                "\n",
+                resource("operations.h"),
+                resource("processes.h"),
+                numbers,
+                resource("mappings.h"),
+                resource("reproducer.h"));
+        List<String> paragraphs = new ArrayList<>(List.of(all.split("\n\n")));
         Collections.reverse(paragraphs);
         Set<String> used = new HashSet<>(words(body));
         StringBuilder helpers = new StringBuilder();

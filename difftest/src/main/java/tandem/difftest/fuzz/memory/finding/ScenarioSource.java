@@ -14,6 +14,7 @@ import tandem.emulator.isa.Hex;
 
 /** A finding's program as lines of C, with or without the check that shows its fault. */
 public final class ScenarioSource {
+    private static final String INDENT = "    ";
     private static final long FAR_BELOW = 1L << 29;
 
     private final Violation shown;
@@ -68,7 +69,7 @@ public final class ScenarioSource {
     private void add(Operation operation, String indent) {
         int own = index++;
         if (operation.kind() == OperationKind.FORK) {
-            addFork(operation, own);
+            addFork(operation, own, indent);
             return;
         }
         String call = call(operation, own);
@@ -105,43 +106,41 @@ public final class ScenarioSource {
                     case ZERO -> operation.kind() == OperationKind.SBRK ? end : 0;
                     case GUARD -> layout.guard();
                     case HEAP -> layout.heap();
-                    case END -> end;
+                    case END, MAP, OLD_MAP -> end;
                 };
     }
 
-    private void addFork(Operation fork, int own) {
-        boolean isBeside = !fork.meanwhile().isEmpty();
-        String call = isBeside ? "fork_beside()" : "fork_child()";
+    private void addFork(Operation fork, int own, String indent) {
+        String call = fork.takesTurns() ? "fork_beside()" : "fork_child()";
         boolean hasFailed = isChecked && own == shown.index() && shown.symptom() == Symptom.CALL_FAILED;
         if (hasFailed) {
-            lines.add("long child = " + call + ";");
-            lines.add("expect(child >= 0);");
+            lines.add(indent + "long child = " + call + ";");
+            lines.add(indent + "expect(child >= 0);");
         }
-        lines.add("if (" + (hasFailed ? "child" : call) + " == 0) {");
+        lines.add(indent + "if (" + (hasFailed ? "child" : call) + " == 0) {");
         long parentsEnd = end;
-        addInStep(fork.child(), "    ", isBeside);
+        addInTurns(fork.child(), indent + INDENT, fork.takesTurns());
         end = parentsEnd;
-        lines.add("    quit(0);");
-        lines.add("}");
-        addInStep(fork.meanwhile(), "", true);
-        if (isBeside) {
-            lines.add("part();");
+        boolean isInChild = shown.index() > own && shown.index() < index;
+        lines.add(indent + INDENT + "quit(0);");
+        lines.add(indent + "}");
+        addInTurns(fork.meanwhile(), indent, true);
+        if (fork.takesTurns()) {
+            lines.add(indent + "part();");
         }
-        boolean isInChild =
-                shown.index() > own && shown.index() <= own + fork.child().size();
-        if (isChecked && isInChild && checkOfStatus().isPresent()) {
-            lines.add("long status = collect();");
-            lines.add("expect(" + checkOfStatus().get() + ");");
+        if (isChecked && isInChild && !isJudgedByParent && checkOfStatus().isPresent()) {
+            lines.add(indent + "long status = collect();");
+            lines.add(indent + "expect(" + checkOfStatus().get() + ");");
             isJudgedByParent = true;
         } else {
-            lines.add("collect();");
+            lines.add(indent + "collect();");
         }
     }
 
-    private void addInStep(List<Operation> operations, String indent, boolean isBeside) {
+    private void addInTurns(List<Operation> operations, String indent, boolean takesTurns) {
         for (Operation operation : operations) {
             add(operation, indent);
-            if (isBeside) {
+            if (takesTurns && operation.kind() != OperationKind.FAIL_ALLOCATION) {
                 lines.add(indent + "meet();");
             }
         }
@@ -159,12 +158,24 @@ public final class ScenarioSource {
             case FETCH -> "%s(%s, %d)".formatted(function, at, mayHaveWritten(own) ? 1 : 0);
             case EXHAUST, EXHAUST_IN_CALL ->
                 "%s(%d, %d, move_break)".formatted(function, kind == OperationKind.EXHAUST ? 0 : 1, size);
+            case MMAP ->
+                "%s(%s_FILE, %s, %s, %s)"
+                        .formatted(
+                                function,
+                                operation.request().file().name(),
+                                Address.absolute(size),
+                                operation.request().flags(),
+                                at);
+            case MUNMAP -> "%s(%s, %s)".formatted(function, at, Address.absolute(size));
+            case FAIL_ALLOCATION -> "%s(%d)".formatted(function, size);
+            case EXEC, ORPHAN, MMAP_MANY, SIZE_OF_FILE, REMOVE_FILE -> function + "()";
             default -> kind.hasSize() ? "%s(%s, %d)".formatted(function, at, size) : "%s(%s)".formatted(function, at);
         };
     }
 
     private boolean mayHaveWritten(int before) {
         return all.subList(0, before).stream()
-                .anyMatch(earlier -> earlier.kind().compareTo(OperationKind.STORE) >= 0);
+                .anyMatch(earlier -> earlier.kind().compareTo(OperationKind.STORE) >= 0
+                        && earlier.kind().compareTo(OperationKind.FORK) < 0);
     }
 }

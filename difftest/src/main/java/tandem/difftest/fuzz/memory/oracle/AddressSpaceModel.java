@@ -6,6 +6,7 @@ import static tandem.difftest.fuzz.memory.program.Address.pageCeiling;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntUnaryOperator;
@@ -22,11 +23,16 @@ final class AddressSpaceModel {
     private final long guard;
     private final long heap;
     private final long limit;
+    private final boolean isTextWritable;
+    private final MappingModel mappings;
     private final NavigableMap<Long, Page> pages = new TreeMap<>();
     private long end;
 
     /** From here up, any page may have been touched, in using up memory. */
     private long murkyFrom = Long.MAX_VALUE;
+
+    /** Up to here, sbrk was asked to map pages at once. */
+    private long eagerEnd;
 
     /** How sure it is that a page is mapped, from least to most. */
     enum Touch {
@@ -44,7 +50,9 @@ final class AddressSpaceModel {
         short[] bytes = new short[Sv39.PAGE_SIZE];
     }
 
-    AddressSpaceModel(long guard, long heap, long limit) {
+    AddressSpaceModel(long guard, long heap, long limit, boolean isTextWritable, MappingModel mappings) {
+        this.isTextWritable = isTextWritable;
+        this.mappings = mappings;
         this.guard = guard;
         this.heap = heap;
         this.limit = limit;
@@ -52,7 +60,8 @@ final class AddressSpaceModel {
     }
 
     AddressSpaceModel copy() {
-        AddressSpaceModel copy = new AddressSpaceModel(guard, heap, limit);
+        AddressSpaceModel copy = new AddressSpaceModel(guard, heap, limit, isTextWritable, mappings.forChild());
+        copy.eagerEnd = eagerEnd;
         copy.end = end;
         copy.murkyFrom = murkyFrom;
         pages.forEach((address, page) -> {
@@ -62,6 +71,10 @@ final class AddressSpaceModel {
             copy.pages.put(address, twin);
         });
         return copy;
+    }
+
+    MappingModel mappings() {
+        return mappings;
     }
 
     long guard() {
@@ -77,7 +90,8 @@ final class AddressSpaceModel {
     }
 
     /** Only whole pages that are released must come back as zeros. */
-    void moveBreak(long to) {
+    void moveBreak(long to, boolean isEager) {
+        eagerEnd = isEager ? pageCeiling(to) : Math.min(eagerEnd, pageCeiling(to));
         if (to < end) {
             pages.tailMap(pageCeiling(to), true).clear();
             murkyFrom = pageCeiling(to) <= murkyFrom ? Long.MAX_VALUE : murkyFrom;
@@ -99,23 +113,35 @@ final class AddressSpaceModel {
             sure++;
         }
         int possible = sure;
-        while (possible < count && isPossible(start + possible)) {
+        while (possible < count && isPossible(start + possible, writes, byCall)) {
             possible++;
         }
         return new Reach(sure, possible);
     }
 
     private boolean isSure(long address, boolean writes, boolean byCall) {
-        if (address < guard + PAGE || address >= limit) {
+        MappedPage mapped = mappings.at(address);
+        if (mapped != null) {
+            return MappingModel.isSure(mapped, address, writes);
+        } else if (address < guard + PAGE || address >= limit) {
             return address >= 0 && address < guard && !writes;
         }
         return address < end
                 || (!byCall && address < pageCeiling(end) && touch(address).compareTo(Touch.READ) >= 0);
     }
 
-    private boolean isPossible(long address) {
+    /** Up to 2022, the stock kernel lets a call write to text that the process itself may not. */
+    private boolean isPossible(long address, boolean writes, boolean byCall) {
+        MappedPage mapped = mappings.at(address);
+        if (mapped != null) {
+            return MappingModel.isPossible(mapped, writes);
+        } else if (address >= 0 && address < guard) {
+            return !writes || byCall || isTextWritable;
+        }
         boolean isKernelsGift = address >= limit && address < Address.TRAPFRAME;
-        return address >= 0 && !isInGuard(address) && (address < Math.min(limit, pageCeiling(end)) || isKernelsGift);
+        return address >= 0
+                && !isInGuard(address)
+                && (address < Math.min(limit, pageCeiling(end)) || isKernelsGift || mappings.isUncharted(address));
     }
 
     private boolean isInGuard(long address) {
@@ -129,7 +155,7 @@ final class AddressSpaceModel {
 
     Touch touch(long address) {
         Page page = pages.get(Sv39.pageOf(address));
-        return page != null ? page.touch : address >= murkyFrom ? Touch.PERHAPS : Touch.NEVER;
+        return page != null ? page.touch : address >= murkyFrom || address < eagerEnd ? Touch.PERHAPS : Touch.NEVER;
     }
 
     /** The pages that must be mapped. */
@@ -143,7 +169,10 @@ final class AddressSpaceModel {
     void touch(long start, int count, Touch touch) {
         for (long offset = 0; offset < count + (start & Sv39.OFFSET_MASK); offset += PAGE) {
             long address = Sv39.pageOf(start) + offset;
-            if (isInHeap(address) && page(address).touch.compareTo(touch) < 0) {
+            MappedPage mapped = mappings.at(address);
+            if (mapped != null && mapped.touch.compareTo(touch) < 0) {
+                mapped.touch = touch;
+            } else if (isInHeap(address) && page(address).touch.compareTo(touch) < 0) {
                 page(address).touch = touch;
             }
         }
@@ -158,7 +187,10 @@ final class AddressSpaceModel {
     }
 
     int get(long address) {
-        if (!isInHeap(address) || address >= end) {
+        MappedPage mapped = mappings.at(address);
+        if (mapped != null) {
+            return MappingModel.get(mapped, address);
+        } else if (!isInHeap(address) || address >= end) {
             return UNKNOWN;
         }
         Page page = pages.get(Sv39.pageOf(address));
@@ -169,7 +201,10 @@ final class AddressSpaceModel {
     void set(long start, int count, IntUnaryOperator value) {
         for (int i = 0; i < count; i++) {
             long address = start + i;
-            if (isInHeap(address)) {
+            MappedPage mapped = mappings.at(address);
+            if (mapped != null) {
+                mappings.set(mapped, address, value.applyAsInt(i));
+            } else if (isInHeap(address)) {
                 page(address).bytes[(int) (address % PAGE)] = (short) (address < end ? value.applyAsInt(i) : UNKNOWN);
             }
         }
@@ -180,13 +215,18 @@ final class AddressSpaceModel {
     }
 
     /** What is unusual about these bytes. */
-    Set<Circumstance> describe(long start, int count) {
+    Set<Circumstance> describe(long start, int count, boolean writes) {
         Set<Circumstance> found = EnumSet.noneOf(Circumstance.class);
         long last = start + Math.max(0, count - 1);
         if (Sv39.pageOf(start) != Sv39.pageOf(last)) {
             found.add(Circumstance.CROSSING);
         }
         for (long address : new long[] {start, start + count / 2, last}) {
+            MappedPage mapped = mappings.at(address);
+            if (mapped != null) {
+                MappingModel.describe(mapped, address, writes, found);
+                continue;
+            }
             if (isInHeap(address) && touch(address).compareTo(Touch.READ) < 0) {
                 found.add(Circumstance.UNTOUCHED);
                 long table = address / TABLE_SPAN * TABLE_SPAN;
@@ -210,6 +250,10 @@ final class AddressSpaceModel {
     Address name(long address) {
         if (isInGuard(address)) {
             return Address.guard(address - guard);
+        }
+        Optional<Address> inMapping = mappings.name(address).filter(unused -> address >= end);
+        if (inMapping.isPresent()) {
+            return inMapping.get();
         }
         long nearHeap = Math.floorMod(address - heap + PAGE, 1L << 31);
         return address >= heap - PAGE && nearHeap < 1 << 24 ? Address.heap(address - heap) : Address.absolute(address);

@@ -28,8 +28,10 @@ public record AgentEvent(int serial, int process, int index, Phase phase, long f
         FORKED,
         /** A process, and its wait status. */
         ENDED,
-        /** The free pages before the program, and after it. */
-        COUNTED
+        /** How many fewer steps of memory could be had after the program than before it, and the bytes in a step. */
+        COUNTED,
+        /** The break, where mmap or munmap has left it elsewhere than sbrk did. */
+        DISPLACED
     }
 
     /** From the three words that the agent sends. Empty if they are not the agent's. */

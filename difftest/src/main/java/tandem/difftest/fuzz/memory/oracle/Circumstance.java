@@ -23,7 +23,26 @@ public enum Circumstance {
     FORKED("after a fork"),
     FORK_FAILED("after a fork that failed"),
     EXECUTED("after an exec"),
-    SCARCE("with memory used up");
+    SCARCE("with memory used up"),
+    FAILED_ALLOCATION("when a kalloc fails"),
+    ORPHANED("after a parent has exited"),
+    SUPERPAGE("with a heap that holds a superpage"),
+    MAPPED("after an mmap"),
+    UNMAPPED("after an munmap"),
+    IN_MAPPING("in a mapping"),
+    SHARED("with a shared mapping"),
+    PROTECTED("against the mapping's protection"),
+    ODD_PROTECTION("with a mapping that lacks PROT_READ"),
+    PAST_FILE("past the end of the file"),
+    INHERITED("in a private page that changed before the fork"),
+    ODD_LENGTH("with a length that is not whole pages"),
+    OFFSET("with an offset"),
+    ODD_UNMAP("after an munmap that is not at either end of a mapping"),
+    BAD_DESCRIPTOR("with a descriptor that does not allow the mapping"),
+    UNREADABLE("with a pipe, or a file that is not open for reading"),
+    MANY_MAPPINGS("with as many mappings as can be had"),
+    REMOVED("after the file was unlinked"),
+    COLLISION("with a mapping in the heap's way");
 
     private final String phrase;
 
@@ -45,7 +64,11 @@ public enum Circumstance {
             case SCARCE -> other == FAR || other == SHRUNK;
             case INTO_STACK -> other == SHRUNK;
             case EMPTY -> other == INTO_STACK;
-            case FORK_FAILED -> other == FORKED;
+            case FORK_FAILED, ORPHANED, INHERITED -> other == FORKED;
+            case FAILED_ALLOCATION -> other == SCARCE;
+            case UNMAPPED, IN_MAPPING, SHARED, MANY_MAPPINGS -> other == MAPPED;
+            case ODD_UNMAP -> other == UNMAPPED || other == MAPPED;
+            case PROTECTED -> other == IN_MAPPING;
             default -> false;
         };
     }

@@ -91,7 +91,7 @@ public final class FrameTracker {
         return Set.copyOf(held.keySet());
     }
 
-    boolean isFree(long frame) {
+    public boolean isFree(long frame) {
         return wasListed(frame) && list.orElseThrow().frames(ram).anyMatch(each -> each == frame);
     }
 

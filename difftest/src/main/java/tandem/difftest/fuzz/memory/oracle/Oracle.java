@@ -11,6 +11,7 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.fuzz.memory.program.Operation;
 import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
@@ -20,6 +21,12 @@ import tandem.difftest.io.Text;
 public final class Oracle {
     private static final Pattern PANIC = Pattern.compile("panic: (.*)\n");
 
+    /** An eager kernel maps this much at little cost, and with room to spare. */
+    static final long SMALL_HEAP = 64 * Address.PAGE;
+
+    /** The lab says that a table of 16 will do, and some kernels keep one for all processes. */
+    private static final int FEW_MAPPINGS = 12;
+
     private final List<Operation> operations;
     private final KernelTraits traits;
     private final Map<Integer, ProcessModel> processes = new HashMap<>();
@@ -27,7 +34,15 @@ public final class Oracle {
     private final List<Violation> violations = new ArrayList<>();
     private @Nullable ProcessModel latest;
     private long largestHeap;
-    private boolean isScarce;
+    private final FileModel file = new FileModel();
+
+    /** The circumstances that bear on every process. */
+    private final Set<Circumstance> incidents = EnumSet.noneOf(Circumstance.class);
+
+    private long mappingsMade;
+    private long eagerBytes;
+    private boolean isExhausted;
+    private boolean isOverasked;
     private boolean isLost;
     private boolean hasOrphans;
     private boolean isOver;
@@ -41,12 +56,19 @@ public final class Oracle {
         ProcessModel process = processes.get(event.process());
         if (event.phase() == AgentEvent.Phase.STARTED) {
             latest = new ProcessModel(
-                    this, new AddressSpaceModel(event.second(), event.first(), traits.heapLimit()), null);
+                    this,
+                    new AddressSpaceModel(
+                            event.second(),
+                            event.first(),
+                            traits.heapLimit(),
+                            traits.isTextWritable(),
+                            new MappingModel(file)),
+                    null);
             processes.put(0, latest);
         } else if (event.phase() == AgentEvent.Phase.ENDED) {
             ended((int) event.first(), (int) event.second());
         } else if (event.phase() == AgentEvent.Phase.COUNTED) {
-            leaked(event.first() - event.second(), List.of());
+            leaked(event.first(), event.second() > Address.PAGE, List.of());
         } else if (process != null && !isLost && !isOver && event.index() < operations.size()) {
             latest = process;
             follow(process, event);
@@ -61,7 +83,9 @@ public final class Oracle {
                 if (operation.kind() == OperationKind.FORK) {
                     processes.put(event.index() + 1, process.child());
                     uncollected.add(event.index() + 1);
+                    countMappings(process.space().mappings().count());
                 }
+                hasOrphans |= operation.kind() == OperationKind.ORPHAN;
             }
             case RETURNED -> {
                 process.returned(event.first(), event.second());
@@ -71,20 +95,23 @@ public final class Oracle {
             }
             case MOVING -> process.moving(event.first());
             case MOVED -> {
+                isOverasked = false;
                 process.moved(event.first(), event.second());
                 largestHeap = Math.max(largestHeap, process.space().end());
             }
+            case DISPLACED -> process.space().mappings().leaveUncharted(Address.pageCeiling(event.first()));
             default -> {}
         }
     }
 
     private void ended(int number, int status) {
         ProcessModel process = processes.get(number);
-        uncollected.remove(number);
+        isOverasked = false;
         if (process != null && !isLost) {
             process.ended(status);
             hasOrphans |= process.isWaiting();
         }
+        uncollected.remove(number);
         isOver |= number == 0;
     }
 
@@ -127,17 +154,26 @@ public final class Oracle {
     }
 
     /** An orphan's frames come back whenever init gets round to it, so a run that leaves one is not judged. */
-    void leaked(long frames, List<String> allocation) {
-        if (frames > 0 && !isLost && !hasOrphans && uncollected.isEmpty()) {
-            Set<Circumstance> all = EnumSet.noneOf(Circumstance.class);
+    public boolean expectsFramesBack() {
+        return !isLost && !hasOrphans && uncollected.isEmpty();
+    }
+
+    public void leaked(long frames, boolean areSuperpages, List<String> allocation) {
+        if (frames > 0 && expectsFramesBack()) {
+            Set<Circumstance> all = EnumSet.copyOf(incidents);
             processes.values().forEach(process -> all.addAll(process.past()));
-            if (isScarce) {
-                all.add(Circumstance.SCARCE);
-            }
+
             String sentence = "Every frame should be free again once the process has ended, but %s never came back."
-                    .formatted(Text.count(frames, "frame"));
+                    .formatted(Text.count(frames, areSuperpages ? "superpage" : "frame"));
             report(new Violation(
-                    Symptom.LEAK, "", List.copyOf(all), Violation.NO_OPERATION, sentence, "", allocation, null));
+                    Symptom.LEAK,
+                    areSuperpages ? Violation.OF_SUPERPAGES : "",
+                    List.copyOf(all),
+                    Violation.NO_OPERATION,
+                    sentence,
+                    "",
+                    allocation,
+                    null));
         }
     }
 
@@ -178,7 +214,33 @@ public final class Oracle {
 
     /** Whether memory may have run out, so that any call may fail and any process be killed. */
     public boolean isScarce() {
-        return isScarce;
+        return incidents.contains(Circumstance.SCARCE);
+    }
+
+    /** Whether a process has set out to get more memory than there is. */
+    public boolean isExhausting() {
+        return isExhausted || isOverasked;
+    }
+
+    /** Whether a pool of superpages or a table of mappings may be full, so that a call for more may fail. */
+    boolean mayLackRoom() {
+        return isScarce()
+                || eagerBytes > SMALL_HEAP
+                || mappingsMade > FEW_MAPPINGS
+                || incidents.contains(Circumstance.MANY_MAPPINGS);
+    }
+
+    /** Whether what is written back now is the last word: no other process may be exiting unseen. */
+    boolean isWriteBackSure() {
+        return !isScarce()
+                && !hasOrphans
+                && uncollected.stream()
+                        .noneMatch(number -> operations.get(number - 1).takesTurns());
+    }
+
+    /** The most that a process has asked to have mapped at once. Each such page takes time at every fork and exit. */
+    public long eagerBytes() {
+        return eagerBytes;
     }
 
     /** The highest break so far. Many kernels take time in proportion to it. */
@@ -186,8 +248,41 @@ public final class Oracle {
         return largestHeap;
     }
 
-    void expectScarcity() {
-        isScarce = true;
+    void expectExhaustion() {
+        note(Circumstance.SCARCE);
+        isExhausted = true;
+    }
+
+    /** An sbrk is about to map a heap of this size. If that is more than its room, memory may run out. */
+    void expectEagerHeap(long bytes, long room) {
+        isOverasked = bytes > room;
+        if (isOverasked) {
+            note(Circumstance.SCARCE);
+        }
+        // The second allocator has no limit that Tandem can lower.
+        long most = isOverasked && traits.hasSuperpages() ? 4 * room : room;
+        eagerBytes = Math.max(eagerBytes, Math.min(bytes, most));
+    }
+
+    void countMappings(long more) {
+        mappingsMade += more;
+    }
+
+    void note(Circumstance incident) {
+        incidents.add(incident);
+    }
+
+    Set<Circumstance> incidents() {
+        return incidents;
+    }
+
+    FileModel file() {
+        return file;
+    }
+
+    /** The kernel has done something after which nothing can be predicted. */
+    void giveUp() {
+        isLost = true;
     }
 
     KernelTraits traits() {

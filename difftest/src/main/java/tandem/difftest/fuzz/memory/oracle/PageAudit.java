@@ -78,6 +78,7 @@ public final class PageAudit {
         }
         oracle.leaked(
                 held.size(),
+                false,
                 held.values().stream()
                         .filter(caller -> caller != FrameTracker.EARLIER)
                         .distinct()
@@ -126,7 +127,7 @@ public final class PageAudit {
             List<PageTable.Node> nodes = table.nodes();
             for (PageTable.Node node : nodes) {
                 if (Pte.isLeaf(node.pte())) {
-                    checkPlace(node.address(), node.pte());
+                    checkPlace(node.address(), Sv39.span(node.level()), node.pte());
                 }
                 if (isUsers(node) && frames.isFree(Pte.address(node.pte()))) {
                     fail(
@@ -155,17 +156,21 @@ public final class PageAudit {
             }
         }
 
-        private void checkPlace(long page, long pte) {
+        private void checkPlace(long page, long size, long pte) {
+            long last = page + size - Address.PAGE;
             boolean isKernels = page == space.guard() || page >= Address.TRAPFRAME || page < 0;
             if (isKernels && Pte.has(pte, Pte.USER)) {
                 fail(
                         Symptom.WRONG_PERMISSIONS,
                         page,
                         "should be out of the process's reach, but has the bits " + Pte.flags(pte));
-            } else if (page < space.heap() || page >= traits.heapLimit()) {
+            } else if (page < space.heap()
+                    || page >= traits.heapLimit()
+                    || space.mappings().at(page) != null
+                    || space.mappings().isUncharted(last)) {
                 return;
-            } else if (page >= Address.pageCeiling(space.end())) {
-                fail(Symptom.MAPPED_ABOVE_BREAK, page, "lies above the break, so it should not be mapped, but it is");
+            } else if (last >= Address.pageCeiling(space.end())) {
+                fail(Symptom.MAPPED_ABOVE_BREAK, last, "lies above the break, so it should not be mapped, but it is");
             } else if (!traits.isEager() && space.touch(page) == AddressSpaceModel.Touch.NEVER) {
                 fail(Symptom.MAPPED_UNTOUCHED, page, "has not been touched, so it should not be mapped, but it is");
             }
@@ -191,13 +196,23 @@ public final class PageAudit {
         }
 
         private void checkPair(PageTable.@Nullable Node own, PageTable.Node other, String where) {
-            if (own != null && (isWritable(own) || isWritable(other))) {
+            if (own != null && (isWritable(own) || isWritable(other)) && !mayShare(own, other)) {
                 fail(
                         Symptom.SHARED_FRAME,
                         own.address(),
                         "should have a frame of its own, but shares it, writable, with " + space.name(other.address())
                                 + where);
             }
+        }
+
+        /** A page of a shared mapping is meant to be seen elsewhere, and a private one may be until it is written. */
+        private boolean mayShare(PageTable.Node own, PageTable.Node other) {
+            MappedPage page = space.mappings().at(own.address());
+            if (page == null) {
+                return own.address() >= space.end() && space.mappings().isUncharted(own.address());
+            }
+            boolean isSamePlace = own.address() == other.address();
+            return page.isShared() || page.isInDoubt || (!isWritable(own) && !isSamePlace);
         }
 
         private static boolean isWritable(PageTable.Node node) {

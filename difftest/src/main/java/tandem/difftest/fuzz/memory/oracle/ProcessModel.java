@@ -6,6 +6,7 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -21,16 +22,13 @@ final class ProcessModel {
     private static final int KILLED = -1;
     private static final int EXECUTED = 42;
     private static final int LONGEST_PATH = 128;
-    private static final int PATTERN_PERIOD = 251;
+    private static final long SUPERPAGE = Sv39.span(1);
 
     /** The lab's own test grows the heap this far, so no lazy kernel may refuse to. */
     private static final long PROMISED_HEAP = 1L << 30;
 
-    /** An eager kernel is taken to be short of memory once it is asked for more than this. */
-    private static final long EAGER_HEAP = 64 * PAGE;
-
     private final Oracle oracle;
-    private final AddressSpaceModel space;
+    private AddressSpaceModel space;
     private final @Nullable ProcessModel parent;
     private final Set<Circumstance> past = EnumSet.noneOf(Circumstance.class);
 
@@ -80,21 +78,34 @@ final class ProcessModel {
         start = address - begun.lead();
         isBusy = true;
         OperationKind kind = begun.kind();
-        present = namesMemory() ? space.describe(start, begun.span()) : Set.of();
+        present = namesMemory() ? space.describe(start, begun.span(), kind.writes()) : Set.of();
         if (kind.family() == OperationKind.Family.EXHAUSTION) {
-            oracle.expectScarcity();
+            oracle.expectExhaustion();
             space.beginExhaustion();
             present = EnumSet.of(Circumstance.UNTOUCHED, Circumstance.FAR);
         } else if (kind == OperationKind.SP) {
             past.add(Circumstance.MOVED_SP);
         } else if (kind == OperationKind.FORK || kind == OperationKind.WAIT) {
             past.add(Circumstance.FORKED);
+        } else if (kind == OperationKind.ORPHAN) {
+            past.addAll(List.of(Circumstance.FORKED, Circumstance.ORPHANED));
+            space = space.copy();
+        } else if (kind == OperationKind.EXEC) {
+            present = Set.of(Circumstance.EXECUTED);
+        } else if (kind == OperationKind.FAIL_ALLOCATION) {
+            oracle.note(Circumstance.SCARCE);
+            oracle.note(Circumstance.FAILED_ALLOCATION);
+        } else if (kind.needsMappings()) {
+            MappingRules rules = new MappingRules(oracle, this);
+            present = kind == OperationKind.MMAP ? rules.obstacles(begun) : Set.of();
+            rules.began(begun, address);
         }
     }
 
     private boolean namesMemory() {
         return operation.kind().hasAddress()
                 && operation.kind() != OperationKind.SP
+                && !operation.kind().needsMappings()
                 && operation.kind().family() != OperationKind.Family.BREAK;
     }
 
@@ -103,8 +114,13 @@ final class ProcessModel {
     void moving(long by) {
         increment = by;
         long goal = space.end() + by;
-        if (oracle.traits().isEager() && goal - space.heap() > EAGER_HEAP) {
-            oracle.expectScarcity();
+        KernelTraits traits = oracle.traits();
+        boolean isAskedToMap = operation.kind() == OperationKind.EAGER_BRK;
+        if (by > 0 && (traits.isEager() || isAskedToMap)) {
+            oracle.expectEagerHeap(
+                    goal - space.heap(),
+                    traits.hasSuperpages() || isAskedToMap ? traits.roomyHeap() : Oracle.SMALL_HEAP);
+            noteSize(traits.hasSuperpages() ? goal : 0, 2 * SUPERPAGE - 1, Circumstance.SUPERPAGE);
         }
         if (by < 0) {
             past.add(goal < 0 ? Circumstance.BELOW_ZERO : Circumstance.SHRUNK);
@@ -154,14 +170,23 @@ final class ProcessModel {
                     check);
         } else if (isRefused && !mayRefuse(goal)) {
             fail(Symptom.SBRK_REFUSED, call + " should succeed, but returned -1.", "result != -1");
+        } else if (space.mappings().overlaps(before, expected)) {
+            past.add(Circumstance.COLLISION);
+            fail(Symptom.WRONG_ADDRESS, call + " should return -1, but took the heap into a mapping.", "result == -1");
         }
-        space.moveBreak(expected);
+        space.moveBreak(expected, operation.kind() == OperationKind.EAGER_BRK);
         increment = 0;
     }
 
     private boolean mayRefuse(long goal) {
         long promised = Math.min(space.heap() + PROMISED_HEAP, oracle.traits().heapLimit() - PAGE);
-        return goal < space.heap() || (increment > 0 && (goal > promised || oracle.isScarce()));
+        if (increment <= 0) {
+            // Cutting a superpage takes memory.
+            return goal < space.heap() || (oracle.isScarce() && past.contains(Circumstance.SUPERPAGE));
+        }
+        return goal > promised
+                || oracle.mayLackRoom()
+                || space.mappings().overlaps(space.end(), goal + Oracle.SMALL_HEAP);
     }
 
     // ---- Accesses and calls
@@ -173,7 +198,13 @@ final class ProcessModel {
             case OUT_POINTER -> filledIn(result, wrongByte);
             case STRING, VECTOR -> passedString(result);
             case FORK -> forked(result);
-            case BREAK, STACK, EXHAUSTION -> {}
+            case PROCESS -> {
+                if (result < 0 && !oracle.mayLackRoom()) {
+                    failCall(0, result);
+                }
+            }
+            case MAPPING, FILE -> new MappingRules(oracle, this).returned(operation, start, result);
+            case BREAK, STACK, EXHAUSTION, FAILURE -> {}
         }
         isBusy = false;
     }
@@ -190,18 +221,8 @@ final class ProcessModel {
             fail(Symptom.SURVIVED, action() + " should kill the process, but it went on.", "0");
             return;
         }
-        long known = 0;
-        long expected = 0;
-        for (int i = 0; i < width; i++) {
-            int value = space.get(start + i);
-            known |= value == AddressSpaceModel.UNKNOWN ? 0 : 0xffL << (8 * i);
-            expected |= value == AddressSpaceModel.UNKNOWN ? 0 : (long) value << (8 * i);
-        }
-        if ((kind == OperationKind.LOAD || kind == OperationKind.ATOMIC) && (result & known) != expected) {
-            fail(
-                    Symptom.WRONG_DATA,
-                    "%s should find %s, but found %s.".formatted(action(), Hex.of(expected), Hex.of(result & known)),
-                    "(result & %sUL) == %sUL".formatted(Hex.of(known), Hex.of(expected)));
+        if (kind == OperationKind.LOAD || kind == OperationKind.ATOMIC) {
+            compare(Symptom.WRONG_DATA, width, i -> space.get(start + i), result);
         }
         space.touch(start, width, kind.writes() ? AddressSpaceModel.Touch.WRITTEN : AddressSpaceModel.Touch.READ);
         if (kind == OperationKind.FETCH) {
@@ -212,6 +233,23 @@ final class ProcessModel {
         }
     }
 
+    /** Holds a little-endian result to those of its bytes that the model knows. */
+    void compare(Symptom symptom, int width, IntUnaryOperator model, long result) {
+        long known = 0;
+        long expected = 0;
+        for (int i = 0; i < width; i++) {
+            int value = model.applyAsInt(i);
+            known |= value == AddressSpaceModel.UNKNOWN ? 0 : 0xffL << (8 * i);
+            expected |= value == AddressSpaceModel.UNKNOWN ? 0 : (long) value << (8 * i);
+        }
+        if ((result & known) != expected) {
+            fail(
+                    symptom,
+                    "%s should find %s, but found %s.".formatted(action(), Hex.of(expected), Hex.of(result & known)),
+                    "(result & %sUL) == %sUL".formatted(Hex.of(known), Hex.of(expected)));
+        }
+    }
+
     private void transferred(long count, long wrongByte) {
         int size = operation.size();
         AddressSpaceModel.Reach reach = reach();
@@ -219,7 +257,9 @@ final class ProcessModel {
                 && space.reach(start, 1, operation.kind().writes(), true).sure() == 0;
         if (count > reach.possible()) {
             fail(
-                    count == size ? Symptom.FULL_COUNT : Symptom.CALL_ACCEPTED,
+                    count == size && !present.contains(Circumstance.PROTECTED)
+                            ? Symptom.FULL_COUNT
+                            : Symptom.CALL_ACCEPTED,
                     "%s should return at most %d, but returned %d.".formatted(action(), reach.possible(), count),
                     "result <= " + reach.possible());
         } else if (reach.sure() == size && count != size && !isEmptyAndAstray) {
@@ -230,7 +270,7 @@ final class ProcessModel {
         space.touch(start, Math.max(1, size), AddressSpaceModel.Touch.PERHAPS);
         if (operation.kind().writes()) {
             boolean isWhole = count == size && reach.sure() == size && wrongByte < 0;
-            space.set(start, size, i -> isWhole ? i % PATTERN_PERIOD + 1 : AddressSpaceModel.UNKNOWN);
+            space.set(start, size, i -> isWhole ? FileModel.pattern(i) : AddressSpaceModel.UNKNOWN);
         }
     }
 
@@ -240,12 +280,16 @@ final class ProcessModel {
         boolean asksForNothing = operation.kind() == OperationKind.WAIT && start == 0;
         if (result >= 0 && reach.possible() < size) {
             failAcceptance();
-        } else if (result != 0 && (reach.sure() == size || asksForNothing)) {
+        } else if (result != 0 && (reach.sure() == size || asksForNothing) && !mayLackChild()) {
             failCall(0, result);
         } else if (wrongByte >= 0) {
             failDelivery(result, wrongByte);
         }
         space.forget(start, size);
+    }
+
+    private boolean mayLackChild() {
+        return operation.kind() == OperationKind.WAIT && oracle.mayLackRoom();
     }
 
     private void passedString(long result) {
@@ -270,6 +314,7 @@ final class ProcessModel {
     private boolean isStringWhole() {
         int size = operation.span();
         return start >= space.heap()
+                && start < space.end()
                 && reach().sure() == size
                 && (!isEndLeftToKernel()
                         || IntStream.range(operation.lead(), size).allMatch(i -> space.get(start + i) == 0));
@@ -277,7 +322,9 @@ final class ProcessModel {
 
     private void forked(long result) {
         if (result < 0) {
-            failCall(0, result);
+            if (!oracle.mayLackRoom()) {
+                failCall(0, result);
+            }
             past.add(Circumstance.FORK_FAILED);
         }
     }
@@ -309,9 +356,18 @@ final class ProcessModel {
     // ---- The end
 
     void ended(int status) {
+        judgeEnd(status);
+        space.mappings().remove(0, Long.MAX_VALUE, !isBusy && status == 0 && oracle.isWriteBackSure());
+        if (parent != null && parent.operation.kind() == OperationKind.FORK) {
+            // A loud parent leaves its fork's result unsaid, lest two processes print at once.
+            parent.isBusy = false;
+        }
+    }
+
+    private void judgeEnd(int status) {
         if (isBusy && operation.kind().isExec() && status != KILLED) {
             past.add(Circumstance.EXECUTED);
-            if (reach().possible() == 0) {
+            if (namesMemory() && reach().possible() == 0) {
                 failAcceptance();
             } else if (status != EXECUTED && isStringWhole()) {
                 fail(
@@ -337,7 +393,9 @@ final class ProcessModel {
     private boolean mayDie() {
         OperationKind kind = operation.kind();
         long goal = space.end() + increment;
-        if (oracle.isScarce() || (goal >= 0 && goal < space.heap()) || kind == OperationKind.FETCH) {
+        if ((oracle.isScarce() && mayNeedMemory())
+                || (goal >= 0 && goal < space.heap())
+                || kind == OperationKind.FETCH) {
             return true;
         } else if (kind.family() == OperationKind.Family.ACCESS) {
             boolean isMisalignedAtomic = kind == OperationKind.ATOMIC && start % operation.size() != 0;
@@ -347,6 +405,13 @@ final class ProcessModel {
         return namesMemory()
                 && start < space.end()
                 && start + operation.span() > oracle.traits().heapLimit();
+    }
+
+    /** A load from pages that are mapped needs none. */
+    private boolean mayNeedMemory() {
+        return operation.kind() != OperationKind.LOAD
+                || present.contains(Circumstance.UNTOUCHED)
+                || present.contains(Circumstance.IN_MAPPING);
     }
 
     /** The latest operation, as the subject of a sentence. */
@@ -368,11 +433,26 @@ final class ProcessModel {
             case STRING, VECTOR -> phrase + " that ends at " + space.name(start + operation.lead()) + ",";
             case BREAK ->
                 "sbrk(%s) with the break at %s".formatted(Address.absolute(increment), space.name(space.end()));
-            case STACK, EXHAUSTION, FORK -> phrase;
+            case MAPPING ->
+                switch (kind) {
+                    case MMAP ->
+                        "mmap of %s, with %s,"
+                                .formatted(
+                                        Text.count(operation.size(), "byte"),
+                                        operation.request().flags());
+                    case MUNMAP ->
+                        "munmap of %s at %s".formatted(Text.count(operation.size(), "byte"), space.name(start));
+                    default -> phrase;
+                };
+            case FILE ->
+                kind == OperationKind.LOAD_FILE
+                        ? "Reading the mapped file at offset " + Address.absolute(start)
+                        : phrase;
+            case STACK, EXHAUSTION, FORK, PROCESS, FAILURE -> phrase;
         };
     }
 
-    private void fail(Symptom symptom, String sentence, String check) {
+    void fail(Symptom symptom, String sentence, String check) {
         String subject = switch (symptom) {
             case FULL_COUNT -> "";
             // A wrong sbrk is the same fault when it is one of those that use up memory.
@@ -386,9 +466,7 @@ final class ProcessModel {
     Violation violation(Symptom symptom, String subject, String sentence, String check) {
         Set<Circumstance> all = EnumSet.copyOf(past);
         all.addAll(isBusy ? present : Set.of());
-        if (oracle.isScarce()) {
-            all.add(Circumstance.SCARCE);
-        }
+        all.addAll(oracle.incidents());
         return new Violation(
                 symptom,
                 subject,

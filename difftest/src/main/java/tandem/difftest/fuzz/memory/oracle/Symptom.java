@@ -23,6 +23,12 @@ public enum Symptom {
     WRONG_BREAK(Seen.BY_THE_PROCESS),
     /** The result of sbrk is right in its low 32 bits alone. */
     TRUNCATED_BREAK(Seen.BY_THE_PROCESS),
+    /** mmap returned an address that is in use or not aligned, or the heap grew into a mapping. */
+    WRONG_ADDRESS(Seen.BY_THE_PROCESS),
+    /** A mapped file lacks a store that it should have, or has one that it should not. */
+    WRONG_FILE(Seen.BY_THE_PROCESS),
+    /** A mapping has made its file longer. */
+    FILE_GREW(Seen.BY_THE_PROCESS),
     PANIC(Seen.BY_THE_PROCESS),
     HANG(Seen.BY_THE_PROCESS),
     LEAK(Seen.BY_THE_PROCESS),
@@ -54,14 +60,17 @@ public enum Symptom {
 
     /** Whether the kernel's idea of the process has parted from the model's, so that no more can be predicted. */
     boolean endsPrediction() {
-        return this == WRONG_DATA || this == KILLED || this == SURVIVED || this == WRONG_BREAK;
+        return this == WRONG_DATA
+                || this == KILLED
+                || this == SURVIVED
+                || this == WRONG_BREAK
+                || this == WRONG_ADDRESS
+                || this == WRONG_FILE;
     }
 
     /** Whether it leaves the kernel in a state from which a later panic or wrong result would follow. */
     boolean hasEffects() {
-        return this == WRONG_BREAK
-                || this == SURVIVED
-                || !(isVisible() || this == MAPPED_UNTOUCHED || this == STALE_TLB);
+        return (endsPrediction() && this != KILLED) || !(isVisible() || this == MAPPED_UNTOUCHED || this == STALE_TLB);
     }
 
     boolean deniesMemory() {

@@ -25,6 +25,9 @@ public record Violation(
         @Nullable Violation effect) {
     public static final int NO_OPERATION = -1;
 
+    /** The subject of a leak from the second allocator. */
+    public static final String OF_SUPERPAGES = "superpages";
+
     /** A violation that stands apart from any operation. */
     public static Violation of(Symptom symptom, String subject, String sentence) {
         return new Violation(symptom, subject, List.of(), NO_OPERATION, sentence, "", List.of(), null);
@@ -51,7 +54,14 @@ public record Violation(
                 && circumstances.contains(Circumstance.CROSSING)
                 && subject.equals(OperationKind.Family.BUFFER.toString())
                 && !other.subject.equals(OperationKind.Family.STRING.toString());
-        return (isLike(other) || isSameDenial || isSameSpan)
+        // A call that cannot reach an untouched mapping fails the same way, whichever call it is.
+        boolean isSameBuffer = symptom.deniesMemory()
+                && symptom != Symptom.KILLED
+                && other.symptom != Symptom.KILLED
+                && other.symptom.deniesMemory()
+                && isIn(Circumstance.IN_MAPPING)
+                && isIn(Circumstance.UNTOUCHED);
+        return (isLike(other) || isSameDenial || isSameSpan || isSameBuffer)
                 && other.circumstances.containsAll(circumstances)
                 && (shown().symptom.isVisible() || other.effect == null);
     }
@@ -61,9 +71,28 @@ public record Violation(
         return symptom.isVisible() || effect == null ? this : effect;
     }
 
-    /** Faults that need an extreme size or an odd sp, and those of the stock 2019 kernel, are only warnings. */
+    /** A warning needs an extreme size or an odd sp, is in the stock 2019 kernel too, or goes beyond its lab. */
     public boolean isWarning() {
-        return isInACorner() || isInStockKernel();
+        return isInACorner() || isInStockKernel() || isBeyondTheLab();
+    }
+
+    /** What the mmap lab lets a kernel leave out. A panic is never among that, unless the arguments were. */
+    private boolean isBeyondTheLab() {
+        boolean isInCall =
+                symptom == Symptom.CALL_FAILED || symptom == Symptom.CALL_ACCEPTED || symptom == Symptom.DATA_LOST;
+        return isIn(Circumstance.OFFSET)
+                || isIn(Circumstance.ODD_UNMAP)
+                || isIn(Circumstance.COLLISION)
+                || symptom == Symptom.FILE_GREW
+                || (symptom == Symptom.WRONG_DATA && isIn(Circumstance.INHERITED))
+                || (symptom == Symptom.CALL_ACCEPTED && isIn(Circumstance.UNREADABLE))
+                || (isInCall
+                        && isIn(Circumstance.IN_MAPPING)
+                        && (isIn(Circumstance.UNTOUCHED) || isIn(Circumstance.PROTECTED)));
+    }
+
+    public boolean isIn(Circumstance circumstance) {
+        return circumstances.contains(circumstance);
     }
 
     private boolean isInACorner() {
@@ -81,7 +110,8 @@ public record Violation(
     public String summary() {
         return sentence
                 + (effect == null ? "" : " Then: " + effect.sentence)
-                + (isInStockKernel() ? " The stock kernel of 2019 does this too." : "");
+                + (isInStockKernel() ? " The stock kernel of 2019 does this too." : "")
+                + (isBeyondTheLab() ? " The lab does not ask for this." : "");
     }
 
     /** The circumstances in words, without those that go without saying. */

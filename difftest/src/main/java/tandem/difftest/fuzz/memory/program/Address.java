@@ -14,7 +14,8 @@ public record Address(Anchor anchor, long offset) {
     public static final long TRAPFRAME = TOP - 2 * PAGE;
     public static final Address NONE = absolute(0);
 
-    private static final Pattern FORM = Pattern.compile("(guard|heap|end)?([+-])?(?:0x([0-9a-f]{1,16})|(\\d{1,18}))?");
+    private static final Pattern FORM =
+            Pattern.compile("(guard|heap|end|map|old_map)?([+-])?(?:0x([0-9a-f]{1,16})|(\\d{1,18}))?");
 
     /** What an offset is counted from. */
     public enum Anchor {
@@ -24,7 +25,11 @@ public record Address(Anchor anchor, long offset) {
         /** The first break. */
         HEAP,
         /** The break at the time. */
-        END
+        END,
+        /** The latest mapping. */
+        MAP,
+        /** The one before it. */
+        OLD_MAP
     }
 
     public static Address absolute(long address) {
@@ -37,6 +42,10 @@ public record Address(Anchor anchor, long offset) {
 
     public static Address end(long offset) {
         return new Address(Anchor.END, offset);
+    }
+
+    public static Address map(long offset) {
+        return new Address(Anchor.MAP, offset);
     }
 
     public static Address guard(long offset) {

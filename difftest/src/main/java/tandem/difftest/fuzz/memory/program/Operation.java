@@ -5,20 +5,35 @@ import java.util.List;
 /**
  * One step of a program.
  *
- * @param at for {@code sbrk}, the increment
+ * @param at for {@code sbrk}, the increment; for mmap and the mapped file, an offset in that file
  * @param child for a fork, what the child does before it exits
- * @param meanwhile for a fork, what the parent does, in step with the child, before it waits
+ * @param meanwhile for a fork, what the parent does, turn by turn with the child, before it waits
  */
-public record Operation(OperationKind kind, Address at, int size, List<Operation> child, List<Operation> meanwhile) {
+public record Operation(
+        OperationKind kind,
+        Address at,
+        int size,
+        MapRequest request,
+        List<Operation> child,
+        List<Operation> meanwhile) {
     private static final int TEXT_BYTES = 8;
     private static final int STAT_BYTES = 24;
+    private static final long LARGEST_OFFSET = 8 * Address.PAGE;
 
     public static Operation of(OperationKind kind, Address at, int size) {
-        return new Operation(kind, at, size, List.of(), List.of());
+        return new Operation(kind, at, size, MapRequest.PLAIN, List.of(), List.of());
     }
 
     public static Operation of(OperationKind kind, Address at) {
         return of(kind, at, 0);
+    }
+
+    public static Operation of(OperationKind kind) {
+        return of(kind, Address.NONE);
+    }
+
+    public static Operation mmap(MapRequest request, int length, long offset) {
+        return new Operation(OperationKind.MMAP, Address.absolute(offset), length, request, List.of(), List.of());
     }
 
     public static Operation sbrk(long increment) {
@@ -26,7 +41,8 @@ public record Operation(OperationKind kind, Address at, int size, List<Operation
     }
 
     public static Operation fork(List<Operation> child, List<Operation> meanwhile) {
-        return new Operation(OperationKind.FORK, Address.NONE, 0, List.copyOf(child), List.copyOf(meanwhile));
+        return new Operation(
+                OperationKind.FORK, Address.NONE, 0, MapRequest.PLAIN, List.copyOf(child), List.copyOf(meanwhile));
     }
 
     /** What the operation at this index of a program stores or adds. No two store the same byte at one offset. */
@@ -35,12 +51,27 @@ public record Operation(OperationKind kind, Address at, int size, List<Operation
     }
 
     public Operation withAddress(Address other) {
-        return new Operation(kind, other, size, child, meanwhile);
+        return new Operation(kind, other, size, request, child, meanwhile);
+    }
+
+    public Operation withSize(int other) {
+        return new Operation(kind, at, other, request, child, meanwhile);
+    }
+
+    /** For a fork: whether parent and child pass a turn to and fro. An orphan speaks through the same pipes. */
+    public boolean takesTurns() {
+        return !meanwhile.isEmpty() || child.stream().anyMatch(each -> each.kind == OperationKind.ORPHAN);
     }
 
     public boolean isWellFormed() {
         boolean fitsAnInt = at.anchor() == Address.Anchor.ZERO && at.offset() == (int) at.offset();
-        return kind.allowsSize(size) && (kind != OperationKind.SBRK || fitsAnInt);
+        boolean isInFile = fitsAnInt && at.offset() >= 0 && at.offset() <= LARGEST_OFFSET;
+        return kind.allowsSize(size)
+                && switch (kind) {
+                    case SBRK -> fitsAnInt;
+                    case MMAP, LOAD_FILE -> isInFile;
+                    default -> true;
+                };
     }
 
     /** How many bytes of memory it names. */

@@ -3,7 +3,7 @@ package tandem.difftest.fuzz.memory.program;
 import java.util.Locale;
 import tandem.emulator.isa.Sv39;
 
-/** What an operation does. The agent has the same list, and {@code operations.h} has a function for each. */
+/** What an operation does. The agent has the same list, and its headers have a function for each. */
 public enum OperationKind {
     SBRK(Family.BREAK, "move_break", "sbrk"),
     BRK(Family.BREAK, "set_break", "sbrk"),
@@ -30,7 +30,17 @@ public enum OperationKind {
     EXEC_VECTOR(Family.VECTOR, "exec_vector_ending_at", "exec, with an argv"),
     EXHAUST(Family.EXHAUSTION, "exhaust_memory", "using up memory"),
     EXHAUST_IN_CALL(Family.EXHAUSTION, "exhaust_memory", "using up memory in read"),
-    FORK(Family.FORK, "fork", "fork");
+    FORK(Family.FORK, "fork", "fork"),
+    EAGER_BRK(Family.BREAK, "set_break_eagerly", "sbrk"),
+    EXEC(Family.PROCESS, "exec_self", "exec"),
+    ORPHAN(Family.PROCESS, "become_orphan", "a fork whose parent exits"),
+    FAIL_ALLOCATION(Family.FAILURE, "fail_allocation", "making kalloc fail"),
+    MMAP(Family.MAPPING, "map_file", "mmap"),
+    MMAP_MANY(Family.MAPPING, "map_many", "calling mmap 200 times"),
+    MUNMAP(Family.MAPPING, "unmap", "munmap"),
+    LOAD_FILE(Family.FILE, "load_file", "reading the mapped file"),
+    SIZE_OF_FILE(Family.FILE, "file_size", "fstat of the mapped file"),
+    REMOVE_FILE(Family.FILE, "remove_file", "unlink of the mapped file");
 
     /** Kinds that take the same operands, and the same way through a kernel. */
     public enum Family {
@@ -44,7 +54,12 @@ public enum OperationKind {
         /** The address is that of argv's null, and one pointer lies before it. */
         VECTOR,
         EXHAUSTION,
-        FORK;
+        FORK,
+        PROCESS,
+        FAILURE,
+        MAPPING,
+        /** Calls on the file that is mapped, which show what a mapping has done to it. */
+        FILE;
 
         @Override
         public String toString() {
@@ -55,6 +70,7 @@ public enum OperationKind {
     private static final int LARGEST_FILE_TRANSFER = 3 * Sv39.PAGE_SIZE;
     private static final int LARGEST_PIPE_TRANSFER = 256;
     private static final int MOST_SPARE_PAGES = 24;
+    private static final int LONGEST_MAPPING = 7 * Sv39.PAGE_SIZE;
 
     private final Family family;
     private final String function;
@@ -81,14 +97,29 @@ public enum OperationKind {
     }
 
     public boolean hasAddress() {
-        return family != Family.EXHAUSTION && this != FORK;
+        return switch (family) {
+            case EXHAUSTION, FORK, PROCESS, FAILURE -> false;
+            case MAPPING -> this != MMAP_MANY;
+            case FILE -> this == LOAD_FILE;
+            default -> true;
+        };
     }
 
     public boolean hasSize() {
-        return family == Family.BUFFER || family == Family.EXHAUSTION || (family == Family.ACCESS && this != FETCH);
+        return switch (family) {
+            case BUFFER, EXHAUSTION, FAILURE -> true;
+            case ACCESS -> this != FETCH;
+            case MAPPING -> this != MMAP_MANY;
+            default -> false;
+        };
     }
 
-    /** The size is a width, a count of bytes, or a count of pages to give back. */
+    /** Whether only a kernel with mmap can run it. */
+    public boolean needsMappings() {
+        return family == Family.MAPPING || family == Family.FILE;
+    }
+
+    /** The size is a width, a count of bytes, a count of pages to give back, or which kalloc is to fail. */
     public boolean allowsSize(long size) {
         return switch (this) {
             case LOAD, STORE -> size == 1 || size == 2 || size == 4 || size == 8;
@@ -96,12 +127,14 @@ public enum OperationKind {
             case READ_FILE, WRITE_FILE -> size >= 0 && size <= LARGEST_FILE_TRANSFER;
             case READ_PIPE, WRITE_PIPE -> size >= 0 && size <= LARGEST_PIPE_TRANSFER;
             case EXHAUST, EXHAUST_IN_CALL -> size >= 0 && size <= MOST_SPARE_PAGES;
+            case FAIL_ALLOCATION -> size >= 1 && size <= Short.MAX_VALUE;
+            case MMAP, MUNMAP -> size >= 0 && size <= LONGEST_MAPPING;
             default -> size == 0;
         };
     }
 
     public boolean isExec() {
-        return this == EXEC_PATH || this == EXEC_ARGUMENT || this == EXEC_VECTOR;
+        return this == EXEC || this == EXEC_PATH || this == EXEC_ARGUMENT || this == EXEC_VECTOR;
     }
 
     /** Whether the access or call under test writes to the process's memory. */
@@ -115,7 +148,7 @@ public enum OperationKind {
 
     /** Whether a parent may do it while its child runs: it must neither collect that child nor leave it. */
     public boolean mayRunMeanwhile() {
-        return this != FORK && this != WAIT && !isExec();
+        return this != FORK && this != WAIT && this != ORPHAN && !isExec();
     }
 
     @Override

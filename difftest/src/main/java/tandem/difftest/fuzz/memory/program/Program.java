@@ -2,11 +2,16 @@ package tandem.difftest.fuzz.memory.program;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
-/** What one process does between its start and its exit. A child does not fork. */
+/** What one process does between its start and its exit. */
 public record Program(List<Operation> operations) {
     /** The agent's limit, children's operations included. */
     public static final int LONGEST = 64;
+
+    /** The agent's limit on forks within forks. */
+    public static final int DEEPEST = 3;
 
     public Program {
         operations = List.copyOf(operations);
@@ -18,13 +23,57 @@ public record Program(List<Operation> operations) {
 
     /** Each fork, then its child's operations, then those of the meantime. An index counts in this list. */
     public List<Operation> flattened() {
-        List<Operation> all = new ArrayList<>();
-        for (Operation operation : operations) {
-            all.add(operation);
-            all.addAll(operation.child());
-            all.addAll(operation.meanwhile());
+        return flatten(operations).toList();
+    }
+
+    private static Stream<Operation> flatten(List<Operation> list) {
+        return list.stream()
+                .flatMap(each -> Stream.concat(
+                        Stream.of(each), Stream.concat(flatten(each.child()), each.meanwhile().stream())));
+    }
+
+    public boolean has(Predicate<OperationKind> wanted) {
+        return flatten(operations).map(Operation::kind).anyMatch(wanted);
+    }
+
+    /** Whether the agent can run it. The first process has no parent to tell of an orphan. */
+    public boolean isWellFormed() {
+        return length() <= LONGEST
+                && depth(operations) <= DEEPEST
+                && operations.stream().noneMatch(each -> each.kind() == OperationKind.ORPHAN)
+                && flatten(operations).allMatch(Operation::isWellFormed);
+    }
+
+    private static int depth(List<Operation> list) {
+        return list.stream()
+                .filter(each -> each.kind() == OperationKind.FORK)
+                .mapToInt(fork -> 1 + depth(fork.child()))
+                .max()
+                .orElse(0);
+    }
+
+    /** With one more operation, just before that of this index. */
+    public Program withBefore(int index, Operation added) {
+        return new Program(insert(operations, index, added));
+    }
+
+    private static List<Operation> insert(List<Operation> list, int index, Operation added) {
+        List<Operation> result = new ArrayList<>();
+        int left = index;
+        for (Operation each : list) {
+            if (left-- == 0) {
+                result.add(added);
+            }
+            int inChild = (int) flatten(each.child()).count();
+            result.add(
+                    each.kind() != OperationKind.FORK
+                            ? each
+                            : Operation.fork(
+                                    insert(each.child(), left, added),
+                                    insert(each.meanwhile(), left - inChild, added)));
+            left -= inChild + each.meanwhile().size();
         }
-        return all;
+        return result;
     }
 
     public int length() {

@@ -1,34 +1,31 @@
 package tandem.difftest.fuzz.memory.program;
 
 import static net.jqwik.api.Arbitraries.frequencyOf;
-import static net.jqwik.api.Arbitraries.integers;
 import static net.jqwik.api.Arbitraries.just;
 import static net.jqwik.api.Combinators.combine;
 import static tandem.difftest.fuzz.memory.program.Address.PAGE;
 import static tandem.difftest.fuzz.memory.program.Address.TOP;
 import static tandem.difftest.fuzz.memory.program.Address.TRAPFRAME;
+import static tandem.difftest.fuzz.memory.program.Choices.AGAIN;
+import static tandem.difftest.fuzz.memory.program.Choices.MIB;
+import static tandem.difftest.fuzz.memory.program.Choices.listOf;
+import static tandem.difftest.fuzz.memory.program.Choices.near;
+import static tandem.difftest.fuzz.memory.program.Choices.pages;
+import static tandem.difftest.fuzz.memory.program.Choices.revisiting;
+import static tandem.difftest.fuzz.memory.program.Choices.weigh;
 
-import java.util.ArrayList;
 import java.util.List;
-import java.util.function.BinaryOperator;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
-import net.jqwik.api.RandomDistribution;
 import net.jqwik.api.RandomGenerator;
-import net.jqwik.api.Tuple;
 
 /**
- * The generators. Addresses crowd at the edges, where a comparison can be off by one. The weights keep the operations
+ * Programs on the heap, which any kernel can run. Addresses crowd at the edges, where a comparison can be off by one. The weights keep the operations
  * that cost a kernel most, such as fork and writing to the disk, rare.
  */
 public final class ProgramGenerators {
-    private static final long MIB = 1 << 20;
     private static final long GIB = 1 << 30;
-
-    /** Stands for the address of the operation before, so that programs come back to what they have touched. */
-    private static final Address AGAIN = Address.guard(Long.MIN_VALUE);
 
     private ProgramGenerators() {}
 
@@ -39,7 +36,7 @@ public final class ProgramGenerators {
                 random -> new ShrinkableProgram(generator.next(random).value()));
     }
 
-    private static Arbitrary<Program> fresh() {
+    static Arbitrary<Program> fresh() {
         Arbitrary<List<Operation>> rest = listOf(operation(), 1, 7);
         return frequencyOf(
                 weigh(18, program(growth(), rest)),
@@ -64,48 +61,7 @@ public final class ProgramGenerators {
                                 .as(Operation::of)));
     }
 
-    /** Ways to make a new program from two old ones: the first with a change, or with the end of the second. */
-    public static Arbitrary<BinaryOperator<Program>> edits() {
-        Arbitrary<Integer> place = integers().between(0, 1000).withDistribution(RandomDistribution.uniform());
-        Arbitrary<BinaryOperator<Program>> change = combine(
-                        place, Arbitraries.of(0, 0, 1, 2), listOf(operation(), 1, 2))
-                .as((at, removed, added) -> (program, other) -> replace(program, at, removed, added));
-        Arbitrary<BinaryOperator<Program>> splice = combine(place, place).as((at, from) -> (program, other) -> {
-            List<Operation> tail = other.operations();
-            return replace(program, at, Program.LONGEST, tail.subList(from % (tail.size() + 1), tail.size()));
-        });
-        return frequencyOf(weigh(4, change), weigh(1, splice));
-    }
-
-    private static Program replace(Program program, int place, int removed, List<Operation> added) {
-        List<Operation> operations = new ArrayList<>(program.operations());
-        int at = place % (operations.size() + 1);
-        operations.subList(at, Math.min(operations.size(), at + removed)).clear();
-        operations.addAll(at, added);
-        Program edited = new Program(revisiting(operations, Address.heap(0)));
-        return edited.length() <= Program.LONGEST / 4 ? edited : new Program(revisiting(added, Address.heap(0)));
-    }
-
-    private static List<Operation> revisiting(List<Operation> operations, Address before) {
-        List<Operation> result = new ArrayList<>();
-        Address last = before;
-        for (Operation operation : operations) {
-            if (operation.kind() == OperationKind.FORK) {
-                List<Operation> child = revisiting(operation.child(), last);
-                result.add(Operation.fork(child, revisiting(operation.meanwhile(), last)));
-            } else if (operation.at().equals(AGAIN)) {
-                result.add(operation.withAddress(last));
-            } else {
-                result.add(operation);
-                boolean touches =
-                        operation.kind().hasAddress() && operation.kind().family() != OperationKind.Family.BREAK;
-                last = touches ? operation.at() : last;
-            }
-        }
-        return result;
-    }
-
-    private static Arbitrary<Operation> operation() {
+    static Arbitrary<Operation> operation() {
         Arbitrary<Operation> simple = simpleOperation();
         Arbitrary<Operation> meanwhile =
                 simple.filter(operation -> operation.kind().mayRunMeanwhile());
@@ -204,30 +160,5 @@ public final class ProgramGenerators {
                 weigh(2, near(pages(-1, 0)).map(Address::end)),
                 weigh(3, Arbitraries.of(8L, PAGE / 2, -PAGE).map(Address::guard)),
                 weigh(1, Arbitraries.of(8L, TOP, -8L).map(Address::absolute)));
-    }
-
-    private static Arbitrary<Long> pages(int fewest, int most) {
-        return Arbitraries.of(LongStream.rangeClosed(fewest, most)
-                .map(count -> count * PAGE)
-                .boxed()
-                .toList());
-    }
-
-    private static Arbitrary<Long> near(Arbitrary<Long> edge) {
-        Arbitrary<Long> anywhere =
-                Arbitraries.longs().between(0, PAGE - 1).withDistribution(RandomDistribution.uniform());
-        Arbitrary<Long> distance = frequencyOf(
-                weigh(8, just(0L)),
-                weigh(8, Arbitraries.of(-16L, -8L, -4L, -3L, -2L, -1L, 1L, 4L, 8L, 16L)),
-                weigh(3, anywhere));
-        return combine(edge, distance).as(Long::sum);
-    }
-
-    private static Arbitrary<List<Operation>> listOf(Arbitrary<Operation> operation, int fewest, int most) {
-        return operation.list().ofMinSize(fewest).ofMaxSize(most).withSizeDistribution(RandomDistribution.uniform());
-    }
-
-    private static <T> Tuple.Tuple2<Integer, Arbitrary<? extends T>> weigh(int weight, Arbitrary<T> arbitrary) {
-        return Tuple.of(weight, arbitrary);
     }
 }

@@ -22,7 +22,7 @@ public record ShrinkableProgram(Program value) implements Shrinkable<Program> {
         return Stream.concat(shorter(operations), plainer(operations, 0))
                 .distinct()
                 .<Shrinkable<Program>>map(simpler -> new ShrinkableProgram(new Program(simpler)))
-                .filter(candidate -> candidate.value().flattened().stream().allMatch(Operation::isWellFormed))
+                .filter(candidate -> candidate.value().isWellFormed())
                 .filter(candidate -> candidate.distance().compareTo(own) < 0);
     }
 
@@ -35,8 +35,8 @@ public record ShrinkableProgram(Program value) implements Shrinkable<Program> {
 
     private static long oddness(Operation operation) {
         long anchor = switch (operation.at().anchor()) {
-            case HEAP -> 0;
-            case ZERO, GUARD -> 1;
+            case HEAP, MAP -> 0;
+            case ZERO, GUARD, OLD_MAP -> 1;
             case END -> 40;
         };
         int kind = operation.kind() == OperationKind.BRK ? 40 : operation.kind().ordinal();
@@ -45,7 +45,14 @@ public record ShrinkableProgram(Program value) implements Shrinkable<Program> {
                 + oddness(operation.at().offset())
                 + operation.size() / 64
                 + oddness(operation.size())
+                + oddness(operation.request())
                 + operation.meanwhile().size();
+    }
+
+    private static long oddness(MapRequest request) {
+        return (request.file() == MapRequest.PLAIN.file() ? 0 : 1)
+                + Integer.bitCount(request.protection() ^ MapRequest.PLAIN.protection())
+                + (request.isShared() ? 1 : 0);
     }
 
     private static long oddness(long number) {
@@ -66,6 +73,15 @@ public record ShrinkableProgram(Program value) implements Shrinkable<Program> {
             if (operation.kind() == OperationKind.FORK) {
                 lists.add(replace(list, i, i + 1, operation.child()));
                 lists.add(replace(list, i, i + 1, operation.meanwhile()));
+            }
+            if (i > 0
+                    && operation.at().anchor() == Address.Anchor.OLD_MAP
+                    && list.get(i - 1).kind() == OperationKind.MMAP) {
+                lists.add(replace(
+                        list,
+                        i - 1,
+                        i + 1,
+                        List.of(operation.withAddress(Address.map(operation.at().offset())))));
             }
             // Without a move of the break, a first growth may have to be larger.
             if (i > 0 && operation.kind() == OperationKind.SBRK && list.get(0).kind() == OperationKind.SBRK) {
@@ -116,11 +132,28 @@ public record ShrinkableProgram(Program value) implements Shrinkable<Program> {
                 Operation.of(OperationKind.OPEN, at));
         Stream<Operation> addresses =
                 kind.hasAddress() ? plainer(at, heapBytes).map(operation::withAddress) : Stream.of();
-        Stream<Operation> sizes = Stream.of(0, 1, 2, 4, 8, 16, 4096, 8192).map(size -> Operation.of(kind, at, size));
+        Stream<Operation> sizes =
+                Stream.of(0, 1, 2, 4, 8, 16, 4096, 8192, 12288).map(operation::withSize);
         Stream<Operation> both = kind.family() == OperationKind.Family.BUFFER && at.offset() > 0
                 ? Stream.of(Operation.of(kind, new Address(at.anchor(), Address.pageCeiling(at.offset()) - 8), 16))
                 : Stream.of();
-        return Stream.of(both, addresses, sizes, kinds).flatMap(Function.identity());
+        return Stream.of(both, addresses, sizes, kinds, plainerMappings(operation))
+                .flatMap(Function.identity());
+    }
+
+    private static Stream<Operation> plainerMappings(Operation operation) {
+        if (operation.at().anchor() == Address.Anchor.OLD_MAP) {
+            return Stream.of(operation.withAddress(Address.map(operation.at().offset())));
+        }
+        MapRequest old = operation.request();
+        return Stream.of(
+                        new MapRequest(MapRequest.PLAIN.file(), old.protection(), old.isShared()),
+                        new MapRequest(old.file(), MapRequest.PLAIN.protection(), old.isShared()),
+                        new MapRequest(old.file(), old.protection() & ~MapRequest.EXECUTE, old.isShared()),
+                        new MapRequest(old.file(), old.protection(), false))
+                .filter(request -> !request.equals(old) && operation.kind() == OperationKind.MMAP)
+                .map(request ->
+                        Operation.mmap(request, operation.size(), operation.at().offset()));
     }
 
     private static Stream<Address> plainer(Address at, long heapBytes) {

@@ -10,10 +10,12 @@ import java.util.Optional;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
+import tandem.difftest.fuzz.memory.program.MapRequest;
 import tandem.difftest.fuzz.memory.program.Operation;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.guest.DiskImage;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.MappingCalls;
 import tandem.difftest.io.Resources;
 import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Hart;
@@ -27,6 +29,12 @@ final class Agent {
     static final String QUIET = "tandem-agent quiet";
     static final String LOUD = "tandem-agent loud";
     static final String CENSUS = "tandem-agent census";
+    static final String SUPERPAGE_CENSUS = "tandem-agent super";
+
+    /** The agent calls this address with {@link #SIGNATURE} in a0, and in a1 the number of the kalloc to fail. */
+    static final long FAILURE_REQUEST = 64;
+
+    static final long SIGNATURE = 0x74616e64;
 
     private static final int OPERATION_BYTES = 16;
     private static final int PROGRAM_FILES = 4;
@@ -36,7 +44,6 @@ final class Agent {
 
     private static final int INODES_NEEDED = 14;
 
-    private static final long SIGNATURE = 0x74616e64;
     private static final long GETPID = 11;
     private static final int A2 = Register.number("a2");
     private static final int A3 = Register.number("a3");
@@ -46,15 +53,15 @@ final class Agent {
     private Agent() {}
 
     /** The guest, with the agent on a copy of its disk, and as many of the programs as fit there. */
-    static Guest install(Guest guest, List<Program> programs) {
+    static Guest install(Guest guest, List<Program> programs, Optional<MappingCalls> calls) {
         if (!guest.hasDisk()) {
             throw new BadInputException("fuzzing needs the kernel's disk image; name it with --disk");
         }
         DiskImage disk = new DiskImage(guest.disk());
         disk.requireRoom(BLOCKS_NEEDED, INODES_NEEDED);
         disk.add("tandem-agent", Resources.get("agent/agent"));
-        Deque<byte[]> left =
-                new ArrayDeque<>(programs.stream().map(Agent::encode).toList());
+        Deque<byte[]> left = new ArrayDeque<>(
+                programs.stream().map(program -> encode(program, calls)).toList());
         for (int number = 0; number < PROGRAM_FILES; number++) {
             ByteArrayOutputStream file = new ByteArrayOutputStream();
             while (!left.isEmpty() && file.size() + left.element().length <= DiskImage.LARGEST_FILE) {
@@ -65,26 +72,36 @@ final class Agent {
         return guest.withDisk(disk.bytes());
     }
 
-    static byte[] encode(Program program) {
+    static byte[] encode(Program program, Optional<MappingCalls> calls) {
         List<Operation> operations = program.flattened();
         ByteBuffer bytes = ByteBuffer.allocate(Long.BYTES + OPERATION_BYTES * operations.size())
                 .order(ByteOrder.LITTLE_ENDIAN);
-        bytes.putLong(operations.size());
+        MappingCalls numbers = calls.orElse(MappingCalls.NONE);
+        bytes.putInt(operations.size()).putShort((short) numbers.mmap()).putShort((short) numbers.munmap());
         for (Operation operation : operations) {
             bytes.put((byte) operation.kind().ordinal())
                     .put((byte) operation.at().anchor().ordinal())
-                    .put((byte) operation.child().size())
+                    .put((byte) new Program(operation.child()).length())
                     .put((byte) operation.meanwhile().size())
                     .putShort((short) operation.span())
-                    .putShort((short) operation.lead())
+                    .putShort((short) detail(operation))
                     .putLong(operation.at().offset());
         }
         return bytes.array();
     }
 
+    private static int detail(Operation operation) {
+        MapRequest request = operation.request();
+        return switch (operation.kind()) {
+            case MMAP -> request.file().ordinal() << 8 | (request.isShared() ? 1 : 2) << 4 | request.protection();
+            case FORK -> operation.takesTurns() ? 1 : 0;
+            default -> operation.lead();
+        };
+    }
+
     /** Where a running agent keeps its program. */
     static long programAddress(AgentEvent started) {
-        return started.second() - Sv39.PAGE_SIZE;
+        return started.second() + Sv39.PAGE_SIZE;
     }
 
     /** What the agent tells with this trap, if it is one of the agent's. */

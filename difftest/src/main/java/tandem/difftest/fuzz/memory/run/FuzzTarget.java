@@ -1,6 +1,7 @@
 package tandem.difftest.fuzz.memory.run;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.PromptProbe;
@@ -25,7 +26,7 @@ public record FuzzTarget(Qemu qemu, Guest guest, Board board, PromptProbe prompt
 
     /** Refuses a disk that is full or is not xv6's. */
     public static void checkDisk(Guest guest) {
-        Agent.install(guest, List.of());
+        Agent.install(guest, List.of(), Optional.empty());
     }
 
     /** Whether a program can be run in lockstep in fair time: through the plugin, or after a short boot by the log. */

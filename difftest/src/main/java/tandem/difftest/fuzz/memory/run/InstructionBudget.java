@@ -14,6 +14,10 @@ public enum InstructionBudget {
     private static final long GLANCE = 1_000_000;
     private static final long TO_USE_ALL_MEMORY = 20_000_000_000L;
     private static final long FOR_EACH_PAGE = 400;
+
+    /** To fill a page twice and copy it, a byte at a time. */
+    private static final long FOR_EACH_MAPPED_PAGE = 80_000;
+
     private static final long HUGE_HEAP = 64L << 20;
     private static final long HOPELESS_HEAP = 9L << 30;
 
@@ -29,6 +33,7 @@ public enum InstructionBudget {
         } else if (oracle.isLost() || givesUpOn(oracle)) {
             return this == BRISK ? GLANCE : HANG;
         }
-        return HANG + oracle.largestHeap() / Sv39.PAGE_SIZE * FOR_EACH_PAGE;
+        return HANG
+                + (oracle.largestHeap() * FOR_EACH_PAGE + oracle.eagerBytes() * FOR_EACH_MAPPED_PAGE) / Sv39.PAGE_SIZE;
     }
 }

@@ -10,6 +10,7 @@ import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
@@ -44,7 +45,7 @@ final class KernelHooks {
                 symbols.named("kalloc").isPresent() && symbols.named("kfree").isPresent();
         monitor.machine().onTrap((hart, from, trap) -> {
             if (!trap.isInterrupt()) {
-                repeats = trap.isPageFault() && trap.equals(lastException) ? repeats + 1 : 0;
+                repeats = !trap.is(Cause.USER_ECALL) && trap.equals(lastException) ? repeats + 1 : 0;
                 lastException = trap;
             }
             Agent.event(hart, trap).ifPresent(event -> listener.told(event, hart.csr(Csr.SATP)));

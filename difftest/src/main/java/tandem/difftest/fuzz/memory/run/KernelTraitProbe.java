@@ -2,6 +2,7 @@ package tandem.difftest.fuzz.memory.run;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.AllocatorTraits;
@@ -9,8 +10,11 @@ import tandem.difftest.fuzz.memory.oracle.FreeList;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
 import tandem.difftest.fuzz.memory.program.Address;
+import tandem.difftest.fuzz.memory.program.MapRequest;
 import tandem.difftest.fuzz.memory.program.Operation;
+import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.guest.MappingCalls;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Sv39;
@@ -20,6 +24,9 @@ import tandem.emulator.memory.PageTable;
 /** Learns a kernel's traits from small trial programs. It holds up if the kernel fails them. */
 final class KernelTraitProbe {
     private static final long PAGES = 16;
+    private static final long SUPERPAGE = Sv39.span(1);
+    private static final long ROOMIEST_HEAP = 8 * SUPERPAGE;
+    private static final int SHARE_OF_RAM = 8;
 
     private final Memory ram;
     private final Symbols symbols;
@@ -41,7 +48,7 @@ final class KernelTraitProbe {
     }
 
     /** {@code frames} are those of the process, or none if the allocator cannot be followed. */
-    KernelTraits traits(Set<Long> frames) {
+    KernelTraits traits(Set<Long> frames, Optional<MappingCalls> calls) {
         ProcessLayout layout =
                 new ProcessLayout(start.event().second(), start.event().first());
         long heapLimit = leaves(start.satp()).stream()
@@ -53,7 +60,30 @@ final class KernelTraitProbe {
                         .filter(node -> node.address() >= layout.heap() && node.address() < heapLimit)
                         .count()
                 >= PAGES;
-        return new KernelTraits(isEager, heapLimit, layout, start.isTextWritable(), allocator);
+        long roomyHeap = Math.min(ROOMIEST_HEAP, ram.size() / SHARE_OF_RAM);
+        Operation growth = Operation.of(OperationKind.EAGER_BRK, Address.absolute(2 * SUPERPAGE));
+        boolean hasSuperpages = roomyHeap >= 2 * SUPERPAGE
+                && leavesAfter(growth).stream().anyMatch(node -> node.level() > 0 && Pte.has(node.pte(), Pte.USER));
+        return new KernelTraits(
+                isEager,
+                heapLimit,
+                layout,
+                start.isTextWritable(),
+                allocator,
+                hasSuperpages,
+                roomyHeap,
+                calls.filter(unused -> triesToMap()));
+    }
+
+    /** A tree may have the stubs and not yet the calls. One that panics in mmap has begun on it. */
+    private boolean triesToMap() {
+        List<Long> results = new ArrayList<>();
+        trials.run(Program.of(Operation.mmap(MapRequest.PLAIN, Sv39.PAGE_SIZE, 0)), (event, satp) -> {
+            if (event.phase() == AgentEvent.Phase.RETURNED) {
+                results.add(event.first());
+            }
+        });
+        return !results.contains(-1L);
     }
 
     private AllocatorTraits allocator(Set<Long> frames) {

@@ -86,7 +86,7 @@ public record LockstepRuns(
             this.target = target;
             this.traits = traits;
             this.programs = programs;
-            this.guest = Agent.install(target.guest(), programs);
+            this.guest = Agent.install(target.guest(), programs, traits.calls());
             this.follower = new FollowingEmulator(guest, target.board(), injection);
             this.hooks = new KernelHooks(follower.monitor(), this::told);
             hooks.watchAllocator();

@@ -4,7 +4,11 @@ import java.time.Duration;
 import java.util.List;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.oracle.Oracle;
+import tandem.difftest.fuzz.memory.oracle.Symptom;
+import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.PromptPattern;
 import tandem.difftest.reference.qemu.PlainQemu;
 import tandem.difftest.trace.verdict.UndecidedException;
@@ -18,20 +22,40 @@ public final class PlainQemuRun {
     /**
      * A run that is not over after {@code patience} is {@link RunResult.End#BROKEN}, with a hang among its violations.
      *
-     * @param countsPages whether to count the free pages before and after, which is slow, and shows a leak
+     * @param sought if it is a leak, the free memory is counted before and after, which is slow
      */
     public static RunResult of(
-            FuzzTarget target, KernelTraits traits, Program program, boolean countsPages, Duration patience) {
+            FuzzTarget target, KernelTraits traits, Program program, Violation sought, Duration patience) {
+        String census = sought.subject().equals(Violation.OF_SUPERPAGES) ? Agent.SUPERPAGE_CENSUS : Agent.CENSUS;
+        String command = sought.symptom() == Symptom.LEAK ? census : Agent.LOUD;
+        Guest guest = Agent.install(target.guest(), List.of(program), traits.calls());
+        if (!program.has(kind -> kind == OperationKind.FAIL_ALLOCATION)) {
+            return judge(program, traits, run(target, guest, List.of(), command, patience));
+        }
+        try (AllocationSaboteur saboteur = new AllocationSaboteur(guest.kernel().symbols())) {
+            return judge(program, traits, run(target, guest, saboteur.flags(), command, patience));
+        }
+    }
+
+    /** Runs a program with no fault in mind. */
+    public static RunResult of(FuzzTarget target, KernelTraits traits, Program program, Duration patience) {
+        Guest guest = Agent.install(target.guest(), List.of(program), traits.calls());
+        return judge(program, traits, run(target, guest, List.of(), Agent.LOUD, patience));
+    }
+
+    private static PlainQemu.Reply run(
+            FuzzTarget target, Guest guest, List<String> flags, String command, Duration patience) {
         PromptPattern prompt = target.prompt().pattern();
-        PlainQemu.Reply reply;
-        try (PlainQemu qemu =
-                new PlainQemu(target.qemu(), Agent.install(target.guest(), List.of(program)), target.board())) {
+        try (PlainQemu qemu = new PlainQemu(target.qemu(), guest, target.board(), flags)) {
             if (qemu.boot(prompt, BOOT_PATIENCE).stop() != PlainQemu.Stop.PROMPT) {
                 throw new UndecidedException(
                         "the kernel reaches its shell on the emulator, but not on " + target.qemu());
             }
-            reply = qemu.run(countsPages ? Agent.CENSUS : Agent.LOUD, patience);
+            return qemu.run(command, patience);
         }
+    }
+
+    private static RunResult judge(Program program, KernelTraits traits, PlainQemu.Reply reply) {
         Oracle oracle = new Oracle(program, traits);
         Agent.events(reply.text()).forEach(oracle::accept);
         if (!oracle.readConsole(reply.text(), List.of()) && reply.stop() == PlainQemu.Stop.TIMEOUT) {

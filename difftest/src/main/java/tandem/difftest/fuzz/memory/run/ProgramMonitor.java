@@ -75,8 +75,12 @@ final class ProgramMonitor {
     }
 
     private Optional<RunResult> end(RunResult.End end) {
-        return Optional.of(new RunResult(
-                program, end, oracle.violations(), clock.instructions() - firstInstruction, oracle.isScarce()));
+        return Optional.of(result(end));
+    }
+
+    RunResult result(RunResult.End end) {
+        return new RunResult(
+                program, end, oracle.violations(), clock.instructions() - firstInstruction, oracle.isScarce());
     }
 
     Oracle oracle() {

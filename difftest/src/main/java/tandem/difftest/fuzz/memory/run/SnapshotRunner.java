@@ -1,18 +1,24 @@
 package tandem.difftest.fuzz.memory.run;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.FrameTracker;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
+import tandem.difftest.fuzz.memory.program.Address;
+import tandem.difftest.fuzz.memory.program.Operation;
+import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.EmulatorRun;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.MappingCalls;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.guest.StoppableScript;
 import tandem.difftest.io.Text;
@@ -33,6 +39,10 @@ import tandem.emulator.memory.PageWalk;
  */
 public final class SnapshotRunner {
     private static final long SLICE = 100_000;
+    private static final long CENSUS_SLICE = 10_000_000;
+    private static final long LONGEST_CENSUS = 4_000_000_000L;
+    private static final int FIRST_FAILURES = 16;
+    private static final int LAST_FAILURES = 4;
 
     private final Machine machine;
     private final KernelHooks hooks;
@@ -43,6 +53,11 @@ public final class SnapshotRunner {
     private final Machine.Snapshot snapshot;
     private final long bootInstructions;
     private final KernelTraits traits;
+    private final Optional<MappingCalls> calls;
+
+    /** How many a process can get on a fresh machine. */
+    private int superpages;
+
     private FrameTracker framesAtStart;
     private KernelHooks.Listener listener = (event, satp) -> {};
     private @Nullable ProgramMonitor programMonitor;
@@ -51,7 +66,9 @@ public final class SnapshotRunner {
     private record Told(AgentEvent event, long satp) {}
 
     public SnapshotRunner(Guest guest, Board board, RunControl control) {
-        this.machine = Agent.install(guest, List.of(Program.of())).load(board);
+        this.calls = MappingCalls.of(guest);
+        this.machine = Agent.install(guest, List.of(Program.of(), SuperpageCensus.PROGRAM), calls)
+                .load(board);
         this.hooks = new KernelHooks(new GuestMonitor(machine, guest), (event, satp) -> listener.told(event, satp));
         this.framesAtStart = new FrameTracker(machine.ram(), Optional.empty());
         this.start = boot(control);
@@ -64,11 +81,20 @@ public final class SnapshotRunner {
                 machine.pause();
             }
         });
+        machine.onTrap((hart, from, trap) -> {
+            if (hooks.faultsForEver()) {
+                machine.pause();
+            }
+        });
         Set<Long> frames = framesAtStart.held();
         boolean tracksFrames = hooks.seesAllocator() && frames.contains(Sv39.root(start.satp()));
         KernelTraitProbe.Trials trials =
                 (program, observer) -> run(program, KernelTraits.UNKNOWN, InstructionBudget.BRISK, observer);
-        this.traits = new KernelTraitProbe(hooks, start, trials).traits(tracksFrames ? frames : Set.of());
+        this.traits = new KernelTraitProbe(hooks, start, trials).traits(tracksFrames ? frames : Set.of(), calls);
+        if (traits.hasSuperpages()) {
+            trials.run(Program.of(), (event, satp) -> {});
+            this.superpages = countSuperpages().orElse(0);
+        }
         snapshot.restore();
         this.framesAtStart = framesAtStart.following(traits.allocator().freeList());
     }
@@ -130,19 +156,24 @@ public final class SnapshotRunner {
     private RunResult run(
             Program program, KernelTraits assumed, InstructionBudget budget, KernelHooks.Listener observer) {
         snapshot.restore();
-        allocationLimit.lift();
+        allocationLimit.begin(program);
         long place = PageWalk.of(machine.ram(), start.satp(), Agent.programAddress(start.event()))
                 .physical()
                 .orElseThrow();
-        machine.ram().writeBytes(place, Agent.encode(program));
+        machine.ram().writeBytes(place, Agent.encode(program, calls));
         ProgramMonitor current = new ProgramMonitor(
                 program,
                 assumed,
                 hooks,
                 framesAtStart.following(assumed.allocator().freeList()));
         programMonitor = current;
+        Set<Long> superpagesUsed = new HashSet<>();
         listener = (event, satp) -> {
             observer.told(event, satp);
+            allocationLimit.accept(event);
+            if (superpages > 0 && event.phase() == AgentEvent.Phase.MOVED) {
+                superpagesUsed.addAll(SuperpageCensus.framesIn(machine.ram(), satp));
+            }
             current.accept(event, satp);
             if (current.oracle().isOver()) {
                 machine.pause();
@@ -155,7 +186,51 @@ public final class SnapshotRunner {
             allocationLimit.refuse();
             run = current.poll(budget, assumed.tracksFrames()).or(() -> isAsleep ? current.hung() : Optional.empty());
         }
+        // A superpage that was cut up where it lay has gone to the first allocator, and is no leak.
+        if (!superpagesUsed.isEmpty()
+                && run.get().end() == RunResult.End.FINISHED
+                && current.oracle().expectsFramesBack()
+                && superpagesUsed.stream().noneMatch(current.frames()::isFree)) {
+            countSuperpages().ifPresent(left -> current.oracle().leaked(superpages - left, true, List.of()));
+            return current.result(RunResult.End.FINISHED);
+        }
         return run.get();
+    }
+
+    /** Lets the agent go on to its second program. Empty if that does not come to an end. */
+    private OptionalInt countSuperpages() {
+        SuperpageCensus census = new SuperpageCensus(machine.ram());
+        listener = (event, satp) -> {
+            census.accept(event, satp);
+            if (census.isOver()) {
+                machine.pause();
+            }
+        };
+        for (long spent = 0; spent < LONGEST_CENSUS && !census.isOver(); spent += CENSUS_SLICE) {
+            machine.run(CENSUS_SLICE);
+        }
+        return census.isOver() ? OptionalInt.of(census.count()) : OptionalInt.empty();
+    }
+
+    /**
+     * Runs a program once for each kalloc that it makes, with that one failing. Of a long series in one operation, the
+     * first and the last few are tried.
+     */
+    public List<RunResult> failEachAllocation(Program program, InstructionBudget budget) {
+        explore(program, budget);
+        List<Program> variants = new ArrayList<>();
+        for (int index = 0; index < program.length(); index++) {
+            int count = Math.min(allocationLimit.calls(index), Short.MAX_VALUE);
+            for (int number = 1; number <= count; number++) {
+                if (number <= FIRST_FAILURES || number > count - LAST_FAILURES) {
+                    variants.add(program.withBefore(
+                            index, Operation.of(OperationKind.FAIL_ALLOCATION, Address.NONE, number)));
+                }
+            }
+        }
+        return variants.stream()
+                .map(variant -> run(variant, traits, budget, (event, satp) -> {}))
+                .toList();
     }
 
     /** All that this runner has explored. It is never cleared, since only code that is covered may run translated. */

@@ -1,4 +1,4 @@
-package tandem.difftest.investigate.gdb;
+package tandem.difftest.guest;
 
 import java.io.IOException;
 import java.net.StandardSocketOptions;
@@ -10,15 +10,14 @@ import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import tandem.difftest.guest.RunControl;
 
 /**
- * The framing of packets: {@code $body#checksum}, acknowledgements, and the byte that interrupts. A char stands for one
+ * The framing of GDB's packets: {@code $body#checksum}, acknowledgements, and the byte that interrupts. A char stands for one
  * byte. No call waits beyond the time limit.
  */
-final class PacketConnection implements AutoCloseable {
-    static final int LARGEST_PACKET = 1 << 14;
-    static final long POLL_MILLIS = 100;
+public final class GdbConnection implements AutoCloseable {
+    public static final int LARGEST_PACKET = 1 << 14;
+    public static final long POLL_MILLIS = 100;
 
     private static final int INTERRUPT = 3;
     private static final int CLOSED = -1;
@@ -31,7 +30,7 @@ final class PacketConnection implements AutoCloseable {
     private boolean acknowledges = true;
     private String lastSent = "";
 
-    PacketConnection(SocketChannel channel, RunControl control) throws IOException {
+    public GdbConnection(SocketChannel channel, RunControl control) throws IOException {
         this.channel = channel;
         this.control = control;
         channel.setOption(StandardSocketOptions.TCP_NODELAY, true).configureBlocking(false);
@@ -40,7 +39,7 @@ final class PacketConnection implements AutoCloseable {
     }
 
     /** The body of the next sound packet, or none once the other side has gone. */
-    Optional<String> receive() throws IOException {
+    public Optional<String> receive() throws IOException {
         StringBuilder body = null;
         for (int next = read(); next != CLOSED; next = read()) {
             if (next == '$') {
@@ -62,19 +61,19 @@ final class PacketConnection implements AutoCloseable {
         return Optional.empty();
     }
 
-    void send(String body) throws IOException {
+    public void send(String body) throws IOException {
         StringBuilder escaped = new StringBuilder();
         body.chars().forEach(c -> escaped.append("$#}*".indexOf(c) < 0 ? "" + (char) c : "}" + (char) (c ^ 0x20)));
         lastSent = "$" + escaped + "#" + checksum(escaped);
         write(lastSent);
     }
 
-    void stopAcknowledging() {
+    public void stopAcknowledging() {
         acknowledges = false;
     }
 
     /** While the target runs: whether the other side has asked it to stop, or has gone. It does not wait. */
-    boolean isInterrupted() {
+    public boolean isInterrupted() {
         try {
             if (fill() == CLOSED) {
                 return true;

@@ -1,0 +1,103 @@
+package tandem.difftest.cli;
+
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+import tandem.difftest.grade.ClassGrader;
+import tandem.difftest.grade.Lab;
+import tandem.difftest.grade.Submission;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.tree.Xv6Tree;
+import tandem.emulator.BadInputException;
+import tandem.emulator.machine.Board;
+
+/** The trees of a class, each opened as the guest's flags say. */
+final class Submissions implements ClassGrader.Opener {
+    private final GuestOptions flags;
+    private final List<String> names = new ArrayList<>();
+    private final Board board;
+
+    /** The shell turns "--xv6 class/*" into one tree for the flag and the rest after it, so that one counts too. */
+    Submissions(GuestOptions flags, List<String> trees) {
+        if (flags.kernel != null || flags.variant != null) {
+            throw new BadInputException("--kernel and --variant name one kernel, and cannot go with a list of trees");
+        }
+        this.flags = flags;
+        this.board = flags.boardWithoutTree();
+        if (flags.tree != null) {
+            names.add(flags.tree.toString());
+        }
+        names.addAll(trees);
+    }
+
+    /** The one kernel that the flags name. */
+    static Submission named(GuestOptions flags, CommonOptions common) {
+        Guest guest = flags.guest(common);
+        Optional<Path> tree = Optional.ofNullable(flags.tree);
+        return new Submission(
+                tree.map(Path::toString).orElse(guest.kernel().name()),
+                guest,
+                flags.board(),
+                tree.flatMap(top -> Lab.named(new Xv6Tree(top).lab())),
+                List.of());
+    }
+
+    List<String> names() {
+        return names;
+    }
+
+    /** The user's files, which no output may replace. */
+    List<Path> files() {
+        Stream<Path> ofTrees =
+                names.stream().flatMap(name -> path(name).stream()).flatMap(Submissions::filesIn);
+        return Stream.concat(ofTrees, Stream.of(flags.disk).filter(Objects::nonNull))
+                .toList();
+    }
+
+    private static Stream<Path> filesIn(Path tree) {
+        return Stream.of(tree.resolve("kernel/kernel"), tree.resolve("fs.img"));
+    }
+
+    private static Optional<Path> path(String name) {
+        try {
+            return Optional.of(Path.of(name));
+        } catch (InvalidPathException e) {
+            return Optional.empty();
+        }
+    }
+
+    @Override
+    public Submission open(String name, RunControl control) {
+        Path top = path(name)
+                .filter(path -> !name.isEmpty() && Files.isDirectory(path))
+                .orElseThrow(() -> new BadInputException(
+                        name.indexOf('\uFFFD') < 0
+                                ? "this is not a folder"
+                                : "this name is not valid in the locale's encoding; rename it, or set LC_ALL=C.UTF-8"));
+        Xv6Tree tree = new Xv6Tree(top, Optional.ofNullable(flags.disk));
+        if (flags.build) {
+            tree.build(control);
+        }
+        // Reading a pipe or a terminal might never end, whatever the time limit.
+        filesIn(top)
+                .filter(file -> Files.exists(file) && !Files.isRegularFile(file))
+                .forEach(file -> {
+                    throw new BadInputException(file + ": this is not a regular file");
+                });
+        Guest guest = tree.guest().withPrompts(flags.prompts);
+        return flags.memory == null
+                ? new Submission(name, guest, board.withRam(tree.ramBytes()), Lab.named(tree.lab()), tree.notices())
+                : new Submission(
+                        name,
+                        guest,
+                        board,
+                        Lab.named(tree.lab()),
+                        tree.staleness().stream().toList());
+    }
+}

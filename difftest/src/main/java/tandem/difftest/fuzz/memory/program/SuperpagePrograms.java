@@ -1,0 +1,77 @@
+package tandem.difftest.fuzz.memory.program;
+
+import static net.jqwik.api.Arbitraries.frequencyOf;
+import static net.jqwik.api.Arbitraries.just;
+import static net.jqwik.api.Combinators.combine;
+import static tandem.difftest.fuzz.memory.program.Address.PAGE;
+import static tandem.difftest.fuzz.memory.program.Choices.AGAIN;
+import static tandem.difftest.fuzz.memory.program.Choices.MIB;
+import static tandem.difftest.fuzz.memory.program.Choices.at;
+import static tandem.difftest.fuzz.memory.program.Choices.fork;
+import static tandem.difftest.fuzz.memory.program.Choices.listOf;
+import static tandem.difftest.fuzz.memory.program.Choices.sequence;
+import static tandem.difftest.fuzz.memory.program.Choices.weigh;
+
+import java.util.List;
+import java.util.stream.LongStream;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+
+/** Heaps that hold whole, aligned stretches of 2 MiB, and are forked or shrunk into the middle of one. */
+final class SuperpagePrograms {
+    private static final long SUPERPAGE = 2 * MIB;
+
+    private SuperpagePrograms() {}
+
+    static Arbitrary<List<Operation>> any() {
+        Arbitrary<Operation> growth =
+                frequencyOf(weigh(12, moveTo(edge(2, 3))), weigh(1, moveTo(edge(4, 7))), weigh(2, move()));
+        return sequence(listOf(growth, 1, 1), listOf(operation(), 1, 5));
+    }
+
+    static Arbitrary<Operation> operation() {
+        return frequencyOf(weigh(8, step()), weigh(1, fork(listOf(step(), 0, 3), step())));
+    }
+
+    private static Arbitrary<Operation> step() {
+        return frequencyOf(
+                weigh(22, at(place(), 8, OperationKind.STORE)),
+                weigh(26, at(place(), 8, OperationKind.LOAD)),
+                weigh(8, at(place(), 16, OperationKind.READ_FILE, OperationKind.WRITE_PIPE)),
+                weigh(2, at(place(), 0, OperationKind.FSTAT, OperationKind.OPEN)),
+                weigh(24, move()),
+                weigh(1, just(Operation.of(OperationKind.EXEC))));
+    }
+
+    private static Arbitrary<Operation> move() {
+        return frequencyOf(
+                weigh(6, moveTo(edge(1, 3))),
+                weigh(
+                        2,
+                        moveTo(combine(edge(1, 2), Arbitraries.of(8L, PAGE, 8 * PAGE, MIB))
+                                .as(Long::sum))),
+                weigh(
+                        4,
+                        Arbitraries.of(-8L, -PAGE, -PAGE, -2 * PAGE, -MIB, -SUPERPAGE)
+                                .map(Operation::sbrk)));
+    }
+
+    private static Arbitrary<Operation> moveTo(Arbitrary<Long> goal) {
+        return goal.map(address -> Operation.of(OperationKind.EAGER_BRK, Address.absolute(address)));
+    }
+
+    private static Arbitrary<Address> place() {
+        Arbitrary<Long> distance = Arbitraries.of(-2 * PAGE, -8L, -4L, 0L, PAGE, MIB);
+        return frequencyOf(
+                weigh(5, combine(edge(1, 2), distance).as(Long::sum).map(Address::absolute)),
+                weigh(2, Arbitraries.of(-8L, -8L, -PAGE, PAGE).map(Address::end)),
+                weigh(4, just(AGAIN)));
+    }
+
+    private static Arbitrary<Long> edge(int fewest, int most) {
+        return Arbitraries.of(LongStream.rangeClosed(fewest, most)
+                .map(count -> count * SUPERPAGE)
+                .boxed()
+                .toList());
+    }
+}

@@ -1,0 +1,32 @@
+package tandem.difftest.grade;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import tandem.difftest.trace.verdict.Verdict;
+
+/**
+ * All that came of grading one tree.
+ *
+ * @param notes what a reader should know in order to weigh the grades
+ */
+public record TreeGrade(String name, Set<Lab> labs, List<Grade> grades, List<String> notes, Duration elapsed) {
+    public Verdict verdict() {
+        return grades.stream().map(Grade::verdict).reduce(Verdict::and).orElse(Verdict.UNDECIDED);
+    }
+
+    public static Verdict verdictOf(List<TreeGrade> trees) {
+        return trees.stream().map(TreeGrade::verdict).reduce(Verdict::and).orElse(Verdict.UNDECIDED);
+    }
+
+    public Optional<Grade> of(Check check) {
+        return grades.stream()
+                .filter(grade -> grade.name().equals(check.toString()))
+                .findFirst();
+    }
+
+    public double seconds() {
+        return elapsed.toMillis() / 1e3;
+    }
+}

@@ -1,0 +1,56 @@
+package tandem.difftest.report.csv;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import tandem.difftest.grade.Check;
+import tandem.difftest.grade.Grade;
+import tandem.difftest.grade.TreeGrade;
+import tandem.difftest.io.Text;
+import tandem.difftest.report.text.ClassText;
+import tandem.difftest.trace.verdict.Verdict;
+
+/** A class's grades as RFC 4180 has it: a line for each tree, and the same columns whatever was run. */
+public final class ClassCsv {
+    /**
+     * Where a spreadsheet would see a formula begin. Some split cells at semicolons, and some take the full-width
+     * forms of these signs.
+     */
+    private static final Pattern FORMULA = Pattern.compile("(?<=^|;)(?=[\\p{Z}\"]*+[=+\\-@\uFF1D\uFF0B\uFF0D\uFF20])");
+
+    private ClassCsv() {}
+
+    public static String of(List<TreeGrade> trees) {
+        List<Object> header = new ArrayList<>(List.of("tree", "verdict", "labs", "passed", "checks"));
+        header.addAll(List.of(Check.values()));
+        header.addAll(List.of("seconds", "reasons", "notes"));
+        return line(header) + trees.stream().map(tree -> line(row(tree))).collect(Collectors.joining());
+    }
+
+    private static List<Object> row(TreeGrade tree) {
+        List<Grade> others = ClassText.notPassed(tree);
+        List<Object> cells = new ArrayList<>(List.of(tree.name(), tree.verdict(), ClassText.labs(tree)));
+        cells.add(tree.grades().size() - others.size());
+        cells.add(tree.grades().size());
+        for (Check check : Check.values()) {
+            cells.add(tree.of(check).map(Grade::verdict).map(Verdict::toString).orElse(""));
+        }
+        cells.add(String.format(Locale.ROOT, "%.1f", tree.seconds()));
+        cells.add(others.stream()
+                .map(grade -> grade.name() + ": " + grade.summary())
+                .collect(Collectors.joining(" | ")));
+        cells.add(String.join(" ", tree.notes()));
+        return cells;
+    }
+
+    private static String line(List<Object> cells) {
+        return cells.stream().map(cell -> cell(cell.toString())).collect(Collectors.joining(",", "", "\r\n"));
+    }
+
+    static String cell(String text) {
+        String safe = FORMULA.matcher(Text.oneLine(text)).replaceAll("'");
+        return safe.matches("[\\w./-]*") ? safe : '"' + safe.replace("\"", "\"\"") + '"';
+    }
+}

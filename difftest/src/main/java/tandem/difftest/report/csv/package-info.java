@@ -1,0 +1,5 @@
+/** Tables for spreadsheets and scripts. */
+@Internal
+package tandem.difftest.report.csv;
+
+import tandem.emulator.Internal;
