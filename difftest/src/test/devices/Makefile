@@ -6,7 +6,7 @@ OUT ?= ../../../target/devices
 COMPILE = $(TOOLPREFIX)gcc -std=gnu11 -Wall -Wextra -Werror -Os -march=rv64ima_zicsr -mabi=lp64 -mcmodel=medany \
           -ffreestanding -nostdlib -static -fno-pie -no-pie -Wl,-T,link.ld,--build-id=none
 RUNTIME = start.S runtime.c board.h link.ld Makefile
-PROGRAMS = uart plic timers rtc interrupts harts virtio-modern virtio-legacy
+PROGRAMS = uart plic timers rtc interrupts harts virtio-modern virtio-legacy corners no-pmp
 
 all: $(PROGRAMS:%=$(OUT)/%) $(OUT)/small.img $(OUT)/large.img
 
@@ -18,6 +18,8 @@ $(OUT)/virtio-modern: virtio.c $(RUNTIME) | $(OUT)
 
 $(OUT)/virtio-legacy: virtio.c $(RUNTIME) | $(OUT)
 	$(COMPILE) -DLEGACY=1 -o $@ start.S runtime.c $<
+
+$(OUT)/no-pmp: COMPILE += -DNO_PMP
 
 $(OUT)/small.img: | $(OUT)
 	head -c 16384 /dev/zero >$@

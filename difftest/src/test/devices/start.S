@@ -5,10 +5,12 @@ _start: li sp, 0x80180000
         slli t0, a0, 13
         sub sp, sp, t0
         mv tp, a0
+#ifndef NO_PMP
         li t0, -1
         csrw pmpaddr0, t0
         li t0, 0x1f
         csrw pmpcfg0, t0
+#endif
         la t0, machine_vectors
         csrw mtvec, t0
         la t0, supervisor_vectors
