@@ -32,7 +32,7 @@ final class QemuJobs implements AutoCloseable {
     private final CampaignSettings plan;
     private final RunControl control;
     private final FindingSet findings;
-    private final ExecutorService confirmations = BackgroundWork.threads(1);
+    private final ExecutorService confirmations;
     private final ExecutorService batches = BackgroundWork.threads(1);
 
     /** Each job ends by giving what the campaign's own thread is to do about it. */
@@ -52,6 +52,7 @@ final class QemuJobs implements AutoCloseable {
             RunControl control,
             FindingSet findings,
             Consumer<String> troubles) {
+        this.confirmations = BackgroundWork.threads(plan.jobs());
         this.troubles = troubles;
         this.target = target;
         this.traits = traits;
@@ -63,6 +64,10 @@ final class QemuJobs implements AutoCloseable {
     /** A finding that cannot be tried stays pending, and a later sitting tries again. */
     void confirm(Finding finding) {
         jobs.add(confirmations.submit(() -> {
+            if (!findings.list().contains(finding)) {
+                // A simpler one has taken its place.
+                return () -> {};
+            }
             try {
                 Confirmation confirmation = Confirmation.of(finding, target, traits, control);
                 return () -> findings.settle(finding, confirmation);

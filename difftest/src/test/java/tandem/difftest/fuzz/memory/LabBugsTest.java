@@ -66,9 +66,16 @@ class LabBugsTest {
                 bug("cow-null-entry", "panic", store(absolute(1L << 30))),
                 bug("cow-trampoline", "panic", read(absolute(Address.TOP - PAGE))),
                 bug("cow-load-loop", "hang", load(guard(0))),
+                bug("cow-lost-stack", "hang", load(guard(0))),
                 bug("cow-fault-no-memory", "panic", sbrk(PAGE), TOUCH, fork(TOUCH), EACH_FAILING),
                 bug("cow-fault-count", "freed-frame", sbrk(PAGE), TOUCH, fork(TOUCH), load(heap(0)), EACH_FAILING),
-                bug("cow-fork-count", "leak", sbrk(2 * SUPERPAGE), store(heap(SUPERPAGE)), fork(), EACH_FAILING));
+                bug(
+                        "cow-fork-count",
+                        "warning: leak",
+                        sbrk(2 * SUPERPAGE),
+                        store(heap(SUPERPAGE)),
+                        fork(),
+                        EACH_FAILING));
     }
 
     static Stream<Arguments> mappings() {

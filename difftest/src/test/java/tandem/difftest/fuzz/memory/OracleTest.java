@@ -6,8 +6,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
+import tandem.difftest.fuzz.memory.finding.Confirmation;
+import tandem.difftest.fuzz.memory.finding.Finding;
+import tandem.difftest.fuzz.memory.finding.FindingSet;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.AllocatorTraits;
+import tandem.difftest.fuzz.memory.oracle.Circumstance;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.oracle.Oracle;
 import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
@@ -124,6 +128,21 @@ class OracleTest {
     }
 
     @Test
+    void pastTheBreakButInItsPageAStoreMayKillOnceThePageWasShared() {
+        sbrk(8);
+        perform(OperationKind.STORE, 0, 1, 0);
+        operations.add(Operation.of(OperationKind.ORPHAN));
+        tell(AgentEvent.Phase.BEGAN, 0, 0);
+        tell(AgentEvent.Phase.RETURNED, 0, -1);
+        begin(OperationKind.STORE, 100, 1);
+        assertThat(symptoms(-1)).isEmpty();
+
+        tell(AgentEvent.Phase.RETURNED, 0, -1);
+        begin(OperationKind.STORE, 0, 1);
+        assertThat(symptoms(-1)).containsExactly(Symptom.KILLED);
+    }
+
+    @Test
     void aBufferPartlyPastTheBreakMayGiveAShortCountOrFail() {
         sbrk(PAGE);
         perform(OperationKind.READ_FILE, PAGE - 8, 16, 8);
@@ -203,5 +222,32 @@ class OracleTest {
 
         assertThat(both.get(0).explains(both.get(1))).isTrue();
         assertThat(both.get(1).explains(both.get(0))).isFalse();
+    }
+
+    @Test
+    void aFailingKallocExplainsTheSameFaultWithMemoryUsedUpAndNotTheReverse() {
+        Violation usedUp = wrongData(Circumstance.FORKED, Circumstance.SCARCE);
+        Violation failing = wrongData(Circumstance.FORKED, Circumstance.SCARCE, Circumstance.FAILED_ALLOCATION);
+
+        assertThat(failing.explains(usedUp)).isTrue();
+        assertThat(usedUp.explains(failing)).isFalse();
+        assertThat(wrongData(Circumstance.FORKED).explains(failing)).isTrue();
+    }
+
+    @Test
+    void aFindingThatQemuRefutedHidesNoOther() {
+        FindingSet findings = new FindingSet();
+        Finding finding = Finding.of(Program.of(), wrongData(), LAZY, 0);
+        findings.add(finding);
+        assertThat(findings.explain(wrongData(Circumstance.FORKED))).isTrue();
+
+        findings.settle(finding, Confirmation.REFUTED);
+
+        assertThat(findings.explain(wrongData(Circumstance.FORKED))).isFalse();
+        assertThat(findings.explain(wrongData())).isTrue();
+    }
+
+    private static Violation wrongData(Circumstance... circumstances) {
+        return new Violation(Symptom.WRONG_DATA, "access", List.of(circumstances), 0, "", "", List.of(), null);
     }
 }

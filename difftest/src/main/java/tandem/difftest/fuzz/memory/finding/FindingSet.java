@@ -1,21 +1,27 @@
 package tandem.difftest.fuzz.memory.finding;
 
-import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import tandem.difftest.fuzz.memory.oracle.Violation;
 
-/** One finding for each cause: none of them explains another. */
+/** One finding for each cause: none of them explains another. Other threads may read it. */
 public final class FindingSet {
-    private final List<Finding> all = new ArrayList<>();
+    private final List<Finding> all = new CopyOnWriteArrayList<>();
 
     public boolean explain(Violation violation) {
-        return all.stream().anyMatch(finding -> finding.violation().explains(violation));
+        return all.stream().anyMatch(finding -> covers(finding, violation));
+    }
+
+    /** One that QEMU did not bear out stands for itself alone, so that it hides nothing. */
+    private static boolean covers(Finding finding, Violation other) {
+        Violation own = finding.violation();
+        return own.explains(other) && (finding.confirmation() != Confirmation.REFUTED || other.explains(own));
     }
 
     /** Adds a finding that is new, in the place of those that it explains. */
     public void add(Finding finding) {
         if (!explain(finding.violation())) {
-            all.removeIf(old -> finding.violation().explains(old.violation()));
+            all.removeIf(old -> covers(finding, old.violation()));
             all.add(finding);
         }
     }

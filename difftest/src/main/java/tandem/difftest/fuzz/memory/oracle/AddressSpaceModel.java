@@ -34,6 +34,9 @@ final class AddressSpaceModel {
     /** Up to here, sbrk was asked to map pages at once. */
     private long eagerEnd;
 
+    /** A fork may have made every page read-only, and a fault past the break need not be served. */
+    private boolean hasForked;
+
     /** How sure it is that a page is mapped, from least to most. */
     enum Touch {
         NEVER,
@@ -61,6 +64,7 @@ final class AddressSpaceModel {
 
     AddressSpaceModel copy() {
         AddressSpaceModel copy = new AddressSpaceModel(guard, heap, limit, isTextWritable, mappings.forChild());
+        copy.hasForked = hasForked;
         copy.eagerEnd = eagerEnd;
         copy.end = end;
         copy.murkyFrom = murkyFrom;
@@ -103,6 +107,10 @@ final class AddressSpaceModel {
         end = to;
     }
 
+    void beginFork() {
+        hasForked = true;
+    }
+
     void beginExhaustion() {
         murkyFrom = Math.min(murkyFrom, pageCeiling(end));
     }
@@ -126,8 +134,9 @@ final class AddressSpaceModel {
         } else if (address < guard + PAGE || address >= limit) {
             return address >= 0 && address < guard && !writes;
         }
-        return address < end
-                || (!byCall && address < pageCeiling(end) && touch(address).compareTo(Touch.READ) >= 0);
+        boolean needsNoFault =
+                !byCall && !(writes && hasForked) && touch(address).compareTo(Touch.READ) >= 0;
+        return address < (needsNoFault ? pageCeiling(end) : end);
     }
 
     /** Up to 2022, the stock kernel lets a call write to text that the process itself may not. */

@@ -97,7 +97,6 @@ final class MappingRules {
             }
         } else if (!isAllowed) {
             process.fail(Symptom.CALL_ACCEPTED, process.action() + " should return -1, but succeeded.", "result == -1");
-            obstacles(operation).forEach(oracle::note);
             oracle.giveUp();
         } else if (start == end || isVacant(start, end)) {
             mappings.add(new MappedPage.Mapping(request, start, end), offset, isInDoubt);

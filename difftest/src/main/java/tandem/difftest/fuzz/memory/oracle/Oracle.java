@@ -186,7 +186,7 @@ public final class Oracle {
         isLost |= violation.symptom().endsPrediction();
         for (int i = 0; i < violations.size(); i++) {
             Violation earlier = violations.get(i);
-            if (mayBeEffect && earlier.symptom().hasEffects() && earlier.index() != Violation.NO_OPERATION) {
+            if (mayBeEffect && earlier.hasEffects()) {
                 if (earlier.effect() == null && violation.symptom().isVisible()) {
                     violations.set(i, earlier.withEffect(violation));
                 }

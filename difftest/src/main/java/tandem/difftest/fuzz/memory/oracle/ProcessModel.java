@@ -87,7 +87,9 @@ final class ProcessModel {
             past.add(Circumstance.MOVED_SP);
         } else if (kind == OperationKind.FORK || kind == OperationKind.WAIT) {
             past.add(Circumstance.FORKED);
+            space.beginFork();
         } else if (kind == OperationKind.ORPHAN) {
+            space.beginFork();
             past.addAll(List.of(Circumstance.FORKED, Circumstance.ORPHANED));
             space = space.copy();
         } else if (kind == OperationKind.EXEC) {

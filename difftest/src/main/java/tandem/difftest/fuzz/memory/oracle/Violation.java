@@ -41,6 +41,13 @@ public record Violation(
         return new Violation(symptom, subject, circumstances, index, sentence, check, frames, effect);
     }
 
+    /** Whether a later panic or wrong result may follow from it. A mapping that should not exist can do anything. */
+    boolean hasEffects() {
+        boolean isBadMapping =
+                symptom == Symptom.CALL_ACCEPTED && subject.equals(OperationKind.Family.MAPPING.toString());
+        return index != NO_OPERATION && (symptom.hasEffects() || isBadMapping);
+    }
+
     public boolean isLike(Violation other) {
         return symptom == other.symptom && subject.equals(other.subject);
     }
@@ -62,8 +69,19 @@ public record Violation(
                 && isIn(Circumstance.IN_MAPPING)
                 && isIn(Circumstance.UNTOUCHED);
         return (isLike(other) || isSameDenial || isSameSpan || isSameBuffer)
-                && other.circumstances.containsAll(circumstances)
+                && needsNoMoreThan(other)
                 && (shown().symptom.isVisible() || other.effect == null);
+    }
+
+    /** Of the two ways to run out of memory, one failing kalloc is the simpler, and QEMU can repeat it exactly. */
+    private boolean needsNoMoreThan(Violation other) {
+        if (isIn(Circumstance.SCARCE)
+                && other.isIn(Circumstance.FAILED_ALLOCATION)
+                && !isIn(Circumstance.FAILED_ALLOCATION)) {
+            return false;
+        }
+        return circumstances.stream()
+                .allMatch(each -> other.isIn(each == Circumstance.FAILED_ALLOCATION ? Circumstance.SCARCE : each));
     }
 
     /** The part of it that a process can see, if there is one. */

@@ -32,7 +32,21 @@ final class MappingPrograms {
                 weigh(1, near(pages(1, 2)).map(by -> List.of(Operation.sbrk(by)))));
         return frequencyOf(
                 weigh(6, sequence(heap, listOf(mmap(), 1, 1), listOf(operation(), 1, 6))),
-                weigh(3, sequence(place().flatMap(MappingPrograms::writeBack), listOf(operation(), 0, 2))));
+                weigh(3, sequence(place().flatMap(MappingPrograms::writeBack), listOf(operation(), 0, 2))),
+                weigh(1, lifeCycle()));
+    }
+
+    /** One page of a plain mapping, and each way to hand it on or give it up. Other faults seldom get in the way. */
+    private static Arbitrary<List<Operation>> lifeCycle() {
+        Arbitrary<Operation> map = combine(Arbitraries.of(READ, READ | WRITE), Arbitraries.of(true, false))
+                .as((protection, isShared) -> Operation.mmap(
+                        new MapRequest(Descriptor.READ_WRITE, protection, isShared), (int) (3 * PAGE), 0));
+        Arbitrary<Operation> touch = at(just(Address.map(0)), 8, OperationKind.LOAD, OperationKind.STORE);
+        Arbitrary<Operation> change = Arbitraries.oneOf(
+                Arbitraries.of(OperationKind.EXEC, OperationKind.REMOVE_FILE, OperationKind.MMAP_MANY)
+                        .map(Operation::of),
+                fork(listOf(touch, 0, 1), touch));
+        return sequence(listOf(map, 1, 1), listOf(touch, 0, 2), listOf(change, 1, 1), listOf(touch, 0, 1));
     }
 
     /** A store that munmap or exit has to take to the file. */

@@ -25,11 +25,15 @@ final class KernelHooks {
     /** A handler that maps nothing brings the same fault straight back. */
     private static final int ENDLESS_REPEATS = 100;
 
+    /** No handler mends anything in so few instructions. One whose stack is gone faults again at a new address. */
+    private static final int FUTILE_HANDLER = 40;
+
     private final GuestMonitor monitor;
     private final boolean seesAllocator;
     private @Nullable FrameTracker frames;
     private List<String> panicBacktrace = List.of();
     private @Nullable Trap lastException;
+    private long lastExceptionAt;
     private int repeats;
 
     /** Told of each event, with the satp of the process that sent it. */
@@ -45,12 +49,19 @@ final class KernelHooks {
                 symbols.named("kalloc").isPresent() && symbols.named("kfree").isPresent();
         monitor.machine().onTrap((hart, from, trap) -> {
             if (!trap.isInterrupt()) {
-                repeats = !trap.is(Cause.USER_ECALL) && trap.equals(lastException) ? repeats + 1 : 0;
-                lastException = trap;
+                countRepeats(trap);
             }
             Agent.event(hart, trap).ifPresent(event -> listener.told(event, hart.csr(Csr.SATP)));
         });
         watch("panic", hart -> panicBacktrace = lines(monitor.locator().backtraceAtEntry(hart)));
+    }
+
+    private void countRepeats(Trap exception) {
+        long now = monitor.machine().clock().instructions();
+        boolean isRepeat = exception.equals(lastException) || now - lastExceptionAt < FUTILE_HANDLER;
+        repeats = isRepeat && !exception.is(Cause.USER_ECALL) ? repeats + 1 : 0;
+        lastException = exception;
+        lastExceptionAt = now;
     }
 
     /** Starts following the calls of kalloc and kfree. */
