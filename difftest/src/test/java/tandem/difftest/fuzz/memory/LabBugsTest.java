@@ -36,7 +36,7 @@ class LabBugsTest {
     private static final Map<String, List<String>> CORRECT = Map.of(
             "cow", List.of("cow", "cow-count-both", "cow-count-outside", "cow-last-copies"),
             "mmap", List.of("mmap", "mmap-shared-frames"),
-            "super", List.of("superpages"));
+            "super", List.of("superpages", "superpages-in-place"));
     private static final Map<String, SnapshotRunner> RUNNERS = new HashMap<>();
 
     private static final Operation TOUCH = store(heap(0));
@@ -129,6 +129,7 @@ class LabBugsTest {
                 bug("super-fork-pool", "panic", brk(7 * SUPERPAGE), fork()),
                 bug("super-cut-short", "unmapped-touched", ONE_SUPERPAGE, store(lastButOne), sbrk(-PAGE)),
                 bug("super-cut-leak", "leak", ONE_SUPERPAGE, sbrk(-PAGE)),
+                bug("super-cut-leak", "leak", ONE_SUPERPAGE, fork(sbrk(-PAGE))),
                 bug(
                         "super-cut-no-memory",
                         "unmapped-touched",

@@ -111,7 +111,8 @@ class ProgramPropertiesTest {
                 "cow-last-copies",
                 "mmap",
                 "mmap-shared-frames",
-                "superpages")) {
+                "superpages",
+                "superpages-in-place")) {
             SnapshotRunner runner = runner(Optional.of(design));
             assertThat(runner.traits().allocator().freeList()).isPresent();
             runner.traits().programs().fresh().generator(1).stream(new Random(seed))

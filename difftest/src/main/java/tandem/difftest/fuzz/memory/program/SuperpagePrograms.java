@@ -24,8 +24,11 @@ final class SuperpagePrograms {
     private SuperpagePrograms() {}
 
     static Arbitrary<List<Operation>> any() {
-        Arbitrary<Operation> growth =
-                frequencyOf(weigh(12, moveTo(edge(2, 3))), weigh(1, moveTo(edge(4, 7))), weigh(2, move()));
+        Arbitrary<Operation> growth = frequencyOf(
+                weigh(12, moveTo(edge(2, 3))),
+                weigh(1, moveTo(edge(4, 7))),
+                weigh(2, edge(1, 2).map(by -> Operation.of(OperationKind.EAGER_BRK, Address.heap(by)))),
+                weigh(2, move()));
         return sequence(listOf(growth, 1, 1), listOf(operation(), 1, 5));
     }
 

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.AllocatorTraits;
 import tandem.difftest.fuzz.memory.oracle.FreeList;
@@ -61,9 +62,11 @@ final class KernelTraitProbe {
                         .count()
                 >= PAGES;
         long roomyHeap = Math.min(ROOMIEST_HEAP, ram.size() / SHARE_OF_RAM);
-        Operation growth = Operation.of(OperationKind.EAGER_BRK, Address.absolute(2 * SUPERPAGE));
+        // Some kernels use them only where the growth itself is a multiple of 2 MiB.
         boolean hasSuperpages = roomyHeap >= 2 * SUPERPAGE
-                && leavesAfter(growth).stream().anyMatch(node -> node.level() > 0 && Pte.has(node.pte(), Pte.USER));
+                && Stream.of(Address.absolute(2 * SUPERPAGE), Address.heap(2 * SUPERPAGE))
+                        .flatMap(end -> leavesAfter(Operation.of(OperationKind.EAGER_BRK, end)).stream())
+                        .anyMatch(node -> node.level() > 0 && Pte.has(node.pte(), Pte.USER));
         return new KernelTraits(
                 isEager,
                 heapLimit,

@@ -171,7 +171,8 @@ public final class SnapshotRunner {
         listener = (event, satp) -> {
             observer.told(event, satp);
             allocationLimit.accept(event);
-            if (superpages > 0 && event.phase() == AgentEvent.Phase.MOVED) {
+            if (superpages > 0
+                    && (event.phase() == AgentEvent.Phase.MOVING || event.phase() == AgentEvent.Phase.MOVED)) {
                 superpagesUsed.addAll(SuperpageCensus.framesIn(machine.ram(), satp));
             }
             current.accept(event, satp);
