@@ -63,22 +63,49 @@ static void counters(void) {
   u64 before = csr(minstret);
   for (int i = 0; i < ROUNDS; i++) leave();
   note(csr(minstret) > before);
-  note(csr(0x3c0)); // pmpaddr16, which only some QEMUs have
 }
 
-// Rule 1 reaches from rule 0's address up to its own, and rule 2 allows everything.
+// The numbered families of CSRs, which end in different places on different QEMUs.
+#define READ_EACH(first, count) \
+  asm volatile(".set number, " #first "; .rept " #count "; csrr zero, number; .set number, number + 1; .endr")
+
+static void families(void) {
+  READ_EACH(0x323, 29); // mhpmevent3
+  READ_EACH(0x3a0, 82); // pmpcfg0, then pmpaddr0
+  READ_EACH(0xb03, 30); // mhpmcounter3
+  READ_EACH(0xc03, 29); // hpmcounter3
+}
+
+// A rule reaches from the address of the one below up to its own, and the rule above allows everything.
+#define RANGES(below, own, above, config, shift) \
+  for (int i = 0; i < 60; i++) { \
+    csr_write(above, -1); \
+    if (random_below(2)) csr_write(below, bounds[1 + random_below(3)] >> 2); \
+    if (random_below(2)) csr_write(own, bounds[random_below(4)] >> 2); \
+    if (i == 0 || random_below(3) == 0) csr_write(config, 0x1f0dUL << shift); \
+    store_as_supervisor(); \
+  }
+
+static void store_as_supervisor(void) {
+  asm volatile("sfence.vma");
+  enter(SUPERVISOR);
+  put8(RAM_END - 2 * PAGE, 1);
+  put8(RAM_END - PAGE, 1);
+  leave();
+}
+
 static void ranges(void) {
   static const u64 bounds[] = {0, RAM_END - 2 * PAGE, RAM_END - PAGE, RAM_END};
-  csr_write(pmpaddr2, -1);
-  for (int i = 0; i < 100; i++) {
-    if (random_below(2)) csr_write(pmpaddr0, bounds[1 + random_below(3)] >> 2);
-    if (random_below(2)) csr_write(pmpaddr1, bounds[random_below(4)] >> 2);
-    if (i == 0 || random_below(3) == 0) csr_write(pmpcfg0, 0x1f0d00);
-    asm volatile("sfence.vma");
-    enter(SUPERVISOR);
-    put8(RAM_END - 2 * PAGE, 1);
-    put8(RAM_END - PAGE, 1);
-    leave();
+  RANGES(pmpaddr0, pmpaddr1, pmpaddr2, pmpcfg0, 8);
+  csr_write(pmpcfg0, 0);
+  RANGES(pmpaddr10, pmpaddr11, pmpaddr12, pmpcfg2, 24);
+}
+
+// Each mix of R, W and X, in a rule that is off. W without R is reserved.
+static void permissions(void) {
+  for (u64 bits = 0; bits < 8; bits++) {
+    csr_write(pmpcfg0, bits << 8 | (7 - bits) << 40);
+    note(csr(pmpcfg0));
   }
 }
 
@@ -89,7 +116,9 @@ void main(u64 hart) {
   report("loops");
   reservations();
   counters();
+  families();
   report("counters");
   ranges();
+  permissions();
   report("pmp");
 }
