@@ -86,10 +86,10 @@ public final class Grader {
             case LAZY_MMAP ->
                 MappingCalls.of(guest)
                         .map(calls -> watch(check, monitor -> new LazyMmapCheck(monitor, calls.mmap())))
-                        .orElseGet(
-                                () -> Grade.undecided(
-                                        check.toString(),
-                                        "mmap's call number is unknown: no program on the disk has the symbols mmap and munmap"));
+                        .orElseGet(() -> Grade.undecided(
+                                check.toString(),
+                                "mmap's call number is unknown:"
+                                        + " no program on the disk has the symbols mmap and munmap"));
             case LAZYTESTS, COWTEST, MMAPTEST, PGTBLTEST, USERTESTS ->
                 watch(check, monitor -> new TestSuiteCheck(monitor, commandFor(check)));
         };

@@ -12,8 +12,8 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
- * The framing of GDB's packets: {@code $body#checksum}, acknowledgements, and the byte that interrupts. A char stands for one
- * byte. No call waits beyond the time limit.
+ * The framing of GDB's packets: {@code $body#checksum}, acknowledgements, and the byte that interrupts. A char stands
+ * for one byte. No call waits beyond the time limit.
  */
 public final class GdbConnection implements AutoCloseable {
     public static final int LARGEST_PACKET = 1 << 14;

@@ -163,7 +163,8 @@ class CheckCommandTest {
     void aGuestWhoseOutputDependsOnTimingFailsItsRunAlone() throws IOException {
         // QEMU's cycle counter counts nanoseconds, and the emulator's counts instructions.
         String printsCycles = "csrrs t1, mcycle, zero; csrrs t2, mcycle, zero; sub t1, t2, t1; addi t1, t1, 64;"
-                + " li t0, 0x10000000; sb t1, 0(t0); li t0, 0x100000; li t1, 0x5555; sw t1, 0(t0); spin: jal zero, spin";
+                + " li t0, 0x10000000; sb t1, 0(t0); li t0, 0x100000; li t1, 0x5555; sw t1, 0(t0);"
+                + " spin: jal zero, spin";
         Path kernel = Files.write(
                 folder.resolve("kernel"), BareMetal.raw(printsCycles).kernel().bytes());
         Path recording = folder.resolve("recording");

@@ -37,8 +37,8 @@ final class Mutants {
 
     /** The same for methods, with their lambdas: names, listings, and the choice of a profile. */
     private static final Pattern UNOBSERVED_METHODS = Pattern.compile(
-            "(lambda\\$)?(toString|describe|mnemonic|registerName"
-                    + "|nodes|collectNodes|plantFault|named|byName|changedBy|changesFrom|nearest|nearestNamed)(\\$\\d+)?");
+            "(lambda\\$)?(toString|describe|mnemonic|registerName" + "|nodes|collectNodes|plantFault|named|byName"
+                    + "|changedBy|changesFrom|nearest|nearestNamed)(\\$\\d+)?");
 
     /** PIT's own filters for what the compiler made, and for a constant replaced by itself. */
     private static final List<MutationInterceptorFactory> FILTERS = List.of(

@@ -23,6 +23,11 @@ import tandem.emulator.memory.Bytes;
 final class BulkLoop extends Region {
     private static final int LONGEST = 8;
 
+    /** Telling an observer of bulk work is slower than compiled code, so after its first runs a loop does it seldom. */
+    private static final int FIRST_RUNS = 1024;
+
+    private static final int LATER_ODDS = 17;
+
     final List<RegionPlan.Node> nodes = new ArrayList<>();
 
     /** What a round adds to each register. */
@@ -36,6 +41,8 @@ final class BulkLoop extends Region {
     private boolean extendsSign;
     private int counter;
     private int limit;
+    private long observedRuns;
+    private @Nullable Region compiled;
 
     /** The accesses of {@code size} bytes at a register plus an offset, as of the start of a round. */
     private record Cursor(int register, long offset, int size) {}
@@ -49,12 +56,13 @@ final class BulkLoop extends Region {
         int at = port.fetchable(page);
         for (long pc = port.pc; at != Port.REFUSED && loop.nodes.size() < LONGEST && Sv39.pageOf(pc + 3) == page; ) {
             Instruction i = Instruction.decode((int) Bytes.get4(port.data, at + (int) (pc - page)));
-            loop.nodes.add(new RegionPlan.Node(pc, i.bits(), RegionPlan.OUTSIDE, RegionPlan.OUTSIDE, port.pc));
             if (i.op().means(Op.BNE)) {
+                loop.nodes.add(new RegionPlan.Node(pc, i.bits(), RegionPlan.OUTSIDE, 0, port.pc));
                 return Optional.of(loop).filter(unused -> loop.closes(i, port.pc));
             } else if (!loop.takes(i)) {
                 break;
             }
+            loop.nodes.add(new RegionPlan.Node(pc, i.bits(), loop.nodes.size() + 1, RegionPlan.UNSEEN, 0));
             pc += i.length();
         }
         return Optional.empty();
@@ -101,6 +109,16 @@ final class BulkLoop extends Region {
 
     @Override
     long run(Port port, long budget) {
+        if (port.observer == null || ++observedRuns <= FIRST_RUNS || observedRuns % LATER_ODDS == 0) {
+            return runInBulk(port, budget);
+        }
+        if (compiled == null) {
+            compiled = RegionCompiler.of(new RegionPlan(nodes, true));
+        }
+        return compiled.run(port, budget);
+    }
+
+    private long runInBulk(Port port, long budget) {
         long[] x = port.x;
         long step = Math.abs(strides[counter]);
         long distance = (x[limit] - x[counter]) * Long.signum(strides[counter]);

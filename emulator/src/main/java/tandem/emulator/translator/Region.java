@@ -2,7 +2,7 @@ package tandem.emulator.translator;
 
 import tandem.emulator.hart.Port;
 
-/** Code that stands for some of the guest's. It has no state, so that every hart of every machine can share it. */
+/** Code that stands for some of the guest's. A compiled one has no state, so that every machine can share it. */
 abstract class Region {
     /**
      * Runs from the entry until the code leaves the region, the budget runs low, or the port refuses something.

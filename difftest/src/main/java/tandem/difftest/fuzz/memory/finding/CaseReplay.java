@@ -31,8 +31,8 @@ public record CaseReplay(RunResult run, List<Finding> findings, List<String> not
         SnapshotRunner runner = target.boot(control);
         KernelTraits traits = runner.traits();
         if (program.has(OperationKind::needsMappings) && traits.calls().isEmpty()) {
-            throw new UndecidedException(
-                    "this case uses mmap, and the kernel has none, or no program on its disk has the symbols mmap and munmap");
+            throw new UndecidedException("this case uses mmap, and the kernel has none,"
+                    + " or no program on its disk has the symbols mmap and munmap");
         } else if (program.has(kind -> kind == OperationKind.FAIL_ALLOCATION) && !traits.tracksFrames()) {
             throw new UndecidedException(
                     "this case makes a kalloc fail, and the kernel's allocator cannot be followed by that name");

@@ -21,8 +21,8 @@ import net.jqwik.api.Arbitrary;
 import net.jqwik.api.RandomGenerator;
 
 /**
- * Programs on the heap, which any kernel can run. Addresses crowd at the edges, where a comparison can be off by one. The weights keep the operations
- * that cost a kernel most, such as fork and writing to the disk, rare.
+ * Programs on the heap, which any kernel can run. Addresses crowd at the edges, where a comparison can be off by one.
+ * The weights keep the operations that cost a kernel most, such as fork and writing to the disk, rare.
  */
 public final class ProgramGenerators {
     private static final long GIB = 1 << 30;

@@ -50,7 +50,7 @@ public record ShrinkableProgram(Program value) implements Shrinkable<Program> {
     }
 
     private static long oddness(MapRequest request) {
-        return (request.file() == MapRequest.PLAIN.file() ? 0 : 1)
+        return (request.file() == MapRequest.PLAIN.file() ? 0L : 1L)
                 + Integer.bitCount(request.protection() ^ MapRequest.PLAIN.protection())
                 + (request.isShared() ? 1 : 0);
     }
