@@ -77,7 +77,7 @@ public final class Shells {
     private static final String COMPILE = """
             "$(command -v riscv64-unknown-elf-gcc riscv64-linux-gnu-gcc riscv64-elf-gcc | head -1)" -O -s -mno-relax \\
               -ffreestanding -nostdlib -static -fno-pie -no-pie -fno-stack-protector \\
-              -Wl,--nmagic,--build-id=none -T src/main/agent/agent.ld -o "$1" -x c - <<<"$2"
+              -Wl,--nmagic,--build-id=none -T src/main/agent/program.ld -o "$1" -x c - <<<"$2"
             """;
 
     /** Each has statements of C for its start, its prompt and what follows each read, and the size of a read. */

@@ -30,15 +30,22 @@ public final class Reproducer {
     private static final int WIDTH = 96;
     private static final Pattern COMMENT = Pattern.compile("//.*");
     private static final Pattern WORD = Pattern.compile("\\w+");
-    private static final Pattern DEFINITION =
-            Pattern.compile("(?m)^(?:#define (\\w+)|enum (\\{.*)|(?:__attribute__\\S+ )?static \\w+ \\*?(\\w+))");
+    private static final Pattern DEFINITION = Pattern.compile(
+            "(?m)^(?:#define (\\w+)|enum (\\{.*)|(?:__attribute__\\S+ )?static (?:const )?\\w+ \\*?(\\w+))");
+
+    private static final String ROOM_IN_TEXT = """
+            // The text starts with bytes that never run, so that a store there damages no code.
+            __asm__(".pushsection .text; .zero 68; .popsection");
+
+            """;
 
     private Reproducer() {}
 
     public static String of(Finding finding) {
         ScenarioSource scenario = ScenarioSource.checked(finding);
         String body = scenario(finding, scenario) + "\n" + main(finding, scenario);
-        return header(finding) + "\n" + helpersFor(body, finding.calls()) + body;
+        String room = finding.violation().isIn(Circumstance.TEXT) ? ROOM_IN_TEXT : "";
+        return header(finding) + "\n" + room + helpersFor(body, finding.calls()) + body;
     }
 
     private static String header(Finding finding) {
