@@ -163,9 +163,12 @@ public final class MemoryCampaign {
             if (comparesPrograms) {
                 before.awaitingLockstep().forEach(program -> qemuJobs.compare(program, 0));
             }
-            search();
-            save();
-            qemuJobs.finish(this::save);
+            // A finding that stopped the search may turn out not to show on QEMU.
+            do {
+                search();
+                save();
+                qemuJobs.finish(this::save);
+            } while (goesOn() && !qemuJobs.isAbandoned());
             if (qemuJobs.isAbandoned()) {
                 throw new UndecidedException("one run in lockstep after another broke off");
             }
@@ -176,11 +179,19 @@ public final class MemoryCampaign {
         return save();
     }
 
+    private boolean goesOn() {
+        return number() < plan.programs()
+                && seconds() < deadline()
+                && findings.list().stream()
+                        .filter(finding -> finding.confirmation() != Confirmation.REFUTED)
+                        .map(Finding::violation)
+                        .noneMatch(plan.stopsAt());
+    }
+
     private void search() {
         Deque<Future<RunnerPool.Result>> running = new ArrayDeque<>();
-        while (number() < plan.programs()
-                && seconds() < deadline()
-                && findings.list().stream().map(Finding::violation).noneMatch(plan.stopsAt())) {
+        searchEnd = Double.MAX_VALUE;
+        while (goesOn()) {
             for (long next = number() + running.size(); running.size() < Corpus.LAG && next < plan.programs(); next++) {
                 Program program = affordable(corpus.program(next));
                 running.add(pool.start(

@@ -29,7 +29,24 @@ final class SuperpagePrograms {
                 weigh(1, moveTo(edge(4, 7))),
                 weigh(2, edge(1, 2).map(by -> Operation.of(OperationKind.EAGER_BRK, Address.heap(by)))),
                 weigh(2, move()));
-        return sequence(listOf(growth, 1, 1), listOf(operation(), 1, 5));
+        return frequencyOf(
+                weigh(3, sequence(listOf(growth, 1, 1), listOf(operation(), 1, 5))), weigh(1, keptOrCleared()));
+    }
+
+    /** A store into a superpage, which a short shrink must keep, a fork must copy, and a new superpage must not have. */
+    private static Arbitrary<List<Operation>> keptOrCleared() {
+        Operation grow = Operation.of(OperationKind.EAGER_BRK, Address.absolute(2 * SUPERPAGE));
+        Operation load = Operation.of(OperationKind.LOAD, AGAIN, 8);
+        Arbitrary<Address> inside =
+                Arbitraries.of(SUPERPAGE + PAGE, 2 * SUPERPAGE - 2 * PAGE).map(Address::absolute);
+        List<Operation> cut = List.of(Operation.sbrk(-PAGE), load);
+        return sequence(
+                just(List.of(grow)),
+                listOf(at(inside, 8, OperationKind.STORE), 1, 1),
+                frequencyOf(
+                        weigh(3, just(cut)),
+                        weigh(1, just(List.of(Operation.sbrk(-SUPERPAGE), grow, load))),
+                        weigh(1, just(List.of(Operation.fork(List.of(load), List.of()))))));
     }
 
     static Arbitrary<Operation> operation() {
