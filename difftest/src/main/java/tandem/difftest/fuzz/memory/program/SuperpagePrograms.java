@@ -33,7 +33,7 @@ final class SuperpagePrograms {
                 weigh(3, sequence(listOf(growth, 1, 1), listOf(operation(), 1, 5))), weigh(1, keptOrCleared()));
     }
 
-    /** A store into a superpage, which a short shrink must keep, a fork must copy, and a new superpage must not have. */
+    /** A store into a superpage, which a short shrink must keep, a fork must copy, and a new one must not have. */
     private static Arbitrary<List<Operation>> keptOrCleared() {
         Operation grow = Operation.of(OperationKind.EAGER_BRK, Address.absolute(2 * SUPERPAGE));
         Operation load = Operation.of(OperationKind.LOAD, AGAIN, 8);
