@@ -94,7 +94,7 @@ class MutantsTest {
         assertThat(finding.path("severity").asText()).isEqualTo(severity);
         assertThat(finding.path("confirmed").asText()).isEqualTo("plain");
         assertThat(finding.path("operations").asInt()).isLessThanOrEqualTo(4);
-        byte[] program = compile(Path.of(finding.path("c").asText()));
+        byte[] program = compile(Path.of(finding.path("c").asText()), mutant.equals("cow-text"));
         assertThat(onQemu(Optional.of("bug-" + mutant), program)).contains(shown);
         if (!mutant.equals("leak") && !mutant.equals("no-memory")) { // these use up all memory, which takes seconds
             Optional<String> correct = Stream.of("cow", "mmap", "superpages")
@@ -162,12 +162,13 @@ class MutantsTest {
         });
     }
 
-    /** As the older xv6 trees build a program: one segment, entered at main. */
-    private byte[] compile(Path source) throws IOException {
+    /** As the older xv6 trees build a program: one segment, entered at main. The newer ones protect the text. */
+    private byte[] compile(Path source, boolean protectsText) throws IOException {
         Path program = folder.resolve("program");
         String compiler = "$(command -v riscv64-unknown-elf-gcc riscv64-linux-gnu-gcc riscv64-elf-gcc | head -1)";
         String flags = " -Wall -Wextra -Werror -O -ffreestanding -nostdlib -static -fno-pie -no-pie -mno-relax"
-                + " -fno-stack-protector -s -Wl,-N,-e,main,-Ttext=0,--build-id=none -o \"$1\" \"$2\"";
+                + " -fno-stack-protector -s -Wl,-e,main,--build-id=none -o \"$1\" \"$2\" -Wl,"
+                + (protectsText ? "--nmagic,-T,src/main/agent/program.ld" : "-N,-Ttext=0");
         ChildProcess.output(
                 List.of("bash", "-c", compiler + flags, "-", program.toString(), source.toString()), PATIENCE);
         return Files.readAllBytes(program);
