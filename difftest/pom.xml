@@ -101,6 +101,18 @@
           <include>fs.img</include>
           <include>variants/index</include>
           <include>variants/*/kernel</include>
+          <include>variants/*/changed/**</include>
+          <include>user/*</include>
+        </includes>
+      </resource>
+      <resource>
+        <directory>../xv6</directory>
+        <targetPath>tandem/xv6/source</targetPath>
+        <includes>
+          <include>abi/**</include>
+          <include>kernel/**</include>
+          <include>lib/**</include>
+          <include>user/**</include>
         </includes>
       </resource>
       <resource>

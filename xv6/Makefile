@@ -104,6 +104,7 @@ $(foreach base,$(BASES),$(if $(wildcard $(base)/source),,$(eval $(base)/kernel: 
 
 # A variant starts as a copy of its base's sources and objects, with their times. So this Makefile,
 # run on the copy, compiles only what the patch has changed, and the new files in variants/NAME/.
+# Those files stay in changed/, for Tandem to quote.
 .SECONDEXPANSION:
 $(OUT)/variants/%/kernel: variants/%.patch $$(wildcard variants/$$*/*) $(KERNEL) \
                           $$(addsuffix /kernel,$$(call base_of,$$*))
@@ -113,6 +114,9 @@ $(OUT)/variants/%/kernel: variants/%.patch $$(wildcard variants/$$*/*) $(KERNEL)
 	cp -pR $(addprefix $(or $(call base_of,$*),$(OUT))/objects/,kernel lib) $(@D)/objects
 	$(if $(wildcard variants/$*/*),cp -pR variants/$* $(@D)/source/kernel)
 	patch --silent --force --fuzz=0 --no-backup-if-mismatch -p1 -d $(@D)/source < $<
+	$(if $(call base_of,$*),cp -pR $(call base_of,$*)/changed $(@D),mkdir $(@D)/changed)
+	tar -C $(@D)/source -cf - $$(sed -n 's|^+++ b/\([^[:space:]]*\).*|\1|p' $<) \
+	    $(if $(wildcard variants/$*/*),kernel/$*) | tar -C $(@D)/changed -xf -
 	$(MAKE) -C $(@D)/source TOOLPREFIX=$(TOOLPREFIX) OUT=.. KERNEL=../kernel ../kernel
 	$(if $(filter $(@D),$(BASES)),,rm -rf $(@D)/source $(@D)/objects)
 

@@ -2,7 +2,15 @@ package tandem.difftest.guest;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
+import tandem.difftest.guest.source.Build;
+import tandem.difftest.guest.source.BuildSearch;
+import tandem.difftest.guest.source.BundledBuild;
+import tandem.difftest.guest.source.SourceMap;
+import tandem.difftest.guest.source.UserPrograms;
+import tandem.difftest.io.Lazy;
 import tandem.difftest.io.Resources;
 import tandem.difftest.io.UserFiles;
 import tandem.emulator.BadInputException;
@@ -20,36 +28,51 @@ public final class Guest {
     private final Executable kernel;
     private final byte[] disk;
     private final List<String> prompts;
+    private final Supplier<Build> build;
+    private final SourceMap kernelSource;
+    private final Supplier<UserPrograms> programs;
 
     /** A disk of no bytes is no disk. */
     public Guest(Executable kernel, byte[] disk) {
-        this(kernel, disk, List.of());
+        this(kernel, disk, List.of(), new Lazy<>(() -> BuildSearch.matching(kernel)));
     }
 
-    private Guest(Executable kernel, byte[] disk, List<String> prompts) {
+    private Guest(Executable kernel, byte[] disk, List<String> prompts, Supplier<Build> build) {
         this.kernel = kernel;
         this.disk = disk;
         this.prompts = prompts;
+        this.build = build;
+        this.kernelSource =
+                new SourceMap("", kernel, file -> build.get().kernelSources().read(file));
+        this.programs = new Lazy<>(() -> new UserPrograms(filesOn(disk), build));
+    }
+
+    private static Map<String, byte[]> filesOn(byte[] disk) {
+        try {
+            return new DiskImage(disk).files();
+        } catch (BadInputException notXv6s) {
+            return Map.of();
+        }
     }
 
     /** The bundled xv6, or a variant of it. */
     public static Guest bundled(Optional<String> variant) {
-        byte[] kernel = variant.map(Guest::variantKernel).orElseGet(() -> Resources.get("xv6/kernel/kernel"));
+        BundledBuild build = new BundledBuild(variant);
+        byte[] kernel = build.kernel()
+                .orElseThrow(() -> new BadInputException("there is no variant '" + variant.orElse("")
+                        + "'; the variants are " + String.join(", ", Resources.list("xv6/variants"))));
         String name = "the bundled xv6" + variant.map(v -> " (" + v + ")").orElse("");
-        return new Guest(new Executable(name, kernel), Resources.get("xv6/fs.img"));
-    }
-
-    private static byte[] variantKernel(String name) {
-        return Optional.of(name)
-                .filter(plain -> plain.matches("[a-z0-9-]+"))
-                .flatMap(plain -> Resources.find("xv6/variants/" + plain + "/kernel"))
-                .orElseThrow(() -> new BadInputException("there is no variant '" + name + "'; the variants are "
-                        + String.join(", ", Resources.list("xv6/variants"))));
+        return new Guest(new Executable(name, kernel), Resources.get("xv6/fs.img"), List.of(), () -> build);
     }
 
     public static Guest ofKernel(Path file) {
-        return new Guest(
-                new Executable(file.toString(), UserFiles.read(file, "kernel", MAX_KERNEL_BYTES)), new byte[0]);
+        Executable kernel = new Executable(file.toString(), UserFiles.read(file, "kernel", MAX_KERNEL_BYTES));
+        return new Guest(kernel, new byte[0]).from(() -> BuildSearch.around(file, kernel));
+    }
+
+    /** Says where the sources are. The build is looked for only when a report wants a line of them. */
+    public Guest from(Supplier<Build> search) {
+        return new Guest(kernel, disk, prompts, new Lazy<>(search));
     }
 
     public Guest withDisk(Path file) {
@@ -62,12 +85,12 @@ public final class Guest {
     }
 
     public Guest withDisk(byte[] image) {
-        return new Guest(kernel, image, prompts);
+        return new Guest(kernel, image, prompts, build);
     }
 
     /** Texts to take for prompts, besides those that the shell's reads give away. */
     public Guest withPrompts(List<String> texts) {
-        return new Guest(kernel, disk, List.copyOf(texts));
+        return new Guest(kernel, disk, List.copyOf(texts), build);
     }
 
     public List<String> prompts() {
@@ -83,6 +106,14 @@ public final class Guest {
 
     public Executable kernel() {
         return kernel;
+    }
+
+    public SourceMap kernelSource() {
+        return kernelSource;
+    }
+
+    UserPrograms programs() {
+        return programs.get();
     }
 
     /** Callers do not change it. */

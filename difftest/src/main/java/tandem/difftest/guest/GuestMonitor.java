@@ -8,13 +8,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import tandem.difftest.io.TailBuffer;
 import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.ComparisonSummary;
 import tandem.difftest.trace.verdict.DivergenceContext;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
-import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Privilege;
@@ -39,24 +40,16 @@ public final class GuestMonitor {
     private final long[] trapCounts = new long[2 * CODES];
     private final Deque<Seen> recentTraps = new ArrayDeque<>();
 
-    private record Seen(long index, Hart hart, Privilege from, Trap trap) {}
+    private record Seen(long index, int hart, Supplier<CodeLocation> place, Trap trap) {}
 
     public GuestMonitor(Machine machine, Guest guest) {
-        this(machine, guest.kernel().symbols(), guest.prompts());
-    }
-
-    public GuestMonitor(Machine machine, Symbols symbols) {
-        this(machine, symbols, List.of());
-    }
-
-    private GuestMonitor(Machine machine, Symbols symbols, List<String> prompts) {
         this.machine = machine;
-        this.prompts = prompts;
-        this.locator = new CodeLocator(machine, symbols);
+        this.prompts = guest.prompts();
+        this.locator = new CodeLocator(machine, guest);
         this.panics = new PanicWatch(machine, locator, console);
         this.fatalTraps = new FatalTrapWatch(locator);
         this.hangs = new HangWatch(machine, console, fatalTraps);
-        this.exits = new ExitWatch(machine, symbols);
+        this.exits = new ExitWatch(machine, locator.symbols());
         this.support = new UnsupportedFeatureWatch(locator);
         machine.uart().onOutput(console::write);
         machine.onTrap(this::trapped);
@@ -67,7 +60,7 @@ public final class GuestMonitor {
         if (recentTraps.size() == KEPT_TRAPS) {
             recentTraps.removeFirst();
         }
-        recentTraps.addLast(new Seen(hart.lastTrapIndex(), hart, from, trap));
+        recentTraps.addLast(new Seen(hart.lastTrapIndex(), hart.id(), locator.mark(hart, from, trap.epc()), trap));
     }
 
     private static int slot(long cause) {
@@ -142,8 +135,7 @@ public final class GuestMonitor {
 
     public List<DivergenceContext.Taken> recentTraps() {
         return recentTraps.stream()
-                .map(seen -> new DivergenceContext.Taken(
-                        seen.index, seen.hart.id(), locator.place(seen.hart, seen.from, seen.trap.epc()), seen.trap))
+                .map(seen -> new DivergenceContext.Taken(seen.index, seen.hart, seen.place.get(), seen.trap))
                 .toList();
     }
 

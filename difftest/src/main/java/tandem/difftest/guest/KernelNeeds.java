@@ -38,7 +38,7 @@ public final class KernelNeeds {
         this.hart = machine.harts().get(0);
         machine.use(Engine.INTERPRETER);
         machine.onTrap((unused, from, trap) -> trapped(from, trap));
-        this.monitor = new GuestMonitor(machine, guest.kernel().symbols());
+        this.monitor = new GuestMonitor(machine, guest);
     }
 
     /** A clause that starts with "the kernel needs". */

@@ -35,7 +35,7 @@ final class PanicWatch {
 
     private void called(Hart hart) {
         if (backtrace == null && hart.privilege() != Privilege.USER) {
-            backtrace = locator.backtraceAtEntry(hart);
+            backtrace = locator.backtrace(hart);
             consoleAtCall = console.total();
             nanosAtCall = machine.clock().nanos();
         }

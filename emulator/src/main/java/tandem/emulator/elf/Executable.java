@@ -5,6 +5,7 @@ import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import net.fornwall.jelf.ElfFile;
 import net.fornwall.jelf.ElfSectionHeader;
 import net.fornwall.jelf.ElfSegment;
@@ -34,7 +35,7 @@ public final class Executable {
 
     private record Segment(long address, long memoryBytes, int offset, int fileBytes) {}
 
-    private record Section(int type, long offset, long size, int link, long entryBytes) {}
+    private record SectionHeader(int type, long offset, long size, int link, long entryBytes) {}
 
     /** Parses {@code file}, which messages will call {@code name}. */
     public Executable(String name, byte[] file) {
@@ -131,7 +132,7 @@ public final class Executable {
     private Symbols readSymbols(ElfFile elf) {
         int tableIndex = -1;
         for (int i = 0; i < elf.e_shnum; i++) {
-            Section section = section(elf, i);
+            SectionHeader section = header(elf, i);
             if (section.type != ElfSectionHeader.SHT_NOBITS && !liesInFile(section.offset, section.size)) {
                 throw refusal("the ELF file is cut short: section " + i + " runs past its end");
             }
@@ -140,8 +141,8 @@ public final class Executable {
         if (tableIndex < 0) {
             return new Symbols(List.of());
         }
-        Section table = section(elf, tableIndex);
-        if (table.entryBytes != SYMBOL_BYTES || section(elf, table.link).type != ElfSectionHeader.SHT_STRTAB) {
+        SectionHeader table = header(elf, tableIndex);
+        if (table.entryBytes != SYMBOL_BYTES || header(elf, table.link).type != ElfSectionHeader.SHT_STRTAB) {
             throw refusal("the ELF file is damaged: its symbol table cannot be read");
         } else if (table.size / SYMBOL_BYTES > MOST_SYMBOLS) {
             throw refusal("the ELF file has more than the limit of 500,000 symbols; strip it");
@@ -150,10 +151,10 @@ public final class Executable {
                 elf.getSection(table.link));
     }
 
-    private Section section(ElfFile elf, int index) {
+    private SectionHeader header(ElfFile elf, int index) {
         ByteBuffer header = ByteBuffer.wrap(file).order(ByteOrder.LITTLE_ENDIAN);
         int start = Math.toIntExact(elf.e_shoff + (long) index * elf.e_shentsize);
-        return new Section(
+        return new SectionHeader(
                 header.getInt(start + 4),
                 header.getLong(start + 24),
                 header.getLong(start + 32),
@@ -235,5 +236,9 @@ public final class Executable {
 
     public Symbols symbols() {
         return symbols;
+    }
+
+    public Optional<Section> section(String sectionName) {
+        return Section.find(file, sectionName);
     }
 }

@@ -154,6 +154,11 @@ public final class Machine {
         harts.forEach(hart -> hart.onTrap(listener));
     }
 
+    /** Has later snapshots hold the state of something that watches the machine. */
+    public void includeInSnapshots(Stateful watcher) {
+        parts.add(watcher);
+    }
+
     public Snapshot snapshot() {
         List<Runnable> restorers = parts.stream().map(Stateful::save).toList();
         return () -> restorers.forEach(Runnable::run);

@@ -37,15 +37,21 @@ final class StaleBuild {
     /** A file, and the oldest of those that are made from it on the way to the goal. */
     private record Use(String name, Product oldest) {}
 
-    private StaleBuild(TreeFiles files, Makefile makefile) {
+    private StaleBuild(TreeFiles files, Makefile makefile, List<String> goals) {
         this.files = files;
         this.graph = new BuildGraph(files, makefile);
+        goals.forEach(goal -> files.modified(goal).ifPresent(time -> follow(new Product(goal, time))));
+    }
+
+    /** When the last product was written, if the tree is a copy that did not keep its times. */
+    static Optional<FileTime> timeOfCopy(TreeFiles files, Makefile makefile, List<String> goals) {
+        StaleBuild search = new StaleBuild(files, makefile, goals);
+        return search.productTimes.stream().max(FileTime::compareTo).filter(search::isFreshCopy);
     }
 
     /** A sentence that names them, if there are any. The goals are the files that Tandem is about to use. */
     static Optional<String> notice(TreeFiles files, Makefile makefile, List<String> goals) {
-        StaleBuild search = new StaleBuild(files, makefile);
-        goals.forEach(goal -> files.modified(goal).ifPresent(time -> search.follow(new Product(goal, time))));
+        StaleBuild search = new StaleBuild(files, makefile, goals);
         if (search.productTimes.isEmpty()) {
             return Optional.empty();
         }

@@ -7,6 +7,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.source.Build;
+import tandem.difftest.guest.source.FolderBuild;
 import tandem.emulator.BadInputException;
 
 /** The folder of a user's xv6. Only {@link #build} runs anything in it, or changes it. */
@@ -67,8 +69,12 @@ public final class Xv6Tree {
                 throw new BadInputException(files.top().resolve(goal) + ": no such file; " + adviceForNoBuild());
             }
         }
-        return Guest.ofKernel(files.top().resolve(KERNEL))
-                .withDisk(otherDisk.orElse(files.top().resolve(DISK)));
+        Path kernel = files.top().resolve(KERNEL);
+        Guest guest =
+                Guest.ofKernel(kernel).withDisk(otherDisk.orElse(files.top().resolve(DISK)));
+        return guest.from(() -> FolderBuild.of(
+                        files.top(), kernel, guest.kernel(), StaleBuild.timeOfCopy(files, makefile, goals()))
+                .orElse(Build.NONE));
     }
 
     private String adviceForNoBuild() {

@@ -63,17 +63,17 @@ final class OriginSearch {
     private List<Origin> watch(Replay replay, long start, long end, RunControl control) {
         advance(replay, start, control);
         OriginWatch[] watches = watches(replay.follower().machine()).toArray(OriginWatch[]::new);
+        CodeLocator locator = replay.follower().monitor().locator();
         replay.follower().checker().listen((index, hart, privilege) -> {
             for (OriginWatch watch : watches) {
                 String effect = watch.effect(hart);
                 if (effect != null) {
-                    watch.found(effect, index, hart, privilege);
+                    watch.found(effect, index, hart, locator.mark(hart, privilege, hart.commit().pc));
                 }
             }
         });
         advance(replay, end, control);
-        CodeLocator locator = replay.follower().monitor().locator();
-        return Arrays.stream(watches).map(watch -> watch.origin(locator)).toList();
+        return Arrays.stream(watches).map(OriginWatch::origin).toList();
     }
 
     private static void advance(Replay replay, long end, RunControl control) {

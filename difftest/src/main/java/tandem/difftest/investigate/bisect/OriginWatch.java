@@ -1,15 +1,15 @@
 package tandem.difftest.investigate.bisect;
 
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.trace.SpanRules;
+import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.DivergenceContext;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Hex;
-import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
 import tandem.emulator.machine.Machine;
@@ -21,8 +21,8 @@ abstract class OriginWatch {
     private String how;
     private final Commit commit = new Commit();
     private long index;
-    private @Nullable Hart writer;
-    private Privilege privilege = Privilege.MACHINE;
+    private int writer;
+    private @Nullable Supplier<CodeLocation> place;
 
     private OriginWatch(String subject, String untouched) {
         this.subject = subject;
@@ -32,26 +32,21 @@ abstract class OriginWatch {
     /** What the instruction that {@code hart} has just run did to it, or null. */
     abstract @Nullable String effect(Hart hart);
 
-    void found(String effect, long at, Hart hart, Privilege mode) {
+    void found(String effect, long at, Hart hart, Supplier<CodeLocation> where) {
         how = effect;
         index = at;
-        writer = hart;
-        privilege = mode;
+        writer = hart.id();
+        place = where;
         commit.copyFrom(hart.commit());
     }
 
-    Origin origin(CodeLocator locator) {
+    Origin origin() {
         return new Origin(
                 subject,
                 how,
-                Optional.ofNullable(writer)
-                        .map(hart -> new DivergenceContext.Executed(
-                                index,
-                                hart.id(),
-                                locator.place(hart, privilege, commit.pc),
-                                commit.bits,
-                                commit.rd,
-                                commit.result)));
+                Optional.ofNullable(place)
+                        .map(where -> new DivergenceContext.Executed(
+                                index, writer, where.get(), commit.bits, commit.rd, commit.result)));
     }
 
     static OriginWatch register(int owner, int number) {

@@ -33,6 +33,6 @@ public record HartState(Backtrace backtrace, Map<String, Long> registers, Map<St
     }
 
     public CodeLocation place() {
-        return backtrace.frames().get(0);
+        return backtrace.frames().get(0).place();
     }
 }

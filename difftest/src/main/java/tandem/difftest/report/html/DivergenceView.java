@@ -6,6 +6,7 @@ import java.util.OptionalLong;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tandem.difftest.io.Text;
+import tandem.difftest.report.text.BacktraceText;
 import tandem.difftest.report.text.DifferingBits;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.Divergence;
@@ -40,6 +41,11 @@ record DivergenceView(Divergence divergence, DivergenceContext context) {
                 ValuePair.Standing.DIFFERENT,
                 OptionalLong.of(difference.reference()),
                 difference.actual());
+    }
+
+    /** The line that the instruction came from, if that is known. */
+    List<String> source() {
+        return divergence.place().source().isEmpty() ? List.of() : List.of(BacktraceText.of(divergence.place()));
     }
 
     String remark() {

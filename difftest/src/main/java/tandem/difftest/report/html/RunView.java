@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 import tandem.difftest.investigate.bisect.Origin;
 import tandem.difftest.io.Text;
+import tandem.difftest.report.text.BacktraceText;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.ComparisonSummary;
@@ -23,6 +24,8 @@ record RunView(Outcome outcome, PageDataCollector.PageData data, List<Origin> or
     record Source(String subject, String how, List<DivergenceView.Ran> by) {}
 
     record TrapRow(String index, int hart, String cause, CodeLocation place, String tval) {}
+
+    record Calls(Backtrace backtrace, String text) {}
 
     record HartView(Backtrace backtrace, List<Fact> values, List<TreeRow> rows) {}
 
@@ -57,7 +60,13 @@ record RunView(Outcome outcome, PageDataCollector.PageData data, List<Origin> or
                 : List.of();
     }
 
-    List<Backtrace> backtraces() {
+    List<Calls> backtraces() {
+        return endingBacktraces().stream()
+                .map(each -> new Calls(each, BacktraceText.frames(each)))
+                .toList();
+    }
+
+    private List<Backtrace> endingBacktraces() {
         if (outcome.ending() instanceof Ending.Panicked panic) {
             return List.of(panic.backtrace());
         }

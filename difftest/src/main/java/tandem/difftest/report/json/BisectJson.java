@@ -8,7 +8,6 @@ import tandem.difftest.investigate.bisect.CommitSearch;
 import tandem.difftest.investigate.bisect.Origin;
 import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.isa.Disassembler;
-import tandem.emulator.isa.Hex;
 
 /** What bisecting found. */
 public final class BisectJson {
@@ -23,8 +22,7 @@ public final class BisectJson {
             origin.instruction()
                     .ifPresent(by -> entry.put("index", by.index())
                             .put("hart", by.hart())
-                            .put("pc", Hex.of(by.place().pc()))
-                            .put("symbol", by.place().symbol())
+                            .<ObjectNode>setAll(PlaceJson.of(by.place()))
                             .put(
                                     "instruction",
                                     Disassembler.text(by.bits(), by.place().pc())));

@@ -63,10 +63,9 @@ public final class InspectJson {
     }
 
     private static ObjectNode json(HartState state) {
-        ObjectNode json = JsonReport.backtrace(state.backtrace())
+        ObjectNode json = PlaceJson.of(state.backtrace())
                 .put("privilege", state.backtrace().privilege().toString())
-                .put("pc", Hex.of(state.place().pc()))
-                .put("symbol", state.place().symbol());
+                .setAll(PlaceJson.of(state.place()));
         ObjectNode registers = json.putObject("registers");
         state.registers().forEach((name, value) -> registers.put(name, Hex.of(value)));
         ObjectNode csrs = json.putObject("csrs");
@@ -75,7 +74,7 @@ public final class InspectJson {
     }
 
     private static ObjectNode instruction(CodeLocation place, int bits) {
-        return at(place)
+        return PlaceJson.of(place)
                 .put("bits", Hex.of(Integer.toUnsignedLong(bits)))
                 .put("text", Disassembler.text(bits, place.pc()));
     }
@@ -101,7 +100,7 @@ public final class InspectJson {
 
     static ObjectNode trap(DivergenceContext.Taken taken) {
         ObjectNode json = begin("trap", taken.index(), taken.hart());
-        json.setAll(at(taken.place()));
+        json.setAll(PlaceJson.of(taken.place()));
         return json.put("cause", Cause.describe(taken.trap().cause()))
                 .put("tval", Hex.of(taken.trap().tval()));
     }
@@ -126,12 +125,5 @@ public final class InspectJson {
                 .put("type", type)
                 .put("index", index)
                 .put("hart", hart);
-    }
-
-    private static ObjectNode at(CodeLocation place) {
-        return JsonNodeFactory.instance
-                .objectNode()
-                .put("pc", Hex.of(place.pc()))
-                .put("symbol", place.symbol());
     }
 }

@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
-import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CheckResult;
 import tandem.difftest.trace.verdict.ComparisonSummary;
 import tandem.difftest.trace.verdict.Divergence;
@@ -37,13 +36,13 @@ public final class JsonReport {
         if (ending instanceof Ending.Diverged diverged) {
             json.set("divergence", divergence(diverged.divergence()));
         } else if (ending instanceof Ending.Panicked panic) {
-            json.putObject("panic").put("message", panic.message()).setAll(backtrace(panic.backtrace()));
+            json.putObject("panic").put("message", panic.message()).setAll(PlaceJson.of(panic.backtrace()));
         } else if (ending instanceof Ending.Failed failure) {
             json.put("failed_test", failure.test());
         } else if (ending instanceof Ending.Undecided undecided) {
             json.put("reason", undecided.reason());
             ArrayNode backtraces = json.putArray("backtraces");
-            undecided.backtraces().forEach(each -> backtraces.add(backtrace(each)));
+            undecided.backtraces().forEach(each -> backtraces.add(PlaceJson.of(each)));
         }
         outcome.notes().forEach(json.putArray("notes")::add);
         return json;
@@ -70,23 +69,12 @@ public final class JsonReport {
                 .put("index", divergence.index())
                 .put("hart", divergence.hart())
                 .put("privilege", divergence.privilege().toString())
-                .put("pc", Hex.of(divergence.place().pc()))
-                .put("symbol", divergence.place().symbol())
+                .<ObjectNode>setAll(PlaceJson.of(divergence.place()))
                 .put("kind", difference.kind().toString())
                 .put("field", difference.field())
                 .put("reference", Hex.of(difference.reference()))
                 .put("actual", Hex.of(difference.actual()))
                 .put("remark", difference.remark());
-    }
-
-    public static ObjectNode backtrace(Backtrace backtrace) {
-        ObjectNode json = JsonNodeFactory.instance.objectNode().put("hart", backtrace.hart());
-        ArrayNode frames = json.putArray("backtrace");
-        backtrace
-                .frames()
-                .forEach(frame ->
-                        frames.addObject().put("pc", Hex.of(frame.pc())).put("symbol", frame.symbol()));
-        return json;
     }
 
     public static ObjectNode of(List<CheckResult> checks) {

@@ -5,6 +5,7 @@ import tandem.difftest.investigate.bisect.Bisection;
 import tandem.difftest.investigate.bisect.CommitSearch;
 import tandem.difftest.investigate.bisect.Origin;
 import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.SourceLine;
 import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.isa.Disassembler;
 
@@ -23,7 +24,8 @@ public final class BisectText {
                                     Text.count(by.index()),
                                     "hart " + by.hart(),
                                     by.place(),
-                                    Disassembler.text(by.bits(), by.place().pc())),
+                                    Disassembler.text(by.bits(), by.place().pc()),
+                                    by.place().line().map(SourceLine::text).orElse("")),
                             () -> table.row(origin.subject(), origin.how()));
         }
         return TextReport.of(bisection.outcome())

@@ -26,6 +26,9 @@ public final class DivergenceText {
         DivergenceContext context = ending.context();
         StringBuilder text = new StringBuilder("FAIL: " + divergence.headline() + "\n\n");
         text.append(values(divergence.difference()));
+        if (!divergence.place().source().isEmpty()) {
+            text.append("\nIn the source\n").append(BacktraceText.of(divergence.place()));
+        }
         if (!context.instructions().isEmpty()) {
             text.append("\nThe emulator's last instructions\n")
                     .append(instructions(context.instructions(), divergence.index()));
@@ -64,7 +67,8 @@ public final class DivergenceText {
             table.row(
                     (each.index() == marked ? "> " : "  ") + Text.count(each.index()),
                     "hart " + each.hart(),
-                    each.place(),
+                    each.place().address(),
+                    each.place().fileAndLine(),
                     String.format(Instruction.isCompressed(each.bits()) ? "%04x" : "%08x", each.bits()),
                     Disassembler.text(each.bits(), each.place().pc()),
                     each.rd() == 0 ? "" : Register.name(each.rd()) + " = " + Hex.of(each.result()));
@@ -79,7 +83,8 @@ public final class DivergenceText {
                     "  " + Text.count(each.index()),
                     "hart " + each.hart(),
                     Cause.describe(each.trap().cause()),
-                    "at " + each.place(),
+                    "at " + each.place().address(),
+                    each.place().fileAndLine(),
                     each.trap().tval() == 0 ? "" : "tval " + Hex.of(each.trap().tval()));
         }
         return table;

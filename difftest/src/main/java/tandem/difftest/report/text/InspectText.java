@@ -24,7 +24,7 @@ public final class InspectText {
                         ? "At the end, after " + Text.count(state.length(), "instruction") + "\n"
                         : "Before instruction " + Text.count(state.index()) + " of " + Text.count(state.length())
                                 + "\n")
-                + TextReport.backtraces(
+                + BacktraceText.of(
                         state.harts().stream().map(HartState::backtrace).toList())
                 + section("Registers of hart " + state.hart(), columns(shown.registers()), "")
                 + section("CSRs", columns(shown.csrs()), "")
@@ -61,7 +61,8 @@ public final class InspectText {
         Table table = new Table();
         for (MachineState.Line line : code) {
             table.row(
-                    (line.equals(code.get(0)) ? "> " : "  ") + line.place(),
+                    (line.equals(code.get(0)) ? "> " : "  ") + line.place().address(),
+                    line.place().fileAndLine(),
                     Disassembler.text(line.bits(), line.place().pc()));
         }
         return table;

@@ -16,7 +16,7 @@ public final class Table {
         return this;
     }
 
-    /** Each line is indented by two spaces, and ends in a newline. */
+    /** Each line is indented by two spaces, and ends in a newline. An empty column takes no room. */
     @Override
     public String toString() {
         int[] widths = new int[rows.stream().mapToInt(List::size).max().orElse(0)];
@@ -29,6 +29,9 @@ public final class Table {
         for (List<String> row : rows) {
             StringBuilder line = new StringBuilder();
             for (int i = 0; i < row.size(); i++) {
+                if (widths[i] == 0 && i > 0 && i < row.size() - 1) {
+                    continue;
+                }
                 line.append("  ")
                         .append(row.get(i))
                         .append(" ".repeat(Math.max(0, widths[i] - row.get(i).length())));

@@ -4,7 +4,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import tandem.difftest.io.Text;
-import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.ComparisonSummary;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
@@ -21,7 +20,7 @@ public final class TextReport {
                     .append(outcome.notes().isEmpty() ? "" : "\n");
         } else {
             text.append(label(outcome)).append(": ").append(outcome.headline()).append('\n');
-            text.append(backtraces(
+            text.append(BacktraceText.of(
                     ending instanceof Ending.Panicked panic
                             ? List.of(panic.backtrace())
                             : ending instanceof Ending.Undecided undecided ? undecided.backtraces() : List.of()));
@@ -37,19 +36,6 @@ public final class TextReport {
         return outcome.ending() instanceof Ending.Panicked
                 ? "PANIC"
                 : outcome.verdict().name();
-    }
-
-    public static String backtraces(List<Backtrace> backtraces) {
-        StringBuilder text = new StringBuilder();
-        for (Backtrace backtrace : backtraces) {
-            text.append("  hart %d, in %s mode\n".formatted(backtrace.hart(), backtrace.privilege()));
-            backtrace
-                    .frames()
-                    .forEach(frame -> text.append("    ")
-                            .append(Text.printable(frame.toString()))
-                            .append('\n'));
-        }
-        return text.toString();
     }
 
     private static Table summary(Outcome outcome, ComparisonSummary comparison) {

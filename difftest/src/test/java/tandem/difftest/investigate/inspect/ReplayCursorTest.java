@@ -19,12 +19,11 @@ import tandem.difftest.reference.recording.Replay;
 import tandem.difftest.testing.Sample;
 import tandem.difftest.trace.CheckpointScope;
 import tandem.difftest.trace.Digest;
-import tandem.emulator.elf.Symbols;
 import tandem.emulator.machine.Machine;
 
 class ReplayCursorTest {
-    private static List<Object> fingerprint(Machine machine) {
-        CodeLocator locator = new CodeLocator(machine, new Symbols(List.of()));
+    private static List<Object> fingerprint(CodeLocator locator) {
+        Machine machine = locator.machine();
         return List.of(
                 machine.harts().stream()
                         .map(hart -> HartState.of(hart, locator))
@@ -42,12 +41,12 @@ class ReplayCursorTest {
             Map<Long, List<Object>> expected = new HashMap<>();
             for (long index : new TreeSet<>(indexes)) {
                 straight.advanceTo(index);
-                expected.put(index, fingerprint(straight.follower().machine()));
+                expected.put(index, fingerprint(straight.follower().monitor().locator()));
             }
             ReplayCursor cursor = new ReplayCursor(recording, Optional.empty(), RunControl.none());
             for (long index : indexes) {
                 cursor.seek(index);
-                assertThat(fingerprint(cursor.machine())).as("at %d", index).isEqualTo(expected.get(index));
+                assertThat(fingerprint(cursor.locator())).as("at %d", index).isEqualTo(expected.get(index));
             }
             cursor.seek(sample.length());
             assertThat(cursor.divergence()).isEmpty();

@@ -6,8 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.memory.program.Address;
-import tandem.difftest.trace.verdict.CodeLocation;
-import tandem.emulator.elf.Symbols;
+import tandem.difftest.guest.CodeLocator;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Sv39;
@@ -21,7 +20,7 @@ public final class PageAudit {
     private final KernelTraits traits;
     private final FrameTracker frames;
     private final Machine machine;
-    private final Symbols symbols;
+    private final CodeLocator locator;
 
     /** The table of each process, as of its latest event. */
     private final Map<ProcessModel, PageTable> tables = new HashMap<>();
@@ -30,12 +29,12 @@ public final class PageAudit {
     private long highestTouched;
     private long fences;
 
-    public PageAudit(Oracle oracle, FrameTracker frames, Machine machine, Symbols symbols) {
+    public PageAudit(Oracle oracle, FrameTracker frames, CodeLocator locator) {
         this.oracle = oracle;
         this.traits = oracle.traits();
         this.frames = frames;
-        this.machine = machine;
-        this.symbols = symbols;
+        this.machine = locator.machine();
+        this.locator = locator;
     }
 
     /** Gives the oracle an event, and looks at the tables of the process that sent it. */
@@ -82,9 +81,8 @@ public final class PageAudit {
                 held.values().stream()
                         .filter(caller -> caller != FrameTracker.EARLIER)
                         .distinct()
-                        .map(caller -> "allocated at "
-                                + new CodeLocation(
-                                        caller, symbols.describe(caller).orElse("")))
+                        .map(caller ->
+                                "allocated at " + locator.callBefore(caller).withText())
                         .toList());
     }
 

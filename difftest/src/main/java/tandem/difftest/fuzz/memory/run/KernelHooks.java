@@ -7,7 +7,6 @@ import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.FrameTracker;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.trace.verdict.Backtrace;
-import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
@@ -53,7 +52,7 @@ final class KernelHooks {
             }
             Agent.event(hart, trap).ifPresent(event -> listener.told(event, hart.csr(Csr.SATP)));
         });
-        watch("panic", hart -> panicBacktrace = lines(monitor.locator().backtraceAtEntry(hart)));
+        watch("panic", hart -> panicBacktrace = lines(monitor.locator().backtrace(hart)));
     }
 
     private void countRepeats(Trap exception) {
@@ -130,6 +129,11 @@ final class KernelHooks {
     }
 
     private static List<String> lines(Backtrace backtrace) {
-        return backtrace.frames().stream().map(CodeLocation::toString).toList();
+        return backtrace.inKernel().frames().stream()
+                .map(frame -> frame.place().withText()
+                        + frame.trap()
+                                .map(trap -> "  [" + Cause.describe(trap.cause()) + "]")
+                                .orElse(""))
+                .toList();
     }
 }

@@ -31,8 +31,7 @@ final class ProgramMonitor {
         this.hooks = hooks;
         this.frames = frames;
         this.oracle = new Oracle(program, traits);
-        this.audit = new PageAudit(
-                oracle, frames, monitor.machine(), monitor.locator().symbols());
+        this.audit = new PageAudit(oracle, frames, monitor.locator());
         this.clock = monitor.machine().clock();
         this.console = monitor.console();
         this.firstInstruction = clock.instructions();
