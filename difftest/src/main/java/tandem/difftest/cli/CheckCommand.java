@@ -61,6 +61,9 @@ final class CheckCommand implements Callable<Integer> {
     HtmlOption html;
 
     @Mixin
+    SanitizeOption sanitize;
+
+    @Mixin
     EngineOption engine;
 
     @Mixin
@@ -94,7 +97,8 @@ final class CheckCommand implements Callable<Integer> {
     private GateResult check(List<Path> traces, LogSetup subject, RunControl control) {
         List<TraceResult> results = new ArrayList<>();
         for (Path trace : traces) {
-            TraceResult result = Gate.check(trace, subject, inject.injection(), html.watch(trace.toString(), control));
+            RunControl watched = sanitize.applyTo(html.watch(trace.toString(), control));
+TraceResult result = Gate.check(trace, subject, inject.injection(), watched);
             results.add(result);
             if (failFast && result.verdict() != Verdict.PASS) {
                 break;

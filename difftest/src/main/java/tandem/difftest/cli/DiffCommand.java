@@ -63,6 +63,9 @@ final class DiffCommand implements Callable<Integer> {
     HtmlOption html;
 
     @Mixin
+    SanitizeOption sanitize;
+
+    @Mixin
     EngineOption engine;
 
     @Mixin
@@ -92,7 +95,7 @@ final class DiffCommand implements Callable<Integer> {
         html.check(guestOptions.files(), recording);
         String name = guest.kernel().name();
         Outcome outcome = common.withProgress(limits -> {
-            RunControl control = html.watch(name, engine.applyTo(limits));
+            RunControl control = sanitize.applyTo(html.watch(name, engine.applyTo(limits)));
             return run(Diff.prepare(qemu::find, guest, board, control), control);
         });
         common.print(() -> JsonReport.of(outcome), () -> console(outcome) + TextReport.of(outcome));

@@ -1,5 +1,6 @@
 package tandem.difftest.cli;
 
+import tandem.difftest.guest.sanitize.Sanitizer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -28,6 +29,9 @@ final class RunCommand implements Callable<Integer> {
     List<String> commands = new ArrayList<>();
 
     @Mixin
+    SanitizeOption sanitize;
+
+    @Mixin
     EngineOption engine;
 
     @Mixin
@@ -53,6 +57,9 @@ final class RunCommand implements Callable<Integer> {
         RunControl control = engine.applyTo(limits);
         Machine machine = guest.load(BoardProbe.fit(guest, guestOptions.board(), control));
         GuestMonitor monitor = new GuestMonitor(machine, guest);
+        if (sanitize.isOn) {
+            Sanitizer.attach(monitor);
+        }
         boolean interactive = commands.isEmpty() && !common.json;
         if (interactive && ProgressLine.isTerminal("stdin")) {
             try (Keyboard keyboard = new Keyboard(machine)) {

@@ -34,6 +34,15 @@ public final class CodeLocator {
         return guest.kernel().symbols();
     }
 
+    public KernelCode code() {
+        return new KernelCode(guest.kernel());
+    }
+
+    /** The kernel's instruction that was linked at this address. */
+    public CodeLocation inKernel(long pc) {
+        return guest.kernelSource().at(pc, pc);
+    }
+
     /** Names one of the last instructions that a hart ran, or its next. */
     public CodeLocation place(Hart hart, Privilege privilege, long pc) {
         return mark(hart, privilege, pc).get();

@@ -1,5 +1,8 @@
 package tandem.difftest.guest;
 
+import tandem.difftest.trace.verdict.KernelFault;
+import java.util.LinkedHashSet;
+import java.util.Set;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -40,6 +43,9 @@ public final class GuestMonitor {
     private final long[] trapCounts = new long[2 * CODES];
     private final Deque<Seen> recentTraps = new ArrayDeque<>();
 
+    private Supplier<List<String>> remarks = List::of;
+    private Optional<Ending> accusation = Optional.empty();
+
     private record Seen(long index, int hart, Supplier<CodeLocation> place, Trap trap) {}
 
     public GuestMonitor(Machine machine, Guest guest) {
@@ -75,9 +81,25 @@ public final class GuestMonitor {
         return guestEnding().or(() -> hangs.poll().map(reason -> panics.explain(undecided(reason))));
     }
 
-    /** The guest's own ending, once there is one: a panic, or a program's report. */
+    /** Ends the run at a fault of the kernel's, unless an earlier one has. */
+    public void accuse(KernelFault fault) {
+        accusation = accusation.or(() -> Optional.of(new Ending.Sanitized(fault)));
+        machine.pause();
+    }
+
+    /** It goes before any other ending, which may be its effect. */
+    public Optional<Ending> accusation() {
+        return accusation;
+    }
+
+    /** Has the outcome's notes start with these, as they are by then. */
+    public void remark(Supplier<List<String>> notes) {
+        remarks = notes;
+    }
+
+    /** The guest's own ending, once there is one: a panic, a program's report, or a fault that it was caught at. */
     public Optional<Ending> guestEnding() {
-        return exits.poll().or(panics::poll);
+        return accusation.or(exits::poll).or(panics::poll);
     }
 
     /** For a machine that runs alone: the ending, if the guest has used something that the emulator lacks. */
@@ -144,14 +166,14 @@ public final class GuestMonitor {
         for (Cause cause : Cause.values()) {
             traps.put(cause.toString(), trapCounts[slot(cause.value())]);
         }
-        List<String> notes = new ArrayList<>();
+        List<String> notes = new ArrayList<>(remarks.get());
         if (console.total() > KEPT_CONSOLE_BYTES) {
             notes.add("The console printed " + Text.count(console.total(), "byte") + "; the last MiB is kept.");
         }
-        if (ending instanceof Ending.Panicked) {
+        if (ending instanceof Ending.Panicked && accusation.isEmpty()) {
             fatalTraps.accessBeyondRam().ifPresent(notes::add);
         }
         return new Outcome(
-                ending, machine.clock().instructions(), elapsed, console.toString(), traps, comparison, notes);
+                accusation.orElse(ending), machine.clock().instructions(), elapsed, console.toString(), traps, comparison, notes);
     }
 }

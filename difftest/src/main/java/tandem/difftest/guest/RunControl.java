@@ -1,5 +1,6 @@
 package tandem.difftest.guest;
 
+import java.util.List;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -54,6 +55,14 @@ public final class RunControl {
     /** A {@link #lap} with another observer. */
     public RunControl with(Observer other) {
         return new RunControl(start, limit, progress, other, engine);
+    }
+
+    /** A {@link #lap} with one more observer. */
+    public RunControl alsoWith(Observer other) {
+        return with(monitor -> {
+            List<Runnable> partings = List.of(observer.attach(monitor), other.attach(monitor));
+            return () -> partings.forEach(Runnable::run);
+        });
     }
 
     /** A {@link #lap} that runs on this engine, or on whichever suits the work. */

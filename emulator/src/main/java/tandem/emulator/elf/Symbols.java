@@ -1,5 +1,7 @@
 package tandem.emulator.elf;
 
+import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -42,5 +44,10 @@ public final class Symbols {
 
     public Optional<String> describe(long address) {
         return containing(address).map(symbol -> symbol.describe(address));
+    }
+
+    /** One for each address that has any, in order. */
+    public Collection<Symbol> all() {
+        return Collections.unmodifiableCollection(byAddress.values());
     }
 }

@@ -30,6 +30,9 @@ final class Atomics implements Stateful {
 
     /** The value for rd. */
     long execute(Instruction i, long address, long operand) {
+        if (hart.lockTracer != null && i.takesLock()) {
+            hart.lockTracer.reached(hart, i);
+        }
         if (hart.profile.has(Trait.ATOMICS_AS_SPECIFIED)) {
             requireAligned(address, i.size(), i.kind() == Kind.LOAD_RESERVED);
             if (i.kind() == Kind.STORE_CONDITIONAL) {
@@ -75,7 +78,7 @@ final class Atomics implements Stateful {
 
     /** Whether the address leads to the reserved bytes, by whichever mapping. */
     private boolean isReserved(long address) {
-        return reservedAddress != NOTHING && hart.mmu.peek(address) == reservedAddress;
+        return reservedAddress != NOTHING && hart.mmu.walk(address) == reservedAddress;
     }
 
     /** The physical address, which must be in RAM. */

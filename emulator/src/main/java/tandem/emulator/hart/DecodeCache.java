@@ -1,5 +1,6 @@
 package tandem.emulator.hart;
 
+import org.jspecify.annotations.Nullable;
 import java.util.ArrayList;
 import java.util.List;
 import tandem.emulator.isa.Instruction;
@@ -18,8 +19,7 @@ public final class DecodeCache {
 
     private final long[] words = new long[SLOTS];
     private final Instruction[] byAddress = new Instruction[SLOTS];
-    private final boolean[] watched = new boolean[SLOTS];
-    private final List<Watch> watches = new ArrayList<>();
+    private final @Nullable Watch[] watches = new Watch[SLOTS];
 
     /** Told of a hart that is about to run the instruction at a watched address. It must not change the pc. */
     @FunctionalInterface
@@ -27,17 +27,29 @@ public final class DecodeCache {
         void reached(Hart hart);
     }
 
-    private record Watch(long pc, Watcher watcher) {}
+    private record Watch(long pc, Watcher watcher, @Nullable Watch earlier) {
+        void tell(Hart hart) {
+            if (earlier != null) {
+                earlier.tell(hart);
+            }
+            if (pc == hart.pc) {
+                watcher.reached(hart);
+            }
+        }
+    }
 
     /** Watches a virtual address in every address space and mode. */
     public void watch(long pc, Watcher watcher) {
-        watches.add(new Watch(pc, watcher));
-        watched[slot(pc)] = true;
+        watches[slot(pc)] = new Watch(pc, watcher, watches[slot(pc)]);
         words[slot(pc)] = 0;
     }
 
     public boolean isWatched(long pc) {
-        return watches.stream().anyMatch(watch -> watch.pc == pc);
+        Watch watch = watches[slot(pc)];
+        while (watch != null && watch.pc != pc) {
+            watch = watch.earlier;
+        }
+        return watch != null;
     }
 
     Instruction get(Hart hart, long pc, int word) {
@@ -49,15 +61,12 @@ public final class DecodeCache {
         Instruction decoded = Instruction.decode(word);
         Instruction instruction = Equipment.has(hart.profile, decoded.op()) ? decoded : decoded.asIllegal();
         int slot = slot(pc);
-        if (!watched[slot]) {
+        Watch watch = watches[slot];
+        if (watch == null) {
             words[slot] = key(word);
             byAddress[slot] = instruction;
-            return instruction;
-        }
-        for (Watch watch : watches) {
-            if (watch.pc == pc) {
-                watch.watcher.reached(hart);
-            }
+        } else {
+            watch.tell(hart);
         }
         return instruction;
     }

@@ -36,6 +36,12 @@ public final class Hart implements Stateful {
     Choices choices = Choices.NONE;
     Fault fault = Fault.none();
     WalkCheck walkCheck = WalkCheck.NONE;
+    @Nullable
+    MemoryWatcher watcher;
+
+    @Nullable
+    Tracer lockTracer;
+
     long fences;
     boolean waiting;
 
@@ -49,6 +55,7 @@ public final class Hart implements Stateful {
     private Trap lastTrap = new Trap(0, 0, 0);
     private Accelerator accelerator = Accelerator.NONE;
     private @Nullable Coverage coverage;
+    private @Nullable Tracer tracer;
     private long lastTrapIndex;
 
     /** Whether a region may start at the pc. Straight-line code is left to the interpreter, so that few do. */
@@ -94,6 +101,9 @@ public final class Hart implements Stateful {
                 }
                 instruction = null;
                 instruction = code.get(this, pc, mmu.fetch(pc));
+                if (tracer != null) {
+                    tracer.reached(this, instruction);
+                }
                 long next = interpreter.execute(instruction, pc);
                 if (coverage != null && privilege != Privilege.USER) {
                     coverage.add(pc, instruction, next);
@@ -133,7 +143,7 @@ public final class Hart implements Stateful {
 
     private long accelerate(long budget) {
         port.pc = pc;
-        long count = accelerator.run(port, budget);
+        long count = tracer == null ? accelerator.run(port, budget) : 0;
         pc = port.pc;
         atEntry = false;
         clock.instructions += count;
@@ -309,6 +319,9 @@ public final class Hart implements Stateful {
     /** Writes a CSR as an instruction in machine mode would. */
     public void setCsr(Csr csr, long value) {
         long old = csrs.held(csr);
+        if (csr == Csr.SATP && watcher != null) {
+            watcher.switching(this);
+        }
         csrs.write(csr, value);
         if (csr == Csr.SSTATUS || csr == Csr.MSTATUS) {
             mmu.modeChanged();
@@ -351,6 +364,32 @@ public final class Hart implements Stateful {
     /** Notes what the hart runs from now on, but not what it steps. Null stops that. */
     public void cover(@Nullable Coverage map) {
         coverage = map;
+    }
+
+    /** While there is a tracer, the interpreter runs everything. */
+    public void trace(@Nullable Tracer follower) {
+        tracer = follower;
+        port.student = null;
+    }
+
+    /** Tells of each instruction that {@linkplain Instruction#takesLock takes a lock}, and of some that try in vain. */
+    public void traceLocks(Tracer follower) {
+        lockTracer = follower;
+    }
+
+    public void watchMemory(MemoryWatcher newWatcher) {
+        watcher = newWatcher;
+        mmu.flush();
+    }
+
+    /** Makes the next access to this page of RAM walk the page table. */
+    public void forgetFrame(long frame) {
+        mmu.forgetFrame(frame);
+    }
+
+    /** Where a load or store would go, whatever its rights, or else -1. It leaves no mark. */
+    public long physical(long address) {
+        return mmu.peek(address);
     }
 
     public void plant(Fault planted) {

@@ -55,6 +55,13 @@ final class Mmu {
         heededStores.flush();
     }
 
+    void forgetFrame(long frame) {
+        fetches.forget(frame);
+        loads.forget(frame);
+        stores.forget(frame);
+        heededStores.forget(frame);
+    }
+
     /** Makes the next store to each page mark it dirty again. */
     void forgetDirtyPages() {
         stores.flush();
@@ -151,6 +158,11 @@ final class Mmu {
 
     /** Where a load or store would go, whatever its rights, or else -1. It leaves no mark. */
     long peek(long address) {
+        long cached = stores.lookup(address, 1) == Tlb.MISS ? loads.lookup(address, 1) : stores.lookup(address, 1);
+        return cached == Tlb.MISS ? walk(address) : cached;
+    }
+
+    long walk(long address) {
         long satp = dataPrivilege == Privilege.MACHINE ? 0 : hart.csrs.held(Csr.SATP);
         return PageWalk.of(ram, satp, address).physical().orElse(-1);
     }
@@ -192,19 +204,38 @@ final class Mmu {
                 && !hart.csrs.pmp.allows(physical, guarded, access, privilegeFor(access))) {
             throw hart.exception(access.accessFault, address);
         }
+        if (hart.watcher != null && isWatched(physical, access)) {
+            hart.watcher.accessing(hart, physical, size, access);
+        }
         return physical;
+    }
+
+    private boolean isWatched(long physical, Access access) {
+        return hart.watcher != null && ram.contains(physical, 1) && hart.watcher.watches(Sv39.pageOf(physical), access);
     }
 
     /** Fills the TLB for an access that may never come, if that leaves no mark, and then looks the bytes up in it. */
     long lookAhead(long address, int span, Access access) {
         try {
             if (cached(address, 1, access) == Tlb.MISS) {
-                cache(address, walker.translate(address, access, privilegeFor(access), false), access);
+                long physical = walker.translate(address, access, privilegeFor(access), false);
+                if (cache(address, physical, access) && access == Access.STORE && mayStoreUntold(physical, span)) {
+                    ram.markDirty(physical, span);
+                    return physical;
+                }
             }
             return tlbFor(access).lookup(address, span);
         } catch (GuestException e) {
             return Tlb.MISS;
         }
+    }
+
+    private boolean mayStoreUntold(long physical, int span) {
+        return hart.watcher != null
+                && isWatched(physical, Access.STORE)
+                && bytesInPage(physical, span) == span
+                && !isHeeded(Sv39.pageOf(physical))
+                && hart.watcher.allowsStores(physical, span);
     }
 
     private long cached(long address, int size, Access access) {
@@ -216,12 +247,17 @@ final class Mmu {
         return physical;
     }
 
-    /** Does so if the page is RAM, and every access to it would succeed. An entry for stores serves loads too. */
+    /**
+     * True if the page is RAM, and every access to it would succeed. It is then cached, unless it is watched. An entry
+     * for stores serves loads too.
+     */
     private boolean cache(long address, long physical, Access access) {
         long page = Sv39.pageOf(physical);
         Pmp pmp = hart.csrs.pmp;
         if (!ram.contains(page, Sv39.PAGE_SIZE) || !pmp.allowsPage(page, access, privilegeFor(access))) {
             return false;
+        } else if (isWatched(page, access)) {
+            return true;
         } else if (access != Access.STORE) {
             tlbFor(access).fill(address, physical);
         } else if (isHeeded(page)) {

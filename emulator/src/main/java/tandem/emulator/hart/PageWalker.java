@@ -44,11 +44,20 @@ final class PageWalker {
                 if (!hart.walkCheck.accepts(address, location, pte, access == Access.STORE, mayMark) && !mayMark) {
                     break;
                 }
-                return Pte.wideAddress(pte) | (address & offsetMask);
+                long physical = Pte.wideAddress(pte) | (address & offsetMask);
+                tell(address, access, location, Sv39.pageOf(physical), mayMark);
+                return physical;
             }
             table = Pte.wideAddress(pte);
         }
+        tell(address, access, MemoryWatcher.NO_LEAF, 0, mayMark);
         throw hart.exception(access.pageFault, address);
+    }
+
+    private void tell(long address, Access access, long location, long frame, boolean isUsed) {
+        if (hart.watcher != null) {
+            hart.watcher.walked(hart, address, access, location, frame, isUsed);
+        }
     }
 
     private boolean isWellFormed(long pte) {

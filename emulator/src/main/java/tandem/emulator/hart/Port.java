@@ -14,6 +14,8 @@ public final class Port {
     /** The bits of sstatus whose change needs nothing else to follow. */
     private static final long INERT_STATUS = Status.maskOf(Status.SIE, Status.SPIE, Status.SPP);
 
+    private static final int UNTOLD_SPINS = 256;
+
     public final long[] x;
     public final Memory ram;
     public final byte[] data;
@@ -28,6 +30,7 @@ public final class Port {
     /** If there is one, the interpreter runs everything and tells it, until it has seen enough or the hart traps. */
     public Accelerator.@Nullable Student student;
 
+    private int spins;
     private final Hart hart;
     private final CsrFile csrs;
     private final Tlb fetches;
@@ -74,6 +77,11 @@ public final class Port {
 
     public long physical(int offset) {
         return ram.base() + offset;
+    }
+
+    /** For a swap that is about to find this value. A tracer of locks must see each success, and some failures. */
+    public boolean mayTryLock(long found) {
+        return hart.lockTracer == null || (found != 0 && ++spins % UNTOLD_SPINS != 0);
     }
 
     public long supervisorStatus() {

@@ -1,5 +1,6 @@
 package tandem.emulator.hart;
 
+import java.util.OptionalLong;
 import java.util.Optional;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
@@ -42,10 +43,17 @@ final class SystemInstructions {
                 requireSupervisor(i, Status.TVM);
                 hart.fences++;
                 hart.mmu.flush();
+                if (hart.watcher != null) {
+                    hart.watcher.fenced(hart, operand(i.rs1()), operand(i.rs2()));
+                }
             }
             default -> throw hart.illegal(i);
         }
         return pc + i.length();
+    }
+
+    private OptionalLong operand(int register) {
+        return register == 0 ? OptionalLong.empty() : OptionalLong.of(hart.x[register]);
     }
 
     private Cause ecallCause() {

@@ -55,6 +55,17 @@ final class Tlb {
         }
     }
 
+    /** Drops whatever leads to this page of RAM. */
+    void forget(long frame) {
+        boolean isCrowded = fills == filled.length;
+        for (int i = 0; i < (isCrowded ? ENTRIES : fills); i++) {
+            int slot = isCrowded ? 2 * i : filled[i];
+            if (Sv39.pageOf(entries[slot]) + entries[slot + 1] == frame) {
+                entries[slot] = MISS;
+            }
+        }
+    }
+
     private long tag(long address) {
         return Sv39.pageOf(address) | context;
     }

@@ -84,6 +84,11 @@ public record Instruction(
         return kind.compareTo(Kind.ADD_TO_PC) > 0;
     }
 
+    /** Whether it is of the kind with which spinlocks are taken: an lr, or a swap that uses what it finds. */
+    public boolean takesLock() {
+        return kind == Kind.LOAD_RESERVED || ((op == Op.AMOSWAP_W || op == Op.AMOSWAP_D) && rs2 != 0 && rd != 0);
+    }
+
     public boolean accessesCsr() {
         return kind == Kind.CSR_SWAP || kind == Kind.CSR_MODIFY;
     }

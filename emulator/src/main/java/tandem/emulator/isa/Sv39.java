@@ -52,4 +52,9 @@ public final class Sv39 {
     public static long pageOf(long address) {
         return address & ~OFFSET_MASK;
     }
+
+    /** The address-space identifier. */
+    public static long space(long satp) {
+        return satp >>> 44 & 0xffff;
+    }
 }

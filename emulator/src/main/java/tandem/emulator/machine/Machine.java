@@ -1,5 +1,7 @@
 package tandem.emulator.machine;
 
+import tandem.emulator.hart.MemoryWatcher;
+import tandem.emulator.hart.Tracer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -136,7 +138,7 @@ public final class Machine {
     /** Tells {@code watcher} whenever a hart is about to run the instruction at this virtual address. */
     public void watch(long pc, DecodeCache.Watcher watcher) {
         code.watch(pc, watcher);
-        translator.forget();
+        translator.forget(pc);
     }
 
     /** Before the first instruction: tells {@code watcher} after each store to this physical address. */
@@ -148,6 +150,22 @@ public final class Machine {
     public void cover(@Nullable Coverage coverage) {
         harts.forEach(hart -> hart.cover(coverage));
         translator.forget();
+    }
+
+    /** Null stops the tracing. */
+    public void trace(@Nullable Tracer tracer) {
+        harts.forEach(hart -> hart.trace(tracer));
+    }
+
+    public void watchMemory(MemoryWatcher watcher) {
+        harts.forEach(hart -> hart.watchMemory(watcher));
+    }
+
+    /** For a {@link MemoryWatcher} that has begun to watch this frame. */
+    public void forgetFrame(long frame) {
+        for (Hart hart : harts) {
+            hart.forgetFrame(frame);
+        }
     }
 
     public void onTrap(Hart.TrapListener listener) {

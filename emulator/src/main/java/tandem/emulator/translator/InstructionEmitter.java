@@ -29,6 +29,7 @@ final class InstructionEmitter {
     private static final Method PHYSICAL = Method.getMethod("long physical(int)");
     private static final Method STATUS = Method.getMethod("long supervisorStatus()");
     private static final Method SET_STATUS = Method.getMethod("boolean setSupervisorStatus(long)");
+    private static final Method MAY_TRY_LOCK = Method.getMethod("boolean mayTryLock(long)");
     private static final Method ENTERING = Method.getMethod("boolean entering(long)");
     private static final Method COMPUTED = Method.getMethod("boolean computed(long, int, int, long)");
     private static final Method LOADED =
@@ -151,6 +152,12 @@ final class InstructionEmitter {
         read(i, place);
         signExtend(i);
         code.storeLocal(frame.value);
+        if (i.takesLock()) {
+            code.loadArg(MethodLocals.PORT);
+            code.loadLocal(frame.value);
+            code.invokeVirtual(MethodLocals.PORT_TYPE, MAY_TRY_LOCK);
+            code.ifZCmp(GeneratorAdapter.EQ, giveUp.get());
+        }
         write(i, place, () -> {
             pushFunction(i);
             code.loadLocal(frame.value);

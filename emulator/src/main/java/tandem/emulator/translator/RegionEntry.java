@@ -91,6 +91,11 @@ final class RegionEntry {
         return Optional.of(new RegionEntry(port, region.get(), stretches.toArray(Stretch[]::new)));
     }
 
+    boolean mayInclude(long address) {
+        return Arrays.stream(stretches)
+                .anyMatch(each -> Long.compareUnsigned(address - each.page - each.start, each.bytes.length) < 0);
+    }
+
     /** Whether the hart, as it is now, would run the instructions that the region stands for. */
     boolean suits(Port port) {
         if (pc != port.pc || privilege != port.privilege() || isObserved != (port.observer != null)) {

@@ -50,6 +50,18 @@ public final class Translator implements Accelerator {
         Arrays.fill(heat, 0);
     }
 
+    /** Drops what may include an address that is watched from now on. */
+    public void forget(long pc) {
+        Arrays.fill(recorders, null);
+        for (int slot = 0; slot < SLOTS; slot++) {
+            for (RegionEntry entry = entries[slot]; entry != null; entry = entry.older) {
+                if (entry.mayInclude(pc)) {
+                    entries[slot] = null;
+                }
+            }
+        }
+    }
+
     /** How many instructions have run in regions. */
     public long instructions() {
         return instructions;

@@ -80,6 +80,9 @@ public final class Replay implements Stateful {
     public Outcome finish(RunControl control) {
         Outcome outcome = follower.follow(reference(), control, () -> {
             while (advanceTo(position() + Recorder.WINDOW)) {
+                if (follower.monitor().accusation().isPresent()) {
+                    return follower.monitor().accusation().get();
+                }
                 control.checkTime();
                 follower.monitor().report(control);
             }

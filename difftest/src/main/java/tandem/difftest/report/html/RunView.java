@@ -25,7 +25,7 @@ record RunView(Outcome outcome, PageDataCollector.PageData data, List<Origin> or
 
     record TrapRow(String index, int hart, String cause, CodeLocation place, String tval) {}
 
-    record Calls(Backtrace backtrace, String text) {}
+    record Calls(String title, String text) {}
 
     record HartView(Backtrace backtrace, List<Fact> values, List<TreeRow> rows) {}
 
@@ -61,8 +61,15 @@ record RunView(Outcome outcome, PageDataCollector.PageData data, List<Origin> or
     }
 
     List<Calls> backtraces() {
+        if (outcome.ending() instanceof Ending.Sanitized sanitized) {
+            return sanitized.fault().stacks().stream()
+                    .map(stack -> new Calls(stack.role(), BacktraceText.frames(stack.backtrace())))
+                    .toList();
+        }
         return endingBacktraces().stream()
-                .map(each -> new Calls(each, BacktraceText.frames(each)))
+                .map(each -> new Calls(
+                        "Backtrace of hart %d, in %s mode".formatted(each.hart(), each.privilege()),
+                        BacktraceText.frames(each)))
                 .toList();
     }
 

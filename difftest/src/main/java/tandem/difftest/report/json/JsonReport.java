@@ -37,6 +37,8 @@ public final class JsonReport {
             json.set("divergence", divergence(diverged.divergence()));
         } else if (ending instanceof Ending.Panicked panic) {
             json.putObject("panic").put("message", panic.message()).setAll(PlaceJson.of(panic.backtrace()));
+        } else if (ending instanceof Ending.Sanitized sanitized) {
+            json.set("sanitizer", PlaceJson.of(sanitized.fault()));
         } else if (ending instanceof Ending.Failed failure) {
             json.put("failed_test", failure.test());
         } else if (ending instanceof Ending.Undecided undecided) {

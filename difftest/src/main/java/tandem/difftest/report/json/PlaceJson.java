@@ -1,5 +1,6 @@
 package tandem.difftest.report.json;
 
+import tandem.difftest.trace.verdict.KernelFault;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -49,6 +50,17 @@ final class PlaceJson {
                             .put("tval", Hex.of(trap.tval())));
             frames.add(each);
         }
+        return json;
+    }
+
+    static ObjectNode of(KernelFault fault) {
+        ObjectNode json = JsonNodeFactory.instance
+                .objectNode()
+                .put("kind", fault.kind().toString())
+                .put("summary", fault.summary())
+                .put("index", fault.index());
+        ArrayNode stacks = json.putArray("stacks");
+        fault.stacks().forEach(stack -> stacks.addObject().put("role", stack.role()).setAll(of(stack.backtrace())));
         return json;
     }
 }

@@ -1,5 +1,7 @@
 package tandem.difftest.report.text;
 
+import java.util.stream.Collectors;
+import tandem.difftest.trace.verdict.KernelFault;
 import java.util.List;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CodeLocation;
@@ -20,6 +22,12 @@ public final class BacktraceText {
             text.append(frames(backtrace).indent(2));
         }
         return text.toString();
+    }
+
+    public static String of(KernelFault fault) {
+        return fault.stacks().stream()
+                .map(stack -> "  " + stack.role() + "\n" + frames(stack.backtrace()).indent(2))
+                .collect(Collectors.joining());
     }
 
     public static String of(CodeLocation place) {

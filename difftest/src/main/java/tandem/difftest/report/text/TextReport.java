@@ -24,7 +24,9 @@ public final class TextReport {
                     ending instanceof Ending.Panicked panic
                             ? List.of(panic.backtrace())
                             : ending instanceof Ending.Undecided undecided ? undecided.backtraces() : List.of()));
-            if (outcome.instructions() > 0) {
+            if (ending instanceof Ending.Sanitized sanitized) {
+                text.append(BacktraceText.of(sanitized.fault()));
+            } else if (outcome.instructions() > 0) {
                 outcome.comparison().ifPresent(comparison -> text.append(summary(outcome, comparison)));
             }
         }

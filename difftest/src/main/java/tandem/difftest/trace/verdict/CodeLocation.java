@@ -20,6 +20,13 @@ public record CodeLocation(long pc, String symbol, String program, List<SourceLi
         return source.stream().findFirst();
     }
 
+    /** The innermost, even if it was inlined. Without a symbol, the address. */
+    public String function() {
+        return line().map(SourceLine::function)
+                .filter(name -> !name.isEmpty())
+                .orElse(symbol.isEmpty() ? Hex.of(pc) : symbol.replaceAll("[+.].*", ""));
+    }
+
     /** Such as {@code 0x1a4 <main+0x1c in sh>}. */
     public String address() {
         String name = (symbol + (program.isEmpty() ? "" : " in " + program)).strip();

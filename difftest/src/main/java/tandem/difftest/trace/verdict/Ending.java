@@ -12,6 +12,8 @@ public sealed interface Ending {
 
     record Panicked(String message, Backtrace backtrace) implements Ending {}
 
+    record Sanitized(KernelFault fault) implements Ending {}
+
     record Diverged(Divergence divergence, DivergenceContext context) implements Ending {}
 
     /** The run stopped without an answer. The backtraces, if any, say where each hart was. */

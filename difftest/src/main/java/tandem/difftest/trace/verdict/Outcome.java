@@ -29,9 +29,8 @@ public record Outcome(
             return Verdict.UNDECIDED;
         }
         boolean panickedAlone = ending instanceof Ending.Panicked && comparison.isEmpty();
-        return ending instanceof Ending.Diverged || ending instanceof Ending.Failed || panickedAlone
-                ? Verdict.FAIL
-                : Verdict.PASS;
+        boolean isHarmless = ending instanceof Ending.Finished || ending instanceof Ending.Panicked;
+        return isHarmless && !panickedAlone ? Verdict.PASS : Verdict.FAIL;
     }
 
     public Optional<Divergence> divergence() {
@@ -62,6 +61,8 @@ public record Outcome(
             return diverged.divergence().headline();
         } else if (ending instanceof Ending.Undecided undecided) {
             return Text.printable(undecided.reason());
+        } else if (ending instanceof Ending.Sanitized sanitized) {
+            return Text.printable(sanitized.fault().headline());
         } else if (ending instanceof Ending.Failed failure) {
             return "the program reported through %s that test %d failed; %s"
                     .formatted(failure.channel(), failure.test(), Text.printable(work));

@@ -1,5 +1,6 @@
 package tandem.difftest.fuzz.memory.oracle;
 
+import tandem.difftest.guest.FreeList;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

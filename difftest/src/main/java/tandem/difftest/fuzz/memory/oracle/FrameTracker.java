@@ -1,5 +1,6 @@
 package tandem.difftest.fuzz.memory.oracle;
 
+import tandem.difftest.guest.FreeList;
 import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.Map;

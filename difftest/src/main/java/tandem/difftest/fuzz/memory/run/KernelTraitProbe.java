@@ -7,7 +7,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.AllocatorTraits;
-import tandem.difftest.fuzz.memory.oracle.FreeList;
+import tandem.difftest.guest.FreeList;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
 import tandem.difftest.fuzz.memory.program.Address;

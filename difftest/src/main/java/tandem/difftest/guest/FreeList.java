@@ -1,4 +1,4 @@
-package tandem.difftest.fuzz.memory.oracle;
+package tandem.difftest.guest;
 
 import java.util.Comparator;
 import java.util.List;
@@ -22,12 +22,17 @@ import tandem.emulator.memory.Memory;
  */
 public record FreeList(long head, List<Long> neighbours) {
     private static final long LARGEST_KERNEL = 16 << 20;
-    private static final long LARGEST_STRUCTURE = 1024;
+    private static final long LARGEST_STRUCTURE = 4096;
     private static final int FEWEST_FRAMES = 3;
 
     /** The kernel's variables that point to any of these frames. */
     public static Set<Long> pointersTo(Set<Long> frames, Memory ram, Symbols symbols) {
-        return LongStream.iterate(ram.base(), word -> word < ram.base() + LARGEST_KERNEL, word -> word + Long.BYTES)
+        long end = symbols.all().stream()
+                .mapToLong(symbol -> symbol.address() + symbol.size())
+                .filter(address -> address < ram.base() + LARGEST_KERNEL)
+                .max()
+                .orElse(0);
+        return LongStream.iterate(ram.base(), word -> word < end, word -> word + Long.BYTES)
                 .filter(word -> ram.contains(word, Long.BYTES) && isFrame(ram, ram.readLong(word)))
                 .filter(word -> frames.contains(ram.readLong(word))
                         && symbols.containing(word).isPresent())
@@ -46,7 +51,11 @@ public record FreeList(long head, List<Long> neighbours) {
         return pointersTo(frames, ram, symbols).stream()
                 .filter(word -> !stale.contains(word) && reached.applyAsLong(word) >= FEWEST_FRAMES)
                 .max(Comparator.comparingLong(reached))
-                .map(head -> new FreeList(head, wordsAround(head, symbols)));
+                .map(head -> from(head, symbols));
+    }
+
+    public static FreeList from(long head, Symbols symbols) {
+        return new FreeList(head, wordsAround(head, symbols));
     }
 
     private static List<Long> wordsAround(long head, Symbols symbols) {
@@ -58,16 +67,16 @@ public record FreeList(long head, List<Long> neighbours) {
     }
 
     /** From the first on. A list that runs in a circle is cut off after one more than RAM has frames. */
-    LongStream frames(Memory ram) {
+    public LongStream frames(Memory ram) {
         return chain(ram, head);
     }
 
     /** With whatever may be on the lists of other harts. */
-    LongStream possibleFrames(Memory ram) {
+    public LongStream possibleFrames(Memory ram) {
         return LongStream.concat(frames(ram), neighbours.stream().flatMapToLong(word -> chain(ram, word)));
     }
 
-    boolean runsInACircle(Memory ram) {
+    public boolean runsInACircle(Memory ram) {
         return frames(ram).count() > ram.size() / Sv39.PAGE_SIZE;
     }
 

@@ -1,0 +1,47 @@
+package tandem.difftest.guest.sanitize;
+
+import tandem.difftest.guest.CallStack;
+import tandem.difftest.guest.CodeLocator;
+import java.util.function.Consumer;
+import tandem.emulator.hart.Hart;
+import tandem.difftest.trace.verdict.KernelFault;
+import java.util.List;
+import tandem.emulator.machine.Machine;
+import org.jspecify.annotations.Nullable;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.elf.Symbols;
+/** What the checks share: the machine, names for its code, and somewhere to report. */
+record Accuser(CodeLocator locator, Consumer<KernelFault> listener) {
+    Machine machine() {
+        return locator.machine();
+    }
+
+    Symbols symbols() {
+        return locator.symbols();
+    }
+
+    void report(KernelFault.Kind kind, String summary, List<KernelFault.Stack> stacks) {
+        listener.accept(new KernelFault(kind, summary, machine().clock().instructions(), stacks));
+    }
+
+    /** What a hart is doing now, under a word such as "used". */
+    KernelFault.Stack now(String deed, Hart hart) {
+        return new KernelFault.Stack(deed + " by hart " + hart.id(), locator.backtrace(hart));
+    }
+
+    /** None, if it was not seen. */
+    List<KernelFault.Stack> earlier(String deed, @Nullable CallStack stack) {
+        return stack == null
+                ? List.of()
+                : List.of(new KernelFault.Stack(deed + " by hart " + stack.hart(), stack.named(locator)));
+    }
+
+    /** Watches an instruction of the kernel, and not those that programs have at its address. */
+    void watch(long pc, Consumer<Hart> watcher) {
+        machine().watch(pc, hart -> {
+            if (hart.privilege() != Privilege.USER) {
+                watcher.accept(hart);
+            }
+        });
+    }
+}

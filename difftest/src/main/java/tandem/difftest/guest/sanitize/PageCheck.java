@@ -1,0 +1,173 @@
+package tandem.difftest.guest.sanitize;
+
+import tandem.emulator.hart.Access;
+import java.util.ArrayList;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.hart.Hart;
+import java.util.HashSet;
+import tandem.emulator.isa.Hex;
+import tandem.difftest.trace.verdict.KernelFault;
+import java.util.List;
+import tandem.emulator.memory.Memory;
+import java.util.Optional;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Pte;
+import java.util.Set;
+import tandem.emulator.memory.Stateful;
+import tandem.emulator.isa.Sv39;
+import tandem.difftest.io.Text;
+/** Catches a page that is freed twice, used or mapped while it is free, or given to a process with old contents. */
+final class PageCheck implements Allocator.Listener, Stateful {
+    /** The allocator's links lie in the first two words of a free page. */
+    private static final int LINK_BYTES = 2 * Long.BYTES;
+
+    private final Accuser accuser;
+    private final Memory ram;
+    private final Allocator allocator;
+    private final FreshPages fresh;
+
+    /** Since a process was last entered. */
+    private final List<Long> recentFrames = new ArrayList<>();
+
+    /** The page tables that have been searched since the last change that could make them wrong. */
+    private final Set<Long> soundTables = new HashSet<>();
+
+    PageCheck(Accuser accuser) {
+        this.accuser = accuser;
+        this.ram = accuser.machine().ram();
+        this.fresh = new FreshPages(ram);
+        this.allocator = new Allocator(accuser, this);
+        accuser.machine().includeInSnapshots(fresh);
+        accuser.machine().includeInSnapshots(this);
+    }
+
+    Optional<String> gap() {
+        return allocator.gap();
+    }
+
+    @Override
+    public void allocated(long frame) {
+        fresh.add(frame);
+        if (recentFrames.size() > Sv39.ENTRIES) {
+            reviewRecentFrames();
+        }
+        recentFrames.add(frame);
+        accuser.machine().forgetFrame(frame);
+    }
+
+    @Override
+    public void offered(Hart hart, long frame) {
+        fresh.remove(frame);
+        if (allocator.isListed(frame)) {
+            String summary = "kfree was given the page at %s, which is free already.".formatted(Hex.of(frame));
+            report(KernelFault.Kind.DOUBLE_FREE, summary, accuser.now("freed again", hart), frame);
+        }
+    }
+
+    @Override
+    public void freed(long frame) {
+        soundTables.clear();
+        accuser.machine().forgetFrame(frame);
+    }
+
+    boolean watches(long frame, Access access) {
+        return allocator.historyOf(frame).isFree() || (access == Access.STORE && fresh.contains(frame));
+    }
+
+    boolean allowsStores(long physical, int size) {
+        fresh.written(physical, size);
+        return !allocator.historyOf(Sv39.pageOf(physical)).isFree();
+    }
+
+    void accessing(Hart hart, long physical, int size, Access access) {
+        if (allocator.historyOf(Sv39.pageOf(physical)).isFree()) {
+            usingFreePage(hart, physical, size, access);
+        } else if (access == Access.STORE) {
+            fresh.written(physical, size);
+        }
+    }
+
+    private void usingFreePage(Hart hart, long physical, int size, Access access) {
+        long frame = Sv39.pageOf(physical);
+        boolean isInKernel = hart.privilege() != Privilege.USER;
+        boolean mayBeLink = isInKernel && size == Long.BYTES && physical - frame < LINK_BYTES;
+        if (isInKernel && allocator.isRunningOn(hart)) {
+            if (!mayBeLink) {
+                // It fills the page that it is about to return.
+                allocator.forget(frame);
+            }
+            return;
+        }
+        // Any code may count the free pages, but only the allocator's may link them.
+        boolean isFair = mayBeLink && ((access == Access.LOAD && physical == frame) || allocator.isOwnCode(hart.pc()));
+        if (!isFair && allocator.isListed(frame)) {
+            String deed = access == Access.STORE ? "a store to" : access == Access.LOAD ? "a load from" : "a jump to";
+            String summary = "%s %s, in a page that is free.".formatted(deed, Hex.of(physical));
+            report(KernelFault.Kind.USE_AFTER_FREE, summary, accuser.now("used", hart), frame);
+        }
+    }
+
+    private void report(KernelFault.Kind kind, String summary, KernelFault.Stack present, long frame) {
+        Allocator.History history = allocator.historyOf(frame);
+        List<KernelFault.Stack> stacks = new ArrayList<>(accuser.earlier("freed", history.release()));
+        stacks.addAll(accuser.earlier("allocated", history.allocation()));
+        boolean isToBlame = present.backtrace().privilege() != Privilege.USER;
+        stacks.add(isToBlame ? 0 : stacks.size(), present);
+        accuser.report(kind, summary, stacks);
+        allocator.forget(frame);
+        fresh.remove(frame);
+    }
+
+    /** A page table is in flux while the kernel runs, so it is judged when its process does. */
+    void enteredProcess(Hart hart) {
+        reviewRecentFrames();
+        long satp = hart.csr(Csr.SATP);
+        if (soundTables.add(satp)) {
+            search(hart, Sv39.root(satp), Sv39.TOP_LEVEL, 0);
+        }
+    }
+
+    private void reviewRecentFrames() {
+        for (long frame : recentFrames) {
+            if (fresh.contains(frame)) {
+                soundTables.clear();
+            }
+        }
+        recentFrames.clear();
+    }
+
+    private void search(Hart hart, long table, int level, long start) {
+        for (int index = 0; index < Sv39.ENTRIES && ram.contains(table, Sv39.PAGE_SIZE); index++) {
+            long pte = ram.readLong(table + (long) Long.BYTES * index);
+            if (Pte.isValid(pte) && allocator.isFrame(Pte.address(pte))) {
+                long address = start + index * Sv39.span(level);
+                judge(hart, address, pte);
+                if (level > 0 && !Pte.isLeaf(pte)) {
+                    search(hart, Pte.address(pte), level - 1, address);
+                }
+            }
+        }
+    }
+
+    private void judge(Hart hart, long address, long pte) {
+        long frame = Pte.address(pte);
+        if (allocator.isListed(frame)) {
+            String summary = "the page at %s is free, and a process still has it mapped at %s."
+                    .formatted(Hex.of(frame), Hex.of(address));
+            report(KernelFault.Kind.FREED_PAGE_MAPPED, summary, accuser.now("run", hart), frame);
+        } else if (fresh.contains(frame) && Pte.has(pte, Pte.USER) && (pte & (Pte.WRITE | Pte.EXECUTE)) != 0) {
+            int old = fresh.oldBytes(frame);
+            fresh.remove(frame);
+            if (old > 0) {
+                String summary = "a process was given the page at %s, as %s, with %s of what it held before."
+                        .formatted(Hex.of(frame), Hex.of(address), Text.count(old, "byte"));
+                report(KernelFault.Kind.DIRTY_PAGE, summary, accuser.now("run", hart), frame);
+            }
+        }
+    }
+
+    @Override
+    public Runnable save() {
+        return soundTables::clear;
+    }
+}

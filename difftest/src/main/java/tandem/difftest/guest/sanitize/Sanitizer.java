@@ -1,0 +1,78 @@
+package tandem.difftest.guest.sanitize;
+
+import tandem.emulator.hart.Access;
+import java.util.ArrayList;
+import tandem.difftest.guest.CodeLocator;
+import java.util.function.Consumer;
+import tandem.difftest.guest.GuestMonitor;
+import tandem.emulator.hart.Hart;
+import tandem.difftest.trace.verdict.KernelFault;
+import java.util.List;
+import tandem.emulator.hart.MemoryWatcher;
+import java.util.OptionalLong;
+import tandem.emulator.isa.Privilege;
+import java.util.stream.Stream;
+import tandem.emulator.isa.Sv39;
+/** All the checks, on one machine. Their state is part of its snapshots. */
+public final class Sanitizer implements MemoryWatcher {
+    private final PageCheck pages;
+    private final TranslationCheck translations;
+    private final List<String> gaps = new ArrayList<>();
+
+    /** It may be made while the machine runs, and then knows nothing of what went before. */
+    public Sanitizer(CodeLocator locator, Consumer<KernelFault> listener) {
+        Accuser accuser = new Accuser(locator, listener);
+        this.pages = new PageCheck(accuser);
+        this.translations = new TranslationCheck(accuser);
+        StackCheck.attach(accuser).ifPresent(gaps::add);
+        SpinlockCheck.attach(accuser);
+        SleeplockCheck.attach(accuser).ifPresent(gaps::add);
+        locator.machine().watchMemory(this);
+    }
+
+    /** Has the first fault end the monitor's run, and its outcome say which checks were off. */
+    public static void attach(GuestMonitor monitor) {
+        monitor.remark(new Sanitizer(monitor.locator(), monitor::accuse)::gaps);
+    }
+
+    /** A sentence on each check that is off. */
+    public List<String> gaps() {
+        return Stream.concat(pages.gap().stream(), gaps.stream()).toList();
+    }
+
+    @Override
+    public void walked(Hart hart, long address, Access access, long location, long frame, boolean isUsed) {
+        translations.walked(hart, address, access, location, frame, isUsed);
+        if (access == Access.FETCH && hart.privilege() == Privilege.USER) {
+            pages.enteredProcess(hart);
+        }
+    }
+
+    @Override
+    public void switching(Hart hart) {
+        translations.switching(hart);
+    }
+
+    @Override
+    public void fenced(Hart hart, OptionalLong address, OptionalLong space) {
+        translations.fenced(hart, address, space);
+    }
+
+    @Override
+    public boolean watches(long frame, Access access) {
+        return pages.watches(frame, access) || (access == Access.STORE && translations.watches(frame));
+    }
+
+    @Override
+    public void accessing(Hart hart, long physical, int size, Access access) {
+        pages.accessing(hart, physical, size, access);
+        if (access == Access.STORE) {
+            translations.storing(hart, physical);
+        }
+    }
+
+    @Override
+    public boolean allowsStores(long physical, int size) {
+        return !translations.watches(Sv39.pageOf(physical)) && pages.allowsStores(physical, size);
+    }
+}
