@@ -8,7 +8,7 @@ TOOLPREFIX ?= $(firstword $(foreach p,$(PREFIXES),$(if $(shell command -v $(p)gc
 COMPILE = $(TOOLPREFIX)gcc -std=gnu11 -Wall -Wextra -Werror -march=rv64imac -mabi=lp64 -mcmodel=medlow \
     -ffreestanding -fno-pie -fno-stack-protector -fno-tree-loop-distribute-patterns \
     -nostdlib -static -no-pie -s -Wl,--nmagic,--build-id=none
-HELPERS := operations.h processes.h mappings.h reproducer.h
+HELPERS := operations.h processes.h mappings.h reproducer.h short.h
 
 all: $(OUT)/agent $(OUT)/workloads
 

@@ -1,20 +1,10 @@
 // What a finding's C file needs besides the agent's own headers, in paragraphs of the same kind.
 
-static void say(const char *text) {
-    long length = 0;
-    while (text[length])
-        length++;
-    call(SYS_WRITE, 1, (long)text, length);
-}
+#define say(text) call(SYS_WRITE, 1, (long)text, sizeof text - 1)
 
-enum { FOUND_THE_FAULT = 99 };
+enum { FAULT = 99 };
 
-static void expect(long holds) {
-    if (!holds) {
-        say("FAULT: the kernel does as the top of this program's source says\n");
-        quit(FOUND_THE_FAULT);
-    }
-}
+#define expect(holds) (void)((holds) || (say("FAULT: see the top of this program's source\n"), quit(FAULT), 0))
 
 static void fail_allocation(long number) {
     (void)number;
@@ -23,7 +13,5 @@ static void fail_allocation(long number) {
 
 static long collect(void) {
     long status = child_status();
-    if (status == FOUND_THE_FAULT)
-        quit(status);
-    return status;
+    return status == FAULT ? (quit(FAULT), status) : status;
 }

@@ -54,7 +54,7 @@ final class MutantBenchmark implements Benchmark {
                 CampaignSummary summary = campaign(target, seed);
                 slowest = Math.max(slowest, summary.total().seconds());
                 summary.findings().stream()
-                        .filter(finding -> finding.confirmation().isReported())
+                        .filter(finding -> finding.confirmation().isConfirmed())
                         .findFirst()
                         .ifPresent(finding -> lengths.add(finding.program().length()));
             }

@@ -17,22 +17,14 @@ import tandem.emulator.BadInputException;
 
 @Command(
         name = "bisect",
-        description =
-                "Find the first instruction at which the emulator fails a recording, or the commit that broke it.")
+        description = "Find the instruction at which the emulator fails a recording, or the commit that broke something.")
 final class BisectCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "FILE", description = "A recording.")
+    @Parameters(paramLabel = "FILE", arity = "0..1", description = "A recording, or with --good and --bad a fuzz case.")
+    @Nullable
     Path file;
 
-    @Option(names = "--good", paramLabel = "REV", description = "A commit of the emulator that passes the recording.")
-    @Nullable
-    String good;
-
-    @Option(names = "--bad", paramLabel = "REV", description = "A later commit that fails it.")
-    @Nullable
-    String bad;
-
-    @Option(names = "--repo", paramLabel = "DIR", description = "Where those commits are. Default: this folder.")
-    Path repository = Path.of(".");
+    @Mixin
+    HistoryOptions history;
 
     @Mixin
     QemuOption qemu;
@@ -48,25 +40,30 @@ final class BisectCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
+        if (history.areGiven()) {
+            return findCommit().code();
+        } else if (file == null) {
+            throw new BadInputException("bisect needs a recording, or --good and --bad");
+        }
         try (Recording recording = new Recording(file)) {
-            return (good == null && bad == null ? findInstruction(recording) : findCommit()).code();
+            return findInstruction(file, recording).code();
         }
     }
 
-    private ExitCode findInstruction(Recording recording) {
-        html.check(List.of(file), null);
+    private ExitCode findInstruction(Path path, Recording recording) {
+        html.check(List.of(path), null);
         Bisection bisection = common.withProgress(control ->
-                Bisection.of(recording, inject.injection(), qemu::find, html.watch(file.toString(), control)));
+                Bisection.of(recording, inject.injection(), qemu::find, html.watch(path.toString(), control)));
         common.print(() -> BisectJson.of(bisection), () -> BisectText.of(bisection));
-        html.write("bisect", page -> page.add(file.toString(), bisection.outcome(), bisection.origins()));
+        html.write("bisect", page -> page.add(path.toString(), bisection.outcome(), bisection.origins()));
         return ExitCode.of(bisection.outcome().verdict());
     }
 
     private ExitCode findCommit() {
-        if (good == null || bad == null || inject.injection().isPresent() || html.file != null) {
-            throw new BadInputException("searching commits takes both --good and --bad, and no --inject or --html");
+        if (inject.injection().isPresent() || html.file != null) {
+            throw new BadInputException("searching commits takes no --inject or --html");
         }
-        CommitSearch.Result result = new CommitSearch(common.quietly()).run(repository, good, bad, file);
+        CommitSearch.Result result = history.search(file, common);
         common.print(() -> BisectJson.of(result), () -> BisectText.of(result));
         return ExitCode.of(result.verdict());
     }

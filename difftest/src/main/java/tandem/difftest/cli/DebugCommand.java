@@ -33,7 +33,7 @@ final class DebugCommand implements Callable<Integer> {
                 GdbServer server = new GdbServer(port)) {
             RunControl control = common.quietly();
             ReplayCursor cursor = new ReplayCursor(recording, inject.injection(), control);
-            cursor.seek(position.index(cursor, 0));
+            cursor.seek(position.index(cursor, Math.min(recording.header().mark(), cursor.length())));
             PrintWriter notices = common.json ? common.err() : common.out();
             notices.println("Listening on %s, at instruction %s of %s. Connect with"
                     .formatted(server.address(), Text.count(cursor.position()), Text.count(cursor.length())));

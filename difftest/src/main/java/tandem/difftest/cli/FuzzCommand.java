@@ -47,7 +47,7 @@ final class FuzzCommand implements Callable<Integer> {
             description = "What to test: the guest's kernel, or the emulator against QEMU. Default: kernel.")
     Subject subject = Subject.KERNEL;
 
-    @Option(names = "--time", paramLabel = "TIME", description = "How long to run. Default: 60s, without --programs.")
+    @Option(names = "--time", paramLabel = "TIME", description = "How long to run, all in all. Default: 60s, without --programs.")
     @Nullable
     Duration time;
 
@@ -125,9 +125,9 @@ final class FuzzCommand implements Callable<Integer> {
                 FuzzTarget target = FuzzTarget.prepare(qemu::find, guest, board, control);
                 MemoryCampaign.run(target, plan, folder, control, summary -> status.show(FuzzText.status(summary)));
             } catch (MemoryCampaign.CutShortException e) {
-                return strict.reportCutShort(folder, String.valueOf(e.getMessage()), common);
+                return strict.reportCutShort(folder, guest, String.valueOf(e.getMessage()), common);
             }
-            return strict.report(folder, common);
+            return strict.report(folder, guest, common);
         }
     }
 

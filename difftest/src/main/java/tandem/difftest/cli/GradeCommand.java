@@ -97,7 +97,7 @@ final class GradeCommand implements Callable<Integer> {
         return ExitCode.of(TreeGrade.verdictOf(graded)).code();
     }
 
-    private static <T> Set<T> chosen(String flag, List<String> names, T[] all, Function<String, Optional<T>> lookUp) {
+    static <T> Set<T> chosen(String flag, List<String> names, T[] all, Function<String, Optional<T>> lookUp) {
         String choices = Arrays.stream(all).map(String::valueOf).collect(Collectors.joining(", "));
         return names.stream()
                 .map(name -> lookUp.apply(name)

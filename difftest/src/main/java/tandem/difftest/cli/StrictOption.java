@@ -1,5 +1,6 @@
 package tandem.difftest.cli;
 
+import tandem.difftest.guest.Guest;
 import picocli.CommandLine.Option;
 import tandem.difftest.fuzz.memory.CampaignFolder;
 import tandem.difftest.fuzz.memory.CampaignSummary;
@@ -15,13 +16,13 @@ final class StrictOption {
     boolean isStrict;
 
     /** Writes a campaign's page, prints its result, and gives the exit code. */
-    int report(CampaignFolder folder, CommonOptions common) {
-        return report(folder, FuzzVerdict.of(folder.summary(), isStrict), common);
+    int report(CampaignFolder folder, Guest guest, CommonOptions common) {
+        return report(folder, guest, FuzzVerdict.of(folder.summary(), isStrict), common);
     }
 
     /** The same for a campaign that could not go on. */
-    int reportCutShort(CampaignFolder folder, String cause, CommonOptions common) {
-        return report(folder, FuzzVerdict.of(folder.summary(), isStrict).cutShort(cause), common);
+    int reportCutShort(CampaignFolder folder, Guest guest, String cause, CommonOptions common) {
+        return report(folder, guest, FuzzVerdict.of(folder.summary(), isStrict).cutShort(cause), common);
     }
 
     /** The same for a merge, which cannot pass without one of its shards. */
@@ -29,12 +30,13 @@ final class StrictOption {
         CampaignSummary merged = folder.summary();
         return report(
                 folder,
+ new Guest(folder.kernel(), new byte[0]),
                 FuzzVerdict.of(merged.findings(), merged.notes(), ShardMerge.isWhole(merged), isStrict),
                 common);
     }
 
-    private static int report(CampaignFolder folder, FuzzVerdict fuzzVerdict, CommonOptions common) {
-        CampaignPage.write(folder, fuzzVerdict);
+    private static int report(CampaignFolder folder, Guest guest, FuzzVerdict fuzzVerdict, CommonOptions common) {
+        CampaignPage.write(folder, guest, fuzzVerdict);
         common.print(() -> FuzzJson.of(folder, fuzzVerdict), () -> FuzzText.of(folder, fuzzVerdict));
         return ExitCode.of(fuzzVerdict.verdict()).code();
     }

@@ -1,5 +1,9 @@
 package tandem.difftest.guest;
 
+import tandem.difftest.trace.verdict.CodeLocation;
+import tandem.emulator.isa.Behaviour;
+import java.util.OptionalLong;
+import tandem.emulator.isa.Register;
 import tandem.emulator.machine.Board;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.isa.Instruction;
@@ -39,6 +43,28 @@ public final class KernelCode {
     public Stream<Site> sitesOf(Symbols.Symbol function) {
         long last = Math.min(end(), function.address() + function.size());
         return Stream.iterate(at(function.address(), function), site -> site.pc < last, site -> at(site.next(), function));
+    }
+
+    /** Where a call goes, if it starts with this instruction: a jal, or the auipc before a jalr. */
+    public OptionalLong calleeOf(Site site) {
+        Instruction first = site.instruction;
+        Instruction second = Instruction.decode(kernel.wordAt(site.next()));
+        if (first.rd() == Register.RA && first.kind() == Behaviour.Kind.JUMP) {
+            return OptionalLong.of(site.pc + first.immediate());
+        }
+        return first.rd() == Register.RA && first.kind() == Behaviour.Kind.ADD_TO_PC && second.kind() == Behaviour.Kind.JUMP_REGISTER
+                ? OptionalLong.of(site.pc + first.immediate() + second.immediate())
+                : OptionalLong.empty();
+    }
+
+    /** The address of the call that returns here. */
+    public long callBefore(long returnAddress) {
+        return kernel.symbols().containing(returnAddress - 1).stream()
+                .flatMap(this::sitesOf)
+                .filter(site -> site.next() == returnAddress)
+                .mapToLong(Site::pc)
+                .findFirst()
+                .orElse(returnAddress);
     }
 
     private Site at(long pc, Symbols.Symbol function) {

@@ -1,5 +1,6 @@
 package tandem.difftest.guest;
 
+import java.util.Collections;
 import java.util.List;
 import java.time.Duration;
 import java.util.Optional;
@@ -89,6 +90,18 @@ public final class RunControl {
     /** With no limit, a day. */
     public Duration timeLeft() {
         return limit.map(all -> all.minusNanos(System.nanoTime() - start)).orElse(Duration.ofDays(1));
+    }
+
+    /** That much, or the time that is left. */
+    public Duration atMost(Duration wanted) {
+        return Collections.min(List.of(wanted, timeLeft()));
+    }
+
+    /** A {@link #lap} whose limit comes no later than that long after this one's lap began. */
+    public RunControl within(Duration span) {
+        Duration sooner = span.plusNanos(lapStart - start);
+        return new RunControl(
+                start, limit.filter(old -> old.compareTo(sooner) < 0).or(() -> Optional.of(sooner)), progress, observer, engine);
     }
 
     public void checkTime() {

@@ -89,6 +89,10 @@ public record Instruction(
         return kind == Kind.LOAD_RESERVED || ((op == Op.AMOSWAP_W || op == Op.AMOSWAP_D) && rs2 != 0 && rd != 0);
     }
 
+    public boolean isCall() {
+        return rd == Register.RA && (kind == Kind.JUMP || kind == Kind.JUMP_REGISTER);
+    }
+
     public boolean accessesCsr() {
         return kind == Kind.CSR_SWAP || kind == Kind.CSR_MODIFY;
     }

@@ -32,7 +32,7 @@ import tandem.emulator.elf.Executable;
  * whenever the campaign is killed. One process at a time may have it open.
  */
 public final class CampaignFolder implements AutoCloseable {
-    private static final StoredJson CAMPAIGN = new StoredJson("tandem fuzz campaign", 2);
+    private static final StoredJson CAMPAIGN = new StoredJson("tandem fuzz campaign", 3);
     private static final StoredJson CORPUS = new StoredJson("tandem fuzz corpus", 2);
     private static final String STATE = "campaign.json";
     private static final String LOCK = ".lock";
@@ -147,9 +147,16 @@ public final class CampaignFolder implements AutoCloseable {
         return summary;
     }
 
-    /** Version 1 knew no mmap, and called a fault confirmed that lay in the page tables alone. */
+    /** Version 1 knew no mmap, and called a fault confirmed that lay in the page tables alone. Version 2 had no places. */
     private static void migrate(JsonNode campaign) {
         for (JsonNode each : campaign.path("findings")) {
+            if (each instanceof ObjectNode finding && campaign.path("version").asInt() < 3) {
+                finding.putNull("diagnosis");
+                finding.findParents("sentence").forEach(violation -> ((ObjectNode) violation).put("address", 0));
+                if (finding.at("/violation/effect") instanceof ObjectNode effect) {
+                    effect.put("address", 0);
+                }
+            }
             if (each instanceof ObjectNode finding && campaign.path("version").asInt() == 1) {
                 finding.putObject("calls").put("mmap", 0).put("munmap", 0);
                 JsonNode violation = finding.path("violation");
@@ -192,13 +199,13 @@ public final class CampaignFolder implements AutoCloseable {
     }
 
     void save(CampaignSummary newer) {
-        List<Finding> confirmed = newer.findings().stream()
+        List<Finding> reported = newer.findings().stream()
                 .filter(finding -> finding.confirmation().isReported())
                 .toList();
         try {
             Files.createDirectories(path.resolve("findings"));
             for (Finding old : summary.findings()) {
-                if (!confirmed.contains(old)) {
+                if (!reported.contains(old)) {
                     Files.deleteIfExists(caseOf(old));
                     Files.deleteIfExists(sourceOf(old));
                 }
@@ -206,14 +213,14 @@ public final class CampaignFolder implements AutoCloseable {
         } catch (IOException e) {
             throw UserFiles.failure(path, "cannot write the findings", e);
         }
-        for (Finding finding : confirmed) {
+        for (Finding finding : reported) {
             if (!written.contains(finding)) {
                 CaseFile.write(caseOf(finding), finding);
                 AtomicFile.write(sourceOf(finding), Reproducer.of(finding));
             }
         }
         CAMPAIGN.write(path.resolve(STATE), newer);
-        written = confirmed;
+        written = reported;
         summary = newer;
     }
 

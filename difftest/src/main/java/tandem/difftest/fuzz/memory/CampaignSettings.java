@@ -9,7 +9,7 @@ import tandem.difftest.lockstep.FaultInjection;
 /**
  * What a campaign is to do. It ends at whichever limit comes first.
  *
- * @param time for this sitting, with the boot and the work on QEMU
+ * @param time for this sitting, with the boot and the work on QEMU; what QEMU has not done by then waits for the next
  * @param programs in all, with those of earlier sittings
  * @param stopsAt the findings that are a limit too
  * @param lockstepShare of the programs, from 0 to 1

@@ -1,5 +1,6 @@
 package tandem.difftest.fuzz.memory;
 
+import tandem.difftest.fuzz.memory.finding.Bug;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -10,7 +11,7 @@ import tandem.difftest.trace.verdict.Verdict;
 /**
  * What findings come to.
  *
- * @param reported those that QEMU bears out, errors first
+ * @param reported those that QEMU bears out or has yet to be asked about, errors first
  * @param notes with a word on each of the others
  */
 public record FuzzVerdict(Verdict verdict, List<Finding> reported, List<String> notes) {
@@ -36,6 +37,10 @@ public record FuzzVerdict(Verdict verdict, List<Finding> reported, List<String> 
             }
         }
         return new FuzzVerdict(verdict, reported, allNotes);
+    }
+
+    public List<Bug> bugs() {
+        return Bug.of(reported);
     }
 
     /** For a campaign that was cut short: what it found stands, but it cannot pass. */

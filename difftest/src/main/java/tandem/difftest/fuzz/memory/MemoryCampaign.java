@@ -1,5 +1,11 @@
 package tandem.difftest.fuzz.memory;
 
+import tandem.difftest.guest.CodeLocator;
+import java.time.Duration;
+import tandem.difftest.fuzz.memory.diagnosis.Helpers;
+import tandem.difftest.io.Lazy;
+import java.util.function.Supplier;
+import tandem.difftest.io.Text;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -42,6 +48,14 @@ public final class MemoryCampaign {
     /** So many programs get a note on their trouble. If so many fail in a row, it is not the programs. */
     private static final int MOST_TROUBLES = 8;
 
+    /** After a dirty page, a search that is to stop goes on this long, for a program that reads the page. */
+    private static final int GRACE_PROGRAMS = 500;
+
+    /** Of the time: what is kept for writing the report, and the most that is kept for work on QEMU. */
+    private static final double CLOSING_SHARE = 0.02;
+
+    private static final double QEMU_SHARE = 0.25;
+
     private static final double SAVING_PERIOD = 2;
     private static final double STATUS_PERIOD = 0.2;
 
@@ -55,6 +69,7 @@ public final class MemoryCampaign {
     private final KernelTraits traits;
     private final Corpus corpus;
     private final QemuJobs qemuJobs;
+    private final Supplier<Helpers> helpers;
     private final FindingSet findings = new FindingSet();
     private final EdgeCoverage edges = new EdgeCoverage();
     private final List<CampaignSummary.Sample> timeline;
@@ -71,6 +86,7 @@ public final class MemoryCampaign {
     private int failuresInARow;
     private long expectedPrograms;
     private double searchEnd = Double.MAX_VALUE;
+    private long graceEnd;
     private double nextSave;
     private double nextStatus;
 
@@ -100,7 +116,12 @@ public final class MemoryCampaign {
         this.traits = pool.withRunner(SnapshotRunner::traits);
         this.bootInstructions = pool.withRunner(SnapshotRunner::bootInstructions);
         this.corpus = new Corpus(part.seed(), part.shard(), folder.corpus(), traits.programs());
-        this.qemuJobs = new QemuJobs(target, traits, plan, control, findings, this::noteTrouble);
+        this.searchStart = seconds();
+        RunControl sitting = plan.time().isPresent() ? control.within(Duration.ofMillis((long) (1e3 * deadline()))) : control;
+        pool.limitTo(sitting);
+        CodeLocator locator = pool.withRunner(SnapshotRunner::locator);
+        this.helpers = new Lazy<>(() -> new Helpers(locator));
+        this.qemuJobs = new QemuJobs(target, traits, plan, sitting, findings, this::noteTrouble);
         this.timeline = new ArrayList<>(part.timeline());
         this.notes = new ArrayList<>(traits.notes());
         // The text log is a thousand times too slow for a share of the programs, unless the user insists.
@@ -112,18 +133,22 @@ public final class MemoryCampaign {
             notes.add(
                     "The plugin cannot load: %s. No share of the programs ran in lockstep.".formatted(obstacle.get()));
         }
-        this.searchStart = seconds();
         edges.addAll(before.edges());
         before.findings().forEach(this::takeOver);
     }
 
-    /** Version 1 took a kernel's way of sharing frames from one trial, so what it saw in the tables is judged again. */
+    /** A finding without a place is from an older version. Version 1 misjudged some tables, so it is judged again. */
     private void takeOver(Finding finding) {
         Violation violation = finding.violation();
-        if (violation.symptom().isVisible()
-                || violation.symptom() == Symptom.DIVERGENCE
-                || pool.withRunner(runner -> runner.run(finding.program(), InstructionBudget.PATIENT))
-                        .shows(violation)) {
+        if (finding.place().isPresent() || violation.symptom() == Symptom.DIVERGENCE) {
+            findings.add(finding);
+            return;
+        }
+        RunResult run = pool.withRunner(runner -> runner.run(finding.program(), InstructionBudget.PATIENT));
+        Optional<Violation> again = run.violations().stream().filter(violation::isLike).findFirst();
+        if (again.isPresent()) {
+            findings.add(pool.withRunner(runner -> finding.with(again.get().address()).diagnosed(runner, helpers.get())));
+        } else if (violation.symptom().isVisible() || run.shows(violation) || seconds() >= deadline()) {
             findings.add(finding);
         } else {
             notes.add("An earlier finding no longer shows, and was dropped: " + violation.summary());
@@ -158,7 +183,7 @@ public final class MemoryCampaign {
     private CampaignSummary run() {
         try (qemuJobs) {
             findings.list().stream()
-                    .filter(finding -> finding.confirmation() == Confirmation.PENDING)
+                    .filter(finding -> finding.confirmation() == Confirmation.PENDING || finding.confirmation() == Confirmation.BEYOND_QEMU)
                     .forEach(qemuJobs::confirm);
             if (comparesPrograms) {
                 before.awaitingLockstep().forEach(program -> qemuJobs.compare(program, 0));
@@ -168,6 +193,7 @@ public final class MemoryCampaign {
                 search();
                 save();
                 qemuJobs.finish(this::save);
+                control.checkTime();
             } while (goesOn() && !qemuJobs.isAbandoned());
             if (qemuJobs.isAbandoned()) {
                 throw new UndecidedException("one run in lockstep after another broke off");
@@ -181,10 +207,11 @@ public final class MemoryCampaign {
 
     private boolean goesOn() {
         return number() < plan.programs()
-                && seconds() < deadline()
+                && seconds() < deadline() - reserve()
                 && findings.list().stream()
                         .filter(finding -> finding.confirmation() != Confirmation.REFUTED)
                         .map(Finding::violation)
+                        .filter(violation -> violation.symptom() != Symptom.DIRTY_PAGE || programs >= graceEnd)
                         .noneMatch(plan.stopsAt());
     }
 
@@ -223,8 +250,17 @@ public final class MemoryCampaign {
 
     /** However slow the boot was, the search gets half of the time: a pass must mean something. */
     private double deadline() {
-        double limit = plan.time().map(time -> time.toMillis() / 1e3).orElse(Double.POSITIVE_INFINITY);
-        return Math.max(limit, searchStart + limit / 2);
+        return Math.max(limit() * (1 - CLOSING_SHARE), searchStart + limit() / 2);
+    }
+
+    private double limit() {
+        return plan.time().map(time -> time.toMillis() / 1e3).orElse(Double.POSITIVE_INFINITY);
+    }
+
+    /** How long before the deadline the search makes way for QEMU. */
+    private double reserve() {
+        double wanted = qemuJobs.secondsForConfirmations(bootInstructions) + qemuJobs.secondsForLastBatch(bootInstructions);
+        return Math.min(wanted, QEMU_SHARE * limit());
     }
 
     /**
@@ -237,7 +273,7 @@ public final class MemoryCampaign {
         double left = deadline() - seconds();
         if (!wantsAll
                 && expectedPrograms == 0
-                && left < Math.min(2 * searched, qemuJobs.secondsForLastBatch(bootInstructions))) {
+                && left < Math.min(4 * searched, 2 * qemuJobs.secondsForLastBatch(bootInstructions))) {
             expectedPrograms = Math.min(plan.programs(), number() + (long) (programs * left / searched));
         }
         double wanted = plan.lockstepShare() * (expectedPrograms > 0 ? expectedPrograms : number());
@@ -301,7 +337,8 @@ public final class MemoryCampaign {
             if (counts.test(violation) && !findings.explain(violation)) {
                 double when = part.tally().seconds() + seconds();
                 Finding finding =
-                        pool.withRunner(runner -> Shrinker.shrink(runner, budget, run.program(), violation, when));
+                        pool.withRunner(runner -> Shrinker.shrink(runner, budget, run.program(), violation, when).diagnosed(runner, helpers.get()));
+                graceEnd = violation.symptom() == Symptom.DIRTY_PAGE ? programs + GRACE_PROGRAMS : graceEnd;
                 findings.add(finding);
                 qemuJobs.confirm(finding);
                 hasFound = true;
@@ -333,6 +370,11 @@ public final class MemoryCampaign {
                 .plus(new CampaignSummary.Tally(
                         programs, instructions, slow, qemuJobs.compared(), seconds(), searchSeconds));
         CampaignSummary.Part now = new CampaignSummary.Part(part.seed(), part.shard(), tally, List.copyOf(timeline));
+        List<String> allNotes = new ArrayList<>(notes);
+        if (comparesPrograms && seconds() >= deadline() && !qemuJobs.awaiting().isEmpty()) {
+            allNotes.add("Time ran out with %s yet to run in lockstep; run again to do that."
+                    .formatted(Text.count(qemuJobs.awaiting().size(), "program")));
+        }
         return new CampaignSummary(
                 before.kernel(),
                 before.fingerprint(),
@@ -340,6 +382,6 @@ public final class MemoryCampaign {
                 edges,
                 findings.list(),
                 comparesPrograms ? qemuJobs.awaiting() : before.awaitingLockstep(),
-                List.copyOf(notes));
+                allNotes);
     }
 }

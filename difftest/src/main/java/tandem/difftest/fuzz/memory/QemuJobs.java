@@ -1,5 +1,6 @@
 package tandem.difftest.fuzz.memory;
 
+import tandem.difftest.fuzz.memory.run.RunResult;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -24,8 +25,10 @@ final class QemuJobs implements AutoCloseable {
     /** About as many as fit on the disk of one boot. */
     private static final int BATCH = 300;
 
-    /** A cautious guess, used only to start the last batch in time. */
+    /** Cautious guesses, used only to start the last work in time. */
     private static final double LOCKSTEP_INSTRUCTIONS_A_SECOND = 25e6;
+
+    private static final double PLAIN_INSTRUCTIONS_A_SECOND = 200e6;
 
     private final FuzzTarget target;
     private final KernelTraits traits;
@@ -40,6 +43,7 @@ final class QemuJobs implements AutoCloseable {
 
     private final List<Program> awaiting = new ArrayList<>();
     private final Consumer<String> troubles;
+    private final List<Finding> deferred = new ArrayList<>();
     private boolean isAbandoned;
     private int inBatches;
     private long unbatchedInstructions;
@@ -61,18 +65,27 @@ final class QemuJobs implements AutoCloseable {
         this.findings = findings;
     }
 
-    /** A finding that cannot be tried stays pending, and a later sitting tries again. */
+    /** One more symptom of a known bug waits for the end of the search. */
     void confirm(Finding finding) {
+        if (findings.hasOtherIn(finding)) {
+            deferred.add(finding);
+        } else {
+            submit(finding);
+        }
+    }
+
+    /** A finding that cannot be tried stays pending, and a later sitting tries again. */
+    private void submit(Finding finding) {
         jobs.add(confirmations.submit(() -> {
-            if (!findings.list().contains(finding)) {
-                // A simpler one has taken its place.
+            if (!findings.list().contains(finding) || control.isOutOfTime()) {
+                // A simpler one has taken its place, or it must wait.
                 return () -> {};
             }
             try {
                 Confirmation confirmation = Confirmation.of(finding, target, traits, control);
                 return () -> findings.settle(finding, confirmation);
             } catch (UndecidedException e) {
-                return () -> troubles.accept(ProgramTrouble.note(finding.program(), "on QEMU", e));
+                return control.isOutOfTime() ? () -> {} : () -> troubles.accept(ProgramTrouble.note(finding.program(), "on QEMU", e));
             }
         }));
     }
@@ -82,7 +95,7 @@ final class QemuJobs implements AutoCloseable {
         awaiting.add(program);
         unbatchedInstructions += instructions;
         if (awaiting.size() - inBatches >= BATCH) {
-            while (inBatches > 0) {
+            while (inBatches > 0 && !jobs.isEmpty()) {
                 BackgroundWork.await(jobs.remove()).run();
             }
             startBatch();
@@ -91,7 +104,7 @@ final class QemuJobs implements AutoCloseable {
 
     /** With the programs that are waiting, if any are. */
     void startBatch() {
-        if (awaiting.size() == inBatches) {
+        if (awaiting.size() == inBatches || control.isOutOfTime()) {
             return;
         }
         List<Program> batch = List.copyOf(awaiting.subList(inBatches, awaiting.size()));
@@ -104,11 +117,13 @@ final class QemuJobs implements AutoCloseable {
     }
 
     private void finishBatch(List<Program> batch, LockstepRuns result) {
-        awaiting.subList(0, batch.size()).clear();
+        // What the time limit has cut off waits for the next sitting.
+        boolean isCutOff = control.isOutOfTime() && result.divergence().isEmpty();
+        (isCutOff ? result.runs().stream().map(RunResult::program).toList() : batch).forEach(awaiting::remove);
         inBatches -= batch.size();
         compared += result.runs().size();
         result.troubles().forEach(troubles);
-        isAbandoned |= result.isAbandoned();
+        isAbandoned |= result.isAbandoned() && !isCutOff;
         result.divergence().ifPresent(diverged -> findings.add(Finding.of(diverged, traits)));
     }
 
@@ -135,10 +150,18 @@ final class QemuJobs implements AutoCloseable {
     /** Does all that is left, and calls {@code afterEach} as it goes. */
     void finish(Runnable afterEach) {
         startBatch();
+        deferred.forEach(this::submit);
+        deferred.clear();
         while (!jobs.isEmpty()) {
             BackgroundWork.await(jobs.remove()).run();
             afterEach.run();
         }
+    }
+
+    /** A guess at what the findings that are not yet confirmed will take. */
+    double secondsForConfirmations(long bootInstructions) {
+        long pending = findings.list().stream().filter(finding -> finding.confirmation() == Confirmation.PENDING).count();
+        return pending * (1 + bootInstructions / PLAIN_INSTRUCTIONS_A_SECOND);
     }
 
     double secondsForLastBatch(long bootInstructions) {

@@ -86,6 +86,11 @@ final class RunnerPool implements AutoCloseable {
         }
     }
 
+    /** Before any work. */
+    void limitTo(RunControl control) {
+        idle.forEach(runner -> runner.limitTo(control));
+    }
+
     /** Does the work on the caller's thread, with the next runner that comes free. */
     <T> T withRunner(Function<SnapshotRunner, T> work) {
         SnapshotRunner runner = BackgroundWork.await(idle::take);

@@ -62,7 +62,7 @@ public final class ShardMerge {
                 .toList();
         FindingSet confirmed = new FindingSet();
         FindingSet others = new FindingSet();
-        all.stream().filter(finding -> finding.confirmation().isReported()).forEach(confirmed::add);
+        all.stream().filter(finding -> finding.confirmation().isConfirmed()).forEach(confirmed::add);
         all.stream().filter(finding -> !confirmed.explain(finding.violation())).forEach(others::add);
         return Stream.concat(confirmed.list().stream(), others.list().stream()).toList();
     }

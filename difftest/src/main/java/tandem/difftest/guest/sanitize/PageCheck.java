@@ -1,5 +1,6 @@
 package tandem.difftest.guest.sanitize;
 
+import tandem.difftest.guest.CallStack;
 import tandem.emulator.hart.Access;
 import java.util.ArrayList;
 import tandem.emulator.isa.Csr;
@@ -43,6 +44,10 @@ final class PageCheck implements Allocator.Listener, Stateful {
 
     Optional<String> gap() {
         return allocator.gap();
+    }
+
+    Optional<CallStack> allocationOf(long frame) {
+        return Optional.ofNullable(allocator.historyOf(frame).allocation());
     }
 
     @Override

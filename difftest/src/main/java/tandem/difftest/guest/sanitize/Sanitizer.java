@@ -1,5 +1,7 @@
 package tandem.difftest.guest.sanitize;
 
+import tandem.difftest.guest.CallStack;
+import java.util.Optional;
 import tandem.emulator.hart.Access;
 import java.util.ArrayList;
 import tandem.difftest.guest.CodeLocator;
@@ -17,6 +19,7 @@ import tandem.emulator.isa.Sv39;
 public final class Sanitizer implements MemoryWatcher {
     private final PageCheck pages;
     private final TranslationCheck translations;
+    private final Spinlocks locks;
     private final List<String> gaps = new ArrayList<>();
 
     /** It may be made while the machine runs, and then knows nothing of what went before. */
@@ -25,7 +28,7 @@ public final class Sanitizer implements MemoryWatcher {
         this.pages = new PageCheck(accuser);
         this.translations = new TranslationCheck(accuser);
         StackCheck.attach(accuser).ifPresent(gaps::add);
-        SpinlockCheck.attach(accuser);
+        this.locks = SpinlockCheck.attach(accuser);
         SleeplockCheck.attach(accuser).ifPresent(gaps::add);
         locator.machine().watchMemory(this);
     }
@@ -38,6 +41,15 @@ public final class Sanitizer implements MemoryWatcher {
     /** A sentence on each check that is off. */
     public List<String> gaps() {
         return Stream.concat(pages.gap().stream(), gaps.stream()).toList();
+    }
+
+    public Spinlocks locks() {
+        return locks;
+    }
+
+    /** Where kalloc was last asked for a frame, if that was seen. */
+    public Optional<CallStack> allocationOf(long frame) {
+        return pages.allocationOf(frame);
     }
 
     @Override

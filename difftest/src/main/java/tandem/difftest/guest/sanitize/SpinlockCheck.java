@@ -29,10 +29,11 @@ final class SpinlockCheck implements Spinlocks.Listener, Stateful {
         this.locks = new Spinlocks(accuser.locator(), this);
     }
 
-    static void attach(Accuser accuser) {
+    static Spinlocks attach(Accuser accuser) {
         SpinlockCheck check = new SpinlockCheck(accuser);
         accuser.machine().includeInSnapshots(check);
         accuser.symbols().named("panic").ifPresent(panic -> accuser.watch(panic.address(), check::panicking));
+        return check.locks;
     }
 
     @Override

@@ -1,5 +1,6 @@
 package tandem.difftest.guest.source;
 
+import java.util.stream.IntStream;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
@@ -47,6 +48,18 @@ public final class SourceMap {
         return new CodeLocation(returnAddress, symbol, program, lines(returnAddress - 1));
     }
 
+    /** The lines of a file from one number to another, with their indentation. None if the text is not at hand. */
+    public List<SourceLine> excerpt(String file, int first, int last) {
+        List<String> all = texts.computeIfAbsent(file, this::read);
+        return IntStream.rangeClosed(Math.max(1, first), Math.min(last, all.size()))
+                .mapToObj(line -> new SourceLine("", file, line, cut(all.get(line - 1).replace("\t", "    "))))
+                .toList();
+    }
+
+    private static String cut(String text) {
+        return text.length() > LONGEST_TEXT ? text.substring(0, LONGEST_TEXT) + "..." : text;
+    }
+
     private List<SourceLine> lines(long address) {
         return info.get().at(address).stream().map(this::withText).toList();
     }
@@ -56,8 +69,7 @@ public final class SourceMap {
         if (line.line() < 1 || line.line() > all.size()) {
             return line;
         }
-        String text = all.get(line.line() - 1).replace('\t', ' ').strip();
-        return line.withText(text.length() > LONGEST_TEXT ? text.substring(0, LONGEST_TEXT) + "..." : text);
+        return line.withText(cut(all.get(line.line() - 1).replace('\t', ' ').strip()));
     }
 
     private List<String> read(String file) {

@@ -18,25 +18,14 @@ import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.BadInputException;
 
 /**
- * Finds the commit that broke a trace, with {@code git bisect run}. It works in a scratch clone that shares the
+ * Finds the commit that brought in a fault, with {@code git bisect}. It works in a scratch clone that shares the
  * repository's objects, so that the user's work tree, branches and bisect state are never touched.
  */
 public final class CommitSearch {
-    private static final int SKIP = 125;
-    private static final Duration POLL = Duration.ofMillis(100);
     private static final Pattern FOUND = Pattern.compile("(?m)^# first bad commit: \\[(\\p{XDigit}+)] (.*)$");
     private static final Pattern POSSIBLE =
             Pattern.compile("(?m)^# possible first bad commit: \\[(\\p{XDigit}+)] (.*)$");
     private static final Pattern SKIPPED = Pattern.compile("(?m)^# skip: \\[(\\p{XDigit}+)] (.*)$");
-
-    /** Each commit's own launcher builds it. Only a divergence makes a commit bad; a crash does not. */
-    private static final String JUDGE = """
-            ./tandem --version || exit %d
-            report=$(./tandem check "$@")
-            status=$?
-            echo "$report"
-            case $status:$report in 0:*) exit 0 ;; 1:FAIL*) exit 1 ;; *) exit %d ;; esac
-            """.formatted(SKIP, SKIP);
 
     private final RunControl control;
 
@@ -44,54 +33,58 @@ public final class CommitSearch {
     public record Revision(String id, String subject) {}
 
     /** One culprit, or several where commits that could not be tested hide which it is. */
-    public record Result(List<Revision> culprits, List<Revision> skipped) {
-        /** The trace does fail, so naming its commit is a failure too. */
+    public record Result(String subject, List<Revision> culprits, List<Revision> skipped) {
+        /** The subject does fail, so naming its commit is a failure too. */
         public Verdict verdict() {
             return culprits.size() == 1 ? Verdict.FAIL : Verdict.UNDECIDED;
         }
     }
 
-    private record Reply(int status, String output) {}
 
     public CommitSearch(RunControl control) {
         this.control = control;
     }
 
     /** Searches the history of the repository that {@code folder} lies in. */
-    public Result run(Path folder, String good, String bad, Path trace) {
+    public Result run(Path folder, String good, String bad, CommitJudge judge) {
         Reply top = git(folder, "rev-parse", "--path-format=absolute", "--git-common-dir");
-        if (top.status != 0) {
+        if (top.status() != 0) {
             throw new BadInputException(
-                    folder.toAbsolutePath() + ": --good and --bad need a git repository: " + top.output);
+                    folder.toAbsolutePath() + ": --good and --bad need a git repository: " + top.output());
         }
         String goodId = resolve(folder, "--good", good);
         String badId = resolve(folder, "--bad", bad);
-        if (goodId.equals(badId) || git(folder, "merge-base", "--is-ancestor", goodId, badId).status != 0) {
+        if (goodId.equals(badId) || git(folder, "merge-base", "--is-ancestor", goodId, badId).status() != 0) {
             throw new BadInputException("--good " + good + " is not an earlier commit in the history of --bad " + bad);
         }
         try (ScratchFolder scratch = ScratchFolder.create()) {
             Path clone = scratch.resolve("tree");
-            must(git(folder, "clone", "--quiet", "--shared", "--no-checkout", top.output, clone.toString()));
-            List<String> judge =
-                    List.of("sh", "-c", JUDGE, "judge", trace.toAbsolutePath().toString());
-            expect(clone, "--good " + good, goodId, judge, 0);
-            expect(clone, "--bad " + bad, badId, judge, 1);
-            must(git(clone, "bisect", "start", badId, goodId));
-            Reply search = git(
-                    clone,
-                    Stream.concat(Stream.of("bisect", "run"), judge.stream()).toArray(String[]::new));
-            return read(must(git(clone, "bisect", "log")), search);
+            must(git(folder, "clone", "--quiet", "--shared", "--no-checkout", top.output(), clone.toString()));
+            Path inClone = clone.resolve(git(folder, "rev-parse", "--show-prefix").output());
+            expect(clone, inClone, "--good " + good, goodId, judge, Verdict.PASS);
+            expect(clone, inClone, "--bad " + bad, badId, judge, Verdict.FAIL);
+            Reply step = git(clone, "bisect", "start", badId, goodId);
+            while (true) {
+                String log = must(git(clone, "bisect", "log"));
+                List<Revision> culprits = Stream.concat(revisions(FOUND, log), revisions(POSSIBLE, log)).distinct().toList();
+                if (!culprits.isEmpty()) {
+                    return new Result(judge.subject(), culprits, revisions(SKIPPED, log).toList());
+                }
+                must(step);
+                Verdict verdict = judge.judge(inClone).verdict();
+                clean(clone, judge);
+                step = git(clone, "bisect", verdict == Verdict.PASS ? "good" : verdict == Verdict.FAIL ? "bad" : "skip");
+            }
         }
     }
 
-    private static Result read(String log, Reply search) {
-        List<Revision> culprits = Stream.concat(revisions(FOUND, log), revisions(POSSIBLE, log))
-                .distinct()
-                .toList();
-        if (culprits.isEmpty()) {
-            throw new UndecidedException("git bisect named no commit: " + search.output);
+    /** A build may change files that are under version control, and a Makefile may overlook what a checkout does. */
+    private void clean(Path clone, CommitJudge judge) {
+        control.checkTime();
+        must(git(clone, "reset", "--quiet", "--hard"));
+        if (judge.needsCleanTree()) {
+            must(git(clone, "clean", "--quiet", "-dffx"));
         }
-        return new Result(culprits, revisions(SKIPPED, log).toList());
     }
 
     private static Stream<Revision> revisions(Pattern line, String log) {
@@ -100,48 +93,34 @@ public final class CommitSearch {
 
     private String resolve(Path folder, String flag, String revision) {
         Reply reply = git(folder, "rev-parse", "--quiet", "--verify", "--end-of-options", revision + "^{commit}");
-        if (reply.status != 0) {
+        if (reply.status() != 0) {
             throw new BadInputException(flag + " " + revision + ": the repository has no such commit");
         }
-        return reply.output;
+        return reply.output();
     }
 
     /** git takes the two ends on trust, and would blame an innocent commit if they were wrong. */
-    private void expect(Path clone, String name, String id, List<String> judge, int status) {
+    private void expect(Path clone, Path folder, String name, String id, CommitJudge judge, Verdict wanted) {
         must(git(clone, "checkout", "--quiet", "--force", "--detach", id));
-        List<String> command = new ArrayList<>(List.of("sh", "-c", "cd \"$0\" && exec \"$@\"", clone.toString()));
-        command.addAll(judge);
-        Reply reply = execute(command);
-        if (reply.status == SKIP) {
-            throw new BadInputException(name + " does not build, or cannot read the trace:\n"
-                    + String.join("\n", Text.lastLines(reply.output, 8)));
-        } else if (reply.status != status) {
-            throw new BadInputException(name + (status == 0 ? " fails the trace too" : " passes the trace"));
+        CommitJudge.Ruling ruling = judge.judge(folder);
+        clean(clone, judge);
+        if (ruling.verdict() == Verdict.UNDECIDED) {
+            throw new BadInputException("%s does not build, or cannot be judged by %s:\n%s"
+                    .formatted(name, judge.subject(), String.join("\n", Text.lastLines(ruling.reason(), 8))));
+        } else if (ruling.verdict() != wanted) {
+            throw new BadInputException(
+                    name + (wanted == Verdict.PASS ? " fails " + judge.subject() + " too" : " passes " + judge.subject()));
         }
     }
 
     private static String must(Reply reply) {
-        if (reply.status != 0) {
-            throw new UndecidedException("git failed: " + reply.output);
+        if (reply.status() != 0) {
+            throw new UndecidedException("git failed: " + reply.output());
         }
-        return reply.output;
+        return reply.output();
     }
 
     private Reply git(Path folder, String... arguments) {
-        return execute(Stream.concat(Stream.of("git", "-C", folder.toString()), Arrays.stream(arguments))
-                .toList());
-    }
-
-    private Reply execute(List<String> command) {
-        TailBuffer output = new TailBuffer(1 << 20);
-        try (ChildProcess child = new ChildProcess(command, output)) {
-            child.input().close();
-            while (!child.awaitExit(POLL)) {
-                control.checkTime();
-            }
-            return new Reply(child.exitCode(), (output + (child.exitCode() == 0 ? "" : child.errorText())).strip());
-        } catch (IOException e) {
-            throw new UndecidedException("cannot run " + command.get(0) + ": " + e.getMessage(), e);
-        }
+        return Reply.of(Stream.concat(Stream.of("git", "-C", folder.toString()), Arrays.stream(arguments)).toList(), control);
     }
 }

@@ -20,6 +20,7 @@ import tandem.emulator.machine.Board;
  *
  * @param kernel the kernel's name, without the folder that it was in
  * @param allowsAnyTiming whether the guest prints the same however time passes, so that it can be run alone
+ * @param mark the instruction at which a debugger should start
  * @param csrs the meaning of each bit in a state's set of CSRs
  */
 public record RecordingHeader(
@@ -30,7 +31,8 @@ public record RecordingHeader(
         DetailWindow detail,
         List<Csr> csrs,
         boolean allowsAnyTiming,
-        boolean isVersion1) {
+        boolean isVersion1,
+        long mark) {
     /** Version 1 has no traits, and the profiles that it names describe the devices of these QEMUs alone. */
     private static final Pattern KNOWN_DEVICES = Pattern.compile("(7\\.2\\.(2[2-9]|[3-9]\\d)|10\\.0\\.\\d+)\\b.*");
 
@@ -38,11 +40,15 @@ public record RecordingHeader(
             String qemuVersion, Guest guest, Board board, List<String> commands, DetailWindow detail) {
         String name = guest.kernel().name();
         return new RecordingHeader(
-                qemuVersion, name.substring(name.lastIndexOf('/') + 1), board, commands, detail, Csr.ALL, false, false);
+                qemuVersion, name.substring(name.lastIndexOf('/') + 1), board, commands, detail, Csr.ALL, false, false, 0);
     }
 
     public RecordingHeader withAnyTiming() {
-        return new RecordingHeader(qemuVersion, kernel, board, commands, detail, csrs, true, isVersion1);
+        return new RecordingHeader(qemuVersion, kernel, board, commands, detail, csrs, true, isVersion1, mark);
+    }
+
+    public RecordingHeader withMark(long index) {
+        return new RecordingHeader(qemuVersion, kernel, board, commands, detail, csrs, allowsAnyTiming, isVersion1, index);
     }
 
     public DeviceDetail deviceDetail() {
@@ -60,6 +66,9 @@ public record RecordingHeader(
                 .put("ram_bytes", board.ramBytes());
         json.put("pmp", board.hasPmp()).put("legacy_virtio", board.legacyVirtio());
         json.put("detail_from", detail.from()).put("detail_to", detail.to()).put("any_timing", allowsAnyTiming);
+        if (mark != 0) {
+ json.put("mark", mark);
+}
         board.profile().traits().stream().map(Trait::toString).forEach(json.putArray("traits")::add);
         commands.forEach(json.putArray("commands")::add);
         csrs.stream().map(Csr::toString).forEach(json.putArray("csrs")::add);
@@ -103,6 +112,7 @@ public record RecordingHeader(
                                 .orElseThrow(() -> new IllegalArgumentException("there is no CSR " + name)))
                         .toList(),
                 json.path("any_timing").asBoolean(),
-                !json.has("traits"));
+                !json.has("traits"),
+ Math.max(0, json.path("mark").asLong()));
     }
 }

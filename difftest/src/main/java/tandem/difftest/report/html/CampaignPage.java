@@ -1,23 +1,22 @@
 package tandem.difftest.report.html;
 
-import com.samskivert.mustache.Mustache;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
-import java.util.stream.IntStream;
+import tandem.difftest.io.AtomicFile;
+import tandem.difftest.fuzz.memory.finding.Bug;
 import tandem.difftest.fuzz.memory.CampaignFolder;
 import tandem.difftest.fuzz.memory.CampaignSummary;
-import tandem.difftest.fuzz.memory.FuzzVerdict;
+import java.util.stream.Collectors;
 import tandem.difftest.fuzz.memory.finding.Finding;
-import tandem.difftest.fuzz.memory.finding.ScenarioSource;
-import tandem.difftest.io.AtomicFile;
-import tandem.difftest.io.Resources;
-import tandem.difftest.io.Text;
 import tandem.difftest.report.text.FuzzText;
-
+import tandem.difftest.fuzz.memory.FuzzVerdict;
+import tandem.difftest.guest.Guest;
+import java.util.HashMap;
+import java.util.stream.IntStream;
+import java.util.List;
+import java.util.Map;
+import tandem.difftest.fuzz.memory.finding.ScenarioSource;
+import java.util.stream.Stream;
+import tandem.difftest.io.Text;
 /** A campaign as one page of HTML, with no script and nothing to fetch. */
 public final class CampaignPage {
     /** The size of the plot's area, in the template's units. */
@@ -28,74 +27,50 @@ public final class CampaignPage {
 
     private CampaignPage() {}
 
-    public static void write(CampaignFolder folder, FuzzVerdict fuzzVerdict) {
+    /** A finding, with what the template cannot work out. */
+    record Shown(Finding finding, List<Listing> listing) {
+        String program() {
+            return String.join("\n", ScenarioSource.plain(finding));
+        }
+
+        String frames() {
+            return Stream.concat(finding.place().stream().flatMap(place -> place.related().stream()), finding.backtrace().stream())
+                    .collect(Collectors.joining("\n"));
+        }
+
+        String after() {
+            return Text.decimal(finding.foundAfter(), 1);
+        }
+    }
+
+    record Entry(Bug bug, List<Shown> lead, List<Shown> others) {}
+
+    /** The guest has the campaign's kernel, and knows where its sources are. */
+    public static void write(CampaignFolder folder, Guest guest, FuzzVerdict fuzzVerdict) {
         CampaignSummary summary = folder.summary();
-        List<MemoryCodeCoverage.Function> functions = MemoryCodeCoverage.of(folder.kernel(), summary.edges());
+        List<MemoryCodeCoverage.Function> functions = MemoryCodeCoverage.of(guest, summary.edges());
         Map<String, Object> page = new HashMap<>(plot(summary, fuzzVerdict));
         page.put("verdict", fuzzVerdict.verdict().toString());
-        page.put(
-                "headline",
-                FuzzText.count(fuzzVerdict) + " in "
-                        + Text.count(summary.total().programs(), "program"));
-        page.put(
-                "facts",
-                FuzzText.facts(summary).entrySet().stream()
-                        .map(fact -> Map.of("name", fact.getKey(), "value", fact.getValue()))
-                        .toList());
+        page.put("kernel", summary.kernel());
+        page.put("headline", FuzzText.count(fuzzVerdict) + " in " + Text.count(summary.total().programs(), "program"));
+        page.put("facts", FuzzText.facts(summary).entrySet().stream()
+                .filter(fact -> !fact.getKey().equals("kernel"))
+                .map(fact -> new RunView.Fact(fact.getKey(), fact.getValue()))
+                .toList());
         page.put("notes", fuzzVerdict.notes());
-        page.put(
-                "findings",
-                fuzzVerdict.reported().stream().map(CampaignPage::finding).toList());
-        page.put(
-                "ran",
-                Text.count(functions.stream()
-                        .mapToInt(MemoryCodeCoverage.Function::ran)
-                        .sum()));
-        page.put(
-                "instructions",
-                Text.count(functions.stream()
-                        .mapToInt(MemoryCodeCoverage.Function::instructions)
-                        .sum()));
-        page.put(
-                "functions",
-                functions.stream()
-                        .sorted(Comparator.comparingInt(MemoryCodeCoverage.Function::percent))
-                        .map(CampaignPage::function)
-                        .toList());
-        String template = new String(Resources.get("templates/campaign.html"), StandardCharsets.UTF_8);
-        AtomicFile.write(
-                folder.page(),
-                Text.printable(Mustache.compiler().compile(template).execute(page)));
+        page.put("bugs", fuzzVerdict.bugs().stream()
+                .map(bug -> new Entry(bug, shown(List.of(bug.lead()), guest), shown(bug.others(), guest)))
+                .toList());
+        page.put("ran", Text.count(functions.stream().mapToInt(MemoryCodeCoverage.Function::ran).sum()));
+        page.put("lines", Text.count(functions.stream().mapToInt(MemoryCodeCoverage.Function::lines).sum()));
+        page.put("functions", functions);
+        AtomicFile.write(folder.page(), Templates.fill("campaign", page));
     }
 
-    private static Map<String, Object> finding(Finding finding) {
-        return Map.of(
-                "name", finding.name(),
-                "severity", finding.severity(),
-                "title", finding.title(),
-                "summary", finding.violation().summary(),
-                "program", String.join("\n", ScenarioSource.plain(finding)),
-                "backtrace",
-                        finding.backtrace().isEmpty() ? List.of() : List.of(String.join("\n", finding.backtrace())),
-                "confirmation", finding.confirmation().phrase(),
-                "after", Text.decimal(finding.foundAfter(), 1));
-    }
-
-    private static Map<String, Object> function(MemoryCodeCoverage.Function function) {
-        return Map.of(
-                "name", function.name(),
-                "percent", function.percent(),
-                "count", function.ran() + " of " + function.instructions(),
-                "gaps",
-                        function.gaps().stream()
-                                .map(gap -> Map.of(
-                                        "place",
-                                        gap.place(),
-                                        "what",
-                                        gap.what(),
-                                        "code",
-                                        String.join("\n", gap.lines())))
-                                .toList());
+    private static List<Shown> shown(List<Finding> findings, Guest guest) {
+        return findings.stream()
+                .map(finding -> new Shown(finding, finding.place().map(place -> Listing.around(place, guest.kernelSource())).stream().toList()))
+                .toList();
     }
 
     private static Map<String, Object> plot(CampaignSummary summary, FuzzVerdict fuzzVerdict) {

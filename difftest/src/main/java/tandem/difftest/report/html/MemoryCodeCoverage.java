@@ -1,21 +1,20 @@
 package tandem.difftest.report.html;
 
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Optional;
-import java.util.regex.Pattern;
-import java.util.stream.LongStream;
-import tandem.difftest.fuzz.memory.run.EdgeCoverage;
-import tandem.emulator.elf.Executable;
-import tandem.emulator.elf.Symbols;
 import tandem.emulator.isa.Behaviour;
+import java.util.stream.Collectors;
+import java.util.Comparator;
 import tandem.emulator.isa.Disassembler;
+import tandem.difftest.fuzz.memory.run.EdgeCoverage;
+import tandem.difftest.guest.Guest;
 import tandem.emulator.isa.Hex;
-import tandem.emulator.isa.Instruction;
-import tandem.emulator.machine.Board;
-import tandem.emulator.memory.Memory;
-
-/** The kernel's functions that deal with memory, known by their names, and the parts of them that no program ran. */
+import tandem.difftest.guest.KernelCode;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.regex.Pattern;
+import tandem.difftest.trace.verdict.SourceLine;
+import tandem.difftest.guest.source.SourceMap;
+import java.util.TreeMap;
+/** The kernel's functions that deal with memory, known by their names, and which of their lines programs ran. */
 final class MemoryCodeCoverage {
     private static final Pattern NAME =
             Pattern.compile("vm|alloc$|kalloc|kfree|sbrk|grow|lazy|heap|fault|page|walk|map(?!$)"
@@ -25,85 +24,56 @@ final class MemoryCodeCoverage {
     private static final Pattern NOT_FOR_PROGRAMS =
             Pattern.compile("init|^kvm|first|print|bitmap|(?<![a-z])([bi]|fd|file|pipe)alloc|stacks");
 
-    /** A function, with how many of its instructions ran. */
-    record Function(String name, int instructions, int ran, List<Gap> gaps) {
+    private MemoryCodeCoverage() {}
+
+    /** Without debugging information, each instruction counts as a line. */
+    record Function(String name, String file, int ran, int lines, List<Listing.Row> rows) {
         int percent() {
-            return 100 * ran / instructions;
+            return 100 * ran / lines;
         }
     }
 
-    /** Instructions in a row that never ran, or a branch that went only one way. */
-    record Gap(String place, String what, List<String> lines) {}
+    private record Piece(SourceLine line, boolean ran, boolean isOneWay) {}
 
-    private final Memory ram = new Memory(Board.RAM, Board.DEFAULT.ramBytes());
-    private final Symbols symbols;
-    private final EdgeCoverage edges;
-
-    private MemoryCodeCoverage(Executable kernel, EdgeCoverage edges) {
-        kernel.loadInto(ram);
-        this.symbols = kernel.symbols();
-        this.edges = edges;
-    }
-
-    static List<Function> of(Executable kernel, EdgeCoverage edges) {
-        MemoryCodeCoverage code = new MemoryCodeCoverage(kernel, edges);
-        long lastRun = LongStream.range(0, kernel.codeBytes() / 2)
-                .map(half -> Board.RAM + 2 * half)
-                .filter(code::ran)
-                .max()
-                .orElse(Board.RAM);
-        return LongStream.rangeClosed(Board.RAM, lastRun)
-                .mapToObj(code.symbols::containing)
-                .flatMap(Optional::stream)
-                .distinct()
-                .filter(symbol -> symbol.size() > 0
-                        && NAME.matcher(symbol.name()).find()
-                        && !NOT_FOR_PROGRAMS.matcher(symbol.name()).find())
-                .map(code::function)
+    static List<Function> of(Guest guest, EdgeCoverage edges) {
+        return new KernelCode(guest.kernel())
+                .sites()
+                .map(site -> piece(site, guest.kernelSource(), edges))
+                .filter(piece -> NAME.matcher(piece.line.function()).find()
+                        && !NOT_FOR_PROGRAMS.matcher(piece.line.function()).find())
+                .collect(Collectors.groupingBy(piece -> piece.line.function(), TreeMap::new, Collectors.toList()))
+                .values()
+                .stream()
+                .map(pieces -> function(pieces, guest.kernelSource()))
+                .sorted(Comparator.comparingInt(Function::percent))
                 .toList();
     }
 
-    private boolean ran(long pc) {
-        return edges.fellThrough(pc) || edges.jumped(pc);
+    private static Piece piece(KernelCode.Site site, SourceMap source, EdgeCoverage edges) {
+        long pc = site.pc();
+        SourceLine line = source.at(pc, pc).line()
+                .orElseGet(() -> new SourceLine(site.function().name(), "", (int) (pc - site.function().address()), Hex.of(pc) + "  " + Disassembler.text(site.instruction().bits(), pc)));
+        boolean isOneWay = site.instruction().kind() == Behaviour.Kind.BRANCH && edges.fellThrough(pc) != edges.jumped(pc);
+        return new Piece(line, edges.fellThrough(pc) || edges.jumped(pc), isOneWay);
     }
 
-    private Function function(Symbols.Symbol symbol) {
-        List<Gap> gaps = new ArrayList<>();
-        List<String> stretch = new ArrayList<>();
-        int instructions = 0;
-        int ran = 0;
-        for (long pc = symbol.address(); pc < symbol.address() + symbol.size(); instructions++) {
-            Instruction instruction = Instruction.decode(ram.readInt(pc));
-            if (!ran(pc)) {
-                if (stretch.isEmpty()) {
-                    gaps.add(new Gap(symbol.describe(pc), "never ran", stretch));
-                }
-                stretch.add(line(instruction, pc));
-            } else {
-                ran++;
-                stretch = new ArrayList<>();
-                long otherWay = edges.jumped(pc) ? pc + instruction.length() : pc + instruction.immediate();
-                if (instruction.kind() == Behaviour.Kind.BRANCH
-                        && edges.fellThrough(pc) != edges.jumped(pc)
-                        && ran(otherWay)) {
-                    gaps.add(new Gap(
-                            symbol.describe(pc),
-                            edges.jumped(pc) ? "always taken" : "never taken",
-                            List.of(line(instruction, pc))));
-                }
-            }
-            pc += instruction.length();
+    private static Function function(List<Piece> pieces, SourceMap source) {
+        SourceLine first = pieces.get(0).line;
+        NavigableMap<Integer, List<Piece>> lines = pieces.stream()
+                .filter(piece -> piece.line.file().equals(first.file()))
+                .collect(Collectors.groupingBy(piece -> piece.line.line(), TreeMap::new, Collectors.toList()));
+        List<SourceLine> text = first.file().isEmpty() ? List.of() : source.excerpt(first.file(), lines.firstKey(), lines.lastKey());
+        List<Listing.Row> rows = (text.isEmpty() ? lines.values().stream().map(same -> same.get(0).line) : text.stream())
+                .map(line -> new Listing.Row(line.line(), line.text(), look(lines.getOrDefault(line.line(), List.of()))))
+                .toList();
+        long ran = lines.values().stream().filter(same -> same.stream().anyMatch(Piece::ran)).count();
+        return new Function(first.function(), first.file(), (int) ran, lines.size(), rows);
+    }
+
+    private static String look(List<Piece> line) {
+        if (line.stream().noneMatch(Piece::ran)) {
+            return line.isEmpty() ? "plain" : "missed";
         }
-        return new Function(symbol.name(), instructions, ran, gaps);
-    }
-
-    private String line(Instruction instruction, long pc) {
-        String text = Hex.of(pc) + "  " + Disassembler.text(instruction.bits(), pc);
-        return instruction.kind() == Behaviour.Kind.JUMP
-                ? text
-                        + symbols.describe(pc + instruction.immediate())
-                                .map(name -> " <" + name + ">")
-                                .orElse("")
-                : text;
+        return line.stream().anyMatch(Piece::isOneWay) ? "one-way" : "ran";
     }
 }

@@ -57,26 +57,16 @@ public final class RunPage {
 
     /** The whole page. Its policy lets no script run but its own, and nothing be fetched. */
     public String html(String command) {
-        String script = resource("page.js");
+        String script = Templates.resource("page.js");
         Verdict verdict =
                 sections.stream().map(Section::verdict).reduce(Verdict::and).orElse(Verdict.UNDECIDED);
-        return Mustache.compiler()
-                .emptyStringIsFalse(true)
-                .withFormatter(value -> Text.printable(String.valueOf(value)))
-                .withLoader(name -> new StringReader(resource(name + ".mustache")))
-                .compile(resource("page.mustache"))
-                .execute(Map.of(
+        return Templates.fill("page", Map.of(
                         "command", command,
                         "overall", verdict,
                         "several", sections.size() > 1,
                         "sections", sections,
-                        "style", resource("page.css"),
                         "script", script,
                         "scriptHash", sha256(script)));
-    }
-
-    private static String resource(String name) {
-        return new String(Resources.get("html/" + name), StandardCharsets.UTF_8);
     }
 
     private static String sha256(String text) {

@@ -1,5 +1,7 @@
 package tandem.difftest.report.json;
 
+import tandem.difftest.fuzz.memory.finding.Bug;
+import java.util.function.Function;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -35,12 +37,9 @@ public final class FuzzJson {
                         .put("seed", part.seed())
                         .put("shard", part.shard().toString())
                         .put("programs", part.tally().programs()));
-        ArrayNode findings = json.putArray("findings");
-        for (Finding finding : fuzzVerdict.reported()) {
-            findings.add(finding(finding, folder.caseOf(finding))
+        addBugs(json, fuzzVerdict, finding -> finding(finding, folder.caseOf(finding))
                     .put("c", folder.sourceOf(finding).toString())
                     .put("found_after_seconds", finding.foundAfter()));
-        }
         fuzzVerdict.notes().forEach(json.putArray("notes")::add);
         return json;
     }
@@ -50,10 +49,18 @@ public final class FuzzJson {
                 .put("programs", 1)
                 .put("instructions", run.instructions())
                 .put("seconds", elapsed.toMillis() / 1e3);
-        ArrayNode findings = json.putArray("findings");
-        fuzzVerdict.reported().forEach(finding -> findings.add(finding(finding, file)));
+        addBugs(json, fuzzVerdict, finding -> finding(finding, file));
         fuzzVerdict.notes().forEach(json.putArray("notes")::add);
         return json;
+    }
+
+    private static void addBugs(ObjectNode json, FuzzVerdict fuzzVerdict, Function<Finding, ObjectNode> writer) {
+        ArrayNode findings = json.putArray("findings");
+        for (Bug bug : fuzzVerdict.bugs()) {
+            ObjectNode lead = writer.apply(bug.lead());
+            bug.others().stream().map(writer).forEach(lead.putArray("also")::add);
+            findings.add(lead);
+        }
     }
 
     private static ObjectNode finding(Finding finding, Path file) {
@@ -67,6 +74,13 @@ public final class FuzzJson {
                 .put("subject", violation.subject())
                 .put("confirmed", finding.confirmation().toString())
                 .put("operations", finding.program().length());
+        finding.place().ifPresent(diagnosis -> {
+            ObjectNode place = PlaceJson.of(diagnosis.place())
+                    .put("function", diagnosis.place().function())
+                    .put("reason", diagnosis.reason());
+            diagnosis.related().forEach(place.putArray("related")::add);
+            json.set("place", place);
+        });
         ArrayNode circumstances = json.putArray("circumstances");
         violation.circumstances().forEach(circumstance -> circumstances.add(circumstance.toString()));
         ScenarioSource.plain(finding).forEach(json.putArray("program")::add);

@@ -34,13 +34,13 @@ public final class BisectText {
 
     public static String of(CommitSearch.Result result) {
         String headline = result.verdict() == Verdict.FAIL
-                ? "FAIL: the first commit that breaks the trace is\n"
-                : "UNDECIDED: some commits could not be tested, so the first that breaks the trace is one of\n";
+                ? "FAIL: the first commit that breaks " + result.subject() + " is\n"
+                : "UNDECIDED: some commits could not be tested, so the first that breaks " + result.subject() + " is one of\n";
         return headline
                 + table(result.culprits())
                 + (result.skipped().isEmpty()
                         ? ""
-                        : "Skipped, since they do not build or cannot read the trace\n" + table(result.skipped()));
+                        : "Skipped, since they do not build or cannot be judged\n" + table(result.skipped()));
     }
 
     private static Table table(List<CommitSearch.Revision> revisions) {

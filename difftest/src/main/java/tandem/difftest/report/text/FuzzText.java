@@ -1,5 +1,7 @@
 package tandem.difftest.report.text;
 
+import tandem.difftest.fuzz.memory.finding.Bug;
+import java.util.function.Function;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,15 +22,7 @@ public final class FuzzText {
     private FuzzText() {}
 
     public static String of(CampaignFolder folder, FuzzVerdict fuzzVerdict) {
-        StringBuilder text = new StringBuilder();
-        for (Finding finding : fuzzVerdict.reported()) {
-            text.append(finding(finding))
-                    .append("  %s: %s, %s\n\n"
-                            .formatted(
-                                    finding.confirmation().phrase(),
-                                    folder.sourceOf(finding),
-                                    folder.caseOf(finding).getFileName()));
-        }
+        StringBuilder text = new StringBuilder(bugs(fuzzVerdict, finding -> ": %s, %s".formatted(folder.sourceOf(finding), folder.caseOf(finding).getFileName())));
         CampaignSummary summary = folder.summary();
         text.append(verdict(fuzzVerdict, Text.count(summary.total().programs(), "program")));
         Table table = new Table();
@@ -37,14 +31,33 @@ public final class FuzzText {
     }
 
     public static String ofReplay(FuzzVerdict fuzzVerdict) {
+        return Text.printable(bugs(fuzzVerdict, finding -> "") + verdict(fuzzVerdict, "this program") + notes(fuzzVerdict));
+    }
+
+    /** The list of things to fix, and then each in full. */
+    private static String bugs(FuzzVerdict fuzzVerdict, Function<Finding, String> files) {
+        Table list = new Table();
         StringBuilder text = new StringBuilder();
-        fuzzVerdict
-                .reported()
-                .forEach(finding -> text.append(finding(finding))
-                        .append("  ")
-                        .append(finding.confirmation().phrase())
-                        .append("\n\n"));
-        return Text.printable(text + verdict(fuzzVerdict, "this program") + notes(fuzzVerdict));
+        for (Bug bug : fuzzVerdict.bugs()) {
+            bug.lines().forEach(line -> list.row(line.equals(bug.lines().get(0)) ? bug.lead().severity() : "", line.where(), line.text()));
+            text.append(finding(bug.lead()))
+                    .append("  %s%s\n".formatted(bug.lead().confirmation().phrase(), files.apply(bug.lead())));
+            for (Finding other : bug.others()) {
+                text.append(other(other, files.apply(other).isEmpty() ? "" : ": " + other.name()));
+            }
+            text.append('\n');
+        }
+        return (list.toString().isEmpty() ? "" : "To fix\n" + list + "\n") + text;
+    }
+
+    private static String other(Finding finding, String name) {
+        return "  also, at %s, %s %s (%s%s)\n"
+                .formatted(
+                        finding.place().flatMap(place -> place.place().line()).map(line -> "line " + line.line()).orElse("that place"),
+                        finding.severity(),
+                        finding.title(),
+                        finding.confirmation().isConfirmed() ? "confirmed" : "not yet confirmed",
+                        name);
     }
 
     /** One line on a campaign that is under way. */
@@ -56,7 +69,7 @@ public final class FuzzText {
                         Text.count(tally.programs(), "program"),
                         Text.decimal(tally.programsPerSecond(), 0),
                         Text.count(summary.edges().count(), "edge"),
-                        Text.count(summary.findings().size(), "finding"),
+                        Text.count(Bug.of(summary.findings()).size(), "finding"),
                         Text.count(tally.inLockstep()));
     }
 
@@ -101,18 +114,27 @@ public final class FuzzText {
 
     private static String finding(Finding finding) {
         StringBuilder text = new StringBuilder(finding.severity() + ": " + finding.title() + "\n");
-        text.append((finding.violation().summary() + " ").replaceAll("(.{1," + WIDTH + "}|\\S+) +", "  $1\n"));
+        text.append(wrapped(finding.violation().summary()));
         ScenarioSource.plain(finding)
                 .forEach(line -> text.append("      ").append(line).append('\n'));
+        finding.place().ifPresent(place -> {
+            text.append(wrapped("See %s, %s:".formatted(place.where(), place.reason())));
+            text.append(place.text().isEmpty() ? "" : "      " + place.text() + "\n");
+            place.related().forEach(line -> text.append("    ").append(line).append('\n'));
+        });
         finding.backtrace().stream()
                 .limit(DEEPEST)
                 .forEach(frame -> text.append("    ").append(frame).append('\n'));
         return text.toString();
     }
 
+    private static String wrapped(String paragraph) {
+        return (paragraph + " ").replaceAll("(.{1," + WIDTH + "}|\\S+) +", "  $1\n");
+    }
+
     /** Such as "2 errors and 1 warning". */
     public static String count(FuzzVerdict fuzzVerdict) {
-        List<Finding> reported = fuzzVerdict.reported();
+        List<Finding> reported = fuzzVerdict.bugs().stream().map(Bug::lead).toList();
         long warnings = reported.stream()
                 .filter(finding -> finding.violation().isWarning())
                 .count();

@@ -248,6 +248,6 @@ class OracleTest {
     }
 
     private static Violation wrongData(Circumstance... circumstances) {
-        return new Violation(Symptom.WRONG_DATA, "access", List.of(circumstances), 0, "", "", List.of(), null);
+        return new Violation(Symptom.WRONG_DATA, "access", List.of(circumstances), 0, 0, "", "", List.of(), null);
     }
 }

@@ -1,5 +1,6 @@
 package tandem.difftest.fuzz.memory.finding;
 
+import java.util.Locale;
 import java.nio.file.Path;
 import tandem.difftest.fuzz.memory.oracle.Symptom;
 import tandem.difftest.fuzz.memory.oracle.Violation;
@@ -24,8 +25,12 @@ public final class CaseFile {
 
     /** Whether it is a fault of the emulator's, which shows in lockstep alone. */
     public static boolean isDivergence(Path file) {
-        return FORMAT.read(file, json -> json.path("kind").asText().strip())
-                .equalsIgnoreCase(Symptom.DIVERGENCE.toString());
+        return kindOf(file).equals(Symptom.DIVERGENCE.toString());
+    }
+
+    /** The symptom that it was saved for. Empty if it does not say. */
+    public static String kindOf(Path file) {
+        return FORMAT.read(file, json -> json.path("kind").asText().strip().toLowerCase(Locale.ROOT));
     }
 
     public static Program read(Path file) {

@@ -1,5 +1,9 @@
 package tandem.difftest.fuzz.memory.finding;
 
+import java.util.OptionalLong;
+import java.nio.file.Path;
+import tandem.difftest.io.Text;
+import tandem.difftest.fuzz.memory.diagnosis.Helpers;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -27,20 +31,16 @@ public record CaseReplay(RunResult run, List<Finding> findings, List<String> not
             Program program,
             boolean inLockstep,
             Optional<FaultInjection> injection,
+            Optional<Path> recording,
             RunControl control) {
         SnapshotRunner runner = target.boot(control);
         KernelTraits traits = runner.traits();
-        if (program.has(OperationKind::needsMappings) && traits.calls().isEmpty()) {
-            throw new UndecidedException("this case uses mmap, and the kernel has none,"
-                    + " or no program on its disk has the symbols mmap and munmap");
-        } else if (program.has(kind -> kind == OperationKind.FAIL_ALLOCATION) && !traits.tracksFrames()) {
-            throw new UndecidedException(
-                    "this case makes a kalloc fail, and the kernel's allocator cannot be followed by that name");
-        }
+        runner.requireSupportOf(program);
         RunResult run = runner.run(program, InstructionBudget.PATIENT);
+        Helpers helpers = new Helpers(runner.locator());
         FindingSet findings = new FindingSet();
         List<String> notes = new ArrayList<>(traits.notes());
-        run.violations().forEach(violation -> findings.add(Finding.of(program, violation, traits, 0)));
+        run.violations().forEach(violation -> findings.add(Finding.of(program, violation, traits, 0).diagnosed(runner, helpers)));
         for (Finding finding : findings.list()) {
             try {
                 findings.settle(finding, Confirmation.of(finding, target, traits, control));
@@ -54,12 +54,21 @@ public record CaseReplay(RunResult run, List<Finding> findings, List<String> not
         }
         if (inLockstep) {
             LockstepRuns lockstep = LockstepRuns.of(target, traits, List.of(program), injection, control);
+            control.checkTime();
             lockstep.divergence().ifPresent(diverged -> findings.add(Finding.of(diverged, traits)));
             if (!lockstep.runs().isEmpty() && lockstep.divergence().isEmpty()) {
                 notes.add("The program ran in lockstep too, and the emulator did as QEMU did.");
             }
             notes.addAll(lockstep.troubles());
             isWhole &= lockstep.troubles().isEmpty();
+        }
+        if (recording.isPresent()) {
+            OptionalLong place = Bug.of(findings.list()).stream()
+                    .flatMap(bug -> bug.lead().place().stream())
+                    .mapToLong(diagnosis -> diagnosis.place().pc())
+                    .findFirst();
+            long mark = LockstepRuns.record(target, traits, program, place, recording.get(), control);
+            notes.add("The recording is %s, and 'tandem debug' opens it at instruction %s.".formatted(recording.get(), Text.count(mark)));
         }
         return new CaseReplay(run, findings.list(), notes, isWhole);
     }

@@ -20,12 +20,14 @@ import tandem.difftest.trace.verdict.UndecidedException;
 
 /** What QEMU says to a finding. It is confirmed only if the fault itself showed there. */
 public enum Confirmation {
-    PENDING("not yet tried on QEMU"),
+    PENDING("not yet confirmed on QEMU; run again to confirm it"),
     PLAIN("confirmed on plain QEMU"),
     DEBUGGER("confirmed on plain QEMU, with that kalloc made to fail by a debugger"),
     LOCKSTEP("confirmed on QEMU in lockstep"),
     /** The emulator kept step with QEMU, so the tables were the same. Nothing went wrong in sight of a process. */
     TABLES_ONLY("seen in the page tables in lockstep, but no process showed it"),
+    /** Only lockstep could confirm it, and that is not to be had. */
+    BEYOND_QEMU("not tried on QEMU, which cannot be followed in lockstep here"),
     REFUTED("not seen on QEMU");
 
     private static final Duration SHORT = Duration.ofSeconds(2);
@@ -43,12 +45,13 @@ public enum Confirmation {
         Violation violation = finding.violation();
         boolean failsAllocation = finding.program().has(kind -> kind == OperationKind.FAIL_ALLOCATION);
         if (violation.shown().symptom().isVisible()
-                && showsOnPlainQemu(finding.program(), violation.shown(), target, traits)) {
+                && showsOnPlainQemu(finding.program(), violation.shown(), target, traits, control)) {
             return failsAllocation ? DEBUGGER : PLAIN;
         } else if (failsAllocation || !target.allowsLockstep(control)) {
-            return violation.shown().symptom().isVisible() ? REFUTED : PENDING;
+            return violation.shown().symptom().isVisible() ? REFUTED : BEYOND_QEMU;
         }
         LockstepRuns lockstep = LockstepRuns.of(target, traits, List.of(finding.program()), Optional.empty(), control);
+        control.checkTime();
         if (!lockstep.troubles().isEmpty()) {
             throw new UndecidedException(lockstep.troubles().get(0));
         } else if (lockstep.divergence().isPresent()) {
@@ -67,28 +70,32 @@ public enum Confirmation {
 
     /** Many faults show at once and then leave the kernel busy for minutes, so a short wait comes first. */
     private static boolean showsOnPlainQemu(
-            Program program, Violation violation, FuzzTarget target, KernelTraits traits) {
+            Program program, Violation violation, FuzzTarget target, KernelTraits traits, RunControl control) {
         boolean isLeak = violation.symptom() == Symptom.LEAK;
         boolean isScarce = violation.isIn(Circumstance.SCARCE) && !violation.isIn(Circumstance.FAILED_ALLOCATION);
         if (violation.symptom() == Symptom.HANG) {
             // QEMU must stop in the same operation. It may run on to a panic that the emulator did not wait for.
-            RunResult run = PlainQemuRun.of(target, traits, program, violation, isScarce ? HANG.multipliedBy(4) : HANG);
+            RunResult run = PlainQemuRun.of(target, traits, program, violation, isScarce ? HANG.multipliedBy(4) : HANG, control);
             return run.end() == RunResult.End.BROKEN
                     && run.violations().stream()
                             .anyMatch(seen -> seen.index() == violation.index()
                                     && (seen.symptom() == Symptom.HANG || seen.symptom() == Symptom.PANIC));
         } else if (!isLeak && !isScarce) {
-            RunResult run = PlainQemuRun.of(target, traits, program, violation, SHORT);
+            RunResult run = PlainQemuRun.of(target, traits, program, violation, SHORT, control);
             if (run.shows(violation) || run.end() == RunResult.End.FINISHED) {
                 return run.shows(violation);
             }
         }
-        return PlainQemuRun.of(target, traits, program, violation, LONG).shows(violation);
+        return PlainQemuRun.of(target, traits, program, violation, LONG, control).shows(violation);
     }
 
-    /** Whether QEMU bears the finding out, so that it counts. */
+    /** A finding counts unless QEMU has failed to bear it out. */
     public boolean isReported() {
-        return this == PLAIN || this == DEBUGGER || this == LOCKSTEP || this == TABLES_ONLY;
+        return this != REFUTED && this != BEYOND_QEMU;
+    }
+
+    public boolean isConfirmed() {
+        return isReported() && this != PENDING;
     }
 
     public String phrase() {

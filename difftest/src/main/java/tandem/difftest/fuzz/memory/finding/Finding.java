@@ -1,5 +1,11 @@
 package tandem.difftest.fuzz.memory.finding;
 
+import tandem.difftest.fuzz.memory.diagnosis.Diagnoser;
+import tandem.difftest.fuzz.memory.diagnosis.Diagnosis;
+import tandem.difftest.fuzz.memory.diagnosis.Helpers;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import tandem.difftest.fuzz.memory.run.SnapshotRunner;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.zip.CRC32;
@@ -21,7 +27,8 @@ public record Finding(
         ProcessLayout layout,
         MappingCalls calls,
         double foundAfter,
-        Confirmation confirmation) {
+        Confirmation confirmation,
+        @Nullable Diagnosis diagnosis) {
     /** One that QEMU has yet to be asked about. */
     public static Finding of(Program program, Violation violation, KernelTraits traits, double foundAfter) {
         return new Finding(
@@ -30,7 +37,8 @@ public record Finding(
                 traits.layout(),
                 traits.calls().orElse(MappingCalls.NONE),
                 foundAfter,
-                Confirmation.PENDING);
+                Confirmation.PENDING,
+ null);
     }
 
     public static Finding of(LockstepRuns.Diverged diverged, KernelTraits traits) {
@@ -62,6 +70,26 @@ public record Finding(
     }
 
     public Finding with(Confirmation other) {
-        return new Finding(program, violation, layout, calls, foundAfter, other);
+        return new Finding(program, violation, layout, calls, foundAfter, other, diagnosis);
+    }
+
+    /** For one that was stored without the address of its violation. */
+    public Finding with(long address) {
+        return new Finding(program, violation.at(address), layout, calls, foundAfter, confirmation, diagnosis);
+    }
+
+    /** With its place in the kernel, if one can be found. */
+    public Finding diagnosed(SnapshotRunner runner, Helpers helpers) {
+        Diagnosis found = Diagnoser.of(runner, helpers, program, violation).orElse(null);
+        return new Finding(program, violation, layout, calls, foundAfter, confirmation, found);
+    }
+
+    public Optional<Diagnosis> place() {
+        return Optional.ofNullable(diagnosis);
+    }
+
+    /** Findings with the same are taken for one bug. */
+    public String function() {
+        return diagnosis == null ? name() : diagnosis.place().function();
     }
 }

@@ -26,6 +26,15 @@ public final class FindingSet {
         }
     }
 
+    /** Whether another, of as much weight, leads to the same function. */
+    public boolean hasOtherIn(Finding finding) {
+        return all.stream()
+                .anyMatch(other -> !other.equals(finding) && other.function().equals(finding.function())
+                        && other.confirmation().isReported()
+                        && other.violation().shown().symptom().isVisible()
+                        && (finding.violation().isWarning() || !other.violation().isWarning()));
+    }
+
     public void settle(Finding pending, Confirmation confirmation) {
         all.replaceAll(finding -> finding.equals(pending) ? finding.with(confirmation) : finding);
     }

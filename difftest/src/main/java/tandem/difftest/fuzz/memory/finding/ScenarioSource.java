@@ -94,8 +94,10 @@ public final class ScenarioSource {
             if (shown.check().contains("before")) {
                 lines.add(indent + "long before = end;");
             }
-            lines.add(indent + (shown.check().contains("result") ? "long result = " : "") + call + ";");
-            lines.add(indent + "expect(" + shown.check() + ");");
+            if (!shown.check().contains("result")) {
+                lines.add(indent + call + ";");
+            }
+            lines.add(indent + "expect(" + shown.check().replace("result", call) + ");");
         }
     }
 

@@ -101,7 +101,7 @@ public final class FrameTracker {
     }
 
     /** The frames, each with its caller, that are neither free nor in the table of the process that lives on. */
-    Map<Long, Long> lost(PageTable survivor) {
+    public Map<Long, Long> lost(PageTable survivor) {
         Map<Long, Long> lost = new LinkedHashMap<>(held);
         survivor.nodes().forEach(node -> lost.remove(Pte.address(node.pte())));
         if (!lost.isEmpty()) {

@@ -1,5 +1,6 @@
 package tandem.difftest.fuzz.memory.oracle;
 
+import tandem.difftest.trace.verdict.KernelFault;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -147,6 +148,18 @@ public final class Oracle {
         return Character.toLowerCase(action.charAt(0)) + action.substring(1);
     }
 
+    /** What the sanitizer has just seen, in the circumstances of the moment. */
+    public Violation inMachine(KernelFault fault) {
+        Symptom symptom = switch (fault.kind()) {
+            case DOUBLE_FREE, USE_AFTER_FREE, FREED_PAGE_MAPPED -> Symptom.FREED_FRAME;
+            case DIRTY_PAGE -> Symptom.DIRTY_PAGE;
+            case STACK_OVERFLOW -> Symptom.STACK_OVERFLOW;
+            case STALE_TRANSLATION -> Symptom.STALE_TLB;
+            case DEADLOCK -> Symptom.DEADLOCK;
+        };
+        return violation(symptom, "", "In %s, %s".formatted(moment(), fault.summary()));
+    }
+
     private Violation violation(Symptom symptom, String subject, String sentence) {
         return latest == null
                 ? Violation.of(symptom, subject, sentence)
@@ -170,6 +183,7 @@ public final class Oracle {
                     areSuperpages ? Violation.OF_SUPERPAGES : "",
                     List.copyOf(all),
                     Violation.NO_OPERATION,
+                    0,
                     sentence,
                     "",
                     allocation,

@@ -220,7 +220,7 @@ public final class PageAudit {
         private void fail(Symptom symptom, long page, String predicate) {
             String sentence = "The page at %s %s.".formatted(space.name(page), predicate);
             int index = event.phase() == AgentEvent.Phase.STARTED ? Violation.NO_OPERATION : event.index();
-            oracle.report(new Violation(symptom, "", circumstances, index, sentence, "", List.of(), null));
+            oracle.report(new Violation(symptom, "", circumstances, index, page, sentence, "", List.of(), null));
         }
     }
 }

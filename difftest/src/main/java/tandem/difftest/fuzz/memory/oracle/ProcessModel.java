@@ -474,6 +474,7 @@ final class ProcessModel {
                 subject,
                 symptom == Symptom.FULL_COUNT ? List.of() : List.copyOf(all),
                 index,
+                start,
                 sentence,
                 check,
                 List.of(),

@@ -39,6 +39,9 @@ public enum Symptom {
     SHARED_FRAME(Seen.IN_THE_MACHINE),
     FREED_FRAME(Seen.IN_THE_MACHINE),
     STALE_TLB(Seen.IN_THE_MACHINE),
+    DIRTY_PAGE(Seen.IN_THE_MACHINE),
+    STACK_OVERFLOW(Seen.IN_THE_MACHINE),
+    DEADLOCK(Seen.IN_THE_MACHINE),
     /** The emulator and QEMU differ. This one is no fault of the kernel's. */
     DIVERGENCE(Seen.IN_THE_MACHINE);
 

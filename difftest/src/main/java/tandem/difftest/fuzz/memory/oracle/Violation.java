@@ -10,6 +10,7 @@ import tandem.difftest.fuzz.memory.program.OperationKind;
  *
  * @param subject what tells violations with one symptom apart: the family of the operation, or a panic's message
  * @param index of the operation at which it showed, or {@link #NO_OPERATION}
+ * @param address of the page or the access, where there is one
  * @param sentence what was expected, and what happened
  * @param check in C, what is true of the operation's {@code result} on a correct kernel, or nothing
  * @param effect what came of it later, where a process can see that
@@ -19,6 +20,7 @@ public record Violation(
         String subject,
         List<Circumstance> circumstances,
         int index,
+        long address,
         String sentence,
         String check,
         List<String> backtrace,
@@ -30,15 +32,19 @@ public record Violation(
 
     /** A violation that stands apart from any operation. */
     public static Violation of(Symptom symptom, String subject, String sentence) {
-        return new Violation(symptom, subject, List.of(), NO_OPERATION, sentence, "", List.of(), null);
+        return new Violation(symptom, subject, List.of(), NO_OPERATION, 0, sentence, "", List.of(), null);
+    }
+
+    public Violation at(long other) {
+        return new Violation(symptom, subject, circumstances, index, other, sentence, check, backtrace, effect);
     }
 
     Violation withEffect(Violation later) {
-        return new Violation(symptom, subject, circumstances, index, sentence, check, backtrace, later);
+        return new Violation(symptom, subject, circumstances, index, address, sentence, check, backtrace, later);
     }
 
     Violation withBacktrace(List<String> frames) {
-        return new Violation(symptom, subject, circumstances, index, sentence, check, frames, effect);
+        return new Violation(symptom, subject, circumstances, index, address, sentence, check, frames, effect);
     }
 
     /** Whether a later panic or wrong result may follow from it. A mapping that should not exist can do anything. */
@@ -46,6 +52,10 @@ public record Violation(
         boolean isBadMapping =
                 symptom == Symptom.CALL_ACCEPTED && subject.equals(OperationKind.Family.MAPPING.toString());
         return index != NO_OPERATION && (symptom.hasEffects() || isBadMapping);
+    }
+
+    public boolean endsPrediction() {
+        return symptom.endsPrediction();
     }
 
     public boolean isLike(Violation other) {

@@ -76,6 +76,10 @@ public record Address(Anchor anchor, long offset) {
         return Sv39.pageOf(address + PAGE - 1);
     }
 
+    public boolean isInMapping() {
+        return anchor == Anchor.MAP || anchor == Anchor.OLD_MAP;
+    }
+
     public Address plus(long distance) {
         return new Address(anchor, offset + distance);
     }

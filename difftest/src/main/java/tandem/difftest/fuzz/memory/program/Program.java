@@ -54,23 +54,27 @@ public record Program(List<Operation> operations) {
 
     /** With one more operation, just before that of this index. */
     public Program withBefore(int index, Operation added) {
-        return new Program(insert(operations, index, added));
+        return replacing(index, List.of(added, flattened().get(index)));
     }
 
-    private static List<Operation> insert(List<Operation> list, int index, Operation added) {
+    /** With these in the place of the operation of this index. */
+    public Program replacing(int index, List<Operation> others) {
+        return new Program(replace(operations, index, others));
+    }
+
+    private static List<Operation> replace(List<Operation> list, int index, List<Operation> others) {
         List<Operation> result = new ArrayList<>();
         int left = index;
         for (Operation each : list) {
-            if (left-- == 0) {
-                result.add(added);
-            }
             int inChild = (int) flatten(each.child()).count();
-            result.add(
-                    each.kind() != OperationKind.FORK
-                            ? each
-                            : Operation.fork(
-                                    insert(each.child(), left, added),
-                                    insert(each.meanwhile(), left - inChild, added)));
+            if (left-- == 0) {
+                result.addAll(others);
+            } else if (each.kind() == OperationKind.FORK) {
+                result.add(Operation.fork(
+                        replace(each.child(), left, others), replace(each.meanwhile(), left - inChild, others)));
+            } else {
+                result.add(each);
+            }
             left -= inChild + each.meanwhile().size();
         }
         return result;

@@ -1,5 +1,10 @@
 package tandem.difftest.fuzz.memory.run;
 
+import tandem.difftest.guest.sanitize.Spinlocks;
+import tandem.difftest.guest.CallStack;
+import tandem.difftest.trace.verdict.KernelFault;
+import java.util.Optional;
+import tandem.difftest.guest.sanitize.Sanitizer;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -30,10 +35,12 @@ final class KernelHooks {
     private final GuestMonitor monitor;
     private final boolean seesAllocator;
     private @Nullable FrameTracker frames;
-    private List<String> panicBacktrace = List.of();
+    private Optional<Backtrace> panic = Optional.empty();
+    private Consumer<KernelFault> accusations = fault -> {};
     private @Nullable Trap lastException;
     private long lastExceptionAt;
     private int repeats;
+    private @Nullable Sanitizer sanitizer;
 
     /** Told of each event, with the satp of the process that sent it. */
     @FunctionalInterface
@@ -52,7 +59,7 @@ final class KernelHooks {
             }
             Agent.event(hart, trap).ifPresent(event -> listener.told(event, hart.csr(Csr.SATP)));
         });
-        watch("panic", hart -> panicBacktrace = lines(monitor.locator().backtrace(hart)));
+        watch("panic", hart -> panic = panic.or(() -> Optional.of(monitor.locator().backtrace(hart))));
     }
 
     private void countRepeats(Trap exception) {
@@ -63,8 +70,9 @@ final class KernelHooks {
         lastExceptionAt = now;
     }
 
-    /** Starts following the calls of kalloc and kfree. */
+    /** Starts the sanitizer, and follows the calls of kalloc and kfree. */
     void watchAllocator() {
+        sanitizer = new Sanitizer(monitor.locator(), fault -> accusations.accept(fault));
         Memory ram = monitor.machine().ram();
         watch("kfree", hart -> {
             if (frames != null) {
@@ -99,11 +107,24 @@ final class KernelHooks {
         });
     }
 
-    /** From now on, frames are counted in these. */
-    void countIn(FrameTracker fresh) {
+    /** From now on, frames are counted in these, and the sanitizer speaks to that listener. */
+    void countIn(FrameTracker fresh, Consumer<KernelFault> listener) {
+        accusations = listener;
         frames = fresh;
         repeats = 0;
-        panicBacktrace = List.of();
+        panic = Optional.empty();
+    }
+
+    Optional<CallStack> allocationOf(long frame) {
+        return Optional.ofNullable(sanitizer).flatMap(each -> each.allocationOf(frame));
+    }
+
+    /** Where the first of the spinlocks that are held now was taken. */
+    Optional<CallStack> oldestHold() {
+        return Optional.ofNullable(sanitizer).flatMap(each -> monitor.machine().harts().stream()
+                .flatMap(hart -> each.locks().heldBy(hart).stream())
+                .findFirst()
+                .map(Spinlocks.Hold::stack));
     }
 
     boolean faultsForEver() {
@@ -119,7 +140,14 @@ final class KernelHooks {
     }
 
     List<String> panicBacktrace() {
-        return panicBacktrace;
+        return panic.map(KernelHooks::lines).orElse(List.of());
+    }
+
+    /** Where the kernel panicked, or else where a hart is in it now. */
+    Optional<Backtrace> stop() {
+        return panic.or(() -> monitor.locator().backtraces().stream()
+                .filter(each -> each.privilege() != Privilege.USER)
+                .findFirst());
     }
 
     List<String> backtraces() {

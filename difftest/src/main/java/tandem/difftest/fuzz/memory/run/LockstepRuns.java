@@ -1,5 +1,16 @@
 package tandem.difftest.fuzz.memory.run;
 
+import tandem.difftest.guest.ConsoleInput;
+import tandem.difftest.reference.recording.DetailWindow;
+import tandem.difftest.reference.Diff;
+import java.util.OptionalLong;
+import java.nio.file.Path;
+import tandem.difftest.reference.qemu.PluginRun;
+import tandem.difftest.reference.recording.RecordingEnd;
+import tandem.difftest.reference.recording.RecordingHeader;
+import tandem.difftest.reference.recording.RecordingWriter;
+import tandem.difftest.trace.TraceSink;
+import tandem.difftest.trace.verdict.UndecidedException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -49,7 +60,7 @@ public record LockstepRuns(
         List<RunResult> runs = new ArrayList<>();
         List<String> troubles = new ArrayList<>();
         int next = 0;
-        for (int fruitless = 0; next < programs.size() && fruitless < MOST_FRUITLESS_BOOTS; ) {
+        for (int fruitless = 0; next < programs.size() && fruitless < MOST_FRUITLESS_BOOTS && !control.isOutOfTime(); ) {
             Boot boot = new Boot(target, traits, programs.subList(next, programs.size()), injection);
             Outcome outcome = boot.run(control);
             runs.addAll(boot.runs);
@@ -61,14 +72,40 @@ public record LockstepRuns(
                 String field = outcome.divergence().get().difference().field();
                 Diverged diverged = new Diverged(current, Violation.of(Symptom.DIVERGENCE, field, sentence));
                 return new LockstepRuns(runs, Optional.of(diverged), troubles, false);
-            } else if (boot.runs.isEmpty()) {
+            } else if (boot.runs.isEmpty() && !control.isOutOfTime()) {
                 // A program that ends a boot after others gets a boot of its own, and is given up only then.
-                control.checkTime();
                 troubles.add(ProgramTrouble.note(current, "in lockstep", outcome.headline()));
                 next++;
             }
         }
         return new LockstepRuns(runs, Optional.empty(), troubles, next < programs.size());
+    }
+
+    /**
+     * Records one program. The header comes first and marks the fault, so a first run finds that: it is the last time
+     * that the kernel comes to {@code place} before the violation shows. QEMU's runs repeat.
+     *
+     * @return the index of the marked instruction
+     */
+    public static long record(
+            FuzzTarget target, KernelTraits traits, Program program, OptionalLong place, Path file, RunControl control) {
+        Boot first = new Boot(target, traits, List.of(program), Optional.empty());
+        place.ifPresent(first::markAt);
+        first.run(control);
+        control.checkTime();
+        Boot second = new Boot(target, traits, List.of(program), Optional.empty());
+        RecordingHeader header = new Diff(target.qemu(), second.guest, target.board())
+                .header(List.of(Agent.QUIET), DetailWindow.NONE)
+                .withMark(first.mark);
+        try (RecordingWriter writer = new RecordingWriter(file, header, second.guest)) {
+            TraceSink sink = writer.sink().andThen(second.follower.checker());
+            Outcome outcome = PluginRun.run(target.qemu(), second.guest, second.follower, sink, second.script(), control);
+            if (outcome.instructions() <= first.mark) {
+                throw new UndecidedException("nothing was recorded: " + outcome.headline());
+            }
+            writer.finish(RecordingEnd.of(outcome.ending()));
+        }
+        return first.mark;
     }
 
     private static final class Boot {
@@ -81,6 +118,8 @@ public record LockstepRuns(
         private final List<RunResult> runs = new ArrayList<>();
         private @Nullable ProgramMonitor programMonitor;
         private boolean isStopped;
+        private long mark;
+        private boolean isMarkedByPlace;
 
         Boot(FuzzTarget target, KernelTraits traits, List<Program> programs, Optional<FaultInjection> injection) {
             this.target = target;
@@ -92,11 +131,25 @@ public record LockstepRuns(
             hooks.watchAllocator();
         }
 
+        void markAt(long pc) {
+            follower.machine().watch(pc, hart -> isMarkedByPlace |= mark());
+        }
+
+        /** Moves the mark to the present, for as long as the program runs and has shown nothing. */
+        private boolean mark() {
+            boolean isInTime = programMonitor != null && programMonitor.oracle().violations().isEmpty()
+                    && hooks.panicBacktrace().isEmpty();
+            mark = isInTime ? follower.machine().clock().instructions() : mark;
+            return isInTime;
+        }
+
+        ConsoleInput script() {
+            return new StoppableScript(new CommandScript(follower.monitor(), List.of(Agent.QUIET).iterator()), this::poll);
+        }
+
         Outcome run(RunControl control) {
-            CommandScript script =
-                    new CommandScript(follower.monitor(), List.of(Agent.QUIET).iterator());
             Outcome outcome = QemuLockstep.run(
-                    target.qemu(), guest, follower, new StoppableScript(script, this::poll), control, notice -> {});
+                    target.qemu(), guest, follower, script(), control, notice -> {});
             if (outcome.divergence().isEmpty() && !poll() && programMonitor != null && isHang(outcome)) {
                 programMonitor.hung().ifPresent(runs::add);
                 isStopped = true;
@@ -119,6 +172,9 @@ public record LockstepRuns(
                 frames.adopt(new PageTable(ram, Sv39.root(satp)));
                 programMonitor = new ProgramMonitor(programs.get(event.serial()), traits, hooks, frames);
             } else if (programMonitor != null) {
+                if (!isMarkedByPlace) {
+                    mark();
+                }
                 programMonitor.accept(event, satp);
                 poll();
             }

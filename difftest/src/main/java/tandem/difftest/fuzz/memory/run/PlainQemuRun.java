@@ -1,5 +1,6 @@
 package tandem.difftest.fuzz.memory.run;
 
+import tandem.difftest.guest.RunControl;
 import java.time.Duration;
 import java.util.List;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
@@ -25,33 +26,38 @@ public final class PlainQemuRun {
      * @param sought if it is a leak, the free memory is counted before and after, which is slow
      */
     public static RunResult of(
-            FuzzTarget target, KernelTraits traits, Program program, Violation sought, Duration patience) {
+            FuzzTarget target, KernelTraits traits, Program program, Violation sought, Duration patience, RunControl control) {
         String census = sought.subject().equals(Violation.OF_SUPERPAGES) ? Agent.SUPERPAGE_CENSUS : Agent.CENSUS;
         String command = sought.symptom() == Symptom.LEAK ? census : Agent.LOUD;
         Guest guest = Agent.install(target.guest(), List.of(program), traits.calls());
         if (!program.has(kind -> kind == OperationKind.FAIL_ALLOCATION)) {
-            return judge(program, traits, run(target, guest, List.of(), command, patience));
+            return judge(program, traits, run(target, guest, List.of(), command, patience, control));
         }
         try (AllocationSaboteur saboteur = new AllocationSaboteur(guest.kernel().symbols())) {
-            return judge(program, traits, run(target, guest, saboteur.flags(), command, patience));
+            return judge(program, traits, run(target, guest, saboteur.flags(), command, patience, control));
         }
     }
 
     /** Runs a program with no fault in mind. */
     public static RunResult of(FuzzTarget target, KernelTraits traits, Program program, Duration patience) {
         Guest guest = Agent.install(target.guest(), List.of(program), traits.calls());
-        return judge(program, traits, run(target, guest, List.of(), Agent.LOUD, patience));
+        return judge(program, traits, run(target, guest, List.of(), Agent.LOUD, patience, RunControl.none()));
     }
 
     private static PlainQemu.Reply run(
-            FuzzTarget target, Guest guest, List<String> flags, String command, Duration patience) {
+            FuzzTarget target, Guest guest, List<String> flags, String command, Duration patience, RunControl control) {
         PromptPattern prompt = target.prompt().pattern();
         try (PlainQemu qemu = new PlainQemu(target.qemu(), guest, target.board(), flags)) {
-            if (qemu.boot(prompt, BOOT_PATIENCE).stop() != PlainQemu.Stop.PROMPT) {
+            if (qemu.boot(prompt, control.atMost(BOOT_PATIENCE)).stop() != PlainQemu.Stop.PROMPT) {
+                control.checkTime();
                 throw new UndecidedException(
                         "the kernel reaches its shell on the emulator, but not on " + target.qemu());
             }
-            return qemu.run(command, patience);
+            PlainQemu.Reply reply = qemu.run(command, control.atMost(patience));
+            if (reply.stop() == PlainQemu.Stop.TIMEOUT) {
+                control.checkTime();
+            }
+            return reply;
         }
     }
 

@@ -1,5 +1,8 @@
 package tandem.difftest.fuzz.memory.run;
 
+import tandem.difftest.trace.verdict.KernelFault;
+import java.util.List;
+import tandem.difftest.fuzz.memory.oracle.Violation;
 import java.util.Optional;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.FrameTracker;
@@ -22,6 +25,8 @@ final class ProgramMonitor {
     private final TailBuffer console;
     private final long firstInstruction;
     private final long firstByte;
+    private Optional<KernelFault> fault = Optional.empty();
+    private List<Violation> asViolation = List.of();
     private long bytesRead;
     private long lastEventNanos;
 
@@ -38,7 +43,24 @@ final class ProgramMonitor {
         this.firstByte = console.total();
         this.bytesRead = firstByte;
         this.lastEventNanos = clock.nanos();
-        hooks.countIn(frames);
+        hooks.countIn(frames, this::accused);
+    }
+
+    private void accused(KernelFault caught) {
+        if (fault.isEmpty() && !oracle.isLost() && !oracle.isOver()) {
+            fault = Optional.of(caught);
+            asViolation = List.of(oracle.inMachine(caught));
+        }
+    }
+
+    /** The sanitizer's first report. */
+    Optional<KernelFault> fault() {
+        return fault;
+    }
+
+    /** What the sanitizer says explains another violation, and stands alone only if there is none. */
+    List<Violation> violations() {
+        return oracle.violations().isEmpty() ? asViolation : oracle.violations();
     }
 
     void accept(AgentEvent event, long satp) {
@@ -79,7 +101,7 @@ final class ProgramMonitor {
 
     RunResult result(RunResult.End end) {
         return new RunResult(
-                program, end, oracle.violations(), clock.instructions() - firstInstruction, oracle.isScarce());
+                program, end, violations(), clock.instructions() - firstInstruction, oracle.isScarce());
     }
 
     Oracle oracle() {

@@ -1,5 +1,14 @@
 package tandem.difftest.fuzz.memory.run;
 
+import tandem.difftest.guest.CallStack;
+import tandem.difftest.trace.verdict.Backtrace;
+import java.util.function.BiConsumer;
+import tandem.difftest.guest.CodeLocator;
+import tandem.difftest.trace.verdict.KernelFault;
+import java.util.Objects;
+import java.util.function.Predicate;
+import tandem.emulator.hart.Tracer;
+import tandem.difftest.fuzz.memory.oracle.Violation;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -62,6 +71,11 @@ public final class SnapshotRunner {
     private KernelHooks.Listener listener = (event, satp) -> {};
     private @Nullable ProgramMonitor programMonitor;
     private boolean isCovering;
+    private Predicate<List<Violation>> isEnough = seen -> false;
+    private volatile RunControl limit = RunControl.none();
+
+    /** What a traced run has left behind, besides the machine. The allocation is that of a lost frame. */
+    public record Aftermath(Optional<KernelFault> fault, Optional<Backtrace> stop, Set<Long> lostFrames, Optional<CallStack> allocation, Optional<CallStack> oldestHold) {}
 
     private record Told(AgentEvent event, long satp) {}
 
@@ -110,7 +124,7 @@ public final class SnapshotRunner {
                 .isPresent();
         framesAtStart.adopt(new PageTable(machine.ram(), Sv39.root(agent)));
         hooks.watchAllocator();
-        hooks.countIn(framesAtStart);
+        hooks.countIn(framesAtStart, fault -> {});
         Told started = runUntil(AgentEvent.Phase.STARTED, script, control);
         return new ProcessStart(started.event, started.satp, isTextWritable);
     }
@@ -134,6 +148,17 @@ public final class SnapshotRunner {
         return reached.get(0);
     }
 
+    /** For a program that was not made for this kernel. */
+    public void requireSupportOf(Program program) {
+        if (program.has(OperationKind::needsMappings) && traits.calls().isEmpty()) {
+            throw new UndecidedException("this case uses mmap, and the kernel has none,"
+                    + " or no program on its disk has the symbols mmap and munmap");
+        } else if (program.has(kind -> kind == OperationKind.FAIL_ALLOCATION) && !traits.tracksFrames()) {
+            throw new UndecidedException(
+                    "this case makes a kalloc fail, and the kernel's allocator cannot be followed by that name");
+        }
+    }
+
     public RunResult run(Program program, InstructionBudget budget) {
         cover(false);
         return run(program, traits, budget, (event, satp) -> {});
@@ -143,6 +168,33 @@ public final class SnapshotRunner {
     public RunResult explore(Program program, InstructionBudget budget) {
         cover(true);
         return run(program, traits, budget, (event, satp) -> {});
+    }
+
+    /** Runs a program until its violations are enough, and leaves the machine there. */
+    public Aftermath trace(
+            Program program, Tracer tracer, BiConsumer<AgentEvent, Long> observer, Predicate<List<Violation>> enough) {
+        long[] satp = {start.satp()};
+        observer.accept(start.event(), start.satp());
+        isEnough = enough;
+        machine.trace(tracer);
+        try {
+            run(program, traits, InstructionBudget.PATIENT, (event, sender) -> {
+                satp[0] = sender;
+                observer.accept(event, sender);
+            });
+        } finally {
+            machine.trace(null);
+            isEnough = seen -> false;
+        }
+        ProgramMonitor monitor = Objects.requireNonNull(programMonitor);
+        PageTable survivor = new PageTable(machine.ram(), Sv39.root(satp[0]));
+        Set<Long> lost = monitor.frames().lost(survivor).keySet();
+        return new Aftermath(monitor.fault(), hooks.stop(), lost, lost.stream().flatMap(frame -> hooks.allocationOf(frame).stream()).findFirst(), hooks.oldestHold());
+    }
+
+    /** Once this control is out of time, every run is left unfinished. */
+    public void limitTo(RunControl control) {
+        limit = control;
     }
 
     /** Each change costs the machine its translated code. */
@@ -176,13 +228,16 @@ public final class SnapshotRunner {
                 superpagesUsed.addAll(SuperpageCensus.framesIn(machine.ram(), satp));
             }
             current.accept(event, satp);
-            if (current.oracle().isOver()) {
+            if (current.oracle().isOver() || isEnough.test(current.violations())) {
                 machine.pause();
             }
         };
         current.accept(start.event(), start.satp());
         Optional<RunResult> run = Optional.empty();
         while (run.isEmpty()) {
+            if (limit.isOutOfTime() || isEnough.test(current.violations())) {
+                return current.result(RunResult.End.SLOW);
+            }
             boolean isAsleep = machine.run(SLICE) == Machine.Stop.ASLEEP;
             allocationLimit.refuse();
             run = current.poll(budget, assumed.tracksFrames()).or(() -> isAsleep ? current.hung() : Optional.empty());
@@ -207,7 +262,7 @@ public final class SnapshotRunner {
                 machine.pause();
             }
         };
-        for (long spent = 0; spent < LONGEST_CENSUS && !census.isOver(); spent += CENSUS_SLICE) {
+        for (long spent = 0; spent < LONGEST_CENSUS && !census.isOver() && !limit.isOutOfTime(); spent += CENSUS_SLICE) {
             machine.run(CENSUS_SLICE);
         }
         return census.isOver() ? OptionalInt.of(census.count()) : OptionalInt.empty();
@@ -237,6 +292,10 @@ public final class SnapshotRunner {
     /** All that this runner has explored. It is never cleared, since only code that is covered may run translated. */
     public EdgeCoverage edges() {
         return EdgeCoverage.of(coverage, codeBytes);
+    }
+
+    public CodeLocator locator() {
+        return hooks.monitor().locator();
     }
 
     public KernelTraits traits() {

@@ -1,0 +1,32 @@
+package tandem.difftest.investigate.bisect;
+
+import tandem.difftest.io.ChildProcess;
+import java.time.Duration;
+import java.io.IOException;
+import java.util.List;
+import java.nio.file.Path;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.TailBuffer;
+import tandem.difftest.trace.verdict.UndecidedException;
+/** What a command came to. The output of one that failed ends with its errors. */
+record Reply(int status, String output) {
+    private static final Duration POLL = Duration.ofMillis(100);
+
+    static Reply of(List<String> command, RunControl control) {
+        TailBuffer output = new TailBuffer(1 << 20);
+        try (ChildProcess child = new ChildProcess(command, output)) {
+            child.input().close();
+            while (!child.awaitExit(POLL)) {
+                control.checkTime();
+            }
+            return new Reply(child.exitCode(), (output + (child.exitCode() == 0 ? "" : child.errorText())).strip());
+        } catch (IOException e) {
+            throw new UndecidedException("cannot run " + command.get(0) + ": " + e.getMessage(), e);
+        }
+    }
+
+    /** Runs a script of the shell's in a folder. */
+    static Reply in(Path folder, String script, Path argument, RunControl control) {
+        return of(List.of("sh", "-c", "cd \"$0\" || exit 125\n" + script, folder.toString(), argument.toAbsolutePath().toString()), control);
+    }
+}

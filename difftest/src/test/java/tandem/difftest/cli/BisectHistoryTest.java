@@ -1,0 +1,109 @@
+package tandem.difftest.cli;
+
+import java.util.ArrayList;
+import org.junit.jupiter.api.BeforeAll;
+import tandem.emulator.machine.Board;
+import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.EditedTree;
+import tandem.emulator.elf.Executable;
+import java.nio.file.Files;
+import java.util.function.Function;
+import tandem.difftest.guest.Guest;
+import java.io.IOException;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import org.junit.jupiter.params.provider.MethodSource;
+import java.util.Optional;
+import org.junit.jupiter.params.ParameterizedTest;
+import java.nio.file.Path;
+import tandem.difftest.testing.Shell;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+/** A kernel's history and another emulator's, each with one commit that does not build and one that is to blame. */
+class BisectHistoryTest {
+    private static final String CASE = """
+            {"version": 1, "kind": "wrong-data", "program": [
+              {"op": "sbrk", "by": 4096}, {"op": "load", "at": "heap + 64", "size": 8}]}""";
+
+    @TempDir
+    static Path folder;
+
+    private static Path kernel;
+    private static final List<String> IDS = new ArrayList<>();
+
+    @BeforeAll
+    static void makeHistory() throws IOException {
+        kernel = Files.createDirectories(folder.resolve("course/xv6"));
+        Shell.run("git init -q \"$1\"", kernel.getParent()).expectExit(0);
+        Files.write(kernel.resolve("disk"), Guest.bundled(Optional.empty()).disk());
+        Files.writeString(kernel.resolve("Makefile"), """
+                kernel/kernel: source
+                \tgrep -q ELF source && mkdir -p kernel && cp source $@
+                fs.img: disk
+                \tcp disk $@
+                """);
+        EditedTree edited = EditedTree.in(Files.createDirectory(folder.resolve("edited")))
+                .replace("kernel/address_space.c", "kalloc_zeroed();\n", "address < 0x4000 ? kalloc_zeroed() : kalloc();\n")
+                .build();
+        byte[] right = Guest.bundled(Optional.empty()).kernel().bytes();
+        byte[] wrong = Files.readAllBytes(edited.kernel());
+        for (byte[] source : List.of(right, right, new byte[1], right, wrong, wrong)) {
+            Files.write(kernel.resolve("source"), source);
+            IDS.add(commit(kernel));
+        }
+    }
+
+    private static String commit(Path tree) {
+        String script = "cd \"$1\" && git add . && git -c user.name=test -c user.email=test@example.invalid"
+                + " commit -q --allow-empty -m step && git rev-parse HEAD";
+        return Shell.run(script, tree).expectExit(0).out().strip();
+    }
+
+    static Stream<List<Object>> faults() throws IOException {
+        return Stream.of(
+                List.of(Files.writeString(folder.resolve("case.json"), CASE)),
+                List.of("--cmd", "echo hi", "--sanitize"),
+                List.of("--grade", "lazytests"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("faults")
+    void namesTheKernelsCommitAndLeavesTheTreeAlone(List<Object> fault) {
+        Stream<Object> flags = Stream.of("bisect", "--xv6", kernel, "--good", IDS.get(0), "--bad", "HEAD", "--json");
+
+        JsonNode json = Cli.run(Stream.concat(flags, fault.stream()).toArray()).expectExit(1).json();
+
+        assertThat(json.path("commit").asText()).isEqualTo(IDS.get(4));
+        assertThat(json.path("skipped").findValuesAsText("commit")).containsExactly(IDS.get(2));
+        assertThat(Shell.run("git -C \"$1\" status --porcelain --ignored", kernel).out()).isEmpty();
+    }
+
+    @Test
+    void anEndThatDoesNotBuildOrIsNotAsClaimedIsBadInput() {
+        Function<Integer, String> from = good -> Cli.run("bisect", "--xv6", kernel, "--good", IDS.get(good), "--bad", IDS.get(3), "--cmd", "echo hi")
+                .expectExit(2)
+                .err();
+
+        assertThat(from.apply(2)).contains("does not build", "make");
+        assertThat(from.apply(0)).contains("passes the commands");
+        assertThat(Cli.run("bisect", "--good", "a", "--bad", "b").expectExit(2).err()).contains("what makes a commit bad");
+    }
+
+    @Test
+    void namesTheCommitOfAnotherEmulatorByItsLog(@TempDir Path emulator) throws IOException {
+        Path program = Files.write(folder.resolve("program"), Executable.ofCode("program", Board.RAM, new byte[] {0x13, 5, 0x70, 0, 0x6f, 0, 0, 0}).bytes());
+        String log = "echo 'core   0: 3 0x0000000080000000 (0x00700513) x10 0x000000000000000%d'\n";
+        Shell.run("git init -q \"$1\"", emulator).expectExit(0);
+        List<String> ids = new ArrayList<>();
+        for (String script : List.of(log.formatted(7), "exit 2\n", log.formatted(7), log.formatted(6), log.formatted(6))) {
+            Files.writeString(emulator.resolve("emulate"), script);
+            ids.add(commit(emulator));
+        }
+
+        Cli bisect = Cli.run("bisect", "--repo", emulator, "--good", ids.get(0), "--bad", "HEAD", "--log-command", "sh emulate", "--kernel", program);
+
+        assertThat(bisect.expectExit(1).out()).startsWith("FAIL").contains(ids.get(3));
+    }
+}
