@@ -1,4 +1,4 @@
-# Builds the fuzzer's guest agent and the benchmarks' workloads. They go into the jar, so that using
+# Builds the fuzzer's guest agents and the benchmarks' workloads. They go into the jar, so that using
 # them needs no cross compiler.
 
 OUT := ../../../target/agent
@@ -10,7 +10,7 @@ COMPILE = $(TOOLPREFIX)gcc -std=gnu11 -Wall -Wextra -Werror -march=rv64imac -mab
     -nostdlib -static -no-pie -s -Wl,--nmagic,--build-id=none
 HELPERS := operations.h processes.h mappings.h reproducer.h short.h
 
-all: $(OUT)/agent $(OUT)/workloads
+all: $(OUT)/agent $(OUT)/racer $(OUT)/workloads
 
 $(OUT)/agent: agent.c $(HELPERS) agent.ld image.ld Makefile
 	mkdir -p $(OUT) $(OUT)-objects
@@ -18,6 +18,10 @@ $(OUT)/agent: agent.c $(HELPERS) agent.ld image.ld Makefile
 	$(COMPILE) -T agent.ld -Os -o $(OUT)-objects/agent.elf agent.c
 	$(TOOLPREFIX)objcopy -O binary $(OUT)-objects/agent.elf $(OUT)-objects/agent.bin
 	echo '.incbin "$(OUT)-objects/agent.bin"' | $(COMPILE) -T image.ld -o $@ -x assembler -
+
+$(OUT)/racer: racer.c operations.h program.ld Makefile
+	mkdir -p $(OUT)
+	$(COMPILE) -T program.ld -Os -o $@ racer.c
 
 $(OUT)/workloads: workloads.c program.ld Makefile
 	mkdir -p $(OUT)

@@ -8,7 +8,7 @@ PHDRS {
 
 SECTIONS {
     . = 0;
-    .text : { *(.text .text.*) *(.rodata .rodata.* .srodata .srodata.*) } :code
+    .text : { *(.text.first) *(.text .text.*) *(.rodata .rodata.* .srodata .srodata.*) } :code
     . = ALIGN(4096);
     .data : { *(.data .data.* .sdata .sdata.* .sbss .sbss.* .bss .bss.*) } :data
 

@@ -71,7 +71,7 @@ void cpu_start(void) {
     floats[hart] = cpu_has_register_api ? NULL : internals_find_floats(&cpu_innards[hart]);
   }
   running_cpu = cpu_is_open ? internals_running_cpu() : NULL;
-  if (!cpu_has_register_api)
+  if (cpu_is_open)
     internals_allow_chaining(shared->harts);
 }
 

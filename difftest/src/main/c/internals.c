@@ -19,6 +19,8 @@ static int (*gdb_write)(void *cpu, const void *from, int number);
 static int (*debug_csr)(void *state, int number, uint64_t *old, uint64_t value, uint64_t mask);
 static int (*mmu_index)(void *state, bool fetch);
 static void (*leave_cpu)(void *cpu);
+static void (*stop_running_cpu)(void);
+static void (*resume_cpu)(void *cpu);
 static const char *missing;
 
 static void *needed(const char *name) {
@@ -35,6 +37,8 @@ const char *internals_open(void) {
   mmu_index = qemu_symbol("riscv_env_mmu_index");
   mmu_index = mmu_index ? mmu_index : needed("riscv_cpu_mmu_index");
   leave_cpu = needed("cpu_exit");
+  stop_running_cpu = qemu_symbol("cpu_stop_current");
+  resume_cpu = qemu_symbol("cpu_resume");
   return missing;
 }
 
@@ -163,5 +167,9 @@ void internals_protect_turns(void) {
     theirs->notify = ignore;
   take_out(&first);
 }
+
+bool internals_can_stop_harts(void) { return stop_running_cpu && resume_cpu; }
+void internals_stop_running_hart(void) { stop_running_cpu(); }
+void internals_resume(unsigned hart) { resume_cpu(get_cpu(hart)); }
 
 void internals_end_turn(unsigned hart) { leave_cpu(get_cpu(hart)); }

@@ -34,5 +34,10 @@ bool internals_csr(const struct innards *hart, unsigned number, uint64_t *value)
 // On the harts' thread, before any has run: keeps the host's clock from ending a hart's turn.
 void internals_protect_turns(void);
 
+// Whether harts can be stopped: the running one after this block, and until it is resumed.
+bool internals_can_stop_harts(void);
+void internals_stop_running_hart(void);
+void internals_resume(unsigned hart);
+
 // Makes QEMU turn to the next hart after this block.
 void internals_end_turn(unsigned hart);

@@ -5,7 +5,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-enum { MAX_HARTS = 8, MAX_CSRS = 64, SLOTS = 256, SLOT_WORDS = 4096 };
+enum { MAX_HARTS = 8, MAX_CSRS = 64, STOPS = 4, SLOTS = 256, SLOT_WORDS = 4096 };
 
 enum csr_use { NEVER_READ, READ_WHEN_WRITTEN, IN_EVERY_STATE };
 
@@ -21,6 +21,12 @@ struct shared {
   uint64_t begun;                          // instructions, when it filled the last
   _Alignas(64) _Atomic uint64_t consumed;  // slots that the JVM has copied
   _Alignas(64) _Atomic uint64_t reply;     // twice the holds answered, plus REPLY_SETTLE
+
+  // The JVM may change these during a hold, to say which harts run and where to hold next.
+  uint64_t allowed;      // a bit for each hart; with none, QEMU has its own way
+  uint64_t leg;          // hold after so many instructions
+  uint64_t stops[STOPS]; // and before those at these addresses
+  uint64_t can_direct;   // set by the plugin
 
   _Alignas(64) uint64_t ram_base;
   uint64_t notify_address; // a store here starts disk requests
@@ -54,6 +60,6 @@ enum record_type {
 enum { OPERAND_SHIFT = 3, HOLD_SHIFT = 9, STEP_SIZE_SHIFT = 11, STEP_PC_SHIFT = 16, STEP_BITS_SHIFT = 32 };
 enum { STEP_LOADS = 1 << 9, STEP_STORES = 1 << 10, STEP_TRAPPED = 1 << 13, STEP_NO_RESULT = 1 << 14 };
 enum { HAS_FLOATS = 1 << 15 }; // a step has fcsr, and a state the floating-point registers
-enum hold_reason { HOLD_CHECKPOINT, HOLD_IDLE, HOLD_DISK, HOLD_REPORT };
+enum hold_reason { HOLD_CHECKPOINT, HOLD_IDLE, HOLD_DISK, HOLD_REPORT, HOLD_DIRECTION };
 
 enum { LONGEST_RECORD = 66 + MAX_CSRS };

@@ -5,6 +5,7 @@
 
 #include "access.h"
 #include "channel.h"
+#include "direction.h"
 #include "hart.h"
 #include "hold.h"
 #include "ram.h"
@@ -115,6 +116,7 @@ static void at_exit(void) {
 
 static void start(void) {
   cpu_start();
+  shared->can_direct = cpu_is_open && internals_can_stop_harts();
   harts_thread = pthread_self();
   atexit(at_exit);
 }
@@ -175,7 +177,11 @@ static COLD void go_slowly(unsigned id, const struct instruction *instruction) {
     arrive(pc);
   else
     record_step(&running, 0);
+  if (is_directed())
+    direction_ask(instruction, pc);
   keep_appointments(instruction, pc);
+  if (is_directed())
+    direction_obey();
   record_page(pc);
 
   begin(instruction, pc, traits & JUMPS_BY_REGISTER);
@@ -187,7 +193,7 @@ static COLD void go_slowly(unsigned id, const struct instruction *instruction) {
     running.last.next = running.last.jump = traits & IS_MRET ? running.state.machine.epc : running.state.supervisor.epc;
   if (traits & IS_SFENCE)
     access_forget_pages();
-  bool next_is_slow = running.unusual || (traits & IS_FLOAT) || !cpu_is_open;
+  bool next_is_slow = running.unusual || (traits & IS_FLOAT) || !cpu_is_open || is_directed();
   attention = next_is_slow ? 0 : checkpoint_due < turn_end ? checkpoint_due : turn_end;
 }
 

@@ -12,7 +12,12 @@ import tandem.difftest.reference.Diff;
 public interface Benchmark {
     /** All of them, in the order in which they run. */
     static List<Benchmark> all() {
-        return List.of(new RunBenchmark(), new LockstepBenchmark(), new FuzzBenchmark(), new MutantBenchmark());
+        return List.of(
+                new RunBenchmark(),
+                new LockstepBenchmark(),
+                new FuzzBenchmark(),
+                new MutantBenchmark(),
+                new RaceBenchmark());
     }
 
     /** The name by which {@code --only} picks it. */

@@ -35,7 +35,10 @@ final class BenchCommand implements Callable<Integer> {
     @Option(names = "--repeat", paramLabel = "N", description = "Take the median of this many runs. Default: 3.")
     int repeats = 3;
 
-    @Option(names = "--only", paramLabel = "NAME", description = "run, lockstep, fuzz or mutants. May be repeated.")
+    @Option(
+            names = "--only",
+            paramLabel = "NAME",
+            description = "run, lockstep, fuzz, mutants or races. May be repeated.")
     List<String> only = new ArrayList<>();
 
     @Mixin

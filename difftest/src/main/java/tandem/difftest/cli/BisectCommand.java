@@ -6,7 +6,6 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tandem.difftest.investigate.bisect.Bisection;
 import tandem.difftest.investigate.bisect.CommitSearch;
@@ -17,7 +16,8 @@ import tandem.emulator.BadInputException;
 
 @Command(
         name = "bisect",
-        description = "Find the instruction at which the emulator fails a recording, or the commit that broke something.")
+        description =
+                "Find the instruction at which the emulator fails a recording, or the commit that broke something.")
 final class BisectCommand implements Callable<Integer> {
     @Parameters(paramLabel = "FILE", arity = "0..1", description = "A recording, or with --good and --bad a fuzz case.")
     @Nullable

@@ -98,7 +98,7 @@ final class CheckCommand implements Callable<Integer> {
         List<TraceResult> results = new ArrayList<>();
         for (Path trace : traces) {
             RunControl watched = sanitize.applyTo(html.watch(trace.toString(), control));
-TraceResult result = Gate.check(trace, subject, inject.injection(), watched);
+            TraceResult result = Gate.check(trace, subject, inject.injection(), watched);
             results.add(result);
             if (failFast && result.verdict() != Verdict.PASS) {
                 break;

@@ -20,6 +20,7 @@ import tandem.difftest.fuzz.memory.CampaignFolder;
 import tandem.difftest.fuzz.memory.CampaignSettings;
 import tandem.difftest.fuzz.memory.CampaignSummary;
 import tandem.difftest.fuzz.memory.MemoryCampaign;
+import tandem.difftest.fuzz.memory.RaceStage;
 import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
@@ -47,7 +48,10 @@ final class FuzzCommand implements Callable<Integer> {
             description = "What to test: the guest's kernel, or the emulator against QEMU. Default: kernel.")
     Subject subject = Subject.KERNEL;
 
-    @Option(names = "--time", paramLabel = "TIME", description = "How long to run, all in all. Default: 60s, without --programs.")
+    @Option(
+            names = "--time",
+            paramLabel = "TIME",
+            description = "How long to run, all in all. Default: 60s, without --programs.")
     @Nullable
     Duration time;
 
@@ -123,7 +127,12 @@ final class FuzzCommand implements Callable<Integer> {
             try (StatusLine status = new StatusLine(common.err())) {
                 status.show("booting " + guest.kernel().name());
                 FuzzTarget target = FuzzTarget.prepare(qemu::find, guest, board, control);
-                MemoryCampaign.run(target, plan, folder, control, summary -> status.show(FuzzText.status(summary)));
+                if (board.harts() > 1) {
+                    status.show("searching for races");
+                }
+                if (RaceStage.run(target, plan, failFast, folder, control)) {
+                    MemoryCampaign.run(target, plan, folder, control, summary -> status.show(FuzzText.status(summary)));
+                }
             } catch (MemoryCampaign.CutShortException e) {
                 return strict.reportCutShort(folder, guest, String.valueOf(e.getMessage()), common);
             }

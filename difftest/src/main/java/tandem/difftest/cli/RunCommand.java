@@ -1,9 +1,9 @@
 package tandem.difftest.cli;
 
-import tandem.difftest.guest.sanitize.Sanitizer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -13,6 +13,8 @@ import tandem.difftest.guest.EmulatorRun;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.SeededSchedule;
+import tandem.difftest.guest.sanitize.Sanitizer;
 import tandem.difftest.report.json.JsonReport;
 import tandem.difftest.report.text.TextReport;
 import tandem.difftest.trace.verdict.Outcome;
@@ -27,6 +29,13 @@ final class RunCommand implements Callable<Integer> {
 
     @Option(names = "--cmd", paramLabel = "LINE", description = "Type this at the next prompt. May be repeated.")
     List<String> commands = new ArrayList<>();
+
+    @Option(
+            names = "--schedule",
+            paramLabel = "SEED",
+            description = "Switch harts and place timer interrupts by this number.")
+    @Nullable
+    Long schedule;
 
     @Mixin
     SanitizeOption sanitize;
@@ -59,6 +68,9 @@ final class RunCommand implements Callable<Integer> {
         GuestMonitor monitor = new GuestMonitor(machine, guest);
         if (sanitize.isOn) {
             Sanitizer.attach(monitor);
+        }
+        if (schedule != null) {
+            SeededSchedule.attach(machine, schedule);
         }
         boolean interactive = commands.isEmpty() && !common.json;
         if (interactive && ProgressLine.isTerminal("stdin")) {

@@ -1,19 +1,22 @@
 package tandem.difftest.cli;
 
-import tandem.difftest.guest.Guest;
 import picocli.CommandLine.Option;
 import tandem.difftest.fuzz.memory.CampaignFolder;
 import tandem.difftest.fuzz.memory.CampaignSummary;
 import tandem.difftest.fuzz.memory.FuzzVerdict;
 import tandem.difftest.fuzz.memory.ShardMerge;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.report.html.CampaignPage;
 import tandem.difftest.report.json.FuzzJson;
 import tandem.difftest.report.text.FuzzText;
 
-/** The flag that says whether the fuzzer's warnings fail, and the ending that follows from it. */
+/** The flags that say how much of what the fuzzer saw counts, and the ending that follows from them. */
 final class StrictOption {
     @Option(names = "--strict", description = "Fail on warnings too.")
     boolean isStrict;
+
+    @Option(names = "--harmless-races", description = "Also note the races that did no harm.")
+    boolean showsHazards;
 
     /** Writes a campaign's page, prints its result, and gives the exit code. */
     int report(CampaignFolder folder, Guest guest, CommonOptions common) {
@@ -30,12 +33,13 @@ final class StrictOption {
         CampaignSummary merged = folder.summary();
         return report(
                 folder,
- new Guest(folder.kernel(), new byte[0]),
+                new Guest(folder.kernel(), new byte[0]),
                 FuzzVerdict.of(merged.findings(), merged.notes(), ShardMerge.isWhole(merged), isStrict),
                 common);
     }
 
-    private static int report(CampaignFolder folder, Guest guest, FuzzVerdict fuzzVerdict, CommonOptions common) {
+    private int report(CampaignFolder folder, Guest guest, FuzzVerdict ofPrograms, CommonOptions common) {
+        FuzzVerdict fuzzVerdict = ofPrograms.with(folder.races(), showsHazards);
         CampaignPage.write(folder, guest, fuzzVerdict);
         common.print(() -> FuzzJson.of(folder, fuzzVerdict), () -> FuzzText.of(folder, fuzzVerdict));
         return ExitCode.of(fuzzVerdict.verdict()).code();

@@ -1,14 +1,15 @@
 package tandem.difftest.guest;
 
 import java.util.Arrays;
+import java.util.Optional;
+import java.util.stream.Stream;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.memory.Memory;
-import java.util.Optional;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
-import java.util.stream.Stream;
+import tandem.emulator.memory.Memory;
+
 /** The return addresses on a kernel stack. It is quick to take, and is given names only if a report needs it. */
 public final class CallStack {
     private static final int DEEPEST = 12;

@@ -1,8 +1,5 @@
 package tandem.difftest.guest;
 
-import tandem.difftest.trace.verdict.KernelFault;
-import java.util.LinkedHashSet;
-import java.util.Set;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -18,6 +15,7 @@ import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.ComparisonSummary;
 import tandem.difftest.trace.verdict.DivergenceContext;
 import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.KernelFault;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
@@ -174,6 +172,12 @@ public final class GuestMonitor {
             fatalTraps.accessBeyondRam().ifPresent(notes::add);
         }
         return new Outcome(
-                accusation.orElse(ending), machine.clock().instructions(), elapsed, console.toString(), traps, comparison, notes);
+                accusation.orElse(ending),
+                machine.clock().instructions(),
+                elapsed,
+                console.toString(),
+                traps,
+                comparison,
+                notes);
     }
 }

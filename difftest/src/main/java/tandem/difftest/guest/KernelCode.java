@@ -1,14 +1,14 @@
 package tandem.difftest.guest;
 
-import tandem.difftest.trace.verdict.CodeLocation;
-import tandem.emulator.isa.Behaviour;
 import java.util.OptionalLong;
+import java.util.stream.Stream;
+import tandem.emulator.elf.Executable;
+import tandem.emulator.elf.Symbols;
+import tandem.emulator.isa.Behaviour;
+import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Register;
 import tandem.emulator.machine.Board;
-import tandem.emulator.elf.Executable;
-import tandem.emulator.isa.Instruction;
-import java.util.stream.Stream;
-import tandem.emulator.elf.Symbols;
+
 /** A kernel's instructions as its file has them, function by function. */
 public final class KernelCode {
     private final Executable kernel;
@@ -42,7 +42,19 @@ public final class KernelCode {
 
     public Stream<Site> sitesOf(Symbols.Symbol function) {
         long last = Math.min(end(), function.address() + function.size());
-        return Stream.iterate(at(function.address(), function), site -> site.pc < last, site -> at(site.next(), function));
+        return Stream.iterate(
+                at(function.address(), function), site -> site.pc < last, site -> at(site.next(), function));
+    }
+
+    /** In order, the loads and stores of functions that by then have not put their return address on the stack. */
+    public long[] accessesWithoutFrame() {
+        return kernel.symbols().all().stream()
+                .filter(symbol -> contains(symbol.address()))
+                .flatMap(symbol -> sitesOf(symbol)
+                        .takeWhile(site -> !site.instruction.stores() || site.instruction.rs2() != Register.RA))
+                .filter(site -> site.instruction.loads() || site.instruction.stores())
+                .mapToLong(Site::pc)
+                .toArray();
     }
 
     /** Where a call goes, if it starts with this instruction: a jal, or the auipc before a jalr. */
@@ -52,7 +64,9 @@ public final class KernelCode {
         if (first.rd() == Register.RA && first.kind() == Behaviour.Kind.JUMP) {
             return OptionalLong.of(site.pc + first.immediate());
         }
-        return first.rd() == Register.RA && first.kind() == Behaviour.Kind.ADD_TO_PC && second.kind() == Behaviour.Kind.JUMP_REGISTER
+        return first.rd() == Register.RA
+                        && first.kind() == Behaviour.Kind.ADD_TO_PC
+                        && second.kind() == Behaviour.Kind.JUMP_REGISTER
                 ? OptionalLong.of(site.pc + first.immediate() + second.immediate())
                 : OptionalLong.empty();
     }

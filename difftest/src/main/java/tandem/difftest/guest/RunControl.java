@@ -1,8 +1,8 @@
 package tandem.difftest.guest;
 
+import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
-import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Supplier;
 import tandem.difftest.io.Text;
@@ -83,6 +83,11 @@ public final class RunControl {
         return Duration.ofNanos(System.nanoTime() - lapStart);
     }
 
+    /** Since the first lap began. */
+    public Duration age() {
+        return Duration.ofNanos(System.nanoTime() - start);
+    }
+
     public boolean isOutOfTime() {
         return limit.isPresent() && System.nanoTime() - start > limit.get().toNanos();
     }
@@ -101,7 +106,11 @@ public final class RunControl {
     public RunControl within(Duration span) {
         Duration sooner = span.plusNanos(lapStart - start);
         return new RunControl(
-                start, limit.filter(old -> old.compareTo(sooner) < 0).or(() -> Optional.of(sooner)), progress, observer, engine);
+                start,
+                limit.filter(old -> old.compareTo(sooner) < 0).or(() -> Optional.of(sooner)),
+                progress,
+                observer,
+                engine);
     }
 
     public void checkTime() {

@@ -1,26 +1,28 @@
 package tandem.difftest.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
-import tandem.emulator.machine.Board;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.EditedTree;
-import tandem.emulator.elf.Executable;
-import java.nio.file.Files;
-import java.util.function.Function;
-import tandem.difftest.guest.Guest;
-import java.io.IOException;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.Optional;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
 import tandem.difftest.testing.Shell;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+import tandem.emulator.elf.Executable;
+import tandem.emulator.machine.Board;
+
 /** A kernel's history and another emulator's, each with one commit that does not build and one that is to blame. */
 class BisectHistoryTest {
     private static final String CASE = """
@@ -45,7 +47,10 @@ class BisectHistoryTest {
                 \tcp disk $@
                 """);
         EditedTree edited = EditedTree.in(Files.createDirectory(folder.resolve("edited")))
-                .replace("kernel/address_space.c", "kalloc_zeroed();\n", "address < 0x4000 ? kalloc_zeroed() : kalloc();\n")
+                .replace(
+                        "kernel/address_space.c",
+                        "kalloc_zeroed();\n",
+                        "address < 0x4000 ? kalloc_zeroed() : kalloc();\n")
                 .build();
         byte[] right = Guest.bundled(Optional.empty()).kernel().bytes();
         byte[] wrong = Files.readAllBytes(edited.kernel());
@@ -73,36 +78,57 @@ class BisectHistoryTest {
     void namesTheKernelsCommitAndLeavesTheTreeAlone(List<Object> fault) {
         Stream<Object> flags = Stream.of("bisect", "--xv6", kernel, "--good", IDS.get(0), "--bad", "HEAD", "--json");
 
-        JsonNode json = Cli.run(Stream.concat(flags, fault.stream()).toArray()).expectExit(1).json();
+        JsonNode json = Cli.run(Stream.concat(flags, fault.stream()).toArray())
+                .expectExit(1)
+                .json();
 
         assertThat(json.path("commit").asText()).isEqualTo(IDS.get(4));
         assertThat(json.path("skipped").findValuesAsText("commit")).containsExactly(IDS.get(2));
-        assertThat(Shell.run("git -C \"$1\" status --porcelain --ignored", kernel).out()).isEmpty();
+        assertThat(Shell.run("git -C \"$1\" status --porcelain --ignored", kernel)
+                        .out())
+                .isEmpty();
     }
 
     @Test
     void anEndThatDoesNotBuildOrIsNotAsClaimedIsBadInput() {
-        Function<Integer, String> from = good -> Cli.run("bisect", "--xv6", kernel, "--good", IDS.get(good), "--bad", IDS.get(3), "--cmd", "echo hi")
+        Function<Integer, String> from = good -> Cli.run(
+                        "bisect", "--xv6", kernel, "--good", IDS.get(good), "--bad", IDS.get(3), "--cmd", "echo hi")
                 .expectExit(2)
                 .err();
 
         assertThat(from.apply(2)).contains("does not build", "make");
         assertThat(from.apply(0)).contains("passes the commands");
-        assertThat(Cli.run("bisect", "--good", "a", "--bad", "b").expectExit(2).err()).contains("what makes a commit bad");
+        assertThat(Cli.run("bisect", "--good", "a", "--bad", "b").expectExit(2).err())
+                .contains("what makes a commit bad");
     }
 
     @Test
     void namesTheCommitOfAnotherEmulatorByItsLog(@TempDir Path emulator) throws IOException {
-        Path program = Files.write(folder.resolve("program"), Executable.ofCode("program", Board.RAM, new byte[] {0x13, 5, 0x70, 0, 0x6f, 0, 0, 0}).bytes());
+        Path program = Files.write(
+                folder.resolve("program"),
+                Executable.ofCode("program", Board.RAM, new byte[] {0x13, 5, 0x70, 0, 0x6f, 0, 0, 0})
+                        .bytes());
         String log = "echo 'core   0: 3 0x0000000080000000 (0x00700513) x10 0x000000000000000%d'\n";
         Shell.run("git init -q \"$1\"", emulator).expectExit(0);
         List<String> ids = new ArrayList<>();
-        for (String script : List.of(log.formatted(7), "exit 2\n", log.formatted(7), log.formatted(6), log.formatted(6))) {
+        for (String script :
+                List.of(log.formatted(7), "exit 2\n", log.formatted(7), log.formatted(6), log.formatted(6))) {
             Files.writeString(emulator.resolve("emulate"), script);
             ids.add(commit(emulator));
         }
 
-        Cli bisect = Cli.run("bisect", "--repo", emulator, "--good", ids.get(0), "--bad", "HEAD", "--log-command", "sh emulate", "--kernel", program);
+        Cli bisect = Cli.run(
+                "bisect",
+                "--repo",
+                emulator,
+                "--good",
+                ids.get(0),
+                "--bad",
+                "HEAD",
+                "--log-command",
+                "sh emulate",
+                "--kernel",
+                program);
 
         assertThat(bisect.expectExit(1).out()).startsWith("FAIL").contains(ids.get(3));
     }

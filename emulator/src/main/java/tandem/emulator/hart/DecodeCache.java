@@ -1,8 +1,6 @@
 package tandem.emulator.hart;
 
 import org.jspecify.annotations.Nullable;
-import java.util.ArrayList;
-import java.util.List;
 import tandem.emulator.isa.Instruction;
 
 /**

@@ -36,6 +36,7 @@ public final class Hart implements Stateful {
     Choices choices = Choices.NONE;
     Fault fault = Fault.none();
     WalkCheck walkCheck = WalkCheck.NONE;
+
     @Nullable
     MemoryWatcher watcher;
 
@@ -143,7 +144,7 @@ public final class Hart implements Stateful {
 
     private long accelerate(long budget) {
         port.pc = pc;
-        long count = tracer == null ? accelerator.run(port, budget) : 0;
+        long count = tracer == null || port.isTraced ? accelerator.run(port, budget) : 0;
         pc = port.pc;
         atEntry = false;
         clock.instructions += count;
@@ -369,12 +370,19 @@ public final class Hart implements Stateful {
     /** While there is a tracer, the interpreter runs everything. */
     public void trace(@Nullable Tracer follower) {
         tracer = follower;
+        port.isTraced = follower != null && follower.skipsBulkLoops();
         port.student = null;
     }
 
     /** Tells of each instruction that {@linkplain Instruction#takesLock takes a lock}, and of some that try in vain. */
     public void traceLocks(Tracer follower) {
-        lockTracer = follower;
+        Tracer earlier = lockTracer;
+        lockTracer = earlier == null
+                ? follower
+                : (hart, instruction) -> {
+                    earlier.reached(hart, instruction);
+                    follower.reached(hart, instruction);
+                };
     }
 
     public void watchMemory(MemoryWatcher newWatcher) {

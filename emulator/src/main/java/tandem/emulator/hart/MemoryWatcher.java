@@ -1,6 +1,7 @@
 package tandem.emulator.hart;
 
 import java.util.OptionalLong;
+
 /** Sees how the harts translate addresses, and every access to the pages of RAM that it picks. It changes nothing. */
 public interface MemoryWatcher {
     /** In place of a PTE's location: the walk ended in a fault. */

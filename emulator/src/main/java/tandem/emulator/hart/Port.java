@@ -14,7 +14,7 @@ public final class Port {
     /** The bits of sstatus whose change needs nothing else to follow. */
     private static final long INERT_STATUS = Status.maskOf(Status.SIE, Status.SPIE, Status.SPP);
 
-    private static final int UNTOLD_SPINS = 256;
+    private static final int UNTOLD_SPINS = 64;
 
     public final long[] x;
     public final Memory ram;
@@ -23,6 +23,9 @@ public final class Port {
 
     /** Whether the hart came to this pc by a jump backwards. */
     public boolean hasLooped;
+
+    /** Whether only loops that fill or copy may run, and all else is left to the interpreter. */
+    public boolean isTraced;
 
     /** If there is one, it must be told of every instruction. */
     public Accelerator.@Nullable Observer observer;

@@ -93,6 +93,15 @@ public record Instruction(
         return rd == Register.RA && (kind == Kind.JUMP || kind == Kind.JUMP_REGISTER);
     }
 
+    /** Of an integer register. An atomic instruction counts as a store. */
+    public boolean loads() {
+        return kind == Kind.LOAD || kind == Kind.LOAD_UNSIGNED || kind == Kind.LOAD_RESERVED;
+    }
+
+    public boolean stores() {
+        return kind == Kind.STORE || kind == Kind.ATOMIC || kind == Kind.STORE_CONDITIONAL;
+    }
+
     public boolean accessesCsr() {
         return kind == Kind.CSR_SWAP || kind == Kind.CSR_MODIFY;
     }

@@ -1,7 +1,5 @@
 package tandem.emulator.machine;
 
-import tandem.emulator.hart.MemoryWatcher;
-import tandem.emulator.hart.Tracer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -20,6 +18,8 @@ import tandem.emulator.hart.Coverage;
 import tandem.emulator.hart.DecodeCache;
 import tandem.emulator.hart.Fault;
 import tandem.emulator.hart.Hart;
+import tandem.emulator.hart.MemoryWatcher;
+import tandem.emulator.hart.Tracer;
 import tandem.emulator.memory.Bus;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.Stateful;
@@ -133,6 +133,21 @@ public final class Machine {
     /** From a listener or a watch: makes {@link #run} return after the present instruction. */
     public void pause() {
         scheduler.pause();
+    }
+
+    /** After the present instruction, only the harts with a bit in this mask get turns. */
+    public void allow(int mask) {
+        scheduler.allow(mask);
+    }
+
+    /** From a watch or a tracer: after the present instruction, this hart runs for so many. */
+    public void giveTurn(int hart, long length) {
+        scheduler.giveTurn(hart, length);
+    }
+
+    /** The hart whose turn it is. */
+    public Hart runningHart() {
+        return scheduler.current();
     }
 
     /** Tells {@code watcher} whenever a hart is about to run the instruction at this virtual address. */

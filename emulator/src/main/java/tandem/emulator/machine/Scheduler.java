@@ -18,6 +18,13 @@ final class Scheduler implements Stateful {
     private long turnEnd;
     private boolean paused;
 
+    /** A bit for each hart that may have turns. */
+    private int allowed = -1;
+
+    // What is to follow the present instruction, if the length is not zero.
+    private int wishedHart;
+    private long wishedLength;
+
     Scheduler(Clock clock, List<Hart> harts) {
         this.clock = clock;
         this.harts = harts;
@@ -30,16 +37,39 @@ final class Scheduler implements Stateful {
         clock.endTurn();
     }
 
+    void allow(int mask) {
+        allowed = mask;
+        if (!isAllowed()) {
+            clock.endTurn();
+        }
+    }
+
+    private boolean isAllowed() {
+        return (allowed >> current & 1) != 0;
+    }
+
+    void giveTurn(int hart, long length) {
+        wishedHart = hart;
+        wishedLength = length;
+        clock.endTurn();
+    }
+
+    Hart current() {
+        return harts.get(current);
+    }
+
     Stop run(long budget) {
         paused = false;
         int waiting = 0;
         for (long left = budget; left > 0 && !paused; ) {
             long untilTimer = clock.ringAlarms();
             Hart hart = harts.get(current);
-            hart.interrupts().takePending();
+            if (isAllowed()) {
+                hart.interrupts().takePending();
+            }
             if (paused) {
                 break;
-            } else if (!hart.isWaiting()) {
+            } else if (!hart.isWaiting() && isAllowed()) {
                 waiting = 0;
                 left -= runTurn(hart, Math.min(left, untilTimer));
             } else if (++waiting <= harts.size()) {
@@ -67,7 +97,12 @@ final class Scheduler implements Stateful {
         if (used == 0) {
             clock.skip(1);
         }
-        if (used == 0 || clock.instructions() >= turnEnd) {
+        if (wishedLength > 0) {
+            hart.dropReservation();
+            current = wishedHart;
+            turnEnd = clock.instructions() + wishedLength;
+            wishedLength = 0;
+        } else if (used == 0 || clock.instructions() >= turnEnd) {
             nextTurn();
         }
         return Math.max(used, 1);
@@ -85,7 +120,10 @@ final class Scheduler implements Stateful {
     public Runnable save() {
         int savedCurrent = current;
         long savedTurnEnd = turnEnd;
+        int savedAllowed = allowed;
         return () -> {
+            allowed = savedAllowed;
+            wishedLength = 0;
             current = savedCurrent;
             turnEnd = savedTurnEnd;
         };

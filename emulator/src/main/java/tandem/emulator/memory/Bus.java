@@ -41,7 +41,9 @@ public final class Bus {
     }
 
     public void stored(long address) {
-        storeWatchers.getOrDefault(address, () -> {}).run();
+        if (!storeWatchers.isEmpty()) {
+            storeWatchers.getOrDefault(address, () -> {}).run();
+        }
     }
 
     /** The region whose device takes this access, or null. */

@@ -79,6 +79,8 @@ public final class Translator implements Accelerator {
             if (entry == null) {
                 warm(slot, port);
                 break;
+            } else if (port.isTraced && !(entry.region instanceof BulkLoop)) {
+                break;
             }
             long before = left;
             left = entry.region.run(port, left);

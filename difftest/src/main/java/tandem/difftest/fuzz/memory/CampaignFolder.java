@@ -21,6 +21,9 @@ import tandem.difftest.fuzz.memory.finding.Finding;
 import tandem.difftest.fuzz.memory.finding.Reproducer;
 import tandem.difftest.fuzz.memory.finding.StoredJson;
 import tandem.difftest.fuzz.memory.oracle.Symptom;
+import tandem.difftest.fuzz.memory.race.Race;
+import tandem.difftest.fuzz.memory.race.RaceCampaign;
+import tandem.difftest.fuzz.memory.race.RaceSummary;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.UserFiles;
@@ -31,9 +34,10 @@ import tandem.emulator.elf.Executable;
  * Where a campaign keeps everything. {@code campaign.json} is written last and says what counts, so the folder is whole
  * whenever the campaign is killed. One process at a time may have it open.
  */
-public final class CampaignFolder implements AutoCloseable {
+public final class CampaignFolder implements AutoCloseable, RaceCampaign.Store {
     private static final StoredJson CAMPAIGN = new StoredJson("tandem fuzz campaign", 3);
     private static final StoredJson CORPUS = new StoredJson("tandem fuzz corpus", 2);
+    private static final StoredJson RACES = new StoredJson("tandem fuzz races", 1);
     private static final String STATE = "campaign.json";
     private static final String LOCK = ".lock";
     private static final Pattern DRAFT = Pattern.compile("\\.tandem-.*\\.part");
@@ -147,7 +151,9 @@ public final class CampaignFolder implements AutoCloseable {
         return summary;
     }
 
-    /** Version 1 knew no mmap, and called a fault confirmed that lay in the page tables alone. Version 2 had no places. */
+    /**
+     * Version 1 knew no mmap, and called a fault confirmed that lay in the page tables alone. Version 2 had no places.
+     */
     private static void migrate(JsonNode campaign) {
         for (JsonNode each : campaign.path("findings")) {
             if (each instanceof ObjectNode finding && campaign.path("version").asInt() < 3) {
@@ -222,6 +228,39 @@ public final class CampaignFolder implements AutoCloseable {
         CAMPAIGN.write(path.resolve(STATE), newer);
         written = reported;
         summary = newer;
+    }
+
+    /** What the search for races has done, which needs several harts. */
+    public RaceSummary races() {
+        return racesIn(path);
+    }
+
+    static RaceSummary racesIn(Path path) {
+        Path file = path.resolve("races.json");
+        return Files.exists(file) ? RACES.read(file, RaceSummary.class) : RaceSummary.NONE;
+    }
+
+    @Override
+    public void save(RaceSummary races) {
+        races.races().forEach(race -> race.raceCase().write(caseOf(race)));
+        RACES.write(path.resolve("races.json"), races);
+    }
+
+    public Path caseOf(Race race) {
+        return findings().resolve(race.name() + ".json");
+    }
+
+    @Override
+    public Path recordingOf(Race race) {
+        return findings().resolve(race.name() + ".tandem");
+    }
+
+    private Path findings() {
+        try {
+            return Files.createDirectories(path.resolve("findings"));
+        } catch (IOException e) {
+            throw UserFiles.failure(path, "cannot write the findings", e);
+        }
     }
 
     public Path caseOf(Finding finding) {

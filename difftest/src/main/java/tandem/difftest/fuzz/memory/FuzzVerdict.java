@@ -1,11 +1,13 @@
 package tandem.difftest.fuzz.memory;
 
-import tandem.difftest.fuzz.memory.finding.Bug;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import tandem.difftest.fuzz.memory.finding.Bug;
 import tandem.difftest.fuzz.memory.finding.Finding;
 import tandem.difftest.fuzz.memory.finding.ScenarioSource;
+import tandem.difftest.fuzz.memory.race.Race;
+import tandem.difftest.fuzz.memory.race.RaceSummary;
 import tandem.difftest.trace.verdict.Verdict;
 
 /**
@@ -14,7 +16,7 @@ import tandem.difftest.trace.verdict.Verdict;
  * @param reported those that QEMU bears out or has yet to be asked about, errors first
  * @param notes with a word on each of the others
  */
-public record FuzzVerdict(Verdict verdict, List<Finding> reported, List<String> notes) {
+public record FuzzVerdict(Verdict verdict, List<Finding> reported, List<Race> races, List<String> notes) {
     /** Warnings fail only if {@code isStrict}. What QEMU does not bear out neither fails nor passes. */
     public static FuzzVerdict of(List<Finding> findings, List<String> notes, boolean hasRun, boolean isStrict) {
         List<Finding> reported = findings.stream()
@@ -36,7 +38,30 @@ public record FuzzVerdict(Verdict verdict, List<Finding> reported, List<String> 
                                 String.join(" ", ScenarioSource.plain(finding))));
             }
         }
-        return new FuzzVerdict(verdict, reported, allNotes);
+        return new FuzzVerdict(verdict, reported, List.of(), allNotes);
+    }
+
+    /** A race that does harm is an error. One that only the emulator showed neither fails nor passes. */
+    public FuzzVerdict with(RaceSummary search, boolean showsHazards) {
+        Verdict all = verdict;
+        List<String> more = new ArrayList<>(notes);
+        for (Race race : search.races()) {
+            all = all.and(race.confirmation().isReported() ? Verdict.FAIL : Verdict.UNDECIDED);
+            if (!race.confirmation().isReported()) {
+                more.add("A race was seen on the emulator alone, and QEMU could not repeat it (%s): %s\n  %s"
+                        .formatted(race.name(), race.summary(), String.join("\n  ", race.story())));
+            }
+        }
+        if (showsHazards) {
+            more.addAll(search.hazards());
+        }
+        return new FuzzVerdict(
+                all,
+                reported,
+                search.races().stream()
+                        .filter(race -> race.confirmation().isReported())
+                        .toList(),
+                more);
     }
 
     public List<Bug> bugs() {
@@ -47,7 +72,7 @@ public record FuzzVerdict(Verdict verdict, List<Finding> reported, List<String> 
     public FuzzVerdict cutShort(String cause) {
         List<String> more = new ArrayList<>(notes);
         more.add("The campaign was cut short: " + cause);
-        return new FuzzVerdict(verdict.and(Verdict.UNDECIDED), reported, more);
+        return new FuzzVerdict(verdict.and(Verdict.UNDECIDED), reported, races, more);
     }
 
     public static FuzzVerdict of(CampaignSummary summary, boolean isStrict) {

@@ -1,11 +1,6 @@
 package tandem.difftest.fuzz.memory;
 
-import tandem.difftest.guest.CodeLocator;
 import java.time.Duration;
-import tandem.difftest.fuzz.memory.diagnosis.Helpers;
-import tandem.difftest.io.Lazy;
-import java.util.function.Supplier;
-import tandem.difftest.io.Text;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -14,8 +9,10 @@ import java.util.Optional;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import net.jqwik.api.sessions.JqwikSession;
 import tandem.difftest.fuzz.campaign.BackgroundWork;
+import tandem.difftest.fuzz.memory.diagnosis.Helpers;
 import tandem.difftest.fuzz.memory.finding.Confirmation;
 import tandem.difftest.fuzz.memory.finding.Finding;
 import tandem.difftest.fuzz.memory.finding.FindingSet;
@@ -31,7 +28,10 @@ import tandem.difftest.fuzz.memory.run.InstructionBudget;
 import tandem.difftest.fuzz.memory.run.ProgramTrouble;
 import tandem.difftest.fuzz.memory.run.RunResult;
 import tandem.difftest.fuzz.memory.run.SnapshotRunner;
+import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.Lazy;
+import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
 
@@ -78,6 +78,9 @@ public final class MemoryCampaign {
     private final long bootInstructions;
     private final double searchStart;
 
+    /** Of the time. On several harts the search for races has had its part. */
+    private final double leastShare;
+
     // In this sitting.
     private long programs;
     private long instructions;
@@ -116,8 +119,10 @@ public final class MemoryCampaign {
         this.traits = pool.withRunner(SnapshotRunner::traits);
         this.bootInstructions = pool.withRunner(SnapshotRunner::bootInstructions);
         this.corpus = new Corpus(part.seed(), part.shard(), folder.corpus(), traits.programs());
+        this.leastShare = target.board().harts() == 1 ? 0.5 : 0.2;
         this.searchStart = seconds();
-        RunControl sitting = plan.time().isPresent() ? control.within(Duration.ofMillis((long) (1e3 * deadline()))) : control;
+        RunControl sitting =
+                plan.time().isPresent() ? control.within(Duration.ofMillis((long) (1e3 * deadline()))) : control;
         pool.limitTo(sitting);
         CodeLocator locator = pool.withRunner(SnapshotRunner::locator);
         this.helpers = new Lazy<>(() -> new Helpers(locator));
@@ -145,9 +150,11 @@ public final class MemoryCampaign {
             return;
         }
         RunResult run = pool.withRunner(runner -> runner.run(finding.program(), InstructionBudget.PATIENT));
-        Optional<Violation> again = run.violations().stream().filter(violation::isLike).findFirst();
+        Optional<Violation> again =
+                run.violations().stream().filter(violation::isLike).findFirst();
         if (again.isPresent()) {
-            findings.add(pool.withRunner(runner -> finding.with(again.get().address()).diagnosed(runner, helpers.get())));
+            findings.add(pool.withRunner(
+                    runner -> finding.with(again.get().address()).diagnosed(runner, helpers.get())));
         } else if (violation.symptom().isVisible() || run.shows(violation) || seconds() >= deadline()) {
             findings.add(finding);
         } else {
@@ -183,7 +190,8 @@ public final class MemoryCampaign {
     private CampaignSummary run() {
         try (qemuJobs) {
             findings.list().stream()
-                    .filter(finding -> finding.confirmation() == Confirmation.PENDING || finding.confirmation() == Confirmation.BEYOND_QEMU)
+                    .filter(finding -> finding.confirmation() == Confirmation.PENDING
+                            || finding.confirmation() == Confirmation.BEYOND_QEMU)
                     .forEach(qemuJobs::confirm);
             if (comparesPrograms) {
                 before.awaitingLockstep().forEach(program -> qemuJobs.compare(program, 0));
@@ -248,9 +256,9 @@ public final class MemoryCampaign {
         return exhausts ? Program.of() : program;
     }
 
-    /** However slow the boot was, the search gets half of the time: a pass must mean something. */
+    /** However slow the boot was, the search gets half of its time: a pass must mean something. */
     private double deadline() {
-        return Math.max(limit() * (1 - CLOSING_SHARE), searchStart + limit() / 2);
+        return Math.max(limit() * (1 - CLOSING_SHARE), searchStart + limit() * leastShare);
     }
 
     private double limit() {
@@ -259,7 +267,8 @@ public final class MemoryCampaign {
 
     /** How long before the deadline the search makes way for QEMU. */
     private double reserve() {
-        double wanted = qemuJobs.secondsForConfirmations(bootInstructions) + qemuJobs.secondsForLastBatch(bootInstructions);
+        double wanted =
+                qemuJobs.secondsForConfirmations(bootInstructions) + qemuJobs.secondsForLastBatch(bootInstructions);
         return Math.min(wanted, QEMU_SHARE * limit());
     }
 
@@ -337,7 +346,8 @@ public final class MemoryCampaign {
             if (counts.test(violation) && !findings.explain(violation)) {
                 double when = part.tally().seconds() + seconds();
                 Finding finding =
-                        pool.withRunner(runner -> Shrinker.shrink(runner, budget, run.program(), violation, when).diagnosed(runner, helpers.get()));
+                        pool.withRunner(runner -> Shrinker.shrink(runner, budget, run.program(), violation, when)
+                                .diagnosed(runner, helpers.get()));
                 graceEnd = violation.symptom() == Symptom.DIRTY_PAGE ? programs + GRACE_PROGRAMS : graceEnd;
                 findings.add(finding);
                 qemuJobs.confirm(finding);

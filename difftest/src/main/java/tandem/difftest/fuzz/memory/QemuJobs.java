@@ -1,6 +1,5 @@
 package tandem.difftest.fuzz.memory;
 
-import tandem.difftest.fuzz.memory.run.RunResult;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -17,6 +16,7 @@ import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.fuzz.memory.run.LockstepRuns;
 import tandem.difftest.fuzz.memory.run.ProgramTrouble;
+import tandem.difftest.fuzz.memory.run.RunResult;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.trace.verdict.UndecidedException;
 
@@ -85,7 +85,9 @@ final class QemuJobs implements AutoCloseable {
                 Confirmation confirmation = Confirmation.of(finding, target, traits, control);
                 return () -> findings.settle(finding, confirmation);
             } catch (UndecidedException e) {
-                return control.isOutOfTime() ? () -> {} : () -> troubles.accept(ProgramTrouble.note(finding.program(), "on QEMU", e));
+                return control.isOutOfTime()
+                        ? () -> {}
+                        : () -> troubles.accept(ProgramTrouble.note(finding.program(), "on QEMU", e));
             }
         }));
     }
@@ -160,7 +162,9 @@ final class QemuJobs implements AutoCloseable {
 
     /** A guess at what the findings that are not yet confirmed will take. */
     double secondsForConfirmations(long bootInstructions) {
-        long pending = findings.list().stream().filter(finding -> finding.confirmation() == Confirmation.PENDING).count();
+        long pending = findings.list().stream()
+                .filter(finding -> finding.confirmation() == Confirmation.PENDING)
+                .count();
         return pending * (1 + bootInstructions / PLAIN_INSTRUCTIONS_A_SECOND);
     }
 

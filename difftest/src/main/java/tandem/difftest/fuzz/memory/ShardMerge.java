@@ -10,6 +10,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tandem.difftest.fuzz.memory.finding.Finding;
 import tandem.difftest.fuzz.memory.finding.FindingSet;
+import tandem.difftest.fuzz.memory.race.RaceSummary;
 import tandem.difftest.fuzz.memory.run.EdgeCoverage;
 import tandem.emulator.BadInputException;
 
@@ -51,6 +52,10 @@ public final class ShardMerge {
                 first.kernel(), first.fingerprint(), parts, edges, findings(summaries), List.of(), notes);
         CampaignFolder folder = CampaignFolder.forMerge(out, CampaignFolder.kernelIn(folders.get(0)), merged);
         folder.save(merged);
+        RaceSummary races = folders.stream().map(CampaignFolder::racesIn).reduce(RaceSummary.NONE, RaceSummary::plus);
+        if (races.programs() > 0) {
+            folder.save(races);
+        }
         return folder;
     }
 

@@ -1,15 +1,16 @@
 package tandem.difftest.guest.sanitize;
 
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import tandem.difftest.guest.CallStack;
 import tandem.difftest.guest.CodeLocator;
-import java.util.function.Consumer;
-import tandem.emulator.hart.Hart;
 import tandem.difftest.trace.verdict.KernelFault;
-import java.util.List;
-import tandem.emulator.machine.Machine;
-import org.jspecify.annotations.Nullable;
-import tandem.emulator.isa.Privilege;
 import tandem.emulator.elf.Symbols;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.machine.Machine;
+
 /** What the checks share: the machine, names for its code, and somewhere to report. */
 record Accuser(CodeLocator locator, Consumer<KernelFault> listener) {
     Machine machine() {

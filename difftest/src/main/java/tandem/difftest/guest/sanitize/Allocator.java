@@ -1,20 +1,24 @@
 package tandem.difftest.guest.sanitize;
 
 import java.util.ArrayList;
-import tandem.difftest.guest.CallStack;
-import tandem.difftest.trace.verdict.CodeLocation;
-import tandem.difftest.guest.FreeList;
-import tandem.emulator.hart.Hart;
+import java.util.BitSet;
 import java.util.List;
-import tandem.emulator.memory.Memory;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import java.util.regex.Pattern;
-import tandem.emulator.isa.Register;
 import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.guest.CallStack;
+import tandem.difftest.guest.FreeList;
+import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.SourceLine;
-import tandem.emulator.memory.Stateful;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.Stateful;
+
 /**
  * What kalloc and kfree have done with each frame. A kfree may only lower a count, so a frame counts as freed when
  * kfree has linked it into a list. Whoever accuses asks {@link #isListed} first, since code of any name may have taken
@@ -29,6 +33,7 @@ final class Allocator implements Stateful {
     private final Listener listener;
     private final @Nullable History[] frames;
     private final List<CallWatch<?>> calls = new ArrayList<>();
+    private BitSet given = new BitSet();
     private @Nullable FreeList list;
     private int searches;
     private long offers;
@@ -68,6 +73,7 @@ final class Allocator implements Stateful {
         long frame = hart.register(Register.A0);
         if (isFrame(frame)) {
             set(frame, new History(stack, null, false));
+            given.set(ram.offset(frame) >>> Sv39.PAGE_SHIFT);
             listener.allocated(frame);
         }
     }
@@ -140,6 +146,19 @@ final class Allocator implements Stateful {
         return historyOf(frame).isFree;
     }
 
+    /** With no list to look at, nothing can be said to be missing from it. */
+    Set<Long> takeUnreturned() {
+        Set<Long> missing = given.stream()
+                .mapToObj(number -> ram.base() + (long) number * Sv39.PAGE_SIZE)
+                .collect(Collectors.toCollection(TreeSet::new));
+        given.clear();
+        if (list == null) {
+            return Set.of();
+        }
+        list.possibleFrames(ram).takeWhile(frame -> !missing.isEmpty()).forEach(missing::remove);
+        return missing;
+    }
+
     boolean isRunningOn(Hart hart) {
         for (CallWatch<?> call : calls) {
             if (call.isRunningOn(hart)) {
@@ -176,6 +195,10 @@ final class Allocator implements Stateful {
     @Override
     public Runnable save() {
         @Nullable History[] saved = frames.clone();
-        return () -> System.arraycopy(saved, 0, frames, 0, frames.length);
+        BitSet savedGiven = (BitSet) given.clone();
+        return () -> {
+            System.arraycopy(saved, 0, frames, 0, frames.length);
+            given = (BitSet) savedGiven.clone();
+        };
     }
 }

@@ -1,17 +1,18 @@
 package tandem.difftest.guest.sanitize;
 
 import java.util.ArrayList;
-import java.util.function.BiConsumer;
-import java.util.function.Function;
-import tandem.emulator.hart.Hart;
 import java.util.HashSet;
 import java.util.List;
-import tandem.emulator.isa.Register;
 import java.util.Set;
-import tandem.emulator.memory.Stateful;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.stream.Stream;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.elf.Symbols;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Register;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Stateful;
+
 /** Follows the calls of one function to their returns, on whichever hart those come. */
 final class CallWatch<T> implements Stateful {
     private final Accuser accuser;

@@ -2,10 +2,11 @@ package tandem.difftest.guest.sanitize;
 
 import java.util.BitSet;
 import java.util.stream.IntStream;
-import tandem.emulator.memory.Memory;
 import org.jspecify.annotations.Nullable;
-import tandem.emulator.memory.Stateful;
 import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.Stateful;
+
 /** The frames that kalloc has given out, for as long as some of their bytes are as it left them. */
 final class FreshPages implements Stateful {
     /** A page whose bytes are stored to again and again is the kernel's own, like a stack, and is left alone. */

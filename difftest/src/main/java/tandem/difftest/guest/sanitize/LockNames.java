@@ -1,9 +1,10 @@
 package tandem.difftest.guest.sanitize;
 
+import java.nio.charset.StandardCharsets;
 import tandem.difftest.guest.CodeLocator;
 import tandem.emulator.isa.Hex;
 import tandem.emulator.memory.Memory;
-import java.nio.charset.StandardCharsets;
+
 /** Names a lock by its variable, and by the string that xv6 keeps in it. */
 public final class LockNames {
     private static final int LONGEST_NAME = 32;
@@ -16,7 +17,7 @@ public final class LockNames {
         return name(locator, lock, NAME_OF_SPINLOCK);
     }
 
-    static String ofSleeplock(CodeLocator locator, long lock) {
+    public static String ofSleeplock(CodeLocator locator, long lock) {
         return name(locator, lock, NAME_OF_SLEEPLOCK);
     }
 

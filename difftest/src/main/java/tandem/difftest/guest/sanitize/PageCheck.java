@@ -1,22 +1,22 @@
 package tandem.difftest.guest.sanitize;
 
-import tandem.difftest.guest.CallStack;
-import tandem.emulator.hart.Access;
 import java.util.ArrayList;
-import tandem.emulator.isa.Csr;
-import tandem.emulator.hart.Hart;
 import java.util.HashSet;
-import tandem.emulator.isa.Hex;
-import tandem.difftest.trace.verdict.KernelFault;
 import java.util.List;
-import tandem.emulator.memory.Memory;
 import java.util.Optional;
+import java.util.Set;
+import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.KernelFault;
+import tandem.emulator.hart.Access;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Hex;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
-import java.util.Set;
-import tandem.emulator.memory.Stateful;
 import tandem.emulator.isa.Sv39;
-import tandem.difftest.io.Text;
+import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.Stateful;
+
 /** Catches a page that is freed twice, used or mapped while it is free, or given to a process with old contents. */
 final class PageCheck implements Allocator.Listener, Stateful {
     /** The allocator's links lie in the first two words of a free page. */
@@ -46,8 +46,8 @@ final class PageCheck implements Allocator.Listener, Stateful {
         return allocator.gap();
     }
 
-    Optional<CallStack> allocationOf(long frame) {
-        return Optional.ofNullable(allocator.historyOf(frame).allocation());
+    Allocator allocator() {
+        return allocator;
     }
 
     @Override

@@ -1,25 +1,28 @@
 package tandem.difftest.guest.sanitize;
 
-import tandem.difftest.guest.CallStack;
-import java.util.Optional;
-import tandem.emulator.hart.Access;
 import java.util.ArrayList;
-import tandem.difftest.guest.CodeLocator;
-import java.util.function.Consumer;
-import tandem.difftest.guest.GuestMonitor;
-import tandem.emulator.hart.Hart;
-import tandem.difftest.trace.verdict.KernelFault;
 import java.util.List;
-import tandem.emulator.hart.MemoryWatcher;
+import java.util.Optional;
 import java.util.OptionalLong;
-import tandem.emulator.isa.Privilege;
+import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
+import tandem.difftest.guest.CallStack;
+import tandem.difftest.guest.CodeLocator;
+import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.trace.verdict.KernelFault;
+import tandem.emulator.hart.Access;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.hart.MemoryWatcher;
+import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Sv39;
+
 /** All the checks, on one machine. Their state is part of its snapshots. */
 public final class Sanitizer implements MemoryWatcher {
     private final PageCheck pages;
     private final TranslationCheck translations;
     private final Spinlocks locks;
+    private final Optional<SleeplockCheck> sleeplocks;
     private final List<String> gaps = new ArrayList<>();
 
     /** It may be made while the machine runs, and then knows nothing of what went before. */
@@ -29,7 +32,11 @@ public final class Sanitizer implements MemoryWatcher {
         this.translations = new TranslationCheck(accuser);
         StackCheck.attach(accuser).ifPresent(gaps::add);
         this.locks = SpinlockCheck.attach(accuser);
-        SleeplockCheck.attach(accuser).ifPresent(gaps::add);
+        this.sleeplocks = SleeplockCheck.attach(accuser);
+        if (sleeplocks.isEmpty()) {
+            gaps.add("The kernel lacks the symbols acquiresleep and releasesleep,"
+                    + " so the sanitizer does not check sleep locks.");
+        }
         locator.machine().watchMemory(this);
     }
 
@@ -47,9 +54,19 @@ public final class Sanitizer implements MemoryWatcher {
         return locks;
     }
 
+    /** Those of the process that the hart runs. */
+    public Stream<Long> sleeplocksOf(Hart hart) {
+        return sleeplocks.stream().flatMap(check -> check.heldBy(hart));
+    }
+
+    /** Of the frames that kalloc has given out since the last call of this, those that are on no free list. */
+    public Set<Long> takeUnreturnedFrames() {
+        return pages.allocator().takeUnreturned();
+    }
+
     /** Where kalloc was last asked for a frame, if that was seen. */
     public Optional<CallStack> allocationOf(long frame) {
-        return pages.allocationOf(frame);
+        return Optional.ofNullable(pages.allocator().historyOf(frame).allocation());
     }
 
     @Override

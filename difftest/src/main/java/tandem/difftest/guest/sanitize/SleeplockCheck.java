@@ -1,17 +1,19 @@
 package tandem.difftest.guest.sanitize;
 
 import java.util.ArrayList;
-import tandem.difftest.guest.CallStack;
-import tandem.emulator.hart.Hart;
 import java.util.HashMap;
-import tandem.difftest.trace.verdict.KernelFault;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import tandem.emulator.isa.Register;
-import tandem.emulator.memory.Stateful;
-import tandem.emulator.isa.Sv39;
+import java.util.stream.Stream;
+import tandem.difftest.guest.CallStack;
+import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.elf.Symbols;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Register;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Stateful;
+
 /** Catches processes that each sleep for a lock that the next one holds. A process is known by its kernel stack. */
 final class SleeplockCheck implements Stateful {
     /** The functions that take and release one, in MIT's kernels and in the bundled one. */
@@ -30,19 +32,26 @@ final class SleeplockCheck implements Stateful {
         accuser.watch(release.address(), hart -> holds.remove(hart.register(Register.A0)));
     }
 
-    /** Gives the reason if it cannot. */
-    static Optional<String> attach(Accuser accuser) {
+    /** Empty if the kernel has no functions of those names. */
+    static Optional<SleeplockCheck> attach(Accuser accuser) {
         for (List<String> names : NAMES) {
             List<Symbols.Symbol> pair = names.stream()
                     .flatMap(name -> accuser.symbols().named(name).stream())
                     .toList();
             if (pair.size() == 2) {
-                accuser.machine().includeInSnapshots(new SleeplockCheck(accuser, pair.get(0), pair.get(1)));
-                return Optional.empty();
+                SleeplockCheck check = new SleeplockCheck(accuser, pair.get(0), pair.get(1));
+                accuser.machine().includeInSnapshots(check);
+                return Optional.of(check);
             }
         }
-        return Optional.of(
-                "The kernel lacks the symbols acquiresleep and releasesleep, so the sanitizer does not check sleep locks.");
+        return Optional.empty();
+    }
+
+    Stream<Long> heldBy(Hart hart) {
+        long stackPage = Sv39.pageOf(hart.register(Register.SP));
+        return holds.values().stream()
+                .filter(hold -> hold.stackPage == stackPage)
+                .map(Request::lock);
     }
 
     private Request asking(Hart hart) {
@@ -61,7 +70,10 @@ final class SleeplockCheck implements Stateful {
                 report(chain);
                 break;
             }
-            next = waits.contexts().filter(wait -> wait.stackPage == hold.stackPage).findFirst().orElse(null);
+            next = waits.contexts()
+                    .filter(wait -> wait.stackPage == hold.stackPage)
+                    .findFirst()
+                    .orElse(null);
         }
         return request;
     }

@@ -2,12 +2,13 @@ package tandem.difftest.guest.sanitize;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import tandem.emulator.hart.Hart;
-import tandem.difftest.trace.verdict.KernelFault;
 import java.util.List;
 import java.util.Optional;
+import tandem.difftest.trace.verdict.KernelFault;
+import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Register;
 import tandem.emulator.memory.Stateful;
+
 /** Catches harts that each spin for a lock that the next one holds, and a hart that asks for a lock of its own. */
 final class SpinlockCheck implements Spinlocks.Listener, Stateful {
     /** So many failures in a row, on a word that does not change, are no mere try. */

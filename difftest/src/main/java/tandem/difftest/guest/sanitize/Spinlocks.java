@@ -1,34 +1,39 @@
 package tandem.difftest.guest.sanitize;
 
-import java.util.Arrays;
 import java.util.ArrayList;
-import tandem.emulator.isa.Behaviour;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
 import tandem.difftest.guest.CallStack;
+import tandem.difftest.guest.Callers;
 import tandem.difftest.guest.CodeLocator;
+import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Instruction;
-import tandem.difftest.guest.KernelCode;
-import java.util.List;
+import tandem.emulator.isa.Privilege;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.Memory;
-import tandem.emulator.isa.Op;
-import java.util.Optional;
-import tandem.emulator.isa.Privilege;
-import tandem.emulator.isa.Register;
 import tandem.emulator.memory.Stateful;
+
 /**
  * Who holds which spinlock. It needs no names: a lock is a word that an atomic swap or a load-reserved finds zero, and
  * it is held until it is zero again.
  */
 public final class Spinlocks implements Stateful {
+    /** After an lr the word is still zero, for up to so many instructions. */
+    private static final int LR_TO_SC = 4;
+
+    private final Clock clock;
     private final Memory ram;
     private final Listener listener;
 
     /** For each hart, in the order of taking. Those at the end may have been released. */
     private final List<List<Hold>> holds;
 
-    /** The instructions that take a lock in a function that has put its return address on the stack. */
-    private final long[] framedSites;
+    /** For each hart, the lock that its latest try failed to get, or zero. */
+    private final long[] wanted;
+
+    private final Callers callers;
 
     /** Told before the instruction runs. Not every failure is told. */
     public interface Listener {
@@ -37,8 +42,8 @@ public final class Spinlocks implements Stateful {
         void spinning(Hart hart, long lock);
     }
 
-    /** A lock, the instruction that took it, and where that one's function returns to. */
-    public record Hold(int hart, long lock, long pc, long caller) {
+    /** A lock, the instruction that took it, where that one's function returns to, and when. */
+    public record Hold(int hart, long lock, long pc, long caller, long index) {
         public CallStack stack() {
             return CallStack.of(hart, pc, caller);
         }
@@ -46,21 +51,16 @@ public final class Spinlocks implements Stateful {
 
     public Spinlocks(CodeLocator locator, Listener listener) {
         Machine machine = locator.machine();
+        this.clock = machine.clock();
         this.ram = machine.ram();
-        KernelCode code = locator.code();
         this.listener = listener;
-        this.holds = machine.harts().stream().<List<Hold>>map(hart -> new ArrayList<>()).toList();
-        this.framedSites = code.sites()
-                .filter(site -> site.instruction().takesLock() && code.sitesOf(site.function())
-                    .anyMatch(each -> each.pc() < site.pc() && savesReturnAddress(each.instruction())))
-                .mapToLong(KernelCode.Site::pc)
-                .toArray();
+        this.wanted = new long[machine.harts().size()];
+        this.holds = machine.harts().stream()
+                .<List<Hold>>map(hart -> new ArrayList<>())
+                .toList();
+        this.callers = new Callers(locator);
         machine.harts().forEach(hart -> hart.traceLocks(this::trying));
         machine.includeInSnapshots(this);
-    }
-
-    private static boolean savesReturnAddress(Instruction i) {
-        return i.kind() == Behaviour.Kind.STORE && i.rs2() == Register.RA;
     }
 
     private void trying(Hart hart, Instruction i) {
@@ -68,16 +68,15 @@ public final class Spinlocks implements Stateful {
         if (hart.privilege() == Privilege.USER || !ram.contains(lock, Long.BYTES)) {
             return;
         } else if (isLocked(lock)) {
+            wanted[hart.id()] = lock;
             listener.spinning(hart, lock);
             return;
         }
+        wanted[hart.id()] = 0;
         for (List<Hold> ofHart : holds) {
-            dropReleased(ofHart);
+            dropReleased(ofHart, lock);
         }
-        boolean hasFrame = Arrays.binarySearch(framedSites, hart.pc()) >= 0;
-        long saved = hasFrame ? hart.physical(hart.register(Register.FP) - Long.BYTES) : -1;
-        long caller = ram.contains(saved, Long.BYTES) ? ram.readLong(saved) : hart.register(Register.RA);
-        Hold hold = new Hold(hart.id(), lock, hart.pc(), caller);
+        Hold hold = new Hold(hart.id(), lock, hart.pc(), callers.of(hart), clock.instructions());
         listener.taking(hart, hold);
         holds.get(hart.id()).add(hold);
     }
@@ -86,9 +85,10 @@ public final class Spinlocks implements Stateful {
         return ram.readInt(lock) != 0;
     }
 
-    private void dropReleased(List<Hold> ofHart) {
+    private void dropReleased(List<Hold> ofHart, long free) {
         for (int i = ofHart.size() - 1; i >= 0; i--) {
-            if (!isLocked(ofHart.get(i).lock)) {
+            Hold hold = ofHart.get(i);
+            if (hold.lock == free || (!isLocked(hold.lock) && clock.instructions() - hold.index > LR_TO_SC)) {
                 ofHart.remove(i);
             }
         }
@@ -96,8 +96,12 @@ public final class Spinlocks implements Stateful {
 
     /** In the order of taking. The list changes as the hart runs. */
     public List<Hold> heldBy(Hart hart) {
-        dropReleased(holds.get(hart.id()));
+        dropReleased(holds.get(hart.id()), 0);
         return holds.get(hart.id());
+    }
+
+    public boolean isSpinning(Hart hart) {
+        return wanted[hart.id()] != 0 && isLocked(wanted[hart.id()]);
     }
 
     public Optional<Hold> holdOn(long lock) {
@@ -111,6 +115,7 @@ public final class Spinlocks implements Stateful {
     public Runnable save() {
         List<List<Hold>> saved = holds.stream().map(List::copyOf).toList();
         return () -> {
+            Arrays.fill(wanted, 0);
             for (int hart = 0; hart < saved.size(); hart++) {
                 holds.get(hart).clear();
                 holds.get(hart).addAll(saved.get(hart));

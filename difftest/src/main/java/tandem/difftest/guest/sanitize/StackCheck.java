@@ -1,24 +1,25 @@
 package tandem.difftest.guest.sanitize;
 
-import java.util.Optional;
-import java.util.LongSummaryStatistics;
-import tandem.difftest.trace.verdict.Backtrace;
-import tandem.emulator.isa.Behaviour;
-import tandem.difftest.trace.verdict.CodeLocation;
-import java.util.stream.Collectors;
 import java.util.Comparator;
-import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Instruction;
-import tandem.difftest.guest.KernelCode;
-import tandem.difftest.trace.verdict.KernelFault;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import tandem.difftest.guest.KernelCode;
+import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.Backtrace;
+import tandem.difftest.trace.verdict.CodeLocation;
+import tandem.difftest.trace.verdict.KernelFault;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Behaviour;
+import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Sv39;
-import tandem.difftest.io.Text;
 import tandem.emulator.isa.Trap;
-import java.util.TreeMap;
+
 /**
  * Catches a kernel stack that grows into a page that is not mapped. A small frame does so by a fault. One of more than
  * a page could step over the guard, but it is made by adding a register to sp, and those instructions are watched.
@@ -38,11 +39,15 @@ final class StackCheck {
     /** Gives what it cannot check, if anything. */
     static Optional<String> attach(Accuser accuser) {
         StackCheck check = new StackCheck(accuser);
-        check.code.sites()
-                .filter(site -> movesSp(site.instruction()) && site.instruction().rs2() != 0)
+        check.code
+                .sites()
+                .filter(site ->
+                        movesSp(site.instruction()) && site.instruction().rs2() != 0)
                 .forEach(site -> accuser.watch(site.pc(), hart -> check.moving(hart, site.instruction())));
         accuser.machine().onTrap(check::trapped);
-return check.code.sites().findAny().isPresent() ? Optional.empty() : Optional.of("The kernel has no symbols for its functions, so the sanitizer may miss a stack that overflows.");
+        return check.code.sites().findAny().isPresent()
+                ? Optional.empty()
+                : Optional.of("The kernel has no symbols for functions, so the sanitizer may miss a stack overflow.");
     }
 
     private static boolean movesSp(Instruction i) {

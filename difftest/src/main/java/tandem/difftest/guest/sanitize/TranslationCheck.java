@@ -1,27 +1,28 @@
 package tandem.difftest.guest.sanitize;
 
-import tandem.emulator.hart.Access;
 import java.util.ArrayList;
 import java.util.Arrays;
-import tandem.difftest.guest.CallStack;
-import java.util.stream.Collectors;
-import tandem.emulator.isa.Csr;
-import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Hex;
-import tandem.difftest.trace.verdict.KernelFault;
 import java.util.List;
-import tandem.emulator.memory.Memory;
-import tandem.emulator.hart.MemoryWatcher;
-import org.jspecify.annotations.Nullable;
 import java.util.OptionalLong;
-import tandem.emulator.memory.PageWalk;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.guest.CallStack;
+import tandem.difftest.trace.verdict.KernelFault;
+import tandem.emulator.hart.Access;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.hart.MemoryWatcher;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Hex;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
-import java.util.Set;
-import tandem.emulator.memory.Stateful;
 import tandem.emulator.isa.Status;
-import java.util.stream.Stream;
 import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.PageWalk;
+import tandem.emulator.memory.Stateful;
+
 /**
  * Keeps what a hart's TLB may hold by the specification, which is every translation since the last sfence.vma: a write
  * to satp drops none. QEMU and the emulator drop them sooner, and so hide a fence that is missing.
@@ -46,7 +47,8 @@ final class TranslationCheck implements Stateful {
 
     private final class PossibleTlb {
         /** Direct-mapped. To lose one can only hide a fault. */
-        final Translation[] slots = Stream.generate(Translation::new).limit(SLOTS).toArray(Translation[]::new);
+        final Translation[] slots =
+                Stream.generate(Translation::new).limit(SLOTS).toArray(Translation[]::new);
 
         /** For each frame, the last epoch in which a leaf was found there. */
         final long[] tables = new long[ram.size() / Sv39.PAGE_SIZE];
@@ -72,7 +74,9 @@ final class TranslationCheck implements Stateful {
     TranslationCheck(Accuser accuser) {
         this.accuser = accuser;
         this.ram = accuser.machine().ram();
-        this.tlbs = accuser.machine().harts().stream().map(hart -> new PossibleTlb()).toList();
+        this.tlbs = accuser.machine().harts().stream()
+                .map(hart -> new PossibleTlb())
+                .toList();
         accuser.machine().includeInSnapshots(this);
     }
 
@@ -146,9 +150,8 @@ final class TranslationCheck implements Stateful {
                 .filter(each -> space.isEmpty() || Sv39.space(each.satp) == (space.getAsLong() & 0xffff))
                 .map(each -> each.location)
                 .collect(Collectors.toSet());
-        address.ifPresent(fenced -> PageWalk.of(ram, hart.csr(Csr.SATP), fenced)
-                .entries()
-                .forEach(entry -> leaves.add(entry.location())));
+        address.ifPresent(fenced ->
+                PageWalk.of(ram, hart.csr(Csr.SATP), fenced).entries().forEach(entry -> leaves.add(entry.location())));
         tlb.held().filter(each -> leaves.contains(each.location)).forEach(each -> each.epoch = 0);
     }
 

@@ -1,11 +1,11 @@
 package tandem.difftest.guest.source;
 
-import java.util.stream.IntStream;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import tandem.difftest.guest.dwarf.DebugInfo;
 import tandem.difftest.io.Lazy;
 import tandem.difftest.trace.verdict.CodeLocation;
@@ -52,7 +52,8 @@ public final class SourceMap {
     public List<SourceLine> excerpt(String file, int first, int last) {
         List<String> all = texts.computeIfAbsent(file, this::read);
         return IntStream.rangeClosed(Math.max(1, first), Math.min(last, all.size()))
-                .mapToObj(line -> new SourceLine("", file, line, cut(all.get(line - 1).replace("\t", "    "))))
+                .mapToObj(line ->
+                        new SourceLine("", file, line, cut(all.get(line - 1).replace("\t", "    "))))
                 .toList();
     }
 

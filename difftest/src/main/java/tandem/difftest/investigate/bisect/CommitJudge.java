@@ -2,6 +2,7 @@ package tandem.difftest.investigate.bisect;
 
 import java.nio.file.Path;
 import tandem.difftest.trace.verdict.Verdict;
+
 /** Builds one commit and says whether it has the fault. One that is undecided is skipped. */
 public interface CommitJudge {
     /** The reason is for one that is undecided. */

@@ -1,17 +1,12 @@
 package tandem.difftest.investigate.bisect;
 
-import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tandem.difftest.guest.RunControl;
-import tandem.difftest.io.ChildProcess;
 import tandem.difftest.io.ScratchFolder;
-import tandem.difftest.io.TailBuffer;
 import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.difftest.trace.verdict.Verdict;
@@ -40,7 +35,6 @@ public final class CommitSearch {
         }
     }
 
-
     public CommitSearch(RunControl control) {
         this.control = control;
     }
@@ -54,26 +48,32 @@ public final class CommitSearch {
         }
         String goodId = resolve(folder, "--good", good);
         String badId = resolve(folder, "--bad", bad);
-        if (goodId.equals(badId) || git(folder, "merge-base", "--is-ancestor", goodId, badId).status() != 0) {
+        if (goodId.equals(badId)
+                || git(folder, "merge-base", "--is-ancestor", goodId, badId).status() != 0) {
             throw new BadInputException("--good " + good + " is not an earlier commit in the history of --bad " + bad);
         }
         try (ScratchFolder scratch = ScratchFolder.create()) {
             Path clone = scratch.resolve("tree");
             must(git(folder, "clone", "--quiet", "--shared", "--no-checkout", top.output(), clone.toString()));
-            Path inClone = clone.resolve(git(folder, "rev-parse", "--show-prefix").output());
+            Path inClone =
+                    clone.resolve(git(folder, "rev-parse", "--show-prefix").output());
             expect(clone, inClone, "--good " + good, goodId, judge, Verdict.PASS);
             expect(clone, inClone, "--bad " + bad, badId, judge, Verdict.FAIL);
             Reply step = git(clone, "bisect", "start", badId, goodId);
             while (true) {
                 String log = must(git(clone, "bisect", "log"));
-                List<Revision> culprits = Stream.concat(revisions(FOUND, log), revisions(POSSIBLE, log)).distinct().toList();
+                List<Revision> culprits = Stream.concat(revisions(FOUND, log), revisions(POSSIBLE, log))
+                        .distinct()
+                        .toList();
                 if (!culprits.isEmpty()) {
-                    return new Result(judge.subject(), culprits, revisions(SKIPPED, log).toList());
+                    return new Result(
+                            judge.subject(), culprits, revisions(SKIPPED, log).toList());
                 }
                 must(step);
                 Verdict verdict = judge.judge(inClone).verdict();
                 clean(clone, judge);
-                step = git(clone, "bisect", verdict == Verdict.PASS ? "good" : verdict == Verdict.FAIL ? "bad" : "skip");
+                step = git(
+                        clone, "bisect", verdict == Verdict.PASS ? "good" : verdict == Verdict.FAIL ? "bad" : "skip");
             }
         }
     }
@@ -108,8 +108,8 @@ public final class CommitSearch {
             throw new BadInputException("%s does not build, or cannot be judged by %s:\n%s"
                     .formatted(name, judge.subject(), String.join("\n", Text.lastLines(ruling.reason(), 8))));
         } else if (ruling.verdict() != wanted) {
-            throw new BadInputException(
-                    name + (wanted == Verdict.PASS ? " fails " + judge.subject() + " too" : " passes " + judge.subject()));
+            throw new BadInputException(name
+                    + (wanted == Verdict.PASS ? " fails " + judge.subject() + " too" : " passes " + judge.subject()));
         }
     }
 
@@ -121,6 +121,9 @@ public final class CommitSearch {
     }
 
     private Reply git(Path folder, String... arguments) {
-        return Reply.of(Stream.concat(Stream.of("git", "-C", folder.toString()), Arrays.stream(arguments)).toList(), control);
+        return Reply.of(
+                Stream.concat(Stream.of("git", "-C", folder.toString()), Arrays.stream(arguments))
+                        .toList(),
+                control);
     }
 }

@@ -1,35 +1,39 @@
 package tandem.difftest.investigate.bisect;
 
-import tandem.difftest.grade.Assignment;
-import tandem.emulator.BadInputException;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.function.BiFunction;
-import tandem.emulator.machine.Board;
-import tandem.difftest.guest.BoardProbe;
-import java.util.stream.Collectors;
-import tandem.difftest.guest.CommandScript;
-import tandem.difftest.guest.EmulatorRun;
-import tandem.difftest.trace.verdict.Ending;
 import java.util.function.Function;
+import java.util.stream.Collectors;
+import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.memory.race.RaceCampaign;
+import tandem.difftest.fuzz.memory.race.RaceCase;
+import tandem.difftest.fuzz.memory.race.RaceSummary;
+import tandem.difftest.fuzz.memory.run.InstructionBudget;
+import tandem.difftest.fuzz.memory.run.RunResult;
+import tandem.difftest.fuzz.memory.run.SnapshotRunner;
+import tandem.difftest.grade.Assignment;
 import tandem.difftest.grade.Grade;
 import tandem.difftest.grade.Grader;
-import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.GuestMonitor;
-import tandem.difftest.fuzz.memory.run.InstructionBudget;
 import tandem.difftest.grade.Lab;
-import java.util.List;
-import tandem.difftest.trace.verdict.Outcome;
-import java.nio.file.Path;
-import tandem.difftest.fuzz.memory.program.Program;
-import tandem.difftest.guest.RunControl;
-import tandem.difftest.fuzz.memory.run.RunResult;
-import tandem.difftest.guest.sanitize.Sanitizer;
-import tandem.difftest.fuzz.memory.run.SnapshotRunner;
 import tandem.difftest.grade.Submission;
 import tandem.difftest.grade.TreeGrade;
+import tandem.difftest.guest.BoardProbe;
+import tandem.difftest.guest.CommandScript;
+import tandem.difftest.guest.EmulatorRun;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.sanitize.Sanitizer;
+import tandem.difftest.guest.tree.Xv6Tree;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.difftest.trace.verdict.Verdict;
-import tandem.difftest.fuzz.memory.oracle.Violation;
-import tandem.difftest.guest.tree.Xv6Tree;
+import tandem.emulator.BadInputException;
+import tandem.emulator.machine.Board;
+
 /** For the history of a kernel: make builds each commit, and the emulator alone tries it. */
 public final class KernelJudge implements CommitJudge {
     private final String subject;
@@ -53,16 +57,35 @@ public final class KernelJudge implements CommitJudge {
     public static KernelJudge ofCase(Program program, String kind, Setting setting) {
         return new KernelJudge("the case", setting, (tree, board) -> {
             Guest guest = setting.guestOf(tree);
-            SnapshotRunner runner = new SnapshotRunner(guest, BoardProbe.fit(guest, board, setting.control), setting.control);
+            SnapshotRunner runner =
+                    new SnapshotRunner(guest, BoardProbe.fit(guest, board, setting.control), setting.control);
             runner.requireSupportOf(program);
             RunResult run = runner.run(program, InstructionBudget.PATIENT);
-            if (run.violations().stream().anyMatch(seen -> kind.isEmpty() || seen.symptom().toString().equals(kind))) {
+            if (run.violations().stream()
+                    .anyMatch(
+                            seen -> kind.isEmpty() || seen.symptom().toString().equals(kind))) {
                 return new Ruling(Verdict.FAIL, "");
             }
             // Another fault may have ended the program before it came to this one.
-            return run.end() == RunResult.End.FINISHED && run.violations().stream().noneMatch(Violation::endsPrediction)
+            return run.end() == RunResult.End.FINISHED
+                            && run.violations().stream().noneMatch(Violation::endsPrediction)
                     ? new Ruling(Verdict.PASS, "")
-                    : new Ruling(Verdict.UNDECIDED, run.violations().stream().map(Violation::summary).findFirst().orElse("it is too slow"));
+                    : new Ruling(
+                            Verdict.UNDECIDED,
+                            run.violations().stream()
+                                    .map(Violation::summary)
+                                    .findFirst()
+                                    .orElse("it is too slow"));
+        });
+    }
+
+    /** A commit is bad if some schedule of the case's program does harm. */
+    public static KernelJudge ofRace(RaceCase stored, Setting setting) {
+        return new KernelJudge("the case", setting, (tree, board) -> {
+            Guest guest = setting.guestOf(tree);
+            Board fitted = BoardProbe.fit(guest, board.withHarts(stored.harts()), setting.control);
+            RaceSummary found = RaceCampaign.replay(stored, "", guest, fitted, setting.control);
+            return new Ruling(found.races().isEmpty() ? Verdict.PASS : Verdict.FAIL, "");
         });
     }
 
@@ -74,8 +97,10 @@ public final class KernelJudge implements CommitJudge {
             if (sanitizes) {
                 Sanitizer.attach(monitor);
             }
-            Outcome outcome = EmulatorRun.run(monitor, new CommandScript(monitor, commands.iterator()), setting.control);
-            boolean hangs = outcome.ending() instanceof Ending.Undecided undecided && undecided.reason().startsWith("the kernel hangs");
+            Outcome outcome =
+                    EmulatorRun.run(monitor, new CommandScript(monitor, commands.iterator()), setting.control);
+            boolean hangs = outcome.ending() instanceof Ending.Undecided undecided
+                    && undecided.reason().startsWith("the kernel hangs");
             return new Ruling(hangs ? Verdict.FAIL : outcome.verdict(), outcome.headline());
         });
     }
@@ -85,7 +110,8 @@ public final class KernelJudge implements CommitJudge {
         return new KernelJudge("the grade", setting, (tree, board) -> {
             Submission submission = new Submission("", setting.guestOf(tree), board, Lab.named(tree.lab()), List.of());
             TreeGrade grade = Grader.grade(submission, assignment, setting.control);
-            return new Ruling(grade.verdict(), grade.grades().stream().map(Grade::summary).collect(Collectors.joining("\n")));
+            return new Ruling(
+                    grade.verdict(), grade.grades().stream().map(Grade::summary).collect(Collectors.joining("\n")));
         });
     }
 

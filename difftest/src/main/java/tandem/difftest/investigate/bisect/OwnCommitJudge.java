@@ -3,6 +3,7 @@ package tandem.difftest.investigate.bisect;
 import java.nio.file.Path;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.trace.verdict.Verdict;
+
 /** For Tandem's history: each commit's own launcher builds it. Only a divergence makes one bad; a crash does not. */
 public record OwnCommitJudge(Path trace, RunControl control) implements CommitJudge {
     private static final String SCRIPT = """
@@ -19,7 +20,8 @@ public record OwnCommitJudge(Path trace, RunControl control) implements CommitJu
     public Ruling judge(Path folder) {
         Reply reply = Reply.in(folder, SCRIPT, trace, control);
         boolean hasDiverged = reply.status() == 1 && reply.output().startsWith("FAIL");
-        return new Ruling(reply.status() == 0 ? Verdict.PASS : hasDiverged ? Verdict.FAIL : Verdict.UNDECIDED, reply.output());
+        return new Ruling(
+                reply.status() == 0 ? Verdict.PASS : hasDiverged ? Verdict.FAIL : Verdict.UNDECIDED, reply.output());
     }
 
     @Override

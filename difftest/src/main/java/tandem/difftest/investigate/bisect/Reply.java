@@ -1,13 +1,14 @@
 package tandem.difftest.investigate.bisect;
 
-import tandem.difftest.io.ChildProcess;
-import java.time.Duration;
 import java.io.IOException;
-import java.util.List;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.ChildProcess;
 import tandem.difftest.io.TailBuffer;
 import tandem.difftest.trace.verdict.UndecidedException;
+
 /** What a command came to. The output of one that failed ends with its errors. */
 record Reply(int status, String output) {
     private static final Duration POLL = Duration.ofMillis(100);
@@ -27,6 +28,13 @@ record Reply(int status, String output) {
 
     /** Runs a script of the shell's in a folder. */
     static Reply in(Path folder, String script, Path argument, RunControl control) {
-        return of(List.of("sh", "-c", "cd \"$0\" || exit 125\n" + script, folder.toString(), argument.toAbsolutePath().toString()), control);
+        return of(
+                List.of(
+                        "sh",
+                        "-c",
+                        "cd \"$0\" || exit 125\n" + script,
+                        folder.toString(),
+                        argument.toAbsolutePath().toString()),
+                control);
     }
 }

@@ -9,5 +9,7 @@ public enum HoldReason {
     /** The guest has just announced disk requests. */
     DISK,
     /** A program has just stored to tohost or to the test finisher. */
-    REPORT
+    REPORT,
+    /** A {@link Conductor} wants to decide which harts run. */
+    DIRECTION
 }

@@ -48,7 +48,7 @@ final class PluginProtocol {
     }
 
     static HoldReason hold(long header) {
-        return HoldReason.values()[access(header)];
+        return HoldReason.values()[(int) (header >>> ACCESS_SHIFT) & 7];
     }
 
     static int size(long header) {

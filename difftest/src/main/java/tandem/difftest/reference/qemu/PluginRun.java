@@ -10,6 +10,7 @@ import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.lockstep.Checker;
 import tandem.difftest.lockstep.FollowingEmulator;
 import tandem.difftest.trace.CheckpointScope;
 import tandem.difftest.trace.Event;
@@ -40,6 +41,8 @@ public final class PluginRun {
     private final TraceSink sink;
     private final ConsoleInput input;
     private final RunControl control;
+    private final Checker checker;
+    private Optional<Conductor> conductor = Optional.empty();
     private long checkpoints;
 
     private PluginRun(
@@ -47,6 +50,7 @@ public final class PluginRun {
         this.qemu = qemu;
         this.machine = follower.machine();
         this.monitor = follower.monitor();
+        this.checker = follower.checker();
         this.sink = sink;
         this.input = input;
         this.control = control;
@@ -88,6 +92,25 @@ public final class PluginRun {
         return outcome.withNotes(qemu.warnings());
     }
 
+    /** A run in which a conductor decides which harts run. */
+    public static Outcome directed(
+            Qemu qemu,
+            Guest guest,
+            FollowingEmulator follower,
+            TraceSink sink,
+            ConsoleInput input,
+            Conductor conductor,
+            RunControl control) {
+        return follower.follow(qemu.toString(), control, () -> {
+            try (TracedQemu traced =
+                    new TracedQemu(qemu, guest, follower.machine().board(), true, control)) {
+                PluginRun run = new PluginRun(traced, follower, sink, input, control);
+                run.conductor = Optional.of(conductor);
+                return run.toTheEnd();
+            }
+        });
+    }
+
     private Ending toTheEnd() {
         try {
             qemu.run(sink);
@@ -105,6 +128,10 @@ public final class PluginRun {
     private Optional<Ending> atHold(HoldReason hold) {
         if (hold == HoldReason.DISK) {
             finishDiskRequests();
+            return Optional.empty();
+        }
+        conductor.ifPresent(each -> qemu.direct(each.atHold(hold, checker.hart())));
+        if (hold == HoldReason.DIRECTION) {
             return Optional.empty();
         }
         monitor.report(control);

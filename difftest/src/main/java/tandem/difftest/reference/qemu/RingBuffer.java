@@ -21,6 +21,9 @@ final class RingBuffer {
     private static final int BEGUN = 8;
     private static final int CONSUMED = 64;
     private static final int REPLY = 128;
+    private static final int DIRECTION = 136;
+    private static final int STOPS = 4;
+    private static final int CAN_DIRECT = DIRECTION + (2 + STOPS) * Long.BYTES;
     private static final int SETTINGS = 192;
     private static final int CSR_NAME_BYTES = 16;
     private static final int FIRST_SLOT = 4096;
@@ -68,6 +71,20 @@ final class RingBuffer {
 
     long instructionsBegun() {
         return (long) WORD.getAcquire(memory, BEGUN);
+    }
+
+    boolean canDirect() {
+        return (long) WORD.getAcquire(memory, CAN_DIRECT) != 0;
+    }
+
+    /** During a hold. */
+    void direct(Conductor.Direction direction) {
+        WORD.set(memory, DIRECTION, (long) direction.allowed());
+        WORD.set(memory, DIRECTION + Long.BYTES, direction.leg());
+        for (int i = 0; i < STOPS; i++) {
+            long stop = i < direction.stops().size() ? direction.stops().get(i) : -1;
+            WORD.set(memory, DIRECTION + (2 + i) * Long.BYTES, stop);
+        }
     }
 
     /** Ends a hold. With {@code settle}, QEMU first finishes with the disk and the console. */

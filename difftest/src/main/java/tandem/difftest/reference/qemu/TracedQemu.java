@@ -41,6 +41,7 @@ public final class TracedQemu implements AutoCloseable {
     private final RingBuffer ring;
     private final PhysicalMemory ram;
     private final QemuProcess process;
+    private final boolean isDirected;
     private boolean started;
     private boolean mustSettle;
 
@@ -48,6 +49,12 @@ public final class TracedQemu implements AutoCloseable {
 
     /** Throws {@link PluginException} if the plugin is why QEMU does not start. */
     public TracedQemu(Qemu qemu, Guest guest, Board board, RunControl control) {
+        this(qemu, guest, board, false, control);
+    }
+
+    /** Only one that {@code isDirected} can turn to another hart after any instruction. */
+    TracedQemu(Qemu qemu, Guest guest, Board board, boolean isDirected, RunControl control) {
+        this.isDirected = isDirected;
         this.qemu = qemu;
         this.control = control;
         PluginSupport support = qemu.pluginSupport();
@@ -82,7 +89,7 @@ public final class TracedQemu implements AutoCloseable {
      */
     private QemuProcess start(Guest guest, Board board, PluginSupport support, List<String> pluginFlags) {
         List<String> flags = new ArrayList<>(qemu.flags().repeatable());
-        if (!support.hasRegisterApi()) {
+        if (!support.hasRegisterApi() || isDirected) {
             flags.addAll(qemu.flags().oneInstructionABlock());
         }
         if (!support.usesInternals() && board.harts() > 1) {
@@ -173,6 +180,14 @@ public final class TracedQemu implements AutoCloseable {
     /** During a hold: what the console has shown since this was last called. */
     public ByteBuffer takePrinted() {
         return ByteBuffer.wrap(console.take());
+    }
+
+    /** During a hold. */
+    void direct(Conductor.Direction direction) {
+        if (!ring.canDirect()) {
+            throw new PluginException(qemu + " does not let the plugin stop and resume harts", false);
+        }
+        ring.direct(direction);
     }
 
     /** During a hold: the guest gets this byte before its next instruction. */

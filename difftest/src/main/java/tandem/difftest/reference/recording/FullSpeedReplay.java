@@ -32,7 +32,8 @@ public final class FullSpeedReplay {
     /** The outcome of the first replay, unless that one matched and this one does not. */
     public static Outcome confirm(Outcome first, Recording recording, RunControl control) {
         if (!(first.ending() instanceof Ending.Finished
-|| first.ending() instanceof Ending.Panicked || first.ending() instanceof Ending.Failed)) {
+                || first.ending() instanceof Ending.Panicked
+                || first.ending() instanceof Ending.Failed)) {
             return first;
         }
         Outcome second = replay(recording, control.with(monitor -> () -> {}));

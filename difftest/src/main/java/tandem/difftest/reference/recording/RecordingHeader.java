@@ -40,7 +40,15 @@ public record RecordingHeader(
             String qemuVersion, Guest guest, Board board, List<String> commands, DetailWindow detail) {
         String name = guest.kernel().name();
         return new RecordingHeader(
-                qemuVersion, name.substring(name.lastIndexOf('/') + 1), board, commands, detail, Csr.ALL, false, false, 0);
+                qemuVersion,
+                name.substring(name.lastIndexOf('/') + 1),
+                board,
+                commands,
+                detail,
+                Csr.ALL,
+                false,
+                false,
+                0);
     }
 
     public RecordingHeader withAnyTiming() {
@@ -48,7 +56,8 @@ public record RecordingHeader(
     }
 
     public RecordingHeader withMark(long index) {
-        return new RecordingHeader(qemuVersion, kernel, board, commands, detail, csrs, allowsAnyTiming, isVersion1, index);
+        return new RecordingHeader(
+                qemuVersion, kernel, board, commands, detail, csrs, allowsAnyTiming, isVersion1, index);
     }
 
     public DeviceDetail deviceDetail() {
@@ -67,8 +76,8 @@ public record RecordingHeader(
         json.put("pmp", board.hasPmp()).put("legacy_virtio", board.legacyVirtio());
         json.put("detail_from", detail.from()).put("detail_to", detail.to()).put("any_timing", allowsAnyTiming);
         if (mark != 0) {
- json.put("mark", mark);
-}
+            json.put("mark", mark);
+        }
         board.profile().traits().stream().map(Trait::toString).forEach(json.putArray("traits")::add);
         commands.forEach(json.putArray("commands")::add);
         csrs.stream().map(Csr::toString).forEach(json.putArray("csrs")::add);
@@ -113,6 +122,6 @@ public record RecordingHeader(
                         .toList(),
                 json.path("any_timing").asBoolean(),
                 !json.has("traits"),
- Math.max(0, json.path("mark").asLong()));
+                Math.max(0, json.path("mark").asLong()));
     }
 }

@@ -1,22 +1,24 @@
 package tandem.difftest.report.html;
 
 import java.util.ArrayList;
-import tandem.difftest.io.AtomicFile;
-import tandem.difftest.fuzz.memory.finding.Bug;
-import tandem.difftest.fuzz.memory.CampaignFolder;
-import tandem.difftest.fuzz.memory.CampaignSummary;
-import java.util.stream.Collectors;
-import tandem.difftest.fuzz.memory.finding.Finding;
-import tandem.difftest.report.text.FuzzText;
-import tandem.difftest.fuzz.memory.FuzzVerdict;
-import tandem.difftest.guest.Guest;
 import java.util.HashMap;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.Map;
-import tandem.difftest.fuzz.memory.finding.ScenarioSource;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import tandem.difftest.fuzz.memory.CampaignFolder;
+import tandem.difftest.fuzz.memory.CampaignSummary;
+import tandem.difftest.fuzz.memory.FuzzVerdict;
+import tandem.difftest.fuzz.memory.finding.Bug;
+import tandem.difftest.fuzz.memory.finding.Finding;
+import tandem.difftest.fuzz.memory.finding.ScenarioSource;
+import tandem.difftest.fuzz.memory.race.Race;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.Text;
+import tandem.difftest.report.text.FuzzText;
+
 /** A campaign as one page of HTML, with no script and nothing to fetch. */
 public final class CampaignPage {
     /** The size of the plot's area, in the template's units. */
@@ -34,12 +36,24 @@ public final class CampaignPage {
         }
 
         String frames() {
-            return Stream.concat(finding.place().stream().flatMap(place -> place.related().stream()), finding.backtrace().stream())
+            return Stream.concat(
+                            finding.place().stream().flatMap(place -> place.related().stream()),
+                            finding.backtrace().stream())
                     .collect(Collectors.joining("\n"));
         }
 
         String after() {
             return Text.decimal(finding.foundAfter(), 1);
+        }
+    }
+
+    record Told(Race race, List<Listing> listing) {
+        String program() {
+            return String.join("\n", race.raceCase().program().lines());
+        }
+
+        String story() {
+            return String.join("\n", race.story());
         }
     }
 
@@ -52,24 +66,44 @@ public final class CampaignPage {
         Map<String, Object> page = new HashMap<>(plot(summary, fuzzVerdict));
         page.put("verdict", fuzzVerdict.verdict().toString());
         page.put("kernel", summary.kernel());
-        page.put("headline", FuzzText.count(fuzzVerdict) + " in " + Text.count(summary.total().programs(), "program"));
-        page.put("facts", FuzzText.facts(summary).entrySet().stream()
-                .filter(fact -> !fact.getKey().equals("kernel"))
-                .map(fact -> new RunView.Fact(fact.getKey(), fact.getValue()))
-                .toList());
+        page.put("headline", FuzzText.count(fuzzVerdict) + " in " + FuzzText.scope(folder));
+        page.put(
+                "facts",
+                FuzzText.facts(folder).entrySet().stream()
+                        .filter(fact -> !fact.getKey().equals("kernel"))
+                        .map(fact -> new RunView.Fact(fact.getKey(), fact.getValue()))
+                        .toList());
         page.put("notes", fuzzVerdict.notes());
-        page.put("bugs", fuzzVerdict.bugs().stream()
-                .map(bug -> new Entry(bug, shown(List.of(bug.lead()), guest), shown(bug.others(), guest)))
-                .toList());
-        page.put("ran", Text.count(functions.stream().mapToInt(MemoryCodeCoverage.Function::ran).sum()));
-        page.put("lines", Text.count(functions.stream().mapToInt(MemoryCodeCoverage.Function::lines).sum()));
+        page.put(
+                "bugs",
+                fuzzVerdict.bugs().stream()
+                        .map(bug -> new Entry(bug, shown(List.of(bug.lead()), guest), shown(bug.others(), guest)))
+                        .toList());
+        page.put(
+                "races",
+                fuzzVerdict.races().stream()
+                        .map(race -> new Told(race, List.of(Listing.around(race.place(), guest.kernelSource()))))
+                        .toList());
+        page.put(
+                "ran",
+                Text.count(functions.stream()
+                        .mapToInt(MemoryCodeCoverage.Function::ran)
+                        .sum()));
+        page.put(
+                "lines",
+                Text.count(functions.stream()
+                        .mapToInt(MemoryCodeCoverage.Function::lines)
+                        .sum()));
         page.put("functions", functions);
         AtomicFile.write(folder.page(), Templates.fill("campaign", page));
     }
 
     private static List<Shown> shown(List<Finding> findings, Guest guest) {
         return findings.stream()
-                .map(finding -> new Shown(finding, finding.place().map(place -> Listing.around(place, guest.kernelSource())).stream().toList()))
+                .map(finding -> new Shown(
+                        finding,
+                        finding.place().map(place -> Listing.around(place, guest.kernelSource())).stream()
+                                .toList()))
                 .toList();
     }
 

@@ -1,8 +1,9 @@
 package tandem.difftest.report.html;
 
-import tandem.difftest.fuzz.memory.diagnosis.Diagnosis;
 import java.util.List;
+import tandem.difftest.fuzz.memory.diagnosis.Diagnosis;
 import tandem.difftest.guest.source.SourceMap;
+
 /** Lines of source, as the template takes them. */
 record Listing(String title, List<Row> rows) {
     private static final int CONTEXT = 6;
@@ -14,7 +15,8 @@ record Listing(String title, List<Row> rows) {
     static Listing around(Diagnosis diagnosis, SourceMap source) {
         List<Row> rows = diagnosis.place().line().stream()
                 .flatMap(named -> source.excerpt(named.file(), named.line() - CONTEXT, named.line() + CONTEXT).stream()
-                        .map(line -> new Row(line.line(), line.text(), line.line() == named.line() ? "different" : "plain")))
+                        .map(line ->
+                                new Row(line.line(), line.text(), line.line() == named.line() ? "different" : "plain")))
                 .toList();
         return new Listing(diagnosis.where() + ", " + diagnosis.reason(), rows);
     }

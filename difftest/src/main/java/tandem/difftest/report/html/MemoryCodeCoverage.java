@@ -1,19 +1,20 @@
 package tandem.difftest.report.html;
 
-import tandem.emulator.isa.Behaviour;
-import java.util.stream.Collectors;
 import java.util.Comparator;
-import tandem.emulator.isa.Disassembler;
-import tandem.difftest.fuzz.memory.run.EdgeCoverage;
-import tandem.difftest.guest.Guest;
-import tandem.emulator.isa.Hex;
-import tandem.difftest.guest.KernelCode;
 import java.util.List;
 import java.util.NavigableMap;
-import java.util.regex.Pattern;
-import tandem.difftest.trace.verdict.SourceLine;
-import tandem.difftest.guest.source.SourceMap;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import tandem.difftest.fuzz.memory.run.EdgeCoverage;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.KernelCode;
+import tandem.difftest.guest.source.SourceMap;
+import tandem.difftest.trace.verdict.SourceLine;
+import tandem.emulator.isa.Behaviour;
+import tandem.emulator.isa.Disassembler;
+import tandem.emulator.isa.Hex;
+
 /** The kernel's functions that deal with memory, known by their names, and which of their lines programs ran. */
 final class MemoryCodeCoverage {
     private static final Pattern NAME =
@@ -37,23 +38,32 @@ final class MemoryCodeCoverage {
 
     static List<Function> of(Guest guest, EdgeCoverage edges) {
         return new KernelCode(guest.kernel())
-                .sites()
-                .map(site -> piece(site, guest.kernelSource(), edges))
-                .filter(piece -> NAME.matcher(piece.line.function()).find()
-                        && !NOT_FOR_PROGRAMS.matcher(piece.line.function()).find())
-                .collect(Collectors.groupingBy(piece -> piece.line.function(), TreeMap::new, Collectors.toList()))
-                .values()
-                .stream()
-                .map(pieces -> function(pieces, guest.kernelSource()))
-                .sorted(Comparator.comparingInt(Function::percent))
-                .toList();
+                        .sites()
+                        .map(site -> piece(site, guest.kernelSource(), edges))
+                        .filter(piece -> NAME.matcher(piece.line.function()).find()
+                                && !NOT_FOR_PROGRAMS
+                                        .matcher(piece.line.function())
+                                        .find())
+                        .collect(Collectors.groupingBy(
+                                piece -> piece.line.function(), TreeMap::new, Collectors.toList()))
+                        .values()
+                        .stream()
+                        .map(pieces -> function(pieces, guest.kernelSource()))
+                        .sorted(Comparator.comparingInt(Function::percent))
+                        .toList();
     }
 
     private static Piece piece(KernelCode.Site site, SourceMap source, EdgeCoverage edges) {
         long pc = site.pc();
-        SourceLine line = source.at(pc, pc).line()
-                .orElseGet(() -> new SourceLine(site.function().name(), "", (int) (pc - site.function().address()), Hex.of(pc) + "  " + Disassembler.text(site.instruction().bits(), pc)));
-        boolean isOneWay = site.instruction().kind() == Behaviour.Kind.BRANCH && edges.fellThrough(pc) != edges.jumped(pc);
+        SourceLine line = source.at(pc, pc)
+                .line()
+                .orElseGet(() -> new SourceLine(
+                        site.function().name(),
+                        "",
+                        (int) (pc - site.function().address()),
+                        Hex.of(pc) + "  " + Disassembler.text(site.instruction().bits(), pc)));
+        boolean isOneWay =
+                site.instruction().kind() == Behaviour.Kind.BRANCH && edges.fellThrough(pc) != edges.jumped(pc);
         return new Piece(line, edges.fellThrough(pc) || edges.jumped(pc), isOneWay);
     }
 
@@ -62,11 +72,17 @@ final class MemoryCodeCoverage {
         NavigableMap<Integer, List<Piece>> lines = pieces.stream()
                 .filter(piece -> piece.line.file().equals(first.file()))
                 .collect(Collectors.groupingBy(piece -> piece.line.line(), TreeMap::new, Collectors.toList()));
-        List<SourceLine> text = first.file().isEmpty() ? List.of() : source.excerpt(first.file(), lines.firstKey(), lines.lastKey());
-        List<Listing.Row> rows = (text.isEmpty() ? lines.values().stream().map(same -> same.get(0).line) : text.stream())
-                .map(line -> new Listing.Row(line.line(), line.text(), look(lines.getOrDefault(line.line(), List.of()))))
+        List<SourceLine> text =
+                first.file().isEmpty() ? List.of() : source.excerpt(first.file(), lines.firstKey(), lines.lastKey());
+        List<Listing.Row> rows = (text.isEmpty()
+                        ? lines.values().stream().map(same -> same.get(0).line)
+                        : text.stream())
+                .map(line ->
+                        new Listing.Row(line.line(), line.text(), look(lines.getOrDefault(line.line(), List.of()))))
                 .toList();
-        long ran = lines.values().stream().filter(same -> same.stream().anyMatch(Piece::ran)).count();
+        long ran = lines.values().stream()
+                .filter(same -> same.stream().anyMatch(Piece::ran))
+                .count();
         return new Function(first.function(), first.file(), (int) ran, lines.size(), rows);
     }
 

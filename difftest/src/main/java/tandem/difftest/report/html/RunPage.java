@@ -1,7 +1,5 @@
 package tandem.difftest.report.html;
 
-import com.samskivert.mustache.Mustache;
-import java.io.StringReader;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -13,8 +11,6 @@ import java.util.Map;
 import tandem.difftest.gate.TraceResult;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.investigate.bisect.Origin;
-import tandem.difftest.io.Resources;
-import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.Verdict;
@@ -60,7 +56,9 @@ public final class RunPage {
         String script = Templates.resource("page.js");
         Verdict verdict =
                 sections.stream().map(Section::verdict).reduce(Verdict::and).orElse(Verdict.UNDECIDED);
-        return Templates.fill("page", Map.of(
+        return Templates.fill(
+                "page",
+                Map.of(
                         "command", command,
                         "overall", verdict,
                         "several", sections.size() > 1,

@@ -1,12 +1,13 @@
 package tandem.difftest.report.html;
 
+import com.samskivert.mustache.Mustache;
+import java.io.StringReader;
+import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
 import java.util.Map;
-import com.samskivert.mustache.Mustache;
 import tandem.difftest.io.Resources;
-import java.nio.charset.StandardCharsets;
-import java.io.StringReader;
 import tandem.difftest.io.Text;
+
 /** The pages' templates, and the style that they share. */
 final class Templates {
     private Templates() {}

@@ -1,11 +1,11 @@
 package tandem.difftest.report.json;
 
-import tandem.difftest.trace.verdict.KernelFault;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CodeLocation;
+import tandem.difftest.trace.verdict.KernelFault;
 import tandem.difftest.trace.verdict.SourceLine;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Hex;
@@ -60,7 +60,8 @@ final class PlaceJson {
                 .put("summary", fault.summary())
                 .put("index", fault.index());
         ArrayNode stacks = json.putArray("stacks");
-        fault.stacks().forEach(stack -> stacks.addObject().put("role", stack.role()).setAll(of(stack.backtrace())));
+        fault.stacks()
+                .forEach(stack -> stacks.addObject().put("role", stack.role()).setAll(of(stack.backtrace())));
         return json;
     }
 }

@@ -1,10 +1,10 @@
 package tandem.difftest.report.text;
 
-import java.util.stream.Collectors;
-import tandem.difftest.trace.verdict.KernelFault;
 import java.util.List;
+import java.util.stream.Collectors;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CodeLocation;
+import tandem.difftest.trace.verdict.KernelFault;
 import tandem.difftest.trace.verdict.SourceLine;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Hex;
@@ -26,7 +26,8 @@ public final class BacktraceText {
 
     public static String of(KernelFault fault) {
         return fault.stacks().stream()
-                .map(stack -> "  " + stack.role() + "\n" + frames(stack.backtrace()).indent(2))
+                .map(stack ->
+                        "  " + stack.role() + "\n" + frames(stack.backtrace()).indent(2))
                 .collect(Collectors.joining());
     }
 

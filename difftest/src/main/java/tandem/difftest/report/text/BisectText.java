@@ -35,7 +35,8 @@ public final class BisectText {
     public static String of(CommitSearch.Result result) {
         String headline = result.verdict() == Verdict.FAIL
                 ? "FAIL: the first commit that breaks " + result.subject() + " is\n"
-                : "UNDECIDED: some commits could not be tested, so the first that breaks " + result.subject() + " is one of\n";
+                : "UNDECIDED: some commits could not be tested, so the first that breaks " + result.subject()
+                        + " is one of\n";
         return headline
                 + table(result.culprits())
                 + (result.skipped().isEmpty()

@@ -1,17 +1,21 @@
 package tandem.difftest.report.text;
 
-import tandem.difftest.fuzz.memory.finding.Bug;
-import java.util.function.Function;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import tandem.difftest.fuzz.campaign.Shard;
 import tandem.difftest.fuzz.memory.CampaignFolder;
 import tandem.difftest.fuzz.memory.CampaignSummary;
 import tandem.difftest.fuzz.memory.FuzzVerdict;
+import tandem.difftest.fuzz.memory.finding.Bug;
 import tandem.difftest.fuzz.memory.finding.Finding;
 import tandem.difftest.fuzz.memory.finding.ScenarioSource;
+import tandem.difftest.fuzz.memory.race.Race;
+import tandem.difftest.fuzz.memory.race.RaceSummary;
 import tandem.difftest.io.Text;
 
 /** Campaigns and replays for a person at a terminal. */
@@ -22,24 +26,43 @@ public final class FuzzText {
     private FuzzText() {}
 
     public static String of(CampaignFolder folder, FuzzVerdict fuzzVerdict) {
-        StringBuilder text = new StringBuilder(bugs(fuzzVerdict, finding -> ": %s, %s".formatted(folder.sourceOf(finding), folder.caseOf(finding).getFileName())));
-        CampaignSummary summary = folder.summary();
-        text.append(verdict(fuzzVerdict, Text.count(summary.total().programs(), "program")));
+        StringBuilder text = new StringBuilder(bugs(
+                fuzzVerdict,
+                finding -> ": %s, %s"
+                        .formatted(
+                                folder.sourceOf(finding), folder.caseOf(finding).getFileName()),
+                race -> filesOf(race, folder)));
+        text.append(verdict(fuzzVerdict, scope(folder)));
         Table table = new Table();
-        facts(summary).forEach(table::row);
+        facts(folder).forEach(table::row);
         return Text.printable(text + table.row("report", folder.page()).toString() + notes(fuzzVerdict));
     }
 
     public static String ofReplay(FuzzVerdict fuzzVerdict) {
-        return Text.printable(bugs(fuzzVerdict, finding -> "") + verdict(fuzzVerdict, "this program") + notes(fuzzVerdict));
+        return Text.printable(bugs(fuzzVerdict, finding -> "", race -> "")
+                + verdict(fuzzVerdict, "this program")
+                + notes(fuzzVerdict));
     }
 
     /** The list of things to fix, and then each in full. */
-    private static String bugs(FuzzVerdict fuzzVerdict, Function<Finding, String> files) {
+    private static String bugs(
+            FuzzVerdict fuzzVerdict, Function<Finding, String> files, Function<Race, String> raceFiles) {
         Table list = new Table();
         StringBuilder text = new StringBuilder();
+        for (Race race : fuzzVerdict.races()) {
+            list.row("error", race.place().where(), race.place().text());
+            text.append("error: ").append(race.title()).append('\n').append(wrapped(race.summary()));
+            race.raceCase()
+                    .program()
+                    .lines()
+                    .forEach(line -> text.append("      ").append(line).append('\n'));
+            race.story().forEach(line -> text.append("  ").append(line).append('\n'));
+            text.append("  %s%s\n\n".formatted(race.confirmation().phrase(), raceFiles.apply(race)));
+        }
         for (Bug bug : fuzzVerdict.bugs()) {
-            bug.lines().forEach(line -> list.row(line.equals(bug.lines().get(0)) ? bug.lead().severity() : "", line.where(), line.text()));
+            bug.lines()
+                    .forEach(line -> list.row(
+                            line.equals(bug.lines().get(0)) ? bug.lead().severity() : "", line.where(), line.text()));
             text.append(finding(bug.lead()))
                     .append("  %s%s\n".formatted(bug.lead().confirmation().phrase(), files.apply(bug.lead())));
             for (Finding other : bug.others()) {
@@ -50,10 +73,21 @@ public final class FuzzText {
         return (list.toString().isEmpty() ? "" : "To fix\n" + list + "\n") + text;
     }
 
+    private static String filesOf(Race race, CampaignFolder folder) {
+        Path recording = folder.recordingOf(race);
+        return ": " + folder.caseOf(race)
+                + (Files.exists(recording)
+                        ? "\n  To see it: tandem debug %s --at %d".formatted(recording, race.mark())
+                        : "");
+    }
+
     private static String other(Finding finding, String name) {
         return "  also, at %s, %s %s (%s%s)\n"
                 .formatted(
-                        finding.place().flatMap(place -> place.place().line()).map(line -> "line " + line.line()).orElse("that place"),
+                        finding.place()
+                                .flatMap(place -> place.place().line())
+                                .map(line -> "line " + line.line())
+                                .orElse("that place"),
                         finding.severity(),
                         finding.title(),
                         finding.confirmation().isConfirmed() ? "confirmed" : "not yet confirmed",
@@ -73,7 +107,12 @@ public final class FuzzText {
                         Text.count(tally.inLockstep()));
     }
 
-    public static Map<String, String> facts(CampaignSummary summary) {
+    public static String scope(CampaignFolder folder) {
+        return Text.count(folder.summary().total().programs() + folder.races().programs(), "program");
+    }
+
+    public static Map<String, String> facts(CampaignFolder folder) {
+        CampaignSummary summary = folder.summary();
         CampaignSummary.Tally tally = summary.total();
         Map<String, String> facts = new LinkedHashMap<>();
         facts.put("kernel", summary.kernel());
@@ -92,6 +131,16 @@ public final class FuzzText {
                         .formatted(
                                 Text.count(tally.inLockstep(), "program"),
                                 Text.decimal(100.0 * tally.inLockstep() / Math.max(1, tally.programs()), 1)));
+        RaceSummary races = folder.races();
+        if (races.programs() > 0) {
+            facts.put(
+                    "races",
+                    "%s of %s, in %s s"
+                            .formatted(
+                                    Text.count(races.schedules(), "schedule"),
+                                    Text.count(races.programs(), "program"),
+                                    Text.decimal(races.seconds(), 1)));
+        }
         if (tally.slow() > 0) {
             facts.put(
                     "unfinished",
@@ -138,8 +187,9 @@ public final class FuzzText {
         long warnings = reported.stream()
                 .filter(finding -> finding.violation().isWarning())
                 .count();
-        return reported.isEmpty()
+        return reported.isEmpty() && fuzzVerdict.races().isEmpty()
                 ? "no findings"
-                : Text.count(reported.size() - warnings, "error") + " and " + Text.count(warnings, "warning");
+                : Text.count(reported.size() + fuzzVerdict.races().size() - warnings, "error") + " and "
+                        + Text.count(warnings, "warning");
     }
 }

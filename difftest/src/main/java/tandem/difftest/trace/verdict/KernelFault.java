@@ -3,6 +3,7 @@ package tandem.difftest.trace.verdict;
 import java.util.List;
 import java.util.Locale;
 import tandem.difftest.io.Text;
+
 /**
  * What the sanitizer has caught a kernel at.
  *

@@ -225,8 +225,8 @@ class CampaignTest {
         assertThat(fuzz(".", "--programs", 1).expectExit(2).err()).contains("has files in it");
         assertThat(state).hasContent(before);
 
-        Files.writeString(state, before.replaceFirst("\"version\" : 2", "\"version\" : 3"));
-        assertThat(onMutant("out", 1).expectExit(2).err()).contains("campaign.json", "version 3", "newer Tandem");
+        Files.writeString(state, before.replaceFirst("\"version\" : 3", "\"version\" : 4"));
+        assertThat(onMutant("out", 1).expectExit(2).err()).contains("campaign.json", "version 4", "newer Tandem");
     }
 
     @ParameterizedTest

@@ -1,21 +1,23 @@
 package tandem.difftest.guest.sanitize;
 
-import java.util.ArrayList;
-import tandem.difftest.testing.Cli;
-import org.junit.jupiter.params.provider.CsvSource;
-import tandem.difftest.testing.EditedTree;
-import java.nio.file.Files;
-import java.io.IOException;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import tandem.difftest.testing.Qemus;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.EditedTree;
+import tandem.difftest.testing.Qemus;
+
 /** Each check catches a bug that is planted in a copy of the bundled kernel, and is silent on correct kernels. */
 class SanitizerTest {
     private static final String CALLS = "kernel/sys_process.c";
@@ -27,7 +29,10 @@ class SanitizerTest {
     /** Has sys_fork begin with this code. */
     private EditedTree planting(String code, String... flags) throws IOException {
         return EditedTree.in(folder)
-                .replace(CALLS, "#define UNUSED", "#include \"kernel/mutex.h\"\n#include \"kernel/riscv.h\"\n#define UNUSED")
+                .replace(
+                        CALLS,
+                        "#define UNUSED",
+                        "#include \"kernel/mutex.h\"\n#include \"kernel/riscv.h\"\n#define UNUSED")
                 .replace(CALLS, FORK, code + "\n" + FORK)
                 .build(flags);
     }
@@ -65,7 +70,9 @@ class SanitizerTest {
 
         assertThat(story(alone))
                 .containsExactly(
-                        "freed again: kfree(page); // two", "freed: kfree(page); // one", "allocated: void *page = kalloc();")
+                        "freed again: kfree(page); // two",
+                        "freed: kfree(page); // one",
+                        "allocated: void *page = kalloc();")
                 .isEqualTo(story(inLockstep));
         assertThat(check.json().findValue("sanitizer").path("index")).isEqualTo(inLockstep.path("index"));
     }
@@ -161,7 +168,9 @@ class SanitizerTest {
         JsonNode fault = fault("run", "deadlock");
 
         assertThat(fault.path("summary").asText()).contains("own", "which it holds itself");
-        assertThat(String.join("\n", story(fault))).containsPattern("taken.*// one").containsPattern("wanted.*// two");
+        assertThat(String.join("\n", story(fault)))
+                .containsPattern("taken.*// one")
+                .containsPattern("wanted.*// two");
     }
 
     @Test
@@ -197,22 +206,32 @@ class SanitizerTest {
 
     @ParameterizedTest
     @CsvSource({
-        "cow, cowtest", "cow-count-outside, cowtest", "cow-count-both, lazytests", "mmap, mmaptest", "superpages, pgtbltest"
+        "cow, cowtest",
+        "cow-count-outside, cowtest",
+        "cow-count-both, lazytests",
+        "mmap, mmaptest",
+        "superpages, pgtbltest"
     })
     void aCorrectKernelDrawsNoReportAndRunsAsItDoesUnwatched(String variant, String command) {
         List<Object> plain = List.of("run", "--variant", variant, "--cmd", command, "--harts", 3, "--json");
 
-        JsonNode watched = Cli.run(Stream.concat(plain.stream(), Stream.of("--sanitize")).toArray()).expectExit(0).json();
+        JsonNode watched = Cli.run(
+                        Stream.concat(plain.stream(), Stream.of("--sanitize")).toArray())
+                .expectExit(0)
+                .json();
 
         assertThat(watched.path("notes")).isEmpty();
-        assertThat(watched.path("instructions")).isEqualTo(Cli.run(plain.toArray()).json().path("instructions"));
+        assertThat(watched.path("instructions"))
+                .isEqualTo(Cli.run(plain.toArray()).json().path("instructions"));
     }
 
     @Test
     void aMissingSymbolIsNamedWithTheChecksThatItTurnsOff() throws IOException {
         planting("", "-Dkfree=give_back", "-Dmutex_lock=take");
 
-        assertThat(Cli.run("run", "--sanitize", "--xv6", folder, "--cmd", "echo hi").expectExit(0).err())
+        assertThat(Cli.run("run", "--sanitize", "--xv6", folder, "--cmd", "echo hi")
+                        .expectExit(0)
+                        .err())
                 .contains("no symbol kfree, so the sanitizer does not check freed pages", "does not check sleep locks");
     }
 }

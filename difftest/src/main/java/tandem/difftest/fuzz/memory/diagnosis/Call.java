@@ -1,12 +1,13 @@
 package tandem.difftest.fuzz.memory.diagnosis;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
-import java.util.ArrayList;
-import tandem.emulator.machine.Board;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.isa.Trap;
+import tandem.emulator.machine.Board;
+
 /** One run of a kernel function, or of a trap's handler. Its steps are kept only for the operation under study. */
 final class Call {
     final @Nullable Call caller;
@@ -52,7 +53,9 @@ final class Call {
     }
 
     Stream<Call> withCallees() {
-        return Stream.concat(Stream.of(this), steps.stream().map(Step::callee).filter(Objects::nonNull).flatMap(Call::withCallees));
+        return Stream.concat(
+                Stream.of(this),
+                steps.stream().map(Step::callee).filter(Objects::nonNull).flatMap(Call::withCallees));
     }
 
     /** How many steps it and its callees took. */

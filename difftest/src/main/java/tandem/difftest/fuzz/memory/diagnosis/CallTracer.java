@@ -1,19 +1,20 @@
 package tandem.difftest.fuzz.memory.diagnosis;
 
 import java.util.ArrayList;
-import tandem.emulator.isa.Behaviour;
-import tandem.emulator.isa.Cause;
-import tandem.emulator.hart.Hart;
 import java.util.HashMap;
-import tandem.emulator.isa.Instruction;
-import tandem.difftest.guest.KernelCode;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.guest.KernelCode;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.hart.Tracer;
+import tandem.emulator.isa.Behaviour;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
-import tandem.emulator.hart.Tracer;
 import tandem.emulator.isa.Trap;
+
 /** Follows calls, returns, traps and switches of stack, so that each instruction of the kernel has its {@link Call}. */
 final class CallTracer implements Tracer {
     private static final int MOST_STEPS = 2_000_000;
@@ -21,7 +22,7 @@ final class CallTracer implements Tracer {
 
     private final KernelCode code;
     private final Listener listener;
-    private final Map<Integer, Thread> running = new HashMap<>();
+    private final Map<Integer, Track> running = new HashMap<>();
 
     /** The threads that have been switched away from, by their sp. */
     private final Map<Long, Call> parked = new HashMap<>();
@@ -37,7 +38,7 @@ final class CallTracer implements Tracer {
         void returned(Call call);
     }
 
-    private static final class Thread {
+    private static final class Track {
         @Nullable
         Call call;
 
@@ -69,47 +70,47 @@ final class CallTracer implements Tracer {
     @Override
     @SuppressWarnings("ReferenceEquality") // Each trap is an object of its own.
     public void reached(Hart hart, Instruction i) {
-        Thread thread = running.computeIfAbsent(hart.id(), id -> new Thread());
-        if (thread.isSwitching) {
-            thread.call = parked.remove(hart.register(Register.SP));
-            thread.isSwitching = false;
+        Track track = running.computeIfAbsent(hart.id(), id -> new Track());
+        if (track.isSwitching) {
+            track.call = parked.remove(hart.register(Register.SP));
+            track.isSwitching = false;
         }
-        if (thread.lastTrap != null && thread.lastTrap != hart.lastTrap()) {
-            enterTrap(thread, hart);
+        if (track.lastTrap != null && track.lastTrap != hart.lastTrap()) {
+            enterTrap(track, hart);
         }
-        thread.lastTrap = hart.lastTrap();
-        thread.wasInProcess = hart.privilege() == Privilege.USER;
-        if (thread.wasInProcess) {
+        track.lastTrap = hart.lastTrap();
+        track.wasInProcess = hart.privilege() == Privilege.USER;
+        if (track.wasInProcess) {
             listener.reached(hart, i, null);
             return;
         }
-        Call call = current(thread, hart);
-        followResult(thread, i);
+        Call call = current(track, hart);
+        followResult(track, i);
         listener.reached(hart, i, call);
-        followFlow(thread, call, hart, i);
+        followFlow(track, call, hart, i);
     }
 
-    private void enterTrap(Thread thread, Hart hart) {
+    private void enterTrap(Track track, Hart hart) {
         Trap trap = hart.lastTrap();
-        boolean isFromProcess = thread.wasInProcess || thread.call == null;
-        thread.call = new Call(isFromProcess ? null : thread.call, trap.epc(), 0, 0, trap);
-        thread.latest = null;
+        boolean isFromProcess = track.wasInProcess || track.call == null;
+        track.call = new Call(isFromProcess ? null : track.call, trap.epc(), 0, 0, trap);
+        track.latest = null;
         if (isFromProcess && keepsSteps && !trap.isInterrupt()) {
-            thread.call.entry = trap.is(Cause.USER_ECALL) ? hart.register(Register.A7) : -trap.cause();
-            entries.add(thread.call);
+            track.call.entry = trap.is(Cause.USER_ECALL) ? hart.register(Register.A7) : -trap.cause();
+            entries.add(track.call);
         }
     }
 
-    private Call current(Thread thread, Hart hart) {
-        Call call = thread.call == null ? new Call(null, 0, 0, 0, null) : thread.call;
+    private Call current(Track track, Hart hart) {
+        Call call = track.call == null ? new Call(null, 0, 0, 0, null) : track.call;
         if (call.caller != null && hart.pc() == call.returnAddress && hart.register(Register.SP) == call.sp) {
             finish(call, hart);
-            thread.latest = call;
+            track.latest = call;
             call = call.caller;
         } else if (call.entry == 0 && call.trap == null) {
             call.entry = hart.pc();
         }
-        thread.call = call;
+        track.call = call;
         return call;
     }
 
@@ -119,22 +120,22 @@ final class CallTracer implements Tracer {
         listener.returned(call);
     }
 
-    private static void followResult(Thread thread, Instruction i) {
-        Call latest = thread.latest;
+    private static void followResult(Track track, Instruction i) {
+        Call latest = track.latest;
         if (latest != null) {
             latest.isRead = i.rs1() == Register.A0 || i.rs2() == Register.A0;
             latest.isPassedOn = i.kind() == Behaviour.Kind.JUMP_REGISTER && i.rs1() == Register.RA;
             if (latest.isRead || latest.isPassedOn || i.rd() == Register.A0 || i.isCall()) {
-                thread.latest = null;
+                track.latest = null;
             }
         }
     }
 
-    private void followFlow(Thread thread, Call call, Hart hart, Instruction i) {
+    private void followFlow(Track track, Call call, Hart hart, Instruction i) {
         long pc = hart.pc();
         if (i.isCall()) {
-            thread.call = new Call(call, pc, pc + i.length(), hart.register(Register.SP), null);
-            keep(call, pc, false, thread.call);
+            track.call = new Call(call, pc, pc + i.length(), hart.register(Register.SP), null);
+            keep(call, pc, false, track.call);
         } else if (i.kind() == Behaviour.Kind.BRANCH) {
             keep(call, pc, i.function().applyAsLong(hart.register(i.rs1()), hart.register(i.rs2())) != 0, null);
         } else if (i.returnsFromTrap()) {
@@ -143,10 +144,10 @@ final class CallTracer implements Tracer {
                 handler = handler.caller;
             }
             finish(handler, hart);
-            thread.call = handler.caller;
+            track.call = handler.caller;
         } else if (i.kind() == Behaviour.Kind.LOAD && i.rd() == Register.SP && isSwitch(hart, i)) {
             parked.put(hart.register(Register.SP), call);
-            thread.isSwitching = true;
+            track.isSwitching = true;
         }
     }
 

@@ -1,9 +1,10 @@
 package tandem.difftest.fuzz.memory.diagnosis;
 
 import java.util.ArrayList;
-import tandem.difftest.trace.verdict.CodeLocation;
-import tandem.difftest.guest.CodeLocator;
 import java.util.List;
+import tandem.difftest.guest.CodeLocator;
+import tandem.difftest.trace.verdict.CodeLocation;
+
 /**
  * Something that one of the kernel's instructions did.
  *

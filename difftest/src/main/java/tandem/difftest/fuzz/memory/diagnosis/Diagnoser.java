@@ -1,27 +1,28 @@
 package tandem.difftest.fuzz.memory.diagnosis;
 
-import tandem.emulator.elf.Symbols;
-import tandem.difftest.trace.verdict.Backtrace;
-import tandem.difftest.fuzz.memory.oracle.Circumstance;
-import tandem.difftest.trace.verdict.CodeLocation;
-import tandem.difftest.guest.CodeLocator;
 import java.util.Comparator;
-import tandem.difftest.fuzz.memory.run.InstructionBudget;
-import java.util.stream.IntStream;
-import tandem.difftest.trace.verdict.KernelFault;
 import java.util.List;
 import java.util.Objects;
-import tandem.difftest.fuzz.memory.program.Operation;
-import tandem.difftest.fuzz.memory.program.OperationKind;
 import java.util.Optional;
-import tandem.emulator.isa.Privilege;
-import tandem.difftest.fuzz.memory.program.Program;
-import tandem.emulator.isa.Pte;
 import java.util.Set;
-import tandem.difftest.fuzz.memory.run.SnapshotRunner;
-import tandem.emulator.isa.Sv39;
+import java.util.stream.IntStream;
+import tandem.difftest.fuzz.memory.oracle.Circumstance;
 import tandem.difftest.fuzz.memory.oracle.Symptom;
 import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.difftest.fuzz.memory.program.Operation;
+import tandem.difftest.fuzz.memory.program.OperationKind;
+import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.memory.run.InstructionBudget;
+import tandem.difftest.fuzz.memory.run.SnapshotRunner;
+import tandem.difftest.guest.CodeLocator;
+import tandem.difftest.trace.verdict.Backtrace;
+import tandem.difftest.trace.verdict.CodeLocation;
+import tandem.difftest.trace.verdict.KernelFault;
+import tandem.emulator.elf.Symbols;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Pte;
+import tandem.emulator.isa.Sv39;
+
 /** For each kind of symptom, the evidence that leads to its cause, the most telling first. */
 public final class Diagnoser {
     private static final int MOST_TWINS = 10;
@@ -62,15 +63,26 @@ public final class Diagnoser {
             return size().or(this::stop);
         }
         Optional<Diagnosis> found = switch (violation.symptom()) {
-            case LEAK -> failedAllocation().map(this::withAllocation).or(this::leak).or(this::inChild);
-            case FREED_FRAME -> failedAllocation().or(this::earlierOwner).or(this::sanitizer).or(this::mapping);
+            case LEAK ->
+                failedAllocation().map(this::withAllocation).or(this::leak).or(this::inChild);
+            case FREED_FRAME ->
+                failedAllocation().or(this::earlierOwner).or(this::sanitizer).or(this::mapping);
             case PANIC -> sanitizerUnlessStarved().or(this::heldLock).or(this::panic);
-case STALE_TLB -> sanitizer().or(this::lastSwitch);
-            case HANG -> sanitizerUnlessStarved().or(this::failedAllocation).or(this::twin).or(this::stop);
-            case WRONG_DATA -> sanitizerUnlessStarved().or(this::unmapCall).or(this::overwriting).or(this::mapping);
+            case STALE_TLB -> sanitizer().or(this::lastSwitch);
+            case HANG ->
+                sanitizerUnlessStarved()
+                        .or(this::failedAllocation)
+                        .or(this::twin)
+                        .or(this::stop);
+            case WRONG_DATA ->
+                sanitizerUnlessStarved()
+                        .or(this::unmapCall)
+                        .or(this::overwriting)
+                        .or(this::mapping);
             case SURVIVED -> survival();
             case WRONG_FILE, FILE_GREW -> writeBack();
-            case MAPPED_UNTOUCHED, MAPPED_ABOVE_BREAK, UNMAPPED_TOUCHED, WRONG_PERMISSIONS, SHARED_FRAME -> mapping().or(this::processBirth);
+            case MAPPED_UNTOUCHED, MAPPED_ABOVE_BREAK, UNMAPPED_TOUCHED, WRONG_PERMISSIONS, SHARED_FRAME ->
+                mapping().or(this::processBirth);
             case CALL_ACCEPTED, FULL_COUNT -> ignoredFailure();
             case DATA_LOST -> ignoredFailure().or(this::copying);
             case KILLED, CALL_FAILED -> Optional.empty();
@@ -94,7 +106,9 @@ case STALE_TLB -> sanitizer().or(this::lastSwitch);
         boolean isTooHigh = violation.isIn(Circumstance.PAST_TRAPFRAME);
         Optional<Deed> read = history.sizeReads.stream().reduce((earlier, later) -> later);
         Optional<Diagnosis> change = history.sizeChanges.stream()
-                .filter(each -> isTooHigh ? each.grows() : read.isEmpty() || each.deed().time() > read.get().time())
+                .filter(each -> isTooHigh
+                        ? each.grows()
+                        : read.isEmpty() || each.deed().time() > read.get().time())
                 .reduce((earlier, later) -> later)
                 .filter(each -> violation.symptom() != Symptom.TRUNCATED_BREAK)
                 .map(each -> doneBy(each.deed(), "where the process's size is set"));
@@ -108,12 +122,19 @@ case STALE_TLB -> sanitizer().or(this::lastSwitch);
     private Optional<Diagnosis> sanitizer() {
         return aftermath.fault().map(fault -> {
             List<CodeLocation> stack = places(fault.stacks().get(0).backtrace());
-            boolean isOwnFault = fault.kind() == KernelFault.Kind.STACK_OVERFLOW || fault.kind() == KernelFault.Kind.DIRTY_PAGE || fault.stacks().get(0).role().startsWith("used");
+            boolean isOwnFault = fault.kind() == KernelFault.Kind.STACK_OVERFLOW
+                    || fault.kind() == KernelFault.Kind.DIRTY_PAGE
+                    || fault.stacks().get(0).role().startsWith("used");
             Diagnosis found = new Diagnosis(
                     isOwnFault ? helpers.doer(stack) : helpers.orderer(stack),
-                    "%s; %s: %s".formatted(fault.stacks().get(0).role(), fault.kind(), fault.summary().replaceAll("\\.$", "")),
+                    "%s; %s: %s"
+                            .formatted(
+                                    fault.stacks().get(0).role(),
+                                    fault.kind(),
+                                    fault.summary().replaceAll("\\.$", "")),
                     List.of());
-            for (KernelFault.Stack other : fault.stacks().subList(1, fault.stacks().size())) {
+            for (KernelFault.Stack other :
+                    fault.stacks().subList(1, fault.stacks().size())) {
                 if (other.backtrace().privilege() != Privilege.USER) {
                     found = found.with(other.role(), helpers.doer(places(other.backtrace())));
                 }
@@ -128,56 +149,78 @@ case STALE_TLB -> sanitizer().or(this::lastSwitch);
         return IntStream.range(0, frames.size())
                 .mapToObj(depth -> depth == 0 || frames.get(depth).trap().isPresent()
                         ? frames.get(depth).place()
-                        : locator.inKernel(locator.code().callBefore(frames.get(depth).place().pc())))
+                        : locator.inKernel(locator.code()
+                                .callBefore(frames.get(depth).place().pc())))
                 .toList();
     }
 
     /** Where the kernel trapped, or else what led it to panic or to stand still. */
     private Optional<Diagnosis> stop() {
-        return aftermath.stop().filter(stop -> stop.privilege() != Privilege.USER).map(stop -> {
-            List<Backtrace.Frame> frames = stop.inKernel().frames();
-            List<CodeLocation> trapped = frames.stream()
-                    .dropWhile(frame -> frame.trap().filter(trap -> !trap.isInterrupt()).isEmpty())
-                    .map(Backtrace.Frame::place)
-                    .toList();
-            return trapped.isEmpty()
-                    ? new Diagnosis(helpers.orderer(places(stop)), "on the way to the " + violation.symptom(), List.of())
-                    : new Diagnosis(helpers.doer(trapped), "where the kernel faults", List.of());
-        });
+        return aftermath
+                .stop()
+                .filter(stop -> stop.privilege() != Privilege.USER)
+                .map(stop -> {
+                    List<Backtrace.Frame> frames = stop.inKernel().frames();
+                    List<CodeLocation> trapped = frames.stream()
+                            .dropWhile(frame -> frame.trap()
+                                    .filter(trap -> !trap.isInterrupt())
+                                    .isEmpty())
+                            .map(Backtrace.Frame::place)
+                            .toList();
+                    return trapped.isEmpty()
+                            ? new Diagnosis(
+                                    helpers.orderer(places(stop)),
+                                    "on the way to the " + violation.symptom(),
+                                    List.of())
+                            : new Diagnosis(helpers.doer(trapped), "where the kernel faults", List.of());
+                });
     }
 
     /** A helper that panics was misused, and a twin tells best how that came about. */
     private Optional<Diagnosis> panic() {
-        boolean isInHelper = aftermath.stop().map(Backtrace::inKernel)
-                .filter(stop -> stop.frames().stream().allMatch(frame -> frame.trap().isEmpty()))
+        boolean isInHelper = aftermath
+                .stop()
+                .map(Backtrace::inKernel)
+                .filter(stop ->
+                        stop.frames().stream().allMatch(frame -> frame.trap().isEmpty()))
                 .filter(stop -> helpers.isHelper(helpers.doer(places(stop)).function()))
                 .isPresent();
         return isInHelper && history.failedAllocation == null
- ? twin().filter(found -> !isWhereItPanics(found.place())).or(this::stop) : stop();
+                ? twin().filter(found -> !isWhereItPanics(found.place())).or(this::stop)
+                : stop();
     }
 
     private boolean isWhereItPanics(CodeLocation place) {
         Symbols symbols = locator.symbols();
-        return aftermath.stop().map(stop -> helpers.doer(places(stop)))
+        return aftermath
+                .stop()
+                .map(stop -> helpers.doer(places(stop)))
                 .filter(panic -> symbols.containing(panic.pc() - 1).equals(symbols.containing(place.pc())))
                 .isPresent();
     }
 
     private Optional<Diagnosis> heldLock() {
-        return aftermath.oldestHold()
+        return aftermath
+                .oldestHold()
                 .filter(hold -> violation.subject().matches(".*\\b(spin)?locks?\\b.*"))
-                .map(hold -> new Diagnosis(helpers.orderer(places(hold.named(locator))), "where a lock is taken that is still held at the panic", List.of()));
+                .map(hold -> new Diagnosis(
+                        helpers.orderer(places(hold.named(locator))),
+                        "where a lock is taken that is still held at the panic",
+                        List.of()));
     }
 
     private Optional<Diagnosis> lastSwitch() {
-        return Optional.of(history.lastSwitch).filter(pc -> pc != 0)
-                .map(pc -> new Diagnosis(locator.inKernel(pc), "where satp is written on the way back to the process", List.of()));
+        return Optional.of(history.lastSwitch)
+                .filter(pc -> pc != 0)
+                .map(pc -> new Diagnosis(
+                        locator.inKernel(pc), "where satp is written on the way back to the process", List.of()));
     }
 
     /** The trace begins after the process was made. In a child, the fork is part of it. */
     private Optional<Diagnosis> inChild() {
         Program forked = Program.of(Operation.fork(program.operations(), List.of()));
-        boolean isForked = program.operations().size() == 1 && program.operations().get(0).kind() == OperationKind.FORK;
+        boolean isForked =
+                program.operations().size() == 1 && program.operations().get(0).kind() == OperationKind.FORK;
         return isForked || !forked.isWellFormed()
                 ? Optional.empty()
                 : runner.run(forked, InstructionBudget.BRISK).violations().stream()
@@ -210,7 +253,10 @@ case STALE_TLB -> sanitizer().or(this::lastSwitch);
     private Optional<Diagnosis> ignoredFailure() {
         return history.entries().stream()
                 .flatMap(Call::withCallees)
-                .filter(call -> (int) call.result == -1 && call.caller != null && (int) call.caller.result >= 0 && call.caller.isResultUsed())
+                .filter(call -> (int) call.result == -1
+                        && call.caller != null
+                        && (int) call.caller.result >= 0
+                        && call.caller.isResultUsed())
                 .findFirst()
                 .map(call -> new Diagnosis(
                         locator.inKernel(call.site),
@@ -226,14 +272,19 @@ case STALE_TLB -> sanitizer().or(this::lastSwitch);
     }
 
     private Optional<Diagnosis> mapping() {
-        return pages.lastMapping(violation.address()).map(deed -> orderedBy(deed, "where the page's PTE was last written"));
+        return pages.lastMapping(violation.address())
+                .map(deed -> orderedBy(deed, "where the page's PTE was last written"));
     }
 
     private Optional<Diagnosis> survival() {
         Optional<Diagnosis> earlier = earlierMapping();
         Optional<Diagnosis> own = mapping();
-        boolean wasMapped = pages.changesFor(violation.address()).stream().allMatch(change -> Pte.isValid(change.before()));
-        return unmapCall().or(() -> earlier).or(() -> wasMapped ? inChild() : Optional.empty()).or(() -> own);
+        boolean wasMapped =
+                pages.changesFor(violation.address()).stream().allMatch(change -> Pte.isValid(change.before()));
+        return unmapCall()
+                .or(() -> earlier)
+                .or(() -> wasMapped ? inChild() : Optional.empty())
+                .or(() -> own);
     }
 
     private Optional<Diagnosis> earlierMapping() {
@@ -248,7 +299,8 @@ case STALE_TLB -> sanitizer().or(this::lastSwitch);
 
     private Optional<Diagnosis> earlierOwner() {
         return pages.firstOfSeveralUnmappings(violation.address())
-                .map(deed -> orderedBy(deed, "where the first of several owners gave up a page that is later freed too soon"));
+                .map(deed -> orderedBy(
+                        deed, "where the first of several owners gave up a page that is later freed too soon"));
     }
 
     private Optional<Diagnosis> unmapCall() {
@@ -268,18 +320,21 @@ case STALE_TLB -> sanitizer().or(this::lastSwitch);
 
     private Optional<Diagnosis> writeBack() {
         List<Operation> all = program.flattened();
-        Set<Long> frames = pages.framesMappedIn(index -> index >= 0 && all.get(index).at().isInMapping());
+        Set<Long> frames =
+                pages.framesMappedIn(index -> index >= 0 && all.get(index).at().isInMapping());
         Optional<Deed> removal = pages.unmapping(frames::contains);
         Deed copy = pages.reading(frames).orElse(null);
         if (copy == null) {
             return history.lastStoreIn(frames)
-                    .filter(store -> store.operation() >= 0 && all.get(store.operation()).kind().family() != OperationKind.Family.ACCESS)
+                    .filter(store -> store.operation() >= 0
+                            && all.get(store.operation()).kind().family() != OperationKind.Family.ACCESS)
                     .map(deed -> doneBy(deed, "where the kernel writes to a page that is then not written back"))
                     .or(() -> removal.map(deed -> orderedBy(deed, "where the page is unmapped and not written back")));
         } else if (!violation.isIn(Circumstance.SHARED) && removal.isPresent()) {
             return Optional.of(orderedBy(removal.get(), "where a private page is unmapped, having been written back"));
         }
-        return unmapCallBefore(copy.operation()).or(() -> Optional.of(doneBy(copy, "where the page is copied to the file")));
+        return unmapCallBefore(copy.operation())
+                .or(() -> Optional.of(doneBy(copy, "where the page is copied to the file")));
     }
 
     private Optional<Diagnosis> twin() {
@@ -288,12 +343,14 @@ case STALE_TLB -> sanitizer().or(this::lastSwitch);
         }
         return Twins.of(program, violation.index()).stream()
                 .limit(MOST_TWINS)
-                .filter(twin -> runner.run(twin.program(), InstructionBudget.BRISK).violations().isEmpty())
+                .filter(twin -> runner.run(twin.program(), InstructionBudget.BRISK)
+                        .violations()
+                        .isEmpty())
                 .flatMap(twin -> Parting.of(
-                                history.entries(),
-                                traced(twin.program(), twin.index()).entries(),
-                                violation.symptom() == Symptom.HANG,
-                                helpers)
+                        history.entries(),
+                        traced(twin.program(), twin.index()).entries(),
+                        violation.symptom() == Symptom.HANG,
+                        helpers)
                         .map(parting -> parted(parting, twin))
                         .stream())
                 .findFirst();
@@ -301,7 +358,8 @@ case STALE_TLB -> sanitizer().or(this::lastSwitch);
 
     private Diagnosis parted(Parting parting, Twins.Twin twin) {
         String where = parting.lookup()
-                .map(call -> "where %s gave %s".formatted(helpers.functionAt(call.entry), call.result == 0 ? "0" : "a pointer"))
+                .map(call -> "where %s gave %s"
+                        .formatted(helpers.functionAt(call.entry), call.result == 0 ? "0" : "a pointer"))
                 .orElse("at this branch");
         return new Diagnosis(
                 locator.inKernel(parting.pc()),
@@ -316,7 +374,8 @@ case STALE_TLB -> sanitizer().or(this::lastSwitch);
     }
 
     private Optional<Diagnosis> lastCall() {
-        return mainCallOf(history.entries()).map(place -> new Diagnosis(place, "which does most of the operation's work", List.of()));
+        return mainCallOf(history.entries())
+                .map(place -> new Diagnosis(place, "which does most of the operation's work", List.of()));
     }
 
     /** Down the busiest calls, the last place that is in no helper. */

@@ -1,9 +1,10 @@
 package tandem.difftest.fuzz.memory.diagnosis;
 
-import tandem.difftest.trace.verdict.CodeLocation;
 import java.util.List;
-import tandem.difftest.trace.verdict.SourceLine;
 import java.util.stream.Stream;
+import tandem.difftest.trace.verdict.CodeLocation;
+import tandem.difftest.trace.verdict.SourceLine;
+
 /**
  * Where in the kernel to look for a violation's cause.
  *
@@ -21,6 +22,10 @@ public record Diagnosis(CodeLocation place, String reason, List<String> related)
     }
 
     Diagnosis with(String role, CodeLocation other) {
-        return new Diagnosis(place, reason, Stream.concat(related.stream(), Stream.of(role + " at " + other.withText())).toList());
+        return new Diagnosis(
+                place,
+                reason,
+                Stream.concat(related.stream(), Stream.of(role + " at " + other.withText()))
+                        .toList());
     }
 }

@@ -1,17 +1,16 @@
 package tandem.difftest.fuzz.memory.diagnosis;
 
-import tandem.emulator.isa.Behaviour;
-import tandem.difftest.trace.verdict.CodeLocation;
-import tandem.difftest.guest.CodeLocator;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Pattern;
-import tandem.emulator.isa.Register;
 import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import tandem.difftest.guest.CodeLocator;
+import tandem.difftest.trace.verdict.CodeLocation;
+
 /**
  * Tells a kernel's shared helpers, like walk and memset, from the code that uses them. A helper mostly does as it is
  * told, so the blame for its deed goes to a caller. Inlined functions count as functions.
@@ -51,7 +50,10 @@ public final class Helpers {
 
     /** The function that starts here. */
     String functionAt(long entry) {
-        return unfold(locator.inKernel(entry)).reduce((inner, outer) -> outer).orElseThrow().function();
+        return unfold(locator.inKernel(entry))
+                .reduce((inner, outer) -> outer)
+                .orElseThrow()
+                .function();
     }
 
     /** A place once for each function that was inlined there, the innermost first. */
@@ -59,14 +61,22 @@ public final class Helpers {
         int depth = place.source().size();
         return IntStream.range(0, Math.max(1, depth))
                 .mapToObj(skipped -> new CodeLocation(
-                        place.pc(), place.symbol(), place.program(), place.source().subList(skipped, depth)));
+                        place.pc(),
+                        place.symbol(),
+                        place.program(),
+                        place.source().subList(skipped, depth)));
     }
 
-    /** One that many call, or that walks a tree; or, in the file of such a one, one that several files call, and the parts of either. */
+    /**
+     * One that many call, or that walks a tree. In the file of one that many call, so is one that several files call,
+     * and a part of either.
+     */
     boolean isHelper(String function) {
         Set<String> own = callersOf(function);
-        return isShared(function) || recursive.contains(function)
-                || (own.stream().allMatch(caller -> isBeside(caller, function)) && own.stream().anyMatch(this::isShared));
+        return isShared(function)
+                || recursive.contains(function)
+                || (own.stream().allMatch(caller -> isBeside(caller, function))
+                        && own.stream().anyMatch(this::isShared));
     }
 
     private boolean isShared(String function) {
@@ -74,7 +84,8 @@ public final class Helpers {
         return own.size() >= MANY_CALLERS
                 || (own.stream().filter(caller -> !isBeside(caller, function)).count() > 1
                         && callers.entrySet().stream()
-                                .anyMatch(other -> other.getValue().size() >= MANY_CALLERS && isBeside(other.getKey(), function)));
+                                .anyMatch(other ->
+                                        other.getValue().size() >= MANY_CALLERS && isBeside(other.getKey(), function)));
     }
 
     private Set<String> callersOf(String function) {
@@ -85,17 +96,19 @@ public final class Helpers {
         return files.containsKey(one) && files.get(one).equals(files.get(other));
     }
 
-    boolean isLibrary(CodeLocation place) {
-        return unfold(place).map(CodeLocation::function).anyMatch(name -> LIBRARY.matcher(name).matches() || isBeside(name, "memset"));
+    public boolean isLibrary(CodeLocation place) {
+        return unfold(place)
+                .map(CodeLocation::function)
+                .anyMatch(name -> LIBRARY.matcher(name).matches() || isBeside(name, "memset"));
     }
 
     /** The innermost place that is not in the library. An access that goes wrong is its own function's fault. */
-    CodeLocation doer(List<CodeLocation> stack) {
+    public CodeLocation doer(List<CodeLocation> stack) {
         return outsideLibrary(stack).get(0);
     }
 
     /** The innermost place that is in no helper, unless that is too far out to know what it had them do. */
-    CodeLocation orderer(List<CodeLocation> stack) {
+    public CodeLocation orderer(List<CodeLocation> stack) {
         List<CodeLocation> places = outsideLibrary(stack);
         Set<String> passed = new HashSet<>();
         for (CodeLocation place : places) {

@@ -1,26 +1,28 @@
 package tandem.difftest.fuzz.memory.diagnosis;
 
-import tandem.emulator.isa.Sv39;
-import java.util.stream.Collectors;
 import java.util.Comparator;
-import java.util.function.IntPredicate;
 import java.util.List;
-import java.util.function.LongPredicate;
-import java.util.stream.LongStream;
-import tandem.emulator.memory.Memory;
 import java.util.Optional;
-import tandem.emulator.memory.PageWalk;
-import tandem.emulator.isa.Pte;
 import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.emulator.isa.Pte;
+import tandem.emulator.isa.Sv39;
+import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.PageWalk;
+
 /** What a traced run shows of who mapped, unmapped, filled and lost a page. The machine stands at the violation. */
 record PageEvidence(RunHistory history, Memory ram) {
     /** The changes to the entry in which the walk for this address ends, the latest last. */
     List<RunHistory.PteChange> changesFor(long address) {
         List<PageWalk.Entry> walk = PageWalk.of(ram, history.satp, address).entries();
         return history.pteChanges.stream()
-                .filter(change -> !walk.isEmpty() && change.location() == walk.get(walk.size() - 1).location())
+                .filter(change -> !walk.isEmpty()
+                        && change.location() == walk.get(walk.size() - 1).location())
                 .toList();
     }
 
@@ -31,7 +33,7 @@ record PageEvidence(RunHistory history, Memory ram) {
     /** The same, from before this operation. */
     Optional<Deed> mappingBefore(long address, int operation) {
         return last(changesFor(address).stream()
-                        .filter(change -> change.deed().operation() != operation && Pte.isValid(change.after())));
+                .filter(change -> change.deed().operation() != operation && Pte.isValid(change.after())));
     }
 
     /** The kernel's latest store to these bytes, if that came after the page was mapped. */
@@ -57,21 +59,25 @@ record PageEvidence(RunHistory history, Memory ram) {
 
     /** The first that took out the frame which this address still leads to, if others followed. */
     Optional<Deed> firstOfSeveralUnmappings(long address) {
-        long frame = PageWalk.of(ram, history.satp, Sv39.pageOf(address)).physical().orElse(0);
+        long frame =
+                PageWalk.of(ram, history.satp, Sv39.pageOf(address)).physical().orElse(0);
         List<RunHistory.PteChange> all = unmappings(each -> each == frame).toList();
         return all.size() > 1 ? Optional.of(all.get(0).deed()) : Optional.empty();
     }
 
     private Stream<RunHistory.PteChange> unmappings(LongPredicate isWanted) {
-        return history.pteChanges.stream().filter(change -> history.isPte(change.before())
-                && isWanted.test(Pte.address(change.before()))
-                && (!history.isPte(change.after()) || Pte.address(change.after()) != Pte.address(change.before())));
+        return history.pteChanges.stream()
+                .filter(change -> history.isPte(change.before())
+                        && isWanted.test(Pte.address(change.before()))
+                        && (!history.isPte(change.after())
+                                || Pte.address(change.after()) != Pte.address(change.before())));
     }
 
     /** The last change that put a table in the place of a leaf. */
     Optional<Deed> splitting() {
         return last(history.pteChanges.stream()
-                .filter(change -> history.isPte(change.before()) && Pte.isLeaf(change.before()) && Pte.isBranch(change.after())));
+                .filter(change ->
+                        history.isPte(change.before()) && Pte.isLeaf(change.before()) && Pte.isBranch(change.after())));
     }
 
     /** The frames that operations with these indexes had mapped. */

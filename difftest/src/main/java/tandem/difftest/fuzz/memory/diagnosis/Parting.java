@@ -1,11 +1,12 @@
 package tandem.difftest.fuzz.memory.diagnosis;
 
-import java.util.stream.Stream;
 import java.util.ArrayList;
-import tandem.emulator.machine.Board;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tandem.emulator.machine.Board;
+
 /**
  * The branch at which the kernel's handling of an operation leaves that of its passing twin.
  *
@@ -15,7 +16,8 @@ record Parting(long pc, Optional<Call> lookup) {
     private static final int FARTHEST_REJOIN = 400;
 
     /** The calls that both runs made from one place, and the branches at which they parted, in order. */
-    private record Meeting(long pc, @Nullable Call ours, @Nullable Call theirs) {}
+    private record Meeting(
+            long pc, @Nullable Call ours, @Nullable Call theirs) {}
 
     /** In the first system call or fault that ends differently in the two runs. */
     static Optional<Parting> of(List<Call> failing, List<Call> passing, boolean neverEnds, Helpers helpers) {
@@ -66,7 +68,9 @@ record Parting(long pc, Optional<Call> lookup) {
     }
 
     private static List<Meeting> inside(Meeting meeting, Helpers helpers) {
-        return meeting.ours == null || meeting.theirs == null || helpers.isHelper(helpers.functionAt(meeting.ours.entry))
+        return meeting.ours == null
+                        || meeting.theirs == null
+                        || helpers.isHelper(helpers.functionAt(meeting.ours.entry))
                 ? List.of()
                 : align(meeting.ours.steps, meeting.theirs.steps);
     }
@@ -116,6 +120,8 @@ record Parting(long pc, Optional<Call> lookup) {
     }
 
     private static boolean isAtOnePlace(List<Call.Step> ours, int i, List<Call.Step> theirs, int j) {
-        return i < ours.size() && j < theirs.size() && ours.get(i).pc() == theirs.get(j).pc();
+        return i < ours.size()
+                && j < theirs.size()
+                && ours.get(i).pc() == theirs.get(j).pc();
     }
 }

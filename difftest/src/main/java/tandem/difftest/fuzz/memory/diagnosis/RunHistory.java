@@ -1,28 +1,28 @@
 package tandem.difftest.fuzz.memory.diagnosis;
 
-import java.util.Comparator;
-import java.util.stream.IntStream;
-import java.util.Set;
-import tandem.emulator.isa.Csr;
-import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import java.util.ArrayList;
-import tandem.emulator.isa.Behaviour;
-import tandem.emulator.machine.Board;
-import tandem.difftest.guest.CodeLocator;
-import tandem.emulator.hart.Hart;
+import java.util.Comparator;
 import java.util.HashMap;
-import tandem.emulator.isa.Instruction;
 import java.util.List;
-import tandem.emulator.machine.Machine;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.memory.oracle.AgentEvent;
+import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.difftest.guest.CodeLocator;
+import tandem.emulator.elf.Symbols;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.hart.Tracer;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Sv39;
-import tandem.emulator.elf.Symbols;
-import tandem.emulator.hart.Tracer;
-import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Machine;
+
 /** One traced run of a program: who in the kernel wrote what, and what each operation had it call. */
 final class RunHistory implements CallTracer.Listener {
     /** A second or two of tracing. What the kernel does after that is not seen. */
@@ -70,7 +70,8 @@ final class RunHistory implements CallTracer.Listener {
         this.machine = locator.machine();
         this.calls = new CallTracer(locator.code(), this);
         this.studied = studied;
-        this.kalloc = locator.symbols().named("kalloc").map(Symbols.Symbol::address).orElse(-1L);
+        this.kalloc =
+                locator.symbols().named("kalloc").map(Symbols.Symbol::address).orElse(-1L);
         this.kernelEnd = locator.symbols().all().stream()
                 .mapToLong(symbol -> symbol.address() + symbol.size())
                 .filter(end -> machine.ram().contains(end, 1))
@@ -127,13 +128,14 @@ final class RunHistory implements CallTracer.Listener {
         if (i.writesCsr() && i.immediate() == Csr.SATP.number()) {
             lastSwitch = hart.physical(hart.pc());
         }
-        boolean isStore = i.kind() == Behaviour.Kind.STORE || i.kind() == Behaviour.Kind.ATOMIC;
-        if (!isStore && i.kind() != Behaviour.Kind.LOAD && i.kind() != Behaviour.Kind.LOAD_UNSIGNED) {
+        boolean isStore = i.stores();
+        if (!isStore && !i.loads()) {
             return;
         }
         long address = hart.register(i.rs1()) + i.immediate();
         long physical = hart.physical(address);
-        boolean isOnStack = call != null && Long.compareUnsigned(address - hart.register(Register.SP), Sv39.PAGE_SIZE) < 0;
+        boolean isOnStack =
+                call != null && Long.compareUnsigned(address - hart.register(Register.SP), Sv39.PAGE_SIZE) < 0;
         if (isOnStack || !machine.ram().contains(physical, i.size())) {
             return;
         } else if (call == null) {
@@ -195,7 +197,8 @@ final class RunHistory implements CallTracer.Listener {
     /** The kernel's latest store to one of these frames, except to the allocator's link. */
     Optional<Deed> lastStoreIn(Set<Long> frames) {
         return frames.stream()
-                .flatMap(frame -> IntStream.range(1, Sv39.ENTRIES).mapToObj(word -> storeTo(frame + (long) word * Long.BYTES)))
+                .flatMap(frame ->
+                        IntStream.range(1, Sv39.ENTRIES).mapToObj(word -> storeTo(frame + (long) word * Long.BYTES)))
                 .flatMap(Optional::stream)
                 .max(Comparator.comparingLong(Deed::time));
     }

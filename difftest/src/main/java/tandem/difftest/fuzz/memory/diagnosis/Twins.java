@@ -1,11 +1,12 @@
 package tandem.difftest.fuzz.memory.diagnosis;
 
-import tandem.difftest.fuzz.memory.program.Address;
 import java.util.ArrayList;
 import java.util.List;
+import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.fuzz.memory.program.Operation;
 import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
+
 /** Programs that are like one that fails, and may pass. Each lacks one thing that the fault may need. */
 final class Twins {
     private static final long WELL_PAST_THE_BREAK = 64 * Address.PAGE;
@@ -23,7 +24,9 @@ final class Twins {
         List<Operation> all = program.flattened();
         Operation failed = all.get(index);
         List<Twin> twins = new ArrayList<>();
-        boolean isOnMemory = failed.kind().hasAddress() && failed.span() > 0 && !failed.kind().needsMappings();
+        boolean isOnMemory = failed.kind().hasAddress()
+                && failed.span() > 0
+                && !failed.kind().needsMappings();
         if (isOnMemory) {
             for (OperationKind touch : List.of(OperationKind.LOAD, OperationKind.STORE)) {
                 List<Operation> touches = new ArrayList<>();
@@ -39,7 +42,9 @@ final class Twins {
             Operation dropped = all.get(earlier);
             if (dropped.kind() != OperationKind.FORK) {
                 twins.add(new Twin(
-                        program.replacing(earlier, List.of()), index - 1, "without " + dropped.kind().phrase()));
+                        program.replacing(earlier, List.of()),
+                        index - 1,
+                        "without " + dropped.kind().phrase()));
             }
         }
         if (isOnMemory) {

@@ -1,12 +1,13 @@
 package tandem.difftest.fuzz.memory.finding;
 
-import java.util.stream.Collectors;
 import java.util.Comparator;
-import tandem.difftest.fuzz.memory.diagnosis.Diagnosis;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
+import tandem.difftest.fuzz.memory.diagnosis.Diagnosis;
+
 /** The findings that lead to one function of the kernel. The first stands for them all. */
 public record Bug(List<Finding> findings) {
     /** Errors come first, and of those the ones that QEMU has shown to a process. */

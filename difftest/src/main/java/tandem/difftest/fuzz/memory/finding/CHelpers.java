@@ -1,20 +1,21 @@
 package tandem.difftest.fuzz.memory.finding;
 
+import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
-import java.util.stream.Collectors;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import tandem.difftest.guest.MappingCalls;
-import java.util.regex.MatchResult;
 import java.util.Objects;
-import java.util.regex.Pattern;
-import tandem.difftest.io.Resources;
 import java.util.Set;
-import java.nio.charset.StandardCharsets;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import tandem.difftest.guest.MappingCalls;
+import tandem.difftest.io.Resources;
+
 /**
  * Cuts from the agent's headers the definitions that a piece of C uses, and no others. So a finding's file does what
  * the fuzzer did.
@@ -33,7 +34,8 @@ final class CHelpers {
     /** {@code needs} are the words of short.h that hold of the program. */
     CHelpers(MappingCalls calls, Set<String> needs) {
         for (String header : List.of("operations.h", "processes.h", "mappings.h", "reproducer.h", "short.h")) {
-            for (String paragraph : new String(Resources.get("agent/" + header), StandardCharsets.UTF_8).split("\n\n", -1)) {
+            for (String paragraph :
+                    new String(Resources.get("agent/" + header), StandardCharsets.UTF_8).split("\n\n", -1)) {
                 String first = paragraph.lines().findFirst().orElse("");
                 if (!first.startsWith(UNLESS)) {
                     learn(paragraph);
@@ -56,7 +58,9 @@ final class CHelpers {
             }
         });
         String text = paragraph.strip().replace("__attribute__((unused)) ", "");
-        DEFINITION.matcher(paragraph).results()
+        DEFINITION
+                .matcher(paragraph)
+                .results()
                 .forEach(found -> paragraphs.put(Objects.requireNonNullElse(found.group(1), found.group(2)), text));
     }
 
@@ -77,10 +81,13 @@ final class CHelpers {
                 .filter(constant -> seen.contains(constant.getKey()))
                 .map(constant -> constant.getKey() + "\t=\t" + constant.getValue())
                 .collect(Collectors.joining(", ", "enum { ", " }; "));
-        StringBuilder text = new StringBuilder(values.replaceAll("(.{1," + WIDTH + "}[,;]) ", "$1\n       ").replace('\t', ' ').strip());
+        StringBuilder text = new StringBuilder(values.replaceAll("(.{1," + WIDTH + "}[,;]) ", "$1\n       ")
+                .replace('\t', ' ')
+                .strip());
         for (String paragraph : chosen) {
             String joined = paragraph.replaceAll("\\s*\n\\s*", " ");
-            boolean fits = paragraph.lines().count() <= 3 && joined.length() <= WIDTH && !paragraph.matches("(?s).*(//|#).*");
+            boolean fits =
+                    paragraph.lines().count() <= 3 && joined.length() <= WIDTH && !paragraph.matches("(?s).*(//|#).*");
             text.append('\n').append(fits ? joined : paragraph);
         }
         return text + "\n";

@@ -1,7 +1,7 @@
 package tandem.difftest.fuzz.memory.finding;
 
-import java.util.Locale;
 import java.nio.file.Path;
+import java.util.Locale;
 import tandem.difftest.fuzz.memory.oracle.Symptom;
 import tandem.difftest.fuzz.memory.oracle.Violation;
 import tandem.difftest.fuzz.memory.program.Program;

@@ -1,14 +1,12 @@
 package tandem.difftest.fuzz.memory.finding;
 
-import java.util.OptionalLong;
 import java.nio.file.Path;
-import tandem.difftest.io.Text;
-import tandem.difftest.fuzz.memory.diagnosis.Helpers;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
+import tandem.difftest.fuzz.memory.diagnosis.Helpers;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
-import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.run.FuzzTarget;
 import tandem.difftest.fuzz.memory.run.InstructionBudget;
@@ -17,6 +15,7 @@ import tandem.difftest.fuzz.memory.run.ProgramTrouble;
 import tandem.difftest.fuzz.memory.run.RunResult;
 import tandem.difftest.fuzz.memory.run.SnapshotRunner;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.Text;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.trace.verdict.UndecidedException;
 
@@ -40,7 +39,9 @@ public record CaseReplay(RunResult run, List<Finding> findings, List<String> not
         Helpers helpers = new Helpers(runner.locator());
         FindingSet findings = new FindingSet();
         List<String> notes = new ArrayList<>(traits.notes());
-        run.violations().forEach(violation -> findings.add(Finding.of(program, violation, traits, 0).diagnosed(runner, helpers)));
+        run.violations()
+                .forEach(violation ->
+                        findings.add(Finding.of(program, violation, traits, 0).diagnosed(runner, helpers)));
         for (Finding finding : findings.list()) {
             try {
                 findings.settle(finding, Confirmation.of(finding, target, traits, control));
@@ -68,7 +69,8 @@ public record CaseReplay(RunResult run, List<Finding> findings, List<String> not
                     .mapToLong(diagnosis -> diagnosis.place().pc())
                     .findFirst();
             long mark = LockstepRuns.record(target, traits, program, place, recording.get(), control);
-            notes.add("The recording is %s, and 'tandem debug' opens it at instruction %s.".formatted(recording.get(), Text.count(mark)));
+            notes.add("The recording is %s, and 'tandem debug' opens it at instruction %s."
+                    .formatted(recording.get(), Text.count(mark)));
         }
         return new CaseReplay(run, findings.list(), notes, isWhole);
     }

@@ -28,6 +28,8 @@ public enum Confirmation {
     TABLES_ONLY("seen in the page tables in lockstep, but no process showed it"),
     /** Only lockstep could confirm it, and that is not to be had. */
     BEYOND_QEMU("not tried on QEMU, which cannot be followed in lockstep here"),
+    /** QEMU could not be made to go through a race. */
+    EMULATOR_ALONE("on the emulator alone"),
     REFUTED("not seen on QEMU");
 
     private static final Duration SHORT = Duration.ofSeconds(2);
@@ -75,7 +77,8 @@ public enum Confirmation {
         boolean isScarce = violation.isIn(Circumstance.SCARCE) && !violation.isIn(Circumstance.FAILED_ALLOCATION);
         if (violation.symptom() == Symptom.HANG) {
             // QEMU must stop in the same operation. It may run on to a panic that the emulator did not wait for.
-            RunResult run = PlainQemuRun.of(target, traits, program, violation, isScarce ? HANG.multipliedBy(4) : HANG, control);
+            RunResult run = PlainQemuRun.of(
+                    target, traits, program, violation, isScarce ? HANG.multipliedBy(4) : HANG, control);
             return run.end() == RunResult.End.BROKEN
                     && run.violations().stream()
                             .anyMatch(seen -> seen.index() == violation.index()
@@ -86,12 +89,13 @@ public enum Confirmation {
                 return run.shows(violation);
             }
         }
-        return PlainQemuRun.of(target, traits, program, violation, LONG, control).shows(violation);
+        return PlainQemuRun.of(target, traits, program, violation, LONG, control)
+                .shows(violation);
     }
 
     /** A finding counts unless QEMU has failed to bear it out. */
     public boolean isReported() {
-        return this != REFUTED && this != BEYOND_QEMU;
+        return this != REFUTED && this != BEYOND_QEMU && this != EMULATOR_ALONE;
     }
 
     public boolean isConfirmed() {

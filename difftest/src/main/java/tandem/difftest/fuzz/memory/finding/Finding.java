@@ -1,19 +1,19 @@
 package tandem.difftest.fuzz.memory.finding;
 
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Optional;
+import java.util.zip.CRC32;
+import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.memory.diagnosis.Diagnoser;
 import tandem.difftest.fuzz.memory.diagnosis.Diagnosis;
 import tandem.difftest.fuzz.memory.diagnosis.Helpers;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import tandem.difftest.fuzz.memory.run.SnapshotRunner;
-import java.nio.charset.StandardCharsets;
-import java.util.List;
-import java.util.zip.CRC32;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
 import tandem.difftest.fuzz.memory.oracle.Violation;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.fuzz.memory.run.LockstepRuns;
+import tandem.difftest.fuzz.memory.run.SnapshotRunner;
 import tandem.difftest.guest.MappingCalls;
 
 /**
@@ -38,7 +38,7 @@ public record Finding(
                 traits.calls().orElse(MappingCalls.NONE),
                 foundAfter,
                 Confirmation.PENDING,
- null);
+                null);
     }
 
     public static Finding of(LockstepRuns.Diverged diverged, KernelTraits traits) {

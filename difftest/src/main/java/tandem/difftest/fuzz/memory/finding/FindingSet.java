@@ -29,10 +29,12 @@ public final class FindingSet {
     /** Whether another, of as much weight, leads to the same function. */
     public boolean hasOtherIn(Finding finding) {
         return all.stream()
-                .anyMatch(other -> !other.equals(finding) && other.function().equals(finding.function())
+                .anyMatch(other -> !other.equals(finding)
+                        && other.function().equals(finding.function())
                         && other.confirmation().isReported()
                         && other.violation().shown().symptom().isVisible()
-                        && (finding.violation().isWarning() || !other.violation().isWarning()));
+                        && (finding.violation().isWarning()
+                                || !other.violation().isWarning()));
     }
 
     public void settle(Finding pending, Confirmation confirmation) {

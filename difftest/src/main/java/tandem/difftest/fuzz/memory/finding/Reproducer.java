@@ -1,20 +1,21 @@
 package tandem.difftest.fuzz.memory.finding;
 
-import tandem.difftest.fuzz.memory.program.Address;
 import java.util.ArrayList;
-import tandem.difftest.fuzz.memory.oracle.Circumstance;
-import java.util.stream.Collectors;
-import tandem.emulator.isa.Hex;
 import java.util.List;
 import java.util.Map;
-import tandem.difftest.fuzz.memory.program.Operation;
-import tandem.difftest.fuzz.memory.program.OperationKind;
-import java.util.function.Predicate;
-import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
 import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import tandem.difftest.fuzz.memory.oracle.Circumstance;
+import tandem.difftest.fuzz.memory.oracle.ProcessLayout;
 import tandem.difftest.fuzz.memory.oracle.Symptom;
 import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.difftest.fuzz.memory.program.Address;
+import tandem.difftest.fuzz.memory.program.Operation;
+import tandem.difftest.fuzz.memory.program.OperationKind;
+import tandem.emulator.isa.Hex;
+
 /** A finding as a C file that builds in any xv6 tree. */
 public final class Reproducer {
     private static final int WIDTH = 110;
@@ -53,16 +54,23 @@ public final class Reproducer {
                 "turns",
                 operations.stream().anyMatch(Operation::takesTurns),
                 "bytes",
-                Stream.of(Symptom.WRONG_DATA, Symptom.WRONG_FILE, Symptom.DATA_LOST).anyMatch(shown.symptom()::equals)
+                Stream.of(Symptom.WRONG_DATA, Symptom.WRONG_FILE, Symptom.DATA_LOST)
+                                .anyMatch(shown.symptom()::equals)
                         || shown.check().contains("wrong_byte")
                         || has(OperationKind::needsMappings)
                         || has(OperationKind::isExec)
                         || operations.stream().anyMatch(each -> each.size() > Address.PAGE),
                 "edge",
-                Stream.of(Circumstance.INTO_STACK, Circumstance.BELOW_ZERO, Circumstance.PAST_2_GIB, Circumstance.SCARCE)
+                Stream.of(
+                                        Circumstance.INTO_STACK,
+                                        Circumstance.BELOW_ZERO,
+                                        Circumstance.PAST_2_GIB,
+                                        Circumstance.SCARCE)
                                 .anyMatch(violation::isIn)
                         || shown.check().matches(".*\\b(end|before)\\b.*"));
-        return needs.keySet().stream().filter(word -> needs.getOrDefault(word, false)).collect(Collectors.toSet());
+        return needs.keySet().stream()
+                .filter(word -> needs.getOrDefault(word, false))
+                .collect(Collectors.toSet());
     }
 
     private boolean has(Predicate<OperationKind> wanted) {

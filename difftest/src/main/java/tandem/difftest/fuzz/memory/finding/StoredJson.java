@@ -96,6 +96,19 @@ public record StoredJson(String format, int version, int largest) {
         }
     }
 
+    /** Whether a file says that it has this format. One that cannot be read is left for a reader to complain of. */
+    public boolean isNamedIn(Path file) {
+        try {
+            return MAPPER.readTree(withoutCodePage(UserFiles.read(file, format, largest)))
+                    .path("format")
+                    .asText()
+                    .strip()
+                    .equalsIgnoreCase(format);
+        } catch (IOException | BadInputException e) {
+            return false;
+        }
+    }
+
     /** Every field that counts is ASCII, so what a legacy code page has put in a comment or a summary can go. */
     private static byte[] withoutCodePage(byte[] bytes) {
         boolean isWide = IntStream.range(0, Math.min(4, bytes.length)).anyMatch(i -> bytes[i] == 0);

@@ -1,9 +1,9 @@
 package tandem.difftest.fuzz.memory.oracle;
 
-import tandem.difftest.guest.FreeList;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import tandem.difftest.guest.FreeList;
 
 /**
  * How much of a kernel's allocator can be watched.

@@ -1,12 +1,12 @@
 package tandem.difftest.fuzz.memory.oracle;
 
-import tandem.difftest.guest.FreeList;
 import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import tandem.difftest.fuzz.memory.program.Address;
+import tandem.difftest.guest.FreeList;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Memory;

@@ -1,6 +1,5 @@
 package tandem.difftest.fuzz.memory.oracle;
 
-import tandem.difftest.trace.verdict.KernelFault;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -17,6 +16,7 @@ import tandem.difftest.fuzz.memory.program.Operation;
 import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.KernelFault;
 
 /** Judges one run of one program by what the agent tells. That is the same on the emulator and on QEMU. */
 public final class Oracle {

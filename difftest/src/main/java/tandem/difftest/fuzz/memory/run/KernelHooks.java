@@ -1,17 +1,17 @@
 package tandem.difftest.fuzz.memory.run;
 
-import tandem.difftest.guest.sanitize.Spinlocks;
-import tandem.difftest.guest.CallStack;
-import tandem.difftest.trace.verdict.KernelFault;
-import java.util.Optional;
-import tandem.difftest.guest.sanitize.Sanitizer;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.FrameTracker;
+import tandem.difftest.guest.CallStack;
 import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.sanitize.Sanitizer;
+import tandem.difftest.guest.sanitize.Spinlocks;
 import tandem.difftest.trace.verdict.Backtrace;
+import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
@@ -59,7 +59,9 @@ final class KernelHooks {
             }
             Agent.event(hart, trap).ifPresent(event -> listener.told(event, hart.csr(Csr.SATP)));
         });
-        watch("panic", hart -> panic = panic.or(() -> Optional.of(monitor.locator().backtrace(hart))));
+        watch(
+                "panic",
+                hart -> panic = panic.or(() -> Optional.of(monitor.locator().backtrace(hart))));
     }
 
     private void countRepeats(Trap exception) {
@@ -121,10 +123,11 @@ final class KernelHooks {
 
     /** Where the first of the spinlocks that are held now was taken. */
     Optional<CallStack> oldestHold() {
-        return Optional.ofNullable(sanitizer).flatMap(each -> monitor.machine().harts().stream()
-                .flatMap(hart -> each.locks().heldBy(hart).stream())
-                .findFirst()
-                .map(Spinlocks.Hold::stack));
+        return Optional.ofNullable(sanitizer)
+                .flatMap(each -> monitor.machine().harts().stream()
+                        .flatMap(hart -> each.locks().heldBy(hart).stream())
+                        .findFirst()
+                        .map(Spinlocks.Hold::stack));
     }
 
     boolean faultsForEver() {

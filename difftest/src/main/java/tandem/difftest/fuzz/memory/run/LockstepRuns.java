@@ -1,19 +1,10 @@
 package tandem.difftest.fuzz.memory.run;
 
-import tandem.difftest.guest.ConsoleInput;
-import tandem.difftest.reference.recording.DetailWindow;
-import tandem.difftest.reference.Diff;
-import java.util.OptionalLong;
 import java.nio.file.Path;
-import tandem.difftest.reference.qemu.PluginRun;
-import tandem.difftest.reference.recording.RecordingEnd;
-import tandem.difftest.reference.recording.RecordingHeader;
-import tandem.difftest.reference.recording.RecordingWriter;
-import tandem.difftest.trace.TraceSink;
-import tandem.difftest.trace.verdict.UndecidedException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.FrameTracker;
@@ -22,14 +13,23 @@ import tandem.difftest.fuzz.memory.oracle.Symptom;
 import tandem.difftest.fuzz.memory.oracle.Violation;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.guest.CommandScript;
+import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.guest.StoppableScript;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
+import tandem.difftest.reference.Diff;
 import tandem.difftest.reference.QemuLockstep;
+import tandem.difftest.reference.qemu.PluginRun;
+import tandem.difftest.reference.recording.DetailWindow;
+import tandem.difftest.reference.recording.RecordingEnd;
+import tandem.difftest.reference.recording.RecordingHeader;
+import tandem.difftest.reference.recording.RecordingWriter;
+import tandem.difftest.trace.TraceSink;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageTable;
@@ -60,7 +60,8 @@ public record LockstepRuns(
         List<RunResult> runs = new ArrayList<>();
         List<String> troubles = new ArrayList<>();
         int next = 0;
-        for (int fruitless = 0; next < programs.size() && fruitless < MOST_FRUITLESS_BOOTS && !control.isOutOfTime(); ) {
+        for (int fruitless = 0;
+                next < programs.size() && fruitless < MOST_FRUITLESS_BOOTS && !control.isOutOfTime(); ) {
             Boot boot = new Boot(target, traits, programs.subList(next, programs.size()), injection);
             Outcome outcome = boot.run(control);
             runs.addAll(boot.runs);
@@ -88,7 +89,12 @@ public record LockstepRuns(
      * @return the index of the marked instruction
      */
     public static long record(
-            FuzzTarget target, KernelTraits traits, Program program, OptionalLong place, Path file, RunControl control) {
+            FuzzTarget target,
+            KernelTraits traits,
+            Program program,
+            OptionalLong place,
+            Path file,
+            RunControl control) {
         Boot first = new Boot(target, traits, List.of(program), Optional.empty());
         place.ifPresent(first::markAt);
         first.run(control);
@@ -99,7 +105,8 @@ public record LockstepRuns(
                 .withMark(first.mark);
         try (RecordingWriter writer = new RecordingWriter(file, header, second.guest)) {
             TraceSink sink = writer.sink().andThen(second.follower.checker());
-            Outcome outcome = PluginRun.run(target.qemu(), second.guest, second.follower, sink, second.script(), control);
+            Outcome outcome =
+                    PluginRun.run(target.qemu(), second.guest, second.follower, sink, second.script(), control);
             if (outcome.instructions() <= first.mark) {
                 throw new UndecidedException("nothing was recorded: " + outcome.headline());
             }
@@ -137,19 +144,20 @@ public record LockstepRuns(
 
         /** Moves the mark to the present, for as long as the program runs and has shown nothing. */
         private boolean mark() {
-            boolean isInTime = programMonitor != null && programMonitor.oracle().violations().isEmpty()
+            boolean isInTime = programMonitor != null
+                    && programMonitor.oracle().violations().isEmpty()
                     && hooks.panicBacktrace().isEmpty();
             mark = isInTime ? follower.machine().clock().instructions() : mark;
             return isInTime;
         }
 
         ConsoleInput script() {
-            return new StoppableScript(new CommandScript(follower.monitor(), List.of(Agent.QUIET).iterator()), this::poll);
+            return new StoppableScript(
+                    new CommandScript(follower.monitor(), List.of(Agent.QUIET).iterator()), this::poll);
         }
 
         Outcome run(RunControl control) {
-            Outcome outcome = QemuLockstep.run(
-                    target.qemu(), guest, follower, script(), control, notice -> {});
+            Outcome outcome = QemuLockstep.run(target.qemu(), guest, follower, script(), control, notice -> {});
             if (outcome.divergence().isEmpty() && !poll() && programMonitor != null && isHang(outcome)) {
                 programMonitor.hung().ifPresent(runs::add);
                 isStopped = true;

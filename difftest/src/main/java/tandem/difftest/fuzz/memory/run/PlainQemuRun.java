@@ -1,6 +1,5 @@
 package tandem.difftest.fuzz.memory.run;
 
-import tandem.difftest.guest.RunControl;
 import java.time.Duration;
 import java.util.List;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
@@ -11,6 +10,7 @@ import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.PromptPattern;
+import tandem.difftest.guest.RunControl;
 import tandem.difftest.reference.qemu.PlainQemu;
 import tandem.difftest.trace.verdict.UndecidedException;
 
@@ -26,7 +26,12 @@ public final class PlainQemuRun {
      * @param sought if it is a leak, the free memory is counted before and after, which is slow
      */
     public static RunResult of(
-            FuzzTarget target, KernelTraits traits, Program program, Violation sought, Duration patience, RunControl control) {
+            FuzzTarget target,
+            KernelTraits traits,
+            Program program,
+            Violation sought,
+            Duration patience,
+            RunControl control) {
         String census = sought.subject().equals(Violation.OF_SUPERPAGES) ? Agent.SUPERPAGE_CENSUS : Agent.CENSUS;
         String command = sought.symptom() == Symptom.LEAK ? census : Agent.LOUD;
         Guest guest = Agent.install(target.guest(), List.of(program), traits.calls());

@@ -1,17 +1,17 @@
 package tandem.difftest.fuzz.memory.run;
 
-import tandem.difftest.trace.verdict.KernelFault;
 import java.util.List;
-import tandem.difftest.fuzz.memory.oracle.Violation;
 import java.util.Optional;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.FrameTracker;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.memory.oracle.Oracle;
 import tandem.difftest.fuzz.memory.oracle.PageAudit;
+import tandem.difftest.fuzz.memory.oracle.Violation;
 import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.io.TailBuffer;
+import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.hart.Clock;
 
 /** One program on a machine with hooks, with the whole oracle watching it. */
@@ -100,8 +100,7 @@ final class ProgramMonitor {
     }
 
     RunResult result(RunResult.End end) {
-        return new RunResult(
-                program, end, violations(), clock.instructions() - firstInstruction, oracle.isScarce());
+        return new RunResult(program, end, violations(), clock.instructions() - firstInstruction, oracle.isScarce());
     }
 
     Oracle oracle() {

@@ -1,28 +1,25 @@
 package tandem.difftest.fuzz.memory.run;
 
-import tandem.difftest.guest.CallStack;
-import tandem.difftest.trace.verdict.Backtrace;
-import java.util.function.BiConsumer;
-import tandem.difftest.guest.CodeLocator;
-import tandem.difftest.trace.verdict.KernelFault;
-import java.util.Objects;
-import java.util.function.Predicate;
-import tandem.emulator.hart.Tracer;
-import tandem.difftest.fuzz.memory.oracle.Violation;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.memory.oracle.FrameTracker;
 import tandem.difftest.fuzz.memory.oracle.KernelTraits;
+import tandem.difftest.fuzz.memory.oracle.Violation;
 import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.fuzz.memory.program.Operation;
 import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.guest.CallStack;
+import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.EmulatorRun;
 import tandem.difftest.guest.Guest;
@@ -31,10 +28,13 @@ import tandem.difftest.guest.MappingCalls;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.guest.StoppableScript;
 import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.KernelFault;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Coverage;
+import tandem.emulator.hart.Tracer;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
@@ -75,7 +75,12 @@ public final class SnapshotRunner {
     private volatile RunControl limit = RunControl.none();
 
     /** What a traced run has left behind, besides the machine. The allocation is that of a lost frame. */
-    public record Aftermath(Optional<KernelFault> fault, Optional<Backtrace> stop, Set<Long> lostFrames, Optional<CallStack> allocation, Optional<CallStack> oldestHold) {}
+    public record Aftermath(
+            Optional<KernelFault> fault,
+            Optional<Backtrace> stop,
+            Set<Long> lostFrames,
+            Optional<CallStack> allocation,
+            Optional<CallStack> oldestHold) {}
 
     private record Told(AgentEvent event, long satp) {}
 
@@ -189,7 +194,14 @@ public final class SnapshotRunner {
         ProgramMonitor monitor = Objects.requireNonNull(programMonitor);
         PageTable survivor = new PageTable(machine.ram(), Sv39.root(satp[0]));
         Set<Long> lost = monitor.frames().lost(survivor).keySet();
-        return new Aftermath(monitor.fault(), hooks.stop(), lost, lost.stream().flatMap(frame -> hooks.allocationOf(frame).stream()).findFirst(), hooks.oldestHold());
+        return new Aftermath(
+                monitor.fault(),
+                hooks.stop(),
+                lost,
+                lost.stream()
+                        .flatMap(frame -> hooks.allocationOf(frame).stream())
+                        .findFirst(),
+                hooks.oldestHold());
     }
 
     /** Once this control is out of time, every run is left unfinished. */
@@ -262,7 +274,9 @@ public final class SnapshotRunner {
                 machine.pause();
             }
         };
-        for (long spent = 0; spent < LONGEST_CENSUS && !census.isOver() && !limit.isOutOfTime(); spent += CENSUS_SLICE) {
+        for (long spent = 0;
+                spent < LONGEST_CENSUS && !census.isOver() && !limit.isOutOfTime();
+                spent += CENSUS_SLICE) {
             machine.run(CENSUS_SLICE);
         }
         return census.isOver() ? OptionalInt.of(census.count()) : OptionalInt.empty();

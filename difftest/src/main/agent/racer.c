@@ -1,0 +1,186 @@
+// Runs the programs in "tandem.r", whose processes run at once. Each operation checks its own result,
+// and has one that holds in any order of events. The enums are those of RaceOperation and Racer in Java.
+#pragma GCC diagnostic ignored "-Wunused-function"
+#pragma GCC diagnostic ignored "-Wunused-variable"
+#include "operations.h"
+
+enum kind { STORE, LOAD, GROW, SHRINK, FORK, SEND, RECEIVE, CLOSE, DUP, PIPE, APPEND, READ, CREATE, UNLINK };
+
+enum phase { READY, GATE, BEGAN, FAILED, ENDED };
+
+enum { SYS_DUP = 10, SIGNATURE = 0x72616365, PROCESSES = 3, OPERATIONS = 8, PAGES = 2, HELPER_STATUS = 7 };
+
+// It lies in one page, so that it can be written in from outside.
+static _Alignas(64) struct {
+    unsigned char processes, lengths[PROCESSES];
+    struct {
+        unsigned char kind, argument;
+    } operations[PROCESSES][OPERATIONS];
+} program;
+
+static long self, children, pages = PAGES, first_page;
+static long expected[PAGES + OPERATIONS], sent[PROCESSES], received[PROCESSES];
+static int inbox[PROCESSES][2], spare[2];
+static long output, input, own_end = -1;
+
+// It lies at address 0 and does nothing. Tandem sees its arguments.
+__attribute__((noipa, section(".text.first"))) static void mark(long signature, long phase, long process, long value) {
+    (void)signature, (void)phase, (void)process, (void)value;
+}
+
+static void require(long holds) {
+    if (!holds) {
+        mark(SIGNATURE, FAILED, self, 0);
+        call(SYS_WRITE, 1, (long)"FAULT\n", 6);
+        quit(1);
+    }
+}
+
+static volatile long *page(long number) {
+    return (volatile long *)(first_page + number * PAGE);
+}
+
+static void check_page(long number) {
+    require(page(number)[0] == expected[number] && page(number)[511] == ~expected[number]);
+}
+
+static void fill_page(long number, long value) {
+    page(number)[0] = expected[number] = value;
+    page(number)[511] = ~value;
+}
+
+// Any of the program's processes may end first, and must do so with status 0.
+static void collect(long helper) {
+    for (long pid = 0; helper ? pid != helper : children > 0;) {
+        int status = -1;
+        pid = (int)call(SYS_WAIT, (long)&status, 0, 0);
+        require(pid > 0 && status == (pid == helper ? HELPER_STATUS : 0));
+        children -= pid != helper;
+    }
+}
+
+static void fork_helper(void) {
+    long helper = (int)fork_child();
+    if (helper == 0) {
+        check_page(0);
+        fill_page(0, -1);
+        quit(HELPER_STATUS);
+    }
+    require(helper > 0);
+    collect(helper);
+}
+
+static void use_new_pipe(char byte) {
+    int ends[2];
+    char echo = 0;
+    require(call(SYS_PIPE, (long)ends, 0, 0) == 0 && call(SYS_WRITE, ends[1], (long)&byte, 1) == 1);
+    require(call(SYS_READ, ends[0], (long)&echo, 1) == 1 && echo == byte);
+    closing(ends[0], closing(ends[1], 0));
+}
+
+static void perform(enum kind kind, long argument, long tag) {
+    unsigned char byte = 0;
+    long descriptor;
+
+    switch (kind) {
+    case STORE: return fill_page(argument % pages, tag), check_page(argument % pages);
+    case LOAD: return check_page(argument % pages);
+    case GROW:
+        require((int)call(SYS_SBRK, PAGE, LAZY, 0) != -1 && page(pages)[0] == 0);
+        return fill_page(pages++, tag);
+    case SHRINK: return pages > 1 ? (void)call(SYS_SBRK, -PAGE, LAZY, 0), (void)pages-- : (void)0;
+    case FORK: return fork_helper();
+    case SEND:
+        byte = self * OPERATIONS + sent[argument]++;
+        return require(call(SYS_WRITE, inbox[argument][1], (long)&byte, 1) == 1);
+    case RECEIVE:
+        require(call(SYS_READ, inbox[self][0], (long)&byte, 1) == 1 && byte < PROCESSES * OPERATIONS);
+        return require(byte % OPERATIONS == received[byte / OPERATIONS]++);
+    case CLOSE: return (void)call(SYS_CLOSE, own_end, 0, 0), (void)(own_end = -1);
+    case DUP: return descriptor = (int)call(SYS_DUP, inbox[0][0], 0, 0), require(closing(descriptor, descriptor) >= 0);
+    case PIPE: return use_new_pipe(tag);
+    case APPEND: return byte = 1 + self, require(call(SYS_WRITE, output, (long)&byte, 1) == 1);
+    case READ: return require(call(SYS_READ, input, (long)&byte, 1) == 1);
+    case CREATE:
+        descriptor = (int)call(SYS_OPEN, (long)new_name, CREATE_TO_WRITE, 0);
+        return require(closing(descriptor, descriptor) >= 0);
+    case UNLINK: return (void)call(SYS_UNLINK, (long)new_name, 0, 0);
+    }
+}
+
+static long count(enum kind kind) {
+    long total = 0;
+    for (long process = 0; process < program.processes; process++) {
+        for (long i = 0; i < program.lengths[process]; i++)
+            total += program.operations[process][i].kind == kind;
+    }
+    return total;
+}
+
+// What all the processes will share.
+static void prepare(void) {
+    first_page = (current_break() + PAGE - 1) / PAGE * PAGE;
+    call(SYS_SBRK, first_page + PAGES * PAGE - current_break(), LAZY, 0);
+    for (long number = 0; number < PAGES; number++)
+        fill_page(number, 1000 + number);
+    for (long process = 0; process < program.processes; process++)
+        call(SYS_PIPE, (long)inbox[process], 0, 0);
+    call(SYS_PIPE, (long)spare, 0, 0);
+    if (count(APPEND)) {
+        call(SYS_UNLINK, (long)output_name, 0, 0);
+        output = call(SYS_OPEN, (long)output_name, CREATE_TO_WRITE, 0);
+    }
+    if (count(READ))
+        input = open_input();
+}
+
+// No append may be lost, and no two reads may have got the same byte.
+static void check_files(void) {
+    char next = 0;
+    if (count(APPEND))
+        require(call(SYS_READ, call(SYS_OPEN, (long)output_name, 0, 0), (long)buffer, sizeof buffer) == count(APPEND));
+    if (count(READ))
+        require(call(SYS_READ, input, (long)&next, 1) == 1 && next == pattern(count(READ)));
+}
+
+static void race(void) {
+    prepare();
+    for (long next = 1; next < program.processes && self == 0; next++) {
+        long child = (int)fork_child();
+        require(child >= 0);
+        self = child == 0 ? next : 0;
+        children = child == 0 ? 0 : children + 1;
+    }
+    for (long side = 0; side < 2; side++)
+        own_end = side == self ? spare[side] : closing(spare[side], own_end);
+    mark(SIGNATURE, GATE, self, 0);
+    for (long i = 0; i < program.lengths[self]; i++) {
+        mark(SIGNATURE, BEGAN, self, i);
+        perform(program.operations[self][i].kind, program.operations[self][i].argument, 1 + self * OPERATIONS + i);
+    }
+    mark(SIGNATURE, BEGAN, self, program.lengths[self]);
+    collect(0);
+    for (long number = 0; number < pages; number++)
+        check_page(number);
+    if (self == 0)
+        check_files();
+    quit(0);
+}
+
+void start(void) {
+    long file = call(SYS_OPEN, (long)"tandem.r", 0, 0);
+    call(SYS_MKDIR, (long)"tandem.d", 0, 0);
+    call(SYS_CHDIR, (long)"tandem.d", 0, 0);
+    make_file("tandem.i", 0, sizeof buffer);
+    while (call(SYS_READ, file, (long)&program, sizeof program) == sizeof program) {
+        mark(SIGNATURE, READY, 0, (long)&program);
+        if (fork_child() == 0) {
+            call(SYS_CLOSE, file, 0, 0);
+            race();
+        }
+        children = 1;
+        collect(0);
+        mark(SIGNATURE, ENDED, 0, 0);
+    }
+    quit(0);
+}
