@@ -57,7 +57,7 @@ class RacesTest {
         "cow-count, owners_leave",
         "cow-check, owners_leave",
         "free-list, kfree",
-        "lock-order, move_to_copy",
+        "lock-order, pipe_close_end",
         "lost-wake-up, drain",
         "lost-exit, process_wait",
         "file-count, file_share",
