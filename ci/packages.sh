@@ -16,8 +16,11 @@ gcc-riscv64-unknown-elf riscv64-unknown-elf-gcc riscv64-linux-gnu-gcc riscv64-el
 readonly TO_COMPARE="$TO_BUILD
 qemu-system-misc qemu-system-riscv64"
 
+readonly FOR_LINUX="cpio cpio"
+
 # shellcheck disable=SC2034 # ci/test uses it.
 readonly TO_TEST="$TO_COMPARE
+$FOR_LINUX
 shellcheck shellcheck
 gdb-multiarch gdb-multiarch
 chromium google-chrome chromium chromium-browser
@@ -114,4 +117,20 @@ release_has() {
 
 os_release() {
   sed -n "s/^$1=//p" /etc/os-release 2>/dev/null | tr -d '"' || true
+}
+
+# private_apt FOLDER ARCHITECTURE SUITE... sets the array `apt` to an apt-get with its own lists and an
+# empty status file, so that it downloads every dependency and leaves the system alone.
+private_apt() {
+  local folder=$1 architecture=$2 mirror suite keyring=/usr/share/keyrings/debian-archive-keyring.gpg
+  shift 2
+  # shellcheck disable=SC2016 # apt expands it.
+  mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $(os_release VERSION_CODENAME)" | sed -n 1p)
+  mkdir -p "$folder"/{lists,cache/archives}/partial
+  touch "$folder/status"
+  for suite; do echo "deb [arch=$architecture signed-by=$keyring] $mirror $suite main"; done >"$folder/sources.list"
+  apt=(apt-get -qq -o "Dir::Etc::sourcelist=$folder/sources.list" -o Dir::Etc::sourceparts=/dev/null
+    -o "Dir::State::lists=$folder/lists" -o "Dir::State::status=$folder/status" -o "Dir::Cache=$folder/cache"
+    -o "APT::Sandbox::User=$(id -un)" -o Acquire::Languages=none -o "APT::Architecture=$architecture")
+  "${apt[@]}" update
 }

@@ -11,10 +11,12 @@
 enum { KEPT_PAGES = 256, SHAPE_BITS = 8 };
 
 // Asking QEMU costs more than the access did, so its answers are kept as a TLB would keep them.
-// A tag is a virtual page, with the epoch of the answer in place of the offset.
+// A tag is a virtual page, with the epoch of the answer in place of the offset. An answer holds only while
+// its PTE stays the same, since QEMU may walk the table again at any time.
 static struct page {
-  uint64_t tag, to_physical;
-} pages[KEPT_PAGES];
+  uint64_t tag, to_physical, pte;
+  const uint64_t *leaf;
+} pages[2][KEPT_PAGES]; // for loads, and for stores
 static uint64_t epoch = 1;
 
 // What QEMU's opaque descriptions of accesses mean, in a step's header bits.
@@ -29,7 +31,7 @@ void access_forget_pages(void) {
   }
 }
 
-static struct page *page_for(uint64_t address) { return &pages[address / PAGE_BYTES % KEPT_PAGES]; }
+static struct page *page_for(uint64_t address, bool stores) { return &pages[stores][address / PAGE_BYTES % KEPT_PAGES]; }
 
 static struct shape *shape_for(uint32_t info) { return &shapes[info * 0x9e3779b1u >> (32 - SHAPE_BITS)]; }
 
@@ -83,16 +85,27 @@ static void answer_store(void) {
     hold_after_store(HOLD_REPORT);
 }
 
+static void keep_answer(const struct walk *walk, uint64_t address) {
+  static const uint64_t no_leaf;
+  const uint64_t *leaf = walk->last ? walk->last : &no_leaf;
+  *page_for(address, false) = (struct page){tag_of(address), running.physical - address, *leaf, leaf};
+  if (walk_serves(walk, true, false))
+    *page_for(address, true) = *page_for(address, false);
+}
+
 static COLD void ask_qemu(uint32_t info, uint64_t address) {
   bool stores = qemu_plugin_mem_is_store(info);
   uint32_t bits = (stores ? STEP_STORES : STEP_LOADS) | qemu_plugin_mem_size_shift(info) << STEP_SIZE_SHIFT;
   *shape_for(info) = (struct shape){info, bits};
   unsigned size = size_of(bits);
   running.physical = physical_address(info, address);
+  struct walk walk = ram_walk(state_data_satp(&running.state), address);
+  if (walk.physical != running.physical || !walk_serves(&walk, stores, running.state.privilege == USER))
+    running.access |= STEP_STALE;
   if (ram_contains(running.physical, size) && same_page(address, address + size - 1)) {
     note(bits, ram_read(running.physical, size));
-    if (!same_page(running.physical, shared->tohost))
-      *page_for(address) = (struct page){tag_of(address), running.physical - address};
+    if (!same_page(running.physical, shared->tohost) && !(running.access & STEP_STALE))
+      keep_answer(&walk, address);
   } else {
     note(bits, scattered_value(info, size, stores));
     attend_to_next();
@@ -104,10 +117,10 @@ static COLD void ask_qemu(uint32_t info, uint64_t address) {
 void access_done(unsigned id, uint32_t info, uint64_t address, void *unused) {
   (void)id, (void)unused;
   const struct shape *shape = shape_for(info);
-  const struct page *page = page_for(address);
+  const struct page *page = page_for(address, shape->bits & STEP_STORES);
   unsigned size = size_of(shape->bits);
   running.address = address;
-  if (unlikely(shape->info != info || page->tag != tag_of(address + size - 1))) {
+  if (unlikely(shape->info != info || page->tag != tag_of(address + size - 1) || *page->leaf != page->pte)) {
     ask_qemu(info, address);
     return;
   }

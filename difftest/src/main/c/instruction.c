@@ -10,7 +10,7 @@ enum { BUCKET_BITS = 18, RA = 1, SP = 2 };
 enum { ECALL = 0x73, EBREAK = 0x100073, SWAP = 1, SET = 2 };
 enum { MRET = 0x30200073, SRET = 0x10200073, WFI = 0x10500073, SFENCE_FUNCT7 = 9 };
 enum opcode {
-  LOAD = 0x03, LOAD_FP = 0x07, OP_IMM = 0x13, AUIPC = 0x17, OP_IMM_32 = 0x1b, STORE = 0x23,
+  LOAD = 0x03, LOAD_FP = 0x07, MISC_MEM = 0x0f, OP_IMM = 0x13, AUIPC = 0x17, OP_IMM_32 = 0x1b, STORE = 0x23,
   STORE_FP = 0x27, AMO = 0x2f, OP = 0x33, LUI = 0x37, OP_32 = 0x3b, BRANCH = 0x63, JALR = 0x67,
   JAL = 0x6f, SYSTEM = 0x73, MADD = 0x43, MSUB = 0x47, NMSUB = 0x4b, NMADD = 0x4f, OP_FP = 0x53,
 };
@@ -52,7 +52,7 @@ static bool gives_integer(uint32_t bits) {
 }
 
 static void describe_full(struct instruction *it) {
-  enum { LR = 2 };
+  enum { LR = 2, CACHE_BLOCK = 2 };
   uint32_t bits = it->bits, rd = field(bits, 11, 7);
   it->next = it->jump = 4;
   it->rs1 = field(bits, 19, 15);
@@ -73,6 +73,9 @@ static void describe_full(struct instruction *it) {
     it->traits |= ACCESSES_MEMORY;
     it->store_size = 1 << field(bits, 13, 12);
     it->store_offset = sign(bits, 31, 11) | field(bits, 30, 25) << 5 | rd;
+    break;
+  case MISC_MEM:
+    it->traits |= field(bits, 14, 12) == CACHE_BLOCK ? ACCESSES_MEMORY : 0;
     break;
   case LOAD_FP:
     it->traits |= ACCESSES_MEMORY | LOADS_FLOAT;

@@ -59,6 +59,7 @@ enum record_type {
 // the number of a hart.
 enum { OPERAND_SHIFT = 3, HOLD_SHIFT = 9, STEP_SIZE_SHIFT = 11, STEP_PC_SHIFT = 16, STEP_BITS_SHIFT = 32 };
 enum { STEP_LOADS = 1 << 9, STEP_STORES = 1 << 10, STEP_TRAPPED = 1 << 13, STEP_NO_RESULT = 1 << 14 };
+enum { STEP_STALE = 1 << 28 }; // the page table no longer allows the access that QEMU's TLB has served
 enum { HAS_FLOATS = 1 << 15 }; // a step has fcsr, and a state the floating-point registers
 enum hold_reason { HOLD_CHECKPOINT, HOLD_IDLE, HOLD_DISK, HOLD_REPORT, HOLD_DIRECTION };
 

@@ -5,7 +5,8 @@
 
 #include "channel.h"
 
-enum { SV39 = 8, PTE_VALID = 1, PTE_PERMISSIONS = 0xe, PTE_ACCESSED = 1 << 6 };
+enum { SV39 = 8, SV57 = 10, SV39_LEVELS = 3 };
+enum { PTE_VALID = 1, PTE_WRITE = 4, PTE_PERMISSIONS = 0xe, PTE_USER = 1 << 4, PTE_ACCESSED = 1 << 6, PTE_DIRTY = 1 << 7 };
 
 static const uint64_t PAGE_NUMBER = (1ull << 44) - 1;
 
@@ -31,28 +32,32 @@ uint64_t ram_read(uint64_t physical, unsigned size) {
   }
 }
 
-bool is_paging(uint64_t satp) { return satp >> 60 == SV39; }
+bool is_paging(uint64_t satp) { return satp >> 60 >= SV39 && satp >> 60 <= SV57; }
 
 struct walk ram_walk(uint64_t satp, uint64_t address) {
-  struct walk walk = {0};
-  bool canonical = (int64_t)(address << 25) >> 25 == (int64_t)address;
+  struct walk walk = {.physical = address};
+  if (!is_paging(satp))
+    return walk;
+  unsigned shift = 12 + 9 * (SV39_LEVELS + (satp >> 60) - SV39);
+  bool canonical = (int64_t)(address << (64 - shift)) >> (64 - shift) == (int64_t)address;
   uint64_t table = (satp & PAGE_NUMBER) * PAGE_BYTES;
-  while (is_paging(satp) && canonical && walk.levels < LEVELS && ram_contains(table, PAGE_BYTES)) {
-    unsigned index = address >> (30 - 9 * walk.levels) & 511;
-    uint64_t pte = walk.ptes[walk.levels++] = ram_read(table + 8 * index, 8);
+  while (canonical && shift > 12 && ram_contains(table, PAGE_BYTES)) {
+    shift -= 9;
+    walk.last = (const uint64_t *)(bytes + (table - base)) + (address >> shift & 511);
+    uint64_t pte = walk.ptes[walk.levels++] = *walk.last;
+    table = (pte >> 10 & PAGE_NUMBER) * PAGE_BYTES;
+    walk.physical = table + address % (1ull << shift);
     if (!(pte & PTE_VALID) || (pte & PTE_PERMISSIONS))
       break;
-    table = (pte >> 10 & PAGE_NUMBER) * PAGE_BYTES;
   }
   return walk;
 }
 
-uint64_t ram_translate(uint64_t satp, uint64_t address) {
-  struct walk walk = ram_walk(satp, address);
-  if (walk.levels == 0)
-    return address;
-  uint64_t span = (uint64_t)PAGE_BYTES << 9 * (LEVELS - walk.levels);
-  return (walk.ptes[walk.levels - 1] >> 10 & PAGE_NUMBER) * PAGE_BYTES + address % span;
+uint64_t ram_translate(uint64_t satp, uint64_t address) { return ram_walk(satp, address).physical; }
+
+bool walk_serves(const struct walk *walk, bool stores, bool as_user) {
+  uint64_t needed = PTE_VALID | PTE_ACCESSED | (stores ? PTE_WRITE | PTE_DIRTY : 0) | (as_user ? PTE_USER : 0);
+  return !walk->last || ((*walk->last & needed) == needed && (*walk->last & PTE_PERMISSIONS));
 }
 
 bool ram_is_marked_accessed(uint64_t satp, uint64_t address) {

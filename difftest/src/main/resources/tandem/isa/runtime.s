@@ -96,6 +96,10 @@ timers:
         li t0, 0x80402000; addi t2, t0, 96; li t1, 0x2020000f
 map_page:
         sd t1, 0(t0); addi t1, t1, 0x400; xori t1, t1, 0x10; addi t0, t0, 8; bne t0, t2, map_page
+
+# Before the root lie those for Sv57 and Sv48, of which three entries each lead to the next.
+        li t0, 0x803fe000; li t1, 0x200ffc01; sd t1, 0(t0); sd t1, 8(t0); li t0, 0x803ff000; sd t1, -8(t0)
+        li t1, 0x20100001; sd t1, 0(t0); sd t1, 8(t0); li t0, 0x80400000; sd t1, -8(t0)
         sfence.vma zero, zero
 
 # Programs use the 64 bytes on either side of each boundary. The pages for code get zeros.

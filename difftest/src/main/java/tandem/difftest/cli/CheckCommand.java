@@ -35,6 +35,9 @@ final class CheckCommand implements Callable<Integer> {
     @Mixin
     GuestOptions guestOptions;
 
+    @Mixin
+    BootOptions boot;
+
     @Option(names = "--programs", paramLabel = "DIR", description = "Check each log NAME.log against the ELF DIR/NAME.")
     @Nullable
     Path programs;
@@ -73,7 +76,7 @@ final class CheckCommand implements Callable<Integer> {
     public Integer call() {
         List<Path> traces = Gate.find(paths);
         List<Path> inputs = new ArrayList<>(traces);
-        inputs.addAll(guestOptions.files());
+        inputs.addAll(guestOptions.with(boot).files());
         junit.check(inputs);
         html.check(inputs, junit.file);
         LogSetup subject = subject();

@@ -18,6 +18,9 @@ final class ConsoleEcho implements IntConsumer {
     private final ByteBuffer bytes = ByteBuffer.allocate(8);
     private final CharBuffer characters = CharBuffer.allocate(8);
 
+    /** The start of something that may not be shown. */
+    private String held = "";
+
     ConsoleEcho(PrintWriter out) {
         this.out = out;
     }
@@ -26,7 +29,12 @@ final class ConsoleEcho implements IntConsumer {
     public void accept(int value) {
         decoder.decode(bytes.put((byte) value).flip(), characters.clear(), false);
         bytes.compact();
-        out.print(Text.printable(characters.flip().toString()));
+        held += characters.flip();
+        if (held.equals("\r") || (Text.CURSOR_QUERY.startsWith(held) && !held.equals(Text.CURSOR_QUERY))) {
+            return;
+        }
+        out.print(Text.fromConsole(held));
+        held = "";
         if (out.checkError()) {
             throw new UndecidedException("standard output was closed");
         }

@@ -28,6 +28,9 @@ final class DiffCommand implements Callable<Integer> {
     @Mixin
     GuestOptions guestOptions;
 
+    @Mixin
+    BootOptions boot;
+
     @Option(names = "--cmd", paramLabel = "LINE", description = "Type this at the next prompt. May be repeated.")
     List<String> commands = new ArrayList<>();
 
@@ -78,8 +81,8 @@ final class DiffCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        CommandScript.checked(commands);
-        Guest guest = guestOptions.guest(common);
+        Guest guest = guestOptions.with(boot).guest(common);
+        CommandScript.checked(commands, guest);
         Board board = guestOptions.board();
         if (recording != null && source == Source.LOG) {
             throw new BadInputException("--record needs the plugin, since a text log lacks what a recording holds");
@@ -123,6 +126,6 @@ final class DiffCommand implements Callable<Integer> {
     private static String console(Outcome outcome) {
         return outcome.divergence().isPresent() || outcome.console().isBlank()
                 ? ""
-                : Text.printable(outcome.console()).strip() + "\n\n";
+                : Text.fromConsole(outcome.console()).strip() + "\n\n";
     }
 }

@@ -23,7 +23,10 @@ final class GuestOptions {
     @Option(names = "--build", description = "Run make in that tree first. Without this its Makefile is only read.")
     boolean build;
 
-    @Option(names = "--kernel", paramLabel = "ELF", description = "A kernel, in place of a tree.")
+    @Option(
+            names = "--kernel",
+            paramLabel = "FILE",
+            description = "A kernel, in place of a tree: an ELF file or a flat image.")
     @Nullable
     Path kernel;
 
@@ -51,7 +54,15 @@ final class GuestOptions {
             description = "Take this for a prompt too; the shell's own needs no flag. May be repeated.")
     List<String> prompts = new ArrayList<>();
 
+    /** Only the commands that can run any guest have these flags. */
+    private BootOptions boot = new BootOptions();
+
     private @Nullable Xv6Tree opened;
+
+    GuestOptions with(BootOptions flags) {
+        boot = flags;
+        return this;
+    }
 
     /** Builds it if that was asked for, and tells the user what they may not expect of it. */
     Guest guest(CommonOptions common) {
@@ -60,7 +71,9 @@ final class GuestOptions {
         if (tree != null) {
             guest = guestOf(open(tree), common);
         } else {
-            guest = kernel != null ? Guest.ofKernel(kernel) : Guest.bundled(Optional.ofNullable(variant));
+            guest = kernel != null || boot.isUsed()
+                    ? boot.guest(Optional.ofNullable(kernel))
+                    : Guest.bundled(Optional.ofNullable(variant));
             guest = disk == null ? guest : guest.withDisk(disk);
             noticeUnnamedTree(common);
         }
@@ -70,6 +83,8 @@ final class GuestOptions {
     private void check() {
         if (Stream.of(tree, kernel, variant).filter(Objects::nonNull).count() > 1) {
             throw new BadInputException("--xv6, --kernel and --variant each name a kernel; give only one");
+        } else if (boot.isUsed() && (tree != null || variant != null)) {
+            throw new BadInputException("--bios, --initrd and --append go with --kernel; xv6 starts without them");
         } else if (build && tree == null) {
             throw new BadInputException("--build runs make in a tree, which --xv6 must name, as in --xv6 .");
         } else if (prompts.stream().anyMatch(String::isBlank)) {
@@ -97,7 +112,7 @@ final class GuestOptions {
 
     /** To be called when the guest is about to run: somebody who stands in a tree probably meant that one. */
     void noticeUnnamedTree(CommonOptions common) {
-        if (tree == null && kernel == null && variant == null) {
+        if (tree == null && kernel == null && variant == null && !boot.isUsed()) {
             Path here = Path.of("").toAbsolutePath();
             Xv6Tree.around(here)
                     .map(top -> top.equals(here) ? Path.of(".") : here.relativize(top))
@@ -122,7 +137,7 @@ final class GuestOptions {
     /** The guest, if any flag names one. */
     Optional<Guest> named(CommonOptions common) {
         check();
-        return files().isEmpty() && variant == null ? Optional.empty() : Optional.of(guest(common));
+        return files().isEmpty() && variant == null && !boot.isUsed() ? Optional.empty() : Optional.of(guest(common));
     }
 
     /** The machine as asked for. A probe still has to fit it to the kernel. */
@@ -141,7 +156,8 @@ final class GuestOptions {
     List<Path> files() {
         Stream<Path> ofTree =
                 tree == null ? Stream.of() : Stream.of(tree.resolve("kernel/kernel"), tree.resolve("fs.img"));
-        return Stream.concat(ofTree, Stream.of(kernel, disk).filter(Objects::nonNull))
+        return Stream.of(ofTree, Stream.of(kernel, disk).filter(Objects::nonNull), boot.files())
+                .flatMap(files -> files)
                 .toList();
     }
 }

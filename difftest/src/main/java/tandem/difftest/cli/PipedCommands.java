@@ -12,18 +12,22 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.guest.CommandScript;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 
 /** Commands from a standard input that is no terminal: one a line, up to its end or a Ctrl-A x. */
 final class PipedCommands implements Iterator<String> {
     private static final String QUIT = "\u0001x";
+    private static final int FAR_TOO_LONG = 1100;
     private static final long POLL_NANOS = 1_000_000;
 
     private final BufferedReader lines;
+    private final Guest guest;
     private final RunControl control;
     private @Nullable CompletableFuture<Optional<String>> next;
 
-    PipedCommands(InputStream in, RunControl control) {
+    PipedCommands(InputStream in, Guest guest, RunControl control) {
+        this.guest = guest;
         this.lines = new BufferedReader(new InputStreamReader(in, StandardCharsets.UTF_8));
         this.control = control;
     }
@@ -37,7 +41,7 @@ final class PipedCommands implements Iterator<String> {
     public String next() {
         String line = peek().orElseThrow();
         next = null;
-        return CommandScript.checked(List.of(line)).get(0);
+        return CommandScript.checked(List.of(line), guest).get(0);
     }
 
     /** Another thread reads, so that the time limit holds while nothing comes. */
@@ -73,7 +77,7 @@ final class PipedCommands implements Iterator<String> {
         if (next < 0) {
             return null;
         }
-        for (; next >= 0 && next != '\n' && line.length() < 2 * CommandScript.LONGEST_COMMAND; next = lines.read()) {
+        for (; next >= 0 && next != '\n' && line.length() < FAR_TOO_LONG; next = lines.read()) {
             line.append((char) next);
         }
         return line.toString().replaceFirst("\r$", "");

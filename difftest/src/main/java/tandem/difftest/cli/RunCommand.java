@@ -27,6 +27,9 @@ final class RunCommand implements Callable<Integer> {
     @Mixin
     GuestOptions guestOptions;
 
+    @Mixin
+    BootOptions boot;
+
     @Option(names = "--cmd", paramLabel = "LINE", description = "Type this at the next prompt. May be repeated.")
     List<String> commands = new ArrayList<>();
 
@@ -48,8 +51,8 @@ final class RunCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        CommandScript.checked(commands);
-        Guest guest = guestOptions.guest(common);
+        Guest guest = guestOptions.with(boot).guest(common);
+        CommandScript.checked(commands, guest);
         Outcome outcome =
                 common.json ? common.withProgress(control -> run(guest, control)) : run(guest, common.quietly());
         if (common.json) {
@@ -81,8 +84,8 @@ final class RunCommand implements Callable<Integer> {
         if (!common.json) {
             machine.uart().onOutput(new ConsoleEcho(common.out()));
         }
-        CommandScript script =
-                new CommandScript(monitor, interactive ? new PipedCommands(System.in, control) : commands.iterator());
+        CommandScript script = new CommandScript(
+                monitor, interactive ? new PipedCommands(System.in, guest, control) : commands.iterator());
         return EmulatorRun.run(monitor, script, control);
     }
 }

@@ -123,6 +123,9 @@ public final class Gate {
     /** A pass must never seem to vouch for a kernel that was not run. */
     private static void requireSame(Path file, Guest recorded, Guest named) {
         if (!Arrays.equals(recorded.kernel().bytes(), named.kernel().bytes())
+                || named.boot()
+                        .filter(boot -> recorded.boot().filter(boot::isSameAs).isEmpty())
+                        .isPresent()
                 || (named.hasDisk() && !Arrays.equals(recorded.disk(), named.disk()))) {
             throw new BadInputException(
                     file + ": a recording replays its own kernel and disk, and these are not the ones"

@@ -2,8 +2,8 @@ package tandem.difftest.grade;
 
 import java.util.List;
 import java.util.Optional;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.PageWalk;
 import tandem.emulator.memory.PhysicalMemory;
 
@@ -11,7 +11,7 @@ import tandem.emulator.memory.PhysicalMemory;
 record AddressSpace(PhysicalMemory ram, long satp) {
     /** The physical page, if the address is mapped. */
     Optional<Long> frame(long address) {
-        return walk(address).physical().stream().map(Sv39::pageOf).boxed().findFirst();
+        return walk(address).physical().stream().map(Paging::pageOf).boxed().findFirst();
     }
 
     List<Long> mappedAmong(List<Long> pages) {

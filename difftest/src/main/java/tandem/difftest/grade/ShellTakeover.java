@@ -12,9 +12,9 @@ import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Machine;
 
@@ -23,7 +23,7 @@ import tandem.emulator.machine.Machine;
  * its first prompt, so it needs no program on the disk, and trusts none.
  */
 abstract class ShellTakeover implements LabCheck, ConsoleInput {
-    static final int PAGE = Sv39.PAGE_SIZE;
+    static final int PAGE = Paging.PAGE_SIZE;
 
     // The system calls.
     static final int FORK = 1;
@@ -126,7 +126,7 @@ abstract class ShellTakeover implements LabCheck, ConsoleInput {
     /** The shell's read becomes a getpid, which returns to the program. That lies in the one page sure to be there. */
     private void takeOver(Stop shell, long pc) {
         hasBegun = true;
-        long start = Sv39.pageOf(pc) + 4;
+        long start = Paging.pageOf(pc) + 4;
         machine.ram().writeBytes(shell.space.frame(start).orElseThrow() + 4, Assembler.assemble(start, program));
         shell.hart.setRegister(Register.A7, GETPID);
         shell.hart.setCsr(Csr.SEPC, start - 4);

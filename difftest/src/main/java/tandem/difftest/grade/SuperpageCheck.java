@@ -2,12 +2,12 @@ package tandem.difftest.grade;
 
 import java.util.Optional;
 import tandem.difftest.guest.GuestMonitor;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.machine.Machine.Stop;
 
 /** Whether an aligned 2 MiB of heap is one page, in a process and in its child. It may come at the first touch. */
 final class SuperpageCheck extends ShellTakeover {
-    private static final long SIZE = Sv39.span(1);
+    private static final long SIZE = Paging.span(1);
 
     // The stages.
     private static final int GROWN = 1;

@@ -11,9 +11,9 @@ import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.io.TailBuffer;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageTable;
 
@@ -37,7 +37,7 @@ final class VmprintCheck implements LabCheck {
         this.script = new CommandScript(monitor, List.<String>of().iterator());
         machine.uart().onOutput(this::shown);
         machine.onTrap((hart, from, trap) -> ranOnIt |=
-                from == Privilege.USER && root.isPresent() && Sv39.root(hart.csr(Csr.SATP)) == root.getAsLong());
+                from == Privilege.USER && root.isPresent() && Paging.root(hart.csr(Csr.SATP)) == root.getAsLong());
     }
 
     private void shown(int character) {
@@ -60,7 +60,7 @@ final class VmprintCheck implements LabCheck {
     }
 
     private static String format(PageTable.Node node) {
-        String depth = " ..".repeat(Sv39.TOP_LEVEL + 1 - node.level()).strip();
+        String depth = " ..".repeat(Paging.SV39_TOP_LEVEL + 1 - node.level()).strip();
         return depth + node.index() + ": pte " + Hex.padded(node.pte()) + " pa " + Hex.padded(Pte.address(node.pte()));
     }
 

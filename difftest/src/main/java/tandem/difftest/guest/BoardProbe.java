@@ -27,6 +27,14 @@ public final class BoardProbe {
     /** {@code wanted}, with the PMP and virtio settings that this guest needs. */
     public static Board fit(Guest guest, Board wanted, RunControl control) {
         Board trial = wanted.withHarts(1).withPmp(true).withLegacyVirtio(false);
+        if (guest.boot().isPresent()) {
+            // Linux drives both transports, and comes as a flat image. Legacy is QEMU's default.
+            Machine booting = guest.load(trial.withProfile(Boot.PROFILE));
+            boolean isLegacy = !guest.hasDisk()
+                    || guest.kernel().symbols().isEmpty()
+                    || rejectsModernVirtio(guest, booting, control);
+            return wanted.withProfile(Boot.PROFILE).withPmp(true).withLegacyVirtio(isLegacy);
+        }
         Machine machine = guest.load(trial);
         boolean hasPmp = !leavesMachineModeWithoutPmp(machine.harts().get(0));
         if (!hasPmp) {

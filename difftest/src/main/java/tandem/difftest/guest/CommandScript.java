@@ -13,14 +13,20 @@ public final class CommandScript implements ConsoleInput {
     /** xv6's shell reads lines into 100 bytes, with the newline and a NUL. */
     public static final int LONGEST_COMMAND = 98;
 
-    private final PromptWatch shell;
+    private static final int LONGEST_BUSYBOX_COMMAND = 1022;
+
+    private final Shell shell;
     private Iterator<String> commands;
     private byte[] line = new byte[0];
     private int typed;
 
     public CommandScript(GuestMonitor monitor, Iterator<String> commands) {
         this.commands = commands;
-        this.shell = new PromptWatch(monitor.machine(), monitor.console(), monitor.prompts());
+        this.shell = monitor.guest().boot().isPresent()
+                ? new ConsolePrompt(
+                        monitor.machine(), monitor.console(), monitor.guest().prompts())
+                : new PromptWatch(
+                        monitor.machine(), monitor.console(), monitor.guest().prompts());
     }
 
     /** For a guest with no prompts of the user's. */
@@ -31,15 +37,25 @@ public final class CommandScript implements ConsoleInput {
         this.shell = new PromptWatch(machine, console, List.of());
     }
 
-    /** Refuses commands that the shell would not read as one line each. */
+    /** Refuses commands that xv6's shell would not read as one line each. */
     public static List<String> checked(List<String> commands) {
+        return checked(commands, "xv6's shell", LONGEST_COMMAND);
+    }
+
+    /** The same for this guest's shell. */
+    public static List<String> checked(List<String> commands, Guest guest) {
+        return guest.boot().isPresent()
+                ? checked(commands, "busybox's shell", LONGEST_BUSYBOX_COMMAND)
+                : checked(commands);
+    }
+
+    private static List<String> checked(List<String> commands, String shell, int longest) {
         for (String command : commands) {
             if (command.chars().anyMatch(c -> c < ' ' && c != '\t')) {
                 throw new BadInputException("a command must be one line without control characters: " + command);
             }
-            if (command.getBytes(StandardCharsets.UTF_8).length > LONGEST_COMMAND) {
-                throw new BadInputException(
-                        "xv6's shell reads at most " + LONGEST_COMMAND + " bytes a line: " + command);
+            if (command.getBytes(StandardCharsets.UTF_8).length > longest) {
+                throw new BadInputException(shell + " reads at most " + longest + " bytes a line: " + command);
             }
         }
         return commands;

@@ -14,9 +14,11 @@ public final class ExitWatch {
     private static final int DEVICE_SHIFT = 48;
 
     private final Machine machine;
+    private final boolean mayReset;
     private Optional<Ending> ending = Optional.empty();
 
-    ExitWatch(Machine machine, Symbols symbols) {
+    ExitWatch(Machine machine, Symbols symbols, boolean mayReset) {
+        this.mayReset = mayReset;
         this.machine = machine;
         machine.finisher().onCommand(this::commanded);
         tohost(symbols).stream()
@@ -36,6 +38,8 @@ public final class ExitWatch {
             end(new Ending.Finished());
         } else if (verb == Finisher.FAIL) {
             end(new Ending.Failed(command >>> 16, "the test finisher"));
+        } else if (verb == Finisher.RESET && mayReset) {
+            end(new Ending.Undecided("the guest reset the machine, and a run has only one boot"));
         }
     }
 

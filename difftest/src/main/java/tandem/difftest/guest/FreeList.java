@@ -10,7 +10,7 @@ import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tandem.emulator.elf.Symbols;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.memory.Memory;
 
 /**
@@ -77,15 +77,15 @@ public record FreeList(long head, List<Long> neighbours) {
     }
 
     public boolean runsInACircle(Memory ram) {
-        return frames(ram).count() > ram.size() / Sv39.PAGE_SIZE;
+        return frames(ram).count() > ram.size() / Paging.PAGE_SIZE;
     }
 
     private static LongStream chain(Memory ram, long word) {
         return LongStream.iterate(ram.readLong(word), frame -> isFrame(ram, frame), ram::readLong)
-                .limit(ram.size() / Sv39.PAGE_SIZE + 1);
+                .limit(ram.size() / Paging.PAGE_SIZE + 1);
     }
 
     private static boolean isFrame(Memory ram, long address) {
-        return address % Sv39.PAGE_SIZE == 0 && ram.contains(address, Sv39.PAGE_SIZE);
+        return address % Paging.PAGE_SIZE == 0 && ram.contains(address, Paging.PAGE_SIZE);
     }
 }

@@ -20,13 +20,14 @@ import tandem.emulator.machine.Machine;
 
 /** A kernel and its disk image, held in memory so that the user's files are read once and never written. */
 public final class Guest {
-    public static final int MAX_KERNEL_BYTES = 64 << 20;
+    public static final int MAX_KERNEL_BYTES = 128 << 20;
     public static final int MAX_DISK_BYTES = 256 << 20;
 
     private static final int SECTOR = 512;
 
     private final Executable kernel;
     private final byte[] disk;
+    private final Optional<Boot> boot;
     private final List<String> prompts;
     private final Supplier<Build> build;
     private final SourceMap kernelSource;
@@ -34,10 +35,11 @@ public final class Guest {
 
     /** A disk of no bytes is no disk. */
     public Guest(Executable kernel, byte[] disk) {
-        this(kernel, disk, List.of(), new Lazy<>(() -> BuildSearch.matching(kernel)));
+        this(kernel, disk, Optional.empty(), List.of(), new Lazy<>(() -> BuildSearch.matching(kernel)));
     }
 
-    private Guest(Executable kernel, byte[] disk, List<String> prompts, Supplier<Build> build) {
+    private Guest(Executable kernel, byte[] disk, Optional<Boot> boot, List<String> prompts, Supplier<Build> build) {
+        this.boot = boot;
         this.kernel = kernel;
         this.disk = disk;
         this.prompts = prompts;
@@ -62,17 +64,22 @@ public final class Guest {
                 .orElseThrow(() -> new BadInputException("there is no variant '" + variant.orElse("")
                         + "'; the variants are " + String.join(", ", Resources.list("xv6/variants"))));
         String name = "the bundled xv6" + variant.map(v -> " (" + v + ")").orElse("");
-        return new Guest(new Executable(name, kernel), Resources.get("xv6/fs.img"), List.of(), () -> build);
+        return new Guest(
+                new Executable(name, kernel), Resources.get("xv6/fs.img"), Optional.empty(), List.of(), () -> build);
     }
 
     public static Guest ofKernel(Path file) {
-        Executable kernel = new Executable(file.toString(), UserFiles.read(file, "kernel", MAX_KERNEL_BYTES));
+        return ofKernel(file, new Executable(file.toString(), UserFiles.read(file, "kernel", MAX_KERNEL_BYTES)));
+    }
+
+    /** For a file that has been read. */
+    public static Guest ofKernel(Path file, Executable kernel) {
         return new Guest(kernel, new byte[0]).from(() -> BuildSearch.around(file, kernel));
     }
 
     /** Says where the sources are. The build is looked for only when a report wants a line of them. */
     public Guest from(Supplier<Build> search) {
-        return new Guest(kernel, disk, prompts, new Lazy<>(search));
+        return new Guest(kernel, disk, boot, prompts, new Lazy<>(search));
     }
 
     public Guest withDisk(Path file) {
@@ -85,23 +92,45 @@ public final class Guest {
     }
 
     public Guest withDisk(byte[] image) {
-        return new Guest(kernel, image, prompts, build);
+        return new Guest(kernel, image, boot, prompts, build);
+    }
+
+    public Guest withBoot(Boot how) {
+        return new Guest(kernel, disk, Optional.of(how), prompts, build);
+    }
+
+    /** Empty for a guest that starts as xv6 does. */
+    public Optional<Boot> boot() {
+        return boot;
     }
 
     /** Texts to take for prompts, besides those that the shell's reads give away. */
     public Guest withPrompts(List<String> texts) {
-        return new Guest(kernel, disk, List.copyOf(texts), build);
+        return new Guest(kernel, disk, boot, List.copyOf(texts), build);
     }
 
     public List<String> prompts() {
         return prompts;
     }
 
-    /** A machine at reset with this guest in it. */
+    /** A machine at reset with this guest in it, ready to run alone. */
     public Machine load(Board board) {
-        Machine machine = new Machine(board, disk);
-        kernel.loadInto(machine.ram());
+        Machine machine = loadToFollow(board);
+        boot.ifPresent(how -> placeDeviceTree(machine, how.describe(kernel, board)));
         return machine;
+    }
+
+    /** The same without a device tree, which the reference will give. */
+    public Machine loadToFollow(Board board) {
+        Machine machine = new Machine(board, disk);
+        boot.ifPresentOrElse(how -> how.load(kernel, machine), () -> kernel.loadInto(machine.ram()));
+        return machine;
+    }
+
+    /** Puts the tree into RAM, and the initrd where the tree says. */
+    public void placeDeviceTree(Machine machine, byte[] tree) {
+        machine.ram().writeBytes(machine.board().deviceTree(), tree);
+        boot.ifPresent(how -> how.placeInitrd(tree, machine.ram()));
     }
 
     public Executable kernel() {

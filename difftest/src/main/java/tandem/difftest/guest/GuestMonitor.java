@@ -30,10 +30,11 @@ public final class GuestMonitor {
     private static final int CODES = 16;
 
     private final Machine machine;
-    private final List<String> prompts;
+    private final Guest guest;
     private final CodeLocator locator;
     private final TailBuffer console = new TailBuffer(KEPT_CONSOLE_BYTES);
     private final PanicWatch panics;
+    private final Optional<LinuxPanicWatch> linuxPanics;
     private final FatalTrapWatch fatalTraps;
     private final HangWatch hangs;
     private final ExitWatch exits;
@@ -48,13 +49,18 @@ public final class GuestMonitor {
 
     public GuestMonitor(Machine machine, Guest guest) {
         this.machine = machine;
-        this.prompts = guest.prompts();
+        this.guest = guest;
         this.locator = new CodeLocator(machine, guest);
         this.panics = new PanicWatch(machine, locator, console);
         this.fatalTraps = new FatalTrapWatch(locator);
         this.hangs = new HangWatch(machine, console, fatalTraps);
-        this.exits = new ExitWatch(machine, locator.symbols());
+        this.linuxPanics = guest.boot().map(unused -> new LinuxPanicWatch(locator));
+        this.exits = new ExitWatch(machine, locator.symbols(), guest.boot().isPresent());
         this.support = new UnsupportedFeatureWatch(locator);
+        if (guest.boot().isEmpty()) {
+            // QEMU's CPU lacks the same for the other guests.
+            machine.onTrap(support::trapped);
+        }
         machine.uart().onOutput(console::write);
         machine.onTrap(this::trapped);
     }
@@ -97,7 +103,11 @@ public final class GuestMonitor {
 
     /** The guest's own ending, once there is one: a panic, a program's report, or a fault that it was caught at. */
     public Optional<Ending> guestEnding() {
-        return accusation.or(exits::poll).or(panics::poll);
+        return accusation
+                .or(() -> exits.poll()
+                        .map(exit -> linuxPanics.flatMap(LinuxPanicWatch::seen).orElse(exit)))
+                .or(() -> linuxPanics.flatMap(LinuxPanicWatch::poll))
+                .or(panics::poll);
     }
 
     /** For a machine that runs alone: the ending, if the guest has used something that the emulator lacks. */
@@ -119,6 +129,7 @@ public final class GuestMonitor {
     public Optional<Ending> standstill() {
         String reason = "the kernel hangs: every hart waits for an interrupt that does not come";
         return guestEnding()
+                .or(() -> linuxPanics.flatMap(LinuxPanicWatch::seen))
                 .or(() -> machine.harts().stream().allMatch(Hart::isWaiting)
                         ? Optional.of(panics.explain(undecided(reason)))
                         : Optional.empty());
@@ -141,8 +152,8 @@ public final class GuestMonitor {
         return machine;
     }
 
-    List<String> prompts() {
-        return prompts;
+    Guest guest() {
+        return guest;
     }
 
     public CodeLocator locator() {

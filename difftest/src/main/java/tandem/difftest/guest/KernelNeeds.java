@@ -45,7 +45,7 @@ public final class KernelNeeds {
     public static Optional<String> unmet(Guest guest, Board board) {
         Profile profile = board.profile();
         boolean lacksSomething = !Equipment.isComplete(profile) || profile.has(Trait.MRET_NEEDS_PMP);
-        return lacksSomething ? new KernelNeeds(guest, board).start() : Optional.empty();
+        return lacksSomething && guest.boot().isEmpty() ? new KernelNeeds(guest, board).start() : Optional.empty();
     }
 
     private Optional<String> start() {

@@ -6,8 +6,8 @@ import tandem.difftest.io.TailBuffer;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageWalk;
 
@@ -16,7 +16,7 @@ import tandem.emulator.memory.PageWalk;
  * runs later. It waits when it reads the console again, and has had all of the line before. Any other program that
  * reads the console is a command that wants input, unless it has just printed "$ " or a prompt that the user gave.
  */
-final class PromptWatch {
+final class PromptWatch implements Shell {
     private static final int FORK = 1;
     private static final int WAIT = 3;
     private static final int READ = 5;
@@ -70,15 +70,16 @@ final class PromptWatch {
         });
     }
 
-    boolean isWaiting() {
+    @Override
+    public boolean isWaiting() {
         if (!isWaiting && !givenWithoutRead.isEmpty() && machine.clock().nanos() - outputNanos > QUIET_NANOS) {
             isWaiting = givenWithoutRead.stream().anyMatch(this::isLastOnConsole);
         }
         return isWaiting;
     }
 
-    /** A line of this many bytes is about to be typed. */
-    void lineBegins(int bytes) {
+    @Override
+    public void lineBegins(int bytes) {
         isWaiting = false;
         untyped = bytes;
         unread = bytes - wanted;
@@ -87,12 +88,13 @@ final class PromptWatch {
         hasCalledSinceRead = false;
     }
 
-    void keyTyped() {
+    @Override
+    public void keyTyped() {
         untyped--;
     }
 
-    /** What the console has shown since it echoed the last line. */
-    String output() {
+    @Override
+    public String output() {
         return echoEnd < 0 ? "" : console.since(echoEnd);
     }
 
@@ -171,7 +173,7 @@ final class PromptWatch {
     private long codeBefore(Hart hart, long pc) {
         long end = PageWalk.of(machine.ram(), hart.csr(Csr.SATP), pc).physical().orElse(0);
         long hash = 0;
-        for (long address = Sv39.pageOf(end); address < end && machine.ram().contains(address, 2); address += 2) {
+        for (long address = Paging.pageOf(end); address < end && machine.ram().contains(address, 2); address += 2) {
             hash = 31 * hash + machine.ram().read(address, 2);
         }
         return hash;

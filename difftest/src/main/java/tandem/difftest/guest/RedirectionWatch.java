@@ -5,8 +5,8 @@ import java.util.OptionalLong;
 import java.util.Set;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageWalk;
 
@@ -16,7 +16,7 @@ final class RedirectionWatch {
     private static final int DUP = 10;
     private static final int OPEN = 15;
     private static final int CLOSE = 21;
-    private static final long TRAPFRAME = (1L << 38) - 2L * Sv39.PAGE_SIZE;
+    private static final long TRAPFRAME = (1L << 38) - 2L * Paging.PAGE_SIZE;
     private static final int TRAPFRAME_BYTES = 36 * 8;
     private static final int LONGEST_PATH = 128;
 
@@ -67,7 +67,7 @@ final class RedirectionWatch {
             OptionalLong stack = PageWalk.of(
                             machine.ram(), kernelSatp, machine.ram().readLong(word + 8) - 1)
                     .physical();
-            if (Sv39.isEnabled(kernelSatp) && stack.isPresent()) {
+            if (Paging.isEnabled(kernelSatp) && stack.isPresent()) {
                 return stack.getAsLong();
             }
         }

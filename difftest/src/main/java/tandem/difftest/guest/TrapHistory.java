@@ -10,8 +10,8 @@ import java.util.Set;
 import tandem.difftest.guest.source.CodeSample;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.Memory;
@@ -26,7 +26,7 @@ final class TrapHistory implements Stateful {
     private static final int KEPT = 256;
 
     /** xv6 keeps a process's registers in the last page but one. */
-    private static final long TRAPFRAME = (1L << 38) - 2 * Sv39.PAGE_SIZE;
+    private static final long TRAPFRAME = (1L << 38) - 2 * Paging.PAGE_SIZE;
 
     private static final int ECALL_BYTES = 4;
 
@@ -95,11 +95,11 @@ final class TrapHistory implements Stateful {
 
     private boolean isSavedWith(CallState state, long stackTop) {
         long page = PageWalk.of(ram, state.satp(), TRAPFRAME).physical().orElse(0);
-        if (stackTop == 0 || !ram.contains(page, Sv39.PAGE_SIZE)) {
+        if (stackTop == 0 || !ram.contains(page, Paging.PAGE_SIZE)) {
             return false;
         }
         Set<Long> saved = new HashSet<>();
-        for (int offset = 0; offset < Sv39.PAGE_SIZE; offset += Long.BYTES) {
+        for (int offset = 0; offset < Paging.PAGE_SIZE; offset += Long.BYTES) {
             saved.add(ram.readLong(page + offset));
         }
         // The page table may have gone to another process since.

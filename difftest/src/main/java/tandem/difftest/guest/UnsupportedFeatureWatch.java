@@ -7,7 +7,6 @@ import tandem.difftest.trace.verdict.Divergence;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
-import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.isa.Unsupported;
@@ -20,10 +19,9 @@ final class UnsupportedFeatureWatch {
 
     UnsupportedFeatureWatch(CodeLocator locator) {
         this.locator = locator;
-        locator.machine().onTrap(this::trapped);
     }
 
-    private void trapped(Hart hart, Privilege from, Trap trap) {
+    void trapped(Hart hart, Privilege from, Trap trap) {
         if (trap.is(Cause.ILLEGAL_INSTRUCTION)) {
             Unsupported.of((int) trap.tval())
                     .filter(lack -> from.compareTo(lack.leastPrivilege()) >= 0)
@@ -49,11 +47,6 @@ final class UnsupportedFeatureWatch {
     Ending explain(Ending.Diverged diverged) {
         Divergence divergence = diverged.divergence();
         Divergence.Difference difference = divergence.difference();
-        if (difference.field().equals(Csr.SATP.toString())) {
-            return Unsupported.ofSatp(difference.reference())
-                    .map(lack -> undecided(lack, divergence.index(), divergence.place()))
-                    .orElse(diverged);
-        }
         return ending.filter(unused -> index == divergence.index() && difference.kind() == Divergence.Kind.TRAP)
                 .orElse(diverged);
     }

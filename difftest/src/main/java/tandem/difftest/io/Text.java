@@ -5,6 +5,8 @@ import java.util.Locale;
 
 /** Small helpers for text that people read. */
 public final class Text {
+    public static final String CURSOR_QUERY = "\u001b[6n";
+
     private Text() {}
 
     /** Untrusted text with every control character but newline and tab spelled out, so that it stays text. */
@@ -20,6 +22,11 @@ public final class Text {
             }
         });
         return safe.toString();
+    }
+
+    /** As {@link #printable}, without what only a terminal needs: returns before newlines, and queries for the cursor. */
+    public static String fromConsole(String text) {
+        return printable(text.replaceAll("\r+\n", "\n").replace(CURSOR_QUERY, ""));
     }
 
     /** As {@link #printable}, with newline and tab spelled out too. */

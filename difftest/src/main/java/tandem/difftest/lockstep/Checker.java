@@ -5,6 +5,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.io.Text;
 import tandem.difftest.trace.Event;
@@ -19,6 +20,7 @@ import tandem.difftest.trace.verdict.Divergence.Kind;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
+import tandem.emulator.hart.OldTables;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Trap;
@@ -29,6 +31,7 @@ import tandem.emulator.memory.Stateful;
 /** Makes the emulator do what each record says the reference did. Throws {@link DivergenceException} if it cannot. */
 public final class Checker implements TraceSink, Stateful {
     private final Machine machine;
+    private final Guest guest;
     private final Clock clock;
     private final DivergenceBuilder divergences;
     private final MemoryCheck memory;
@@ -62,7 +65,8 @@ public final class Checker implements TraceSink, Stateful {
         void ran(long index, Hart hart, Privilege privilege);
     }
 
-    Checker(GuestMonitor monitor) {
+    Checker(GuestMonitor monitor, Guest guest) {
+        this.guest = guest;
         this.machine = monitor.machine();
         this.clock = machine.clock();
         this.divergences = new DivergenceBuilder(monitor, () -> windowStart == null);
@@ -83,6 +87,11 @@ public final class Checker implements TraceSink, Stateful {
     public void limitTo(DeviceDetail detail) {
         devices.limitTo(detail);
         inputs.takesDevices = detail == DeviceDetail.NONE;
+    }
+
+    /** Before the first record, for a reference that tells of each stale translation that it uses for data. */
+    public void expectStaleTranslations() {
+        machine.includeInSnapshots(new OldTables(machine.ram(), machine.harts()));
     }
 
     List<String> notes() {
@@ -240,11 +249,15 @@ public final class Checker implements TraceSink, Stateful {
             devices.hartResumed();
         } else if (event instanceof Event.Prefetch prefetch) {
             prefetch(prefetch.address());
+        } else if (event instanceof Event.StaleTranslation stale) {
+            counter.took(Input.STALE_TRANSLATION);
+            hart.allowStale(stale.frame());
+            attendBefore(0);
         } else if (event instanceof Event.DeviceTree tree) {
             counter.took(Input.DEVICE_TREE);
             byte[] bytes = new byte[tree.bytes().limit()];
             tree.bytes().get(0, bytes);
-            machine.ram().writeBytes(tree.address(), bytes);
+            guest.placeDeviceTree(machine, bytes);
         } else {
             devices.event(event);
         }

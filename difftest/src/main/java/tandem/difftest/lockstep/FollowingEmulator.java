@@ -27,13 +27,13 @@ public final class FollowingEmulator {
     private final Optional<Fault> fault;
 
     public FollowingEmulator(Guest guest, Board board, Optional<FaultInjection> injection) {
-        Machine machine = guest.load(board);
-        if (!guest.hasDisk()) {
+        Machine machine = guest.loadToFollow(board);
+        if (!guest.hasDisk() && guest.boot().isEmpty()) {
             machine.use(Engine.TRANSLATOR, BARE_METAL_THRESHOLD);
         }
         this.fault = injection.map(request -> request.plantIn(machine));
         this.monitor = new GuestMonitor(machine, guest);
-        this.checker = new Checker(monitor);
+        this.checker = new Checker(monitor, guest);
     }
 
     public Machine machine() {

@@ -12,9 +12,9 @@ import tandem.difftest.trace.verdict.Divergence.Kind;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.PageTable;
 import tandem.emulator.memory.PageWalk;
 import tandem.emulator.memory.PhysicalMemory;
@@ -62,7 +62,9 @@ final class MemoryCheck {
             long reference = i < theirs.ptes().size() ? theirs.ptes().get(i) : 0;
             long actual = i < entries.size() ? entries.get(i).pte() : 0;
             if (reference != actual) {
-                return new Finding(pte(Sv39.TOP_LEVEL - i, theirs.address(), reference, actual), Optional.of(ours));
+                return new Finding(
+                        pte(Paging.topLevel(theirs.satp()) - i, theirs.address(), reference, actual),
+                        Optional.of(ours));
             }
         }
         return null;
@@ -108,12 +110,11 @@ final class MemoryCheck {
         return IntStream.range(0, KEPT_SPACES)
                 .filter(this::isStillAlive)
                 .mapToObj(slot -> spaces[slot])
-                .flatMap(satp -> new PageTable(ram, Sv39.root(satp))
-                        .nodes().stream()
-                                .filter(node -> node.location() == location)
-                                .map(node -> new Finding(
-                                        pte(node.level(), node.address(), reference, actual),
-                                        Optional.of(PageWalk.of(ram, satp, node.address())))))
+                .flatMap(satp -> PageTable.of(ram, satp).nodes().stream()
+                        .filter(node -> node.location() == location)
+                        .map(node -> new Finding(
+                                pte(node.level(), node.address(), reference, actual),
+                                Optional.of(PageWalk.of(ram, satp, node.address())))))
                 .min(Comparator.comparing(finding -> finding.difference.field()));
     }
 

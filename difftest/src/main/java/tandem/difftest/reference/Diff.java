@@ -31,7 +31,7 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
     public static Diff prepare(Supplier<Qemu> finder, Guest guest, Board wanted, RunControl control) {
         Board board = BoardProbe.fit(guest, wanted, control);
         Qemu qemu = finder.get();
-        Board shared = board.withProfile(qemu.profile());
+        Board shared = board.withProfile(qemu.behaviours(guest).profile());
         KernelNeeds.unmet(guest, shared).ifPresent(need -> {
             throw new UndecidedException(need + ". It cannot start on " + qemu + "; name another with --qemu");
         });

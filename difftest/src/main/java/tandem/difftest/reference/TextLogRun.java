@@ -47,7 +47,7 @@ public final class TextLogRun {
                 run.log) {
             TextLog text = new TextLog("QEMU's log", run.log, control);
             return run.afterExit(text.follow(follower, "the log of " + qemu, run::pause))
-                    .withNotes(qemu.warnings());
+                    .withNotes(qemu.warnings(guest));
         }
     }
 

@@ -20,6 +20,9 @@ public sealed interface Event {
     /** The reference has translated this address for a fetch, and has not run the instruction there yet. */
     record Prefetch(long address) implements Event {}
 
+    /** The next instruction's access went to this frame, though the reference's page table no longer allows that. */
+    record StaleTranslation(long frame) implements Event {}
+
     /** The oldest outstanding disk request is done. */
     record DiskCompleted() implements Event {}
 

@@ -109,11 +109,6 @@ class BareMetalTest {
         assertThat(runAndDiff(qemu, ".word 0x62000073\n" + toHost(1), 3))
                 .allMatch(json ->
                         json.get("reason").asText().contains("unsupported: the emulator lacks hfence.gvma (H)"));
-        Path program = build("li t0, 9 << 60; csrw satp, t0\n" + toHost(1));
-        assertThat(Cli.run("diff", "--kernel", program, "--qemu", qemu)
-                        .expectExit(3)
-                        .out())
-                .contains("Sv48");
     }
 
     @ParameterizedTest

@@ -87,7 +87,7 @@ class LimitsIT {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            run --kernel huge                  | huge: the kernel is larger than the limit of 64 MiB
+            run --kernel huge                  | huge: the kernel is larger than the limit of 128 MiB
             run --disk huge                    | huge: the disk image is larger than the limit of 256 MiB
             run --disk /dev/zero               | the disk image is larger than the limit of 256 MiB
             run --kernel symbols               | limit of 500,000 symbols

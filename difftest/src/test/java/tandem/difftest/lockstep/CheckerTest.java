@@ -32,9 +32,9 @@ import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
@@ -171,7 +171,7 @@ class CheckerTest {
     @Test
     void aWalkIsComparedWithTheEmulatorsRam() {
         agreeUpTo(ADDI);
-        Event walk = new Event.Walk(Sv39.satp(Board.RAM + 0x2000), 0, List.of(Pte.ACCESSED));
+        Event walk = new Event.Walk(Paging.satp(Board.RAM + 0x2000), 0, List.of(Pte.ACCESSED));
         expect(Kind.PTE, "level 2 PTE of 0x0", ADDI - 1, () -> checker.event(walk));
     }
 

@@ -11,6 +11,7 @@ import java.util.stream.Stream;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import tandem.difftest.cli.Main;
 import tandem.difftest.testing.BareMetal;
@@ -68,7 +69,7 @@ class PlantedBugsTest {
     @ParameterizedTest
     @EnumSource
     void itFailsBothDiffAndTheGate(Bug bug) throws IOException {
-        plant(bug);
+        plant(bug.file, bug.right, bug.wrong);
         boolean isInTranslator = bug.file.startsWith("translator");
         Path loops = Files.write(
                 folder.resolve("loops"), BareMetal.raw(LOOPS).kernel().bytes());
@@ -83,11 +84,29 @@ class PlantedBugsTest {
         assertThat(check.get("divergence") + " " + check.get("notes")).contains(bug.named);
     }
 
-    private void plant(Bug bug) throws IOException {
-        Path original = SOURCES.resolve(bug.file + ".java");
+    /** In what Linux uses and xv6 does not. */
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "hart/PageWalker | Paging.index(address, level) | (level == 4 ? 0 : Paging.index(address, level))",
+                "hart/CacheBlocks | int i = 0; | int i = size == 1 ? 0 : 8;",
+                "floating/Fpu | math.flags &= ~Flag.INEXACT; | math.flags &= -1;"
+            })
+    void itFailsTheFuzzersRecordings(String file, String right, String wrong) throws IOException {
+        plant(file, right, wrong);
+        assertThat(tandem("check", "--fail-fast", "../traces/isa")
+                        .expectExit(1)
+                        .json()
+                        .has("divergence"))
+                .isTrue();
+    }
+
+    private void plant(String file, String right, String wrong) throws IOException {
+        Path original = SOURCES.resolve(file + ".java");
         String source = Files.readString(original);
-        assertThat(source).containsOnlyOnce(bug.right);
-        Path changed = Files.writeString(folder.resolve(original.getFileName()), source.replace(bug.right, bug.wrong));
+        assertThat(source).containsOnlyOnce(right);
+        Path changed = Files.writeString(folder.resolve(original.getFileName()), source.replace(right, wrong));
         String[] arguments = {"-proc:none", "-cp", CLASS_PATH, "-d", folder.toString(), changed.toString()};
         assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, arguments))
                 .isZero();

@@ -10,6 +10,8 @@ public final class Finisher implements Device {
     /** The program's code for the failure is in the 16 bits above. */
     public static final int FAIL = 0x3333;
 
+    public static final int RESET = 0x7777;
+
     private LongConsumer listener = command -> {};
 
     /** Sets who is told of each command. */

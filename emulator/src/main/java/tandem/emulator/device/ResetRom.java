@@ -37,6 +37,11 @@ public final class ResetRom implements Device {
         contents.putLong(Privilege.SUPERVISOR.code());
     }
 
+    /** Has firmware go on there. */
+    public void pointToKernel(long address) {
+        contents.putLong(FIRMWARE_INFO_OFFSET + 2 * Long.BYTES, address);
+    }
+
     /** Puts in a 16-bit part of the boot code of another machine, which this one is to follow. */
     public void adopt(int offset, short parcel) {
         contents.putShort(offset, parcel);

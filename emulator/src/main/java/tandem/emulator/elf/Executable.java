@@ -54,6 +54,11 @@ public final class Executable {
         }
     }
 
+    public static boolean isElf(byte[] file) {
+        return file.length >= Integer.BYTES
+                && ByteBuffer.wrap(file).order(ByteOrder.LITTLE_ENDIAN).getInt(0) == MAGIC;
+    }
+
     /** Wraps bare machine code as an executable with one segment. */
     public static Executable ofCode(String name, long address, byte[] code) {
         int offset = HEADER_BYTES + PROGRAM_HEADER_BYTES;
@@ -186,6 +191,28 @@ public final class Executable {
 
     /** Copies the segments to their physical addresses. One must lie at the start of RAM, where harts enter. */
     public void loadInto(Memory ram) {
+        copyInto(ram);
+        if (start() != ram.base()) {
+            throw refusal("loads nothing at " + Hex.of(ram.base()) + ", where the machine starts"
+                    + (start() > ram.base() ? "; if it starts under firmware, give --bios default" : ""));
+        }
+    }
+
+    /** The lowest address that it loads. */
+    public long start() {
+        return segments.stream().mapToLong(Segment::address).min().orElseThrow();
+    }
+
+    /** The address after the last that it takes up. */
+    public long end() {
+        return segments.stream()
+                .mapToLong(segment -> segment.address + segment.memoryBytes)
+                .max()
+                .orElseThrow();
+    }
+
+    /** The same, wherever in RAM they lie. */
+    public void copyInto(Memory ram) {
         for (Segment segment : segments) {
             if (!ram.contains(segment.address, segment.memoryBytes)) {
                 throw refusal("does not fit in RAM: it loads %d bytes at %s, and RAM is %s to %s"
@@ -197,9 +224,6 @@ public final class Executable {
             }
             ram.writeBytes(
                     segment.address, Arrays.copyOfRange(file, segment.offset, segment.offset + segment.fileBytes));
-        }
-        if (segments.stream().noneMatch(segment -> segment.address == ram.base())) {
-            throw refusal("loads nothing at " + Hex.of(ram.base()) + ", where the machine starts");
         }
     }
 

@@ -50,4 +50,8 @@ public final class Symbols {
     public Collection<Symbol> all() {
         return Collections.unmodifiableCollection(byAddress.values());
     }
+
+    public boolean isEmpty() {
+        return byName.isEmpty();
+    }
 }

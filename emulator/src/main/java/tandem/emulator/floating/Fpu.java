@@ -5,6 +5,42 @@ package tandem.emulator.floating;
  * still has to be boxed.
  */
 public final class Fpu {
+    /** Those of fli, by the rs1 field. The second and the last depend on the precision. */
+    private static final double[] CONSTANTS = {
+        -1,
+        0,
+        0x1p-16,
+        0x1p-15,
+        0x1p-8,
+        0x1p-7,
+        0.0625,
+        0.125,
+        0.25,
+        0.3125,
+        0.375,
+        0.4375,
+        0.5,
+        0.625,
+        0.75,
+        0.875,
+        1,
+        1.25,
+        1.5,
+        1.75,
+        2,
+        2.5,
+        3,
+        4,
+        8,
+        16,
+        128,
+        256,
+        0x1p15,
+        0x1p16,
+        Double.POSITIVE_INFINITY,
+        Double.NaN
+    };
+
     private final Arithmetic math = new Arithmetic();
     private final boolean keepsSignalingNan;
     private Precision format = Precision.DOUBLE;
@@ -103,6 +139,14 @@ public final class Fpu {
         return choose(in(a), in(b), rank(in(a)) > rank(in(b)));
     }
 
+    public long minOrNan(long a, long b) {
+        return areOrdered(in(a), in(b), false) ? min(a, b) : format.canonicalNan;
+    }
+
+    public long maxOrNan(long a, long b) {
+        return areOrdered(in(a), in(b), false) ? max(a, b) : format.canonicalNan;
+    }
+
     private long choose(long a, long b, boolean first) {
         boolean signals = format.isSignaling(a) || format.isSignaling(b);
         long nan = math.nan(signals);
@@ -124,6 +168,14 @@ public final class Fpu {
 
     public long lessOrEqual(long a, long b) {
         return areOrdered(in(a), in(b), true) && compare(in(a), in(b)) <= 0 ? 1 : 0;
+    }
+
+    public long quietlyLess(long a, long b) {
+        return areOrdered(in(a), in(b), false) ? less(a, b) : 0;
+    }
+
+    public long quietlyLessOrEqual(long a, long b) {
+        return areOrdered(in(a), in(b), false) ? lessOrEqual(a, b) : 0;
     }
 
     private boolean areOrdered(long a, long b, boolean anyNanIsInvalid) {
@@ -153,6 +205,40 @@ public final class Fpu {
 
     public long toWord(long a) {
         return math.toInteger(in(a), Integer.MIN_VALUE, Integer.MAX_VALUE);
+    }
+
+    /** Towards zero, keeping the low 32 bits of a result that does not fit. The flags are those of {@link #toWord}. */
+    public long toWordModulo(long a) {
+        math.rounding = Rounding.RTZ;
+        toWord(a);
+        int shift = format.exponent(a) - Precision.POINT;
+        boolean hasLowBits = !format.isZero(a) && shift > -Long.SIZE && shift < Integer.SIZE;
+        long magnitude =
+                !hasLowBits ? 0 : shift < 0 ? format.significand(a) >>> -shift : format.significand(a) << shift;
+        return (int) (format.isNegative(a) ? -magnitude : magnitude);
+    }
+
+    /** To a whole number of the same precision. */
+    public long round(long a) {
+        long number = in(a);
+        if (format.isNan(number)) {
+            return math.nan(format.isSignaling(number));
+        } else if (format.exponent(number) >= format.fractionBits) {
+            return number;
+        }
+        return format.withSign(math.fromInteger(false, Math.abs(toLong(a))), format.isNegative(number));
+    }
+
+    public long roundQuietly(long a) {
+        long whole = round(a);
+        math.flags &= ~Flag.INEXACT;
+        return whole;
+    }
+
+    public long constant(long index) {
+        return index == 1
+                ? 1L << format.fractionBits
+                : math.convert(Precision.DOUBLE, Double.doubleToLongBits(CONSTANTS[(int) index]));
     }
 
     public long toUnsignedWord(long a) {

@@ -8,7 +8,6 @@ import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Status;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Stateful;
 
 /** A hart's CSRs: who may use each, what it reads as, and what a write does. */
@@ -112,7 +111,7 @@ final class CsrFile implements Stateful {
             case MIP -> update(csr, value, ~(hasSupervisorTimer() ? TIMER_INTERRUPTS : 0));
             case SIP -> update(Csr.MIP, value, delegated() & Cause.SUPERVISOR_SOFTWARE_INTERRUPT.bit());
             case MTVEC, STVEC -> update(csr, value, (kept & 3) < 2 ? -1 : 0);
-            case SATP -> update(csr, value, Sv39.isEnabled(value) || Sv39.isBare(value) ? -1 : 0);
+            case SATP -> update(csr, value, Equipment.hasPaging(profile, value) ? -1 : 0);
             case MCYCLE, MINSTRET -> counters.write(csr, csr.number(), value);
             case MCOUNTINHIBIT -> {
                 hold(csr, kept);

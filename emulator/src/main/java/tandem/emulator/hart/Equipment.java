@@ -6,6 +6,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Op;
+import tandem.emulator.isa.Paging;
 
 /** Which of the instructions and CSRs that the emulator knows a hart has, under a profile. */
 public final class Equipment {
@@ -14,21 +15,39 @@ public final class Equipment {
     private static final Set<Op> ZBC = EnumSet.range(Op.CLMUL, Op.CLMULR);
     private static final Set<Op> ZBS = EnumSet.range(Op.BCLR, Op.BSETI);
 
+    private static final Set<Op> ZICBOM = EnumSet.range(Op.CBO_INVAL, Op.CBO_FLUSH);
+    private static final Set<Op> ZAWRS = EnumSet.range(Op.WRS_NTO, Op.WRS_STO);
+    private static final Set<Op> ZFA = EnumSet.range(Op.FLI_S, Op.FCVTMOD_W_D);
     private static final int PMP_RULES = 64;
     private static final int LAST_COUNTER = 31;
 
     private Equipment() {}
 
+    /** Whether it has all that QEMU 7.2 has. */
     public static boolean isComplete(Profile profile) {
         return Csr.ALL.stream().allMatch(csr -> has(profile, csr))
-                && Stream.of(Op.values()).allMatch(op -> has(profile, op));
+                && Stream.of(Op.values()).allMatch(op -> has(profile, op) || !has(Profile.QEMU_7_2, op));
     }
 
     public static boolean has(Profile profile, Op op) {
         return !(profile.has(Trait.NO_ZBA) && ZBA.contains(op))
                 && !(profile.has(Trait.NO_ZBB) && ZBB.contains(op))
                 && !(profile.has(Trait.NO_ZBC) && ZBC.contains(op))
-                && !(profile.has(Trait.NO_ZBS) && ZBS.contains(op));
+                && !(profile.has(Trait.NO_ZBS) && ZBS.contains(op))
+                && (profile.has(Trait.ZICBOM) || !ZICBOM.contains(op))
+                && (profile.has(Trait.ZICBOZ) || op != Op.CBO_ZERO)
+                && (profile.has(Trait.ZAWRS) || !ZAWRS.contains(op))
+                && (profile.has(Trait.ZFA) || !ZFA.contains(op));
+    }
+
+    /** Whether it has the mode that this value of satp asks for. */
+    public static boolean hasPaging(Profile profile, long satp) {
+        return switch (Paging.topLevel(satp)) {
+            case Paging.SV39_TOP_LEVEL -> true;
+            case Paging.SV48_TOP_LEVEL -> profile.has(Trait.SV48);
+            case Paging.SV57_TOP_LEVEL -> profile.has(Trait.SV57);
+            default -> Paging.isBare(satp);
+        };
     }
 
     public static boolean has(Profile profile, Csr csr) {

@@ -8,7 +8,7 @@ import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Register;
 
-/** F and D: the checks before a floating-point instruction, and the marks that it leaves in fcsr and mstatus. */
+/** F, D and Zfa: the checks before a floating-point instruction, and the marks that it leaves in fcsr and mstatus. */
 final class FloatInstructions {
     private final Hart hart;
     private final CsrFile csrs;
@@ -42,7 +42,7 @@ final class FloatInstructions {
             throw hart.illegal(i);
         }
         fpu.begin(Precision.ofSize(i.size()), Rounding.ALL.get(mode));
-        long result = i.op().behaviour().floatFunction().apply(fpu, a, b, hart.x[i.rs3()]);
+        long result = i.op().behaviour().floatFunction().apply(fpu, i.readsRs1() ? a : i.rs1(), b, hart.x[i.rs3()]);
         csrs.hold(Csr.FCSR, csrs.held(Csr.FCSR) | fpu.flags());
         if (fpu.flags() != 0 && !hart.profile.has(Trait.FLAGS_LEAVE_FS_CLEAN)) {
             csrs.markFloatsDirty();

@@ -43,6 +43,9 @@ public final class Hart implements Stateful {
     @Nullable
     Tracer lockTracer;
 
+    @Nullable
+    OldTables oldTables;
+
     long fences;
     boolean waiting;
 
@@ -246,13 +249,24 @@ public final class Hart implements Stateful {
 
     /** Fetches the next instruction without running it. True if that faulted, and the hart took the trap. */
     public boolean tryFetch() {
+        if (oldTables != null) {
+            mmu.fetches.flush();
+        }
+        mmu.mayFetchStale = false;
         try {
             mmu.fetch(pc);
             return false;
         } catch (GuestException e) {
             raise(e, null);
             return true;
+        } finally {
+            mmu.mayFetchStale = true;
         }
+    }
+
+    /** Lets the next instruction reach this frame by a translation that {@link OldTables} says a TLB may still hold. */
+    public void allowStale(long frame) {
+        mmu.allowStale(frame);
     }
 
     public InterruptUnit interrupts() {
@@ -425,6 +439,7 @@ public final class Hart implements Stateful {
             waiting = savedWaiting;
             lastTrap = savedTrap;
             port.student = null;
+            mmu.forgetStale();
             parts.forEach(Runnable::run);
             mmu.modeChanged();
             mmu.flush();

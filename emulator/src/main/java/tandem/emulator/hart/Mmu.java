@@ -1,11 +1,12 @@
 package tandem.emulator.hart;
 
+import java.util.stream.LongStream;
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Status;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Bus;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageWalk;
@@ -20,13 +21,20 @@ final class Mmu {
     final Tlb loads = new Tlb();
     final Tlb stores = new Tlb();
 
-    /** For pages that may be stored to, but not unseen: they hold translated code, or a watched address. */
+    /** For pages that may be stored to, but not unseen: they hold translated code, a guarded table or a watched address. */
     private final Tlb heededStores = new Tlb();
 
     private Privilege dataPrivilege = Privilege.MACHINE;
 
     /** Where the latest load or store began. */
     long lastPhysical;
+
+    /** False while the other machine is known to have walked the table for this fetch. */
+    boolean mayFetchStale = true;
+
+    // The instruction that may use a stale translation, and the frame to which that leads.
+    private long staleIndex = -1;
+    private long staleFrame;
 
     Mmu(Hart hart, Bus bus) {
         this.hart = hart;
@@ -50,6 +58,10 @@ final class Mmu {
 
     void flush() {
         fetches.flush();
+        flushData();
+    }
+
+    void flushData() {
         loads.flush();
         stores.flush();
         heededStores.flush();
@@ -74,10 +86,22 @@ final class Mmu {
     }
 
     private int fetchByHalves(long pc) {
-        int low = (int) read(pc, resolve(pc, 2, Access.FETCH), 2, Access.FETCH);
-        return Instruction.isCompressed(low)
-                ? low
-                : low | ((int) read(pc + 2, resolve(pc + 2, 2, Access.FETCH), 2, Access.FETCH) << 16);
+        int low = fetchHalf(pc);
+        return Instruction.isCompressed(low) ? low : low | (fetchHalf(pc + 2) << 16);
+    }
+
+    private int fetchHalf(long address) {
+        try {
+            return (int) read(address, resolve(address, 2, Access.FETCH), 2, Access.FETCH);
+        } catch (GuestException e) {
+            if (!e.reason.isPageFault()
+                    || !mayFetchStale
+                    || !recallFetch(address)
+                    || fetches.lookup(address, 2) == Tlb.MISS) {
+                throw e;
+            }
+            return (int) ram.read(fetches.lookup(address, 2), 2);
+        }
     }
 
     /** The bytes at {@code address}, zero-extended. */
@@ -181,7 +205,7 @@ final class Mmu {
     }
 
     private static int bytesInPage(long address, int size) {
-        return (int) Math.min(size, Sv39.PAGE_SIZE - (address & Sv39.OFFSET_MASK));
+        return (int) Math.min(size, Paging.PAGE_SIZE - (address & Paging.OFFSET_MASK));
     }
 
     /** How many bytes PMP is asked about for the first part of an access. */
@@ -199,8 +223,10 @@ final class Mmu {
         if (physical != Tlb.MISS) {
             return physical;
         }
-        physical = walker.translate(address, access, privilegeFor(access), true);
-        if (!cache(address, physical, access)
+        long stale =
+                staleIndex == hart.clock.instructions && access != Access.FETCH ? stale(address, access) : Tlb.MISS;
+        physical = stale == Tlb.MISS ? walker.translate(address, access, privilegeFor(access), true) : stale;
+        if ((stale != Tlb.MISS || !cache(address, physical, access))
                 && !hart.csrs.pmp.allows(physical, guarded, access, privilegeFor(access))) {
             throw hart.exception(access.accessFault, address);
         }
@@ -210,8 +236,42 @@ final class Mmu {
         return physical;
     }
 
+    /** Lets the next instruction reach this frame through a PTE that has changed, if no sfence.vma forbids that. */
+    void allowStale(long frame) {
+        flushData();
+        staleIndex = hart.clock.instructions;
+        staleFrame = frame;
+    }
+
+    void forgetStale() {
+        staleIndex = -1;
+    }
+
+    private long stale(long address, Access access) {
+        return oldLeaves(address, access)
+                .filter(physical -> Paging.pageOf(physical) == staleFrame)
+                .findFirst()
+                .orElse(Tlb.MISS);
+    }
+
+    /** Puts back into the TLB a translation of the pc that the table no longer has, if no sfence.vma forbids that. */
+    private boolean recallFetch(long pc) {
+        return oldLeaves(pc, Access.FETCH).anyMatch(physical -> cache(pc, physical, Access.FETCH));
+    }
+
+    private LongStream oldLeaves(long address, Access access) {
+        return hart.oldTables == null || privilegeFor(access) == Privilege.MACHINE
+                ? LongStream.empty()
+                : hart.oldTables
+                        .leaves(hart, address)
+                        .filter(leaf -> walker.serves(leaf.pte(), access, privilegeFor(access)))
+                        .mapToLong(OldTables.Leaf::physical);
+    }
+
     private boolean isWatched(long physical, Access access) {
-        return hart.watcher != null && ram.contains(physical, 1) && hart.watcher.watches(Sv39.pageOf(physical), access);
+        return hart.watcher != null
+                && ram.contains(physical, 1)
+                && hart.watcher.watches(Paging.pageOf(physical), access);
     }
 
     /** Fills the TLB for an access that may never come, if that leaves no mark, and then looks the bytes up in it. */
@@ -234,7 +294,7 @@ final class Mmu {
         return hart.watcher != null
                 && isWatched(physical, Access.STORE)
                 && bytesInPage(physical, span) == span
-                && !isHeeded(Sv39.pageOf(physical))
+                && !isHeeded(Paging.pageOf(physical))
                 && hart.watcher.allowsStores(physical, span);
     }
 
@@ -242,7 +302,7 @@ final class Mmu {
         long physical = tlbFor(access).lookup(address, size);
         if (physical == Tlb.MISS && access == Access.STORE) {
             physical = heededStores.lookup(address, size);
-            return physical == Tlb.MISS || isHeeded(Sv39.pageOf(physical)) ? physical : Tlb.MISS;
+            return physical == Tlb.MISS || isHeeded(Paging.pageOf(physical)) ? physical : Tlb.MISS;
         }
         return physical;
     }
@@ -252,9 +312,9 @@ final class Mmu {
      * for stores serves loads too.
      */
     private boolean cache(long address, long physical, Access access) {
-        long page = Sv39.pageOf(physical);
+        long page = Paging.pageOf(physical);
         Pmp pmp = hart.csrs.pmp;
-        if (!ram.contains(page, Sv39.PAGE_SIZE) || !pmp.allowsPage(page, access, privilegeFor(access))) {
+        if (!ram.contains(page, Paging.PAGE_SIZE) || !pmp.allowsPage(page, access, privilegeFor(access))) {
             return false;
         } else if (isWatched(page, access)) {
             return true;
@@ -263,14 +323,16 @@ final class Mmu {
         } else if (isHeeded(page)) {
             heededStores.fill(address, physical);
         } else if (pmp.allowsPage(page, Access.LOAD, dataPrivilege)) {
-            ram.markDirty(page, Sv39.PAGE_SIZE);
+            ram.markDirty(page, Paging.PAGE_SIZE);
             stores.fill(address, physical);
         }
         return true;
     }
 
     private boolean isHeeded(long page) {
-        return ram.code().guardsPageOf(ram.offset(page)) || bus.hasWatchedStores(page);
+        return ram.code().guardsPageOf(ram.offset(page))
+                || bus.hasWatchedStores(page)
+                || (hart.oldTables != null && hart.oldTables.guards(page));
     }
 
     private Tlb tlbFor(Access access) {
@@ -291,6 +353,9 @@ final class Mmu {
 
     private void write(long address, long physical, int size, long value) {
         if (ram.contains(physical, size)) {
+            if (hart.oldTables != null) {
+                hart.oldTables.beforeStore(physical);
+            }
             ram.write(physical, size, value);
             bus.stored(physical);
             return;

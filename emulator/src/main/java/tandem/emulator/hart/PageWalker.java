@@ -1,13 +1,13 @@
 package tandem.emulator.hart;
 
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Status;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Memory;
 
-/** Sv39 translation as the hardware does it: with every check, and setting A and D in the leaf. */
+/** Translation as the hardware does it: with every check, and setting A and D in the leaf. */
 final class PageWalker {
     private final Hart hart;
     private final Memory ram;
@@ -20,12 +20,13 @@ final class PageWalker {
     /** The physical address, or a {@link GuestException}. Unless it {@code mayMark}, a clear A or D bit is one too. */
     long translate(long address, Access access, Privilege privilege, boolean mayMark) {
         long satp = hart.csrs.held(Csr.SATP);
-        if (privilege == Privilege.MACHINE || !Sv39.isEnabled(satp)) {
+        if (privilege == Privilege.MACHINE || !Paging.isEnabled(satp)) {
             return address;
         }
-        long table = Sv39.root(satp);
-        for (int level = Sv39.TOP_LEVEL; level >= 0 && Sv39.isCanonical(address); level--) {
-            long location = table + 8L * Sv39.index(address, level);
+        long table = Paging.root(satp);
+        int top = Paging.topLevel(satp);
+        for (int level = Paging.isCanonical(address, top) ? top : -1; level >= 0; level--) {
+            long location = table + 8L * Paging.index(address, level);
             if (!hart.csrs.pmp.allows(location, 8, Access.LOAD, Privilege.SUPERVISOR)
                     || (!ram.contains(location, 8) && hart.profile.has(Trait.TABLE_OUTSIDE_RAM_IS_ACCESS_FAULT))) {
                 throw hart.exception(access.accessFault, address);
@@ -35,8 +36,11 @@ final class PageWalker {
             if (!isWellFormed(pte)) {
                 break;
             }
+            if (hart.oldTables != null) {
+                hart.oldTables.walked(table);
+            }
             if (Pte.isLeaf(pte)) {
-                long offsetMask = Sv39.span(level) - 1;
+                long offsetMask = Paging.span(level) - 1;
                 if ((Pte.address(pte) & offsetMask) != 0 || !permits(pte, access, privilege)) {
                     break;
                 }
@@ -45,13 +49,22 @@ final class PageWalker {
                     break;
                 }
                 long physical = Pte.wideAddress(pte) | (address & offsetMask);
-                tell(address, access, location, Sv39.pageOf(physical), mayMark);
+                tell(address, access, location, Paging.pageOf(physical), mayMark);
                 return physical;
             }
             table = Pte.wideAddress(pte);
         }
         tell(address, access, MemoryWatcher.NO_LEAF, 0, mayMark);
         throw hart.exception(access.pageFault, address);
+    }
+
+    /** Whether a TLB may serve the access from this leaf, with no walk. */
+    boolean serves(long pte, Access access, Privilege privilege) {
+        return isWellFormed(pte) && permits(pte, access, privilege) && Pte.has(pte, marksOf(access));
+    }
+
+    private static long marksOf(Access access) {
+        return access == Access.STORE ? Pte.ACCESSED | Pte.DIRTY : Pte.ACCESSED;
     }
 
     private void tell(long address, Access access, long location, long frame, boolean isUsed) {
@@ -80,7 +93,7 @@ final class PageWalker {
     }
 
     private void markUsed(long location, long pte, Access access, long address, boolean mayMark) {
-        long marks = access == Access.STORE ? Pte.ACCESSED | Pte.DIRTY : Pte.ACCESSED;
+        long marks = marksOf(access);
         if (Pte.has(pte, marks)) {
             return;
         }

@@ -1,8 +1,8 @@
 package tandem.emulator.hart;
 
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Stateful;
 
 /** Physical memory protection: sixteen rules, read from the CSRs that hold them. */
@@ -56,7 +56,7 @@ final class Pmp implements Stateful {
 
     /** Whether every access within the page is allowed. */
     boolean allowsPage(long page, Access access, Privilege privilege) {
-        return allows(page, Sv39.PAGE_SIZE, access, privilege, false);
+        return allows(page, Paging.PAGE_SIZE, access, privilege, false);
     }
 
     private boolean allows(long address, int size, Access access, Privilege privilege, boolean onlyEnds) {

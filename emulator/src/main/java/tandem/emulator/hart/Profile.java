@@ -15,6 +15,8 @@ import java.util.stream.Collectors;
  */
 public final class Profile {
     public static final Profile SPIKE = of(List.of(
+            Trait.SV48,
+            Trait.SV57,
             Trait.NO_HYPERVISOR,
             Trait.PMP_CSRS_UP_TO_63,
             Trait.COUNTERS_UP_TO_31,
@@ -39,6 +41,8 @@ public final class Profile {
             Trait.WRITE_ONLY_RULE_LOSES_W));
 
     public static final Profile QEMU_7_2 = of(List.of(
+            Trait.SV48,
+            Trait.SV57,
             Trait.VS_IS_WRITABLE,
             Trait.RESERVED_MPP_IS_KEPT,
             Trait.OVERFLOW_INTERRUPT_BIT,
@@ -101,6 +105,11 @@ public final class Profile {
 
     /** By its source. */
     public static final Profile QEMU_8_2 = QEMU_7_2.with(
+                    Trait.CACHE_BLOCK_LACKS_TVAL,
+                    Trait.ZICBOM,
+                    Trait.ZICBOZ,
+                    Trait.ZAWRS,
+                    Trait.ZFA,
                     Trait.SVADU,
                     Trait.MIE_KEEPS_BITS_14_AND_15,
                     Trait.MIE_KEEPS_BITS_FROM_16,
@@ -148,6 +157,7 @@ public final class Profile {
                     Trait.OVERFLOW_INTERRUPT_BIT,
                     Trait.MIE_KEEPS_BITS_14_AND_15,
                     Trait.MENVCFG_KEEPS_CDE,
+                    Trait.CACHE_BLOCK_LACKS_TVAL,
                     Trait.FLAGS_LEAVE_FS_CLEAN,
                     Trait.MRET_LEAVES_STALE_TVAL,
                     Trait.TOP_OF_RANGE_WRAPS_AT_ZERO);

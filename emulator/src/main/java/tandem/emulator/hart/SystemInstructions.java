@@ -6,6 +6,7 @@ import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Status;
 
@@ -13,10 +14,12 @@ import tandem.emulator.isa.Status;
 final class SystemInstructions {
     private final Hart hart;
     private final CsrFile csrs;
+    private final CacheBlocks blocks;
 
     SystemInstructions(Hart hart) {
         this.hart = hart;
         this.csrs = hart.csrs;
+        this.blocks = new CacheBlocks(hart);
     }
 
     /** Runs one instruction and gives the next pc. */
@@ -43,10 +46,20 @@ final class SystemInstructions {
                 requireSupervisor(i, Status.TVM);
                 hart.fences++;
                 hart.mmu.flush();
+                if (hart.oldTables != null) {
+                    hart.oldTables.fenced(hart, operand(i.rs1()), operand(i.rs2()));
+                }
                 if (hart.watcher != null) {
                     hart.watcher.fenced(hart, operand(i.rs1()), operand(i.rs2()));
                 }
             }
+            case WAIT_ON_RESERVATION -> {
+                // The wait may end at once. One with no time limit may also be forbidden, and QEMU then gives no tval.
+                if (i.op() == Op.WRS_NTO && hart.privilege != Privilege.MACHINE && csrs.traps(Status.TW)) {
+                    throw hart.exception(Cause.ILLEGAL_INSTRUCTION, 0);
+                }
+            }
+            case CACHE_BLOCK -> blocks.execute(i);
             default -> throw hart.illegal(i);
         }
         return pc + i.length();

@@ -1,7 +1,7 @@
 package tandem.emulator.hart;
 
 import java.util.Arrays;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /** A direct-mapped cache of the pages of RAM that one kind of access is allowed to use. */
 final class Tlb {
@@ -60,17 +60,17 @@ final class Tlb {
         boolean isCrowded = fills == filled.length;
         for (int i = 0; i < (isCrowded ? ENTRIES : fills); i++) {
             int slot = isCrowded ? 2 * i : filled[i];
-            if (Sv39.pageOf(entries[slot]) + entries[slot + 1] == frame) {
+            if (Paging.pageOf(entries[slot]) + entries[slot + 1] == frame) {
                 entries[slot] = MISS;
             }
         }
     }
 
     private long tag(long address) {
-        return Sv39.pageOf(address) | context;
+        return Paging.pageOf(address) | context;
     }
 
     private static int slot(long address) {
-        return 2 * ((int) (address >>> Sv39.PAGE_SHIFT) & (ENTRIES - 1));
+        return 2 * ((int) (address >>> Paging.PAGE_SHIFT) & (ENTRIES - 1));
     }
 }

@@ -18,6 +18,12 @@ public enum Trait {
     NO_ZBB,
     NO_ZBC,
     NO_ZBS,
+    ZICBOM,
+    ZICBOZ,
+    ZAWRS,
+    ZFA,
+    SV48,
+    SV57,
     /** There is no stimecmp. */
     NO_SSTC,
     /** There is no menvcfg, senvcfg or mconfigptr. */
@@ -99,6 +105,8 @@ public enum Trait {
     BREAKPOINT_HAS_TVAL,
     /** An illegal instruction puts zero in tval, and not its bits. */
     ILLEGAL_LACKS_TVAL,
+    /** So does a cache-block instruction that menvcfg or senvcfg forbids. */
+    CACHE_BLOCK_LACKS_TVAL,
     /** An mret below machine mode reports the instruction of the last exception that had one. */
     MRET_LEAVES_STALE_TVAL,
     /** mret and sret leave mstatus.MPRV set. */

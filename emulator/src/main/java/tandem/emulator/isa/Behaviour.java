@@ -44,6 +44,8 @@ public record Behaviour(Kind kind, LongBinaryOperator function, int size, Fpu.Op
         SRET,
         WFI,
         SFENCE,
+        CACHE_BLOCK,
+        WAIT_ON_RESERVATION,
         ILLEGAL
     }
 

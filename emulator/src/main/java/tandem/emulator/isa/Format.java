@@ -39,6 +39,9 @@ public enum Format {
     CSR_IMMEDIATE("d, c, z", register(11), register(19), NONE, bits("11:0@31")),
     SFENCE("s, t", NONE, register(19), register(24), NONE),
 
+    BLOCK("(s)", NONE, register(19), NONE, NONE),
+
+    FLOAT_CONSTANT("d, z", floatRegister(11), register(19), NONE, NONE),
     FLOAT_OFFSET("d, i(s)", floatRegister(11), register(19), NONE, OFFSET.immediate),
     FLOAT_S("t, i(s)", NONE, register(19), floatRegister(24), S.immediate),
     FUSED("d, s, t, r, m", floatRegister(11), floatRegister(19), floatRegister(24), NONE),

@@ -114,8 +114,8 @@ public record Instruction(
         return kind == Kind.MRET || kind == Kind.SRET;
     }
 
-    /** Whether the rs1 field names a register. In three CSR instructions it is a number. */
+    /** Whether the rs1 field names a register. In fli and three CSR instructions it is a number. */
     public boolean readsRs1() {
-        return op.format() != Format.CSR_IMMEDIATE;
+        return op.format() != Format.CSR_IMMEDIATE && op.format() != Format.FLOAT_CONSTANT;
     }
 }

@@ -247,6 +247,33 @@ public enum Op {
     BSET("0010100 ..... ..... 001 ..... 0110011", Format.R, compute(Bitmanip::bset)),
     BSETI("001010 ...... ..... 001 ..... 0010011", Format.SHIFT, compute(Bitmanip::bset)),
 
+    // Zicbom and Zicboz
+    CBO_INVAL("000000000000 ..... 010 00000 0001111", Format.BLOCK, just(Kind.CACHE_BLOCK)),
+    CBO_CLEAN("000000000001 ..... 010 00000 0001111", Format.BLOCK, just(Kind.CACHE_BLOCK)),
+    CBO_FLUSH("000000000010 ..... 010 00000 0001111", Format.BLOCK, just(Kind.CACHE_BLOCK)),
+    CBO_ZERO("000000000100 ..... 010 00000 0001111", Format.BLOCK, just(Kind.CACHE_BLOCK)),
+
+    // Zawrs
+    WRS_NTO("000000001101 00000 000 00000 1110011", Format.BARE, just(Kind.WAIT_ON_RESERVATION)),
+    WRS_STO("000000011101 00000 000 00000 1110011", Format.BARE, just(Kind.WAIT_ON_RESERVATION)),
+
+    // Zfa
+    FLI_S("1111000 00001 ..... 000 ..... 1010011", Format.FLOAT_CONSTANT, unary(4, Fpu::constant)),
+    FMINM_S("0010100 ..... ..... 010 ..... 1010011", Format.EXACT, binary(4, Fpu::minOrNan)),
+    FMAXM_S("0010100 ..... ..... 011 ..... 1010011", Format.EXACT, binary(4, Fpu::maxOrNan)),
+    FROUND_S("0100000 00100 ..... ... ..... 1010011", Format.ROUNDED_UNARY, unary(4, Fpu::roundQuietly)),
+    FROUNDNX_S("0100000 00101 ..... ... ..... 1010011", Format.ROUNDED_UNARY, unary(4, Fpu::round)),
+    FLEQ_S("1010000 ..... ..... 100 ..... 1010011", Format.COMPARE, binary(4, Fpu::quietlyLessOrEqual)),
+    FLTQ_S("1010000 ..... ..... 101 ..... 1010011", Format.COMPARE, binary(4, Fpu::quietlyLess)),
+    FLI_D("1111001 00001 ..... 000 ..... 1010011", Format.FLOAT_CONSTANT, unary(8, Fpu::constant)),
+    FMINM_D("0010101 ..... ..... 010 ..... 1010011", Format.EXACT, binary(8, Fpu::minOrNan)),
+    FMAXM_D("0010101 ..... ..... 011 ..... 1010011", Format.EXACT, binary(8, Fpu::maxOrNan)),
+    FROUND_D("0100001 00100 ..... ... ..... 1010011", Format.ROUNDED_UNARY, unary(8, Fpu::roundQuietly)),
+    FROUNDNX_D("0100001 00101 ..... ... ..... 1010011", Format.ROUNDED_UNARY, unary(8, Fpu::round)),
+    FLEQ_D("1010001 ..... ..... 100 ..... 1010011", Format.COMPARE, binary(8, Fpu::quietlyLessOrEqual)),
+    FLTQ_D("1010001 ..... ..... 101 ..... 1010011", Format.COMPARE, binary(8, Fpu::quietlyLess)),
+    FCVTMOD_W_D("1100001 01000 ..... 001 ..... 1010011", Format.MOVE_OUT, unary(8, Fpu::toWordModulo)),
+
     // C: each row names the instruction that it abbreviates
     C_ADDI4SPN("000 ........ ... 00", Format.CIW, ADDI.behaviour),
     C_FLD("001 ... ... .. ... 00", Format.CL_FLOAT, FLD.behaviour),

@@ -1,12 +1,13 @@
 package tandem.emulator.isa;
 
-/** The fields of an Sv39 page-table entry. */
+/** The fields of a page-table entry. */
 public final class Pte {
     public static final long VALID = 1;
     public static final long READ = 1 << 1;
     public static final long WRITE = 1 << 2;
     public static final long EXECUTE = 1 << 3;
     public static final long USER = 1 << 4;
+    public static final long GLOBAL = 1 << 5;
     public static final long ACCESSED = 1 << 6;
     public static final long DIRTY = 1 << 7;
 
@@ -19,7 +20,7 @@ public final class Pte {
     private Pte() {}
 
     public static long of(long physicalAddress, long flags) {
-        return physicalAddress >>> Sv39.PAGE_SHIFT << PPN_SHIFT | flags;
+        return physicalAddress >>> Paging.PAGE_SHIFT << PPN_SHIFT | flags;
     }
 
     public static boolean has(long pte, long flags) {
@@ -45,12 +46,12 @@ public final class Pte {
 
     /** The physical address of the page or table that the entry points to. */
     public static long address(long pte) {
-        return (pte & ((1L << RESERVED_SHIFT) - 1)) >>> PPN_SHIFT << Sv39.PAGE_SHIFT;
+        return (pte & ((1L << RESERVED_SHIFT) - 1)) >>> PPN_SHIFT << Paging.PAGE_SHIFT;
     }
 
     /** The same for a hart that takes the reserved bits, where it lets them pass, as more of the address. */
     public static long wideAddress(long pte) {
-        return pte >>> PPN_SHIFT << Sv39.PAGE_SHIFT;
+        return pte >>> PPN_SHIFT << Paging.PAGE_SHIFT;
     }
 
     /** The flags as letters, such as {@code VRW-U-AD}. */

@@ -10,20 +10,6 @@ public record Unsupported(String name, String extension, Privilege leastPrivileg
     private static final String HYPERVISOR = "H";
 
     private static final List<Map.Entry<Pattern, Unsupported>> INSTRUCTIONS = List.of(
-            user("Zawrs", "wrs.nto", "000000001101 00000 000 00000 1110011"),
-            user("Zawrs", "wrs.sto", "000000011101 00000 000 00000 1110011"),
-            user("Zicbom", "cbo.inval", "000000000000 ..... 010 00000 0001111"),
-            user("Zicbom", "cbo.clean", "000000000001 ..... 010 00000 0001111"),
-            user("Zicbom", "cbo.flush", "000000000010 ..... 010 00000 0001111"),
-            user("Zicboz", "cbo.zero", "000000000100 ..... 010 00000 0001111"),
-            user("Zfa", "fli", "111100. 00001 ..... 000 ..... 1010011"),
-            user("Zfa", "fminm", "001010. ..... ..... 010 ..... 1010011"),
-            user("Zfa", "fmaxm", "001010. ..... ..... 011 ..... 1010011"),
-            user("Zfa", "fround", "010000. 00100 ..... ... ..... 1010011"),
-            user("Zfa", "froundnx", "010000. 00101 ..... ... ..... 1010011"),
-            user("Zfa", "fcvtmod.w.d", "1100001 01000 ..... 001 ..... 1010011"),
-            user("Zfa", "fleq", "101000. ..... ..... 100 ..... 1010011"),
-            user("Zfa", "fltq", "101000. ..... ..... 101 ..... 1010011"),
             hypervisor("hfence.vvma", "0010001 ..... ..... 000 00000 1110011"),
             hypervisor("hfence.gvma", "0110001 ..... ..... 000 00000 1110011"),
             hypervisor("hlv", "0110..0 0000. ..... 100 ..... 1110011"),
@@ -40,10 +26,6 @@ public record Unsupported(String name, String extension, Privilege leastPrivileg
         csrs(HYPERVISOR, Privilege.MACHINE, "34a mtinst 34b mtval2");
         csrs("Sdtrig", Privilege.MACHINE, "7a0 tselect 7a1 tdata1 7a2 tdata2 7a3 tdata3 7a4 tinfo 7a8 mcontext");
         csrs("Sdtrig", Privilege.SUPERVISOR, "5a8 scontext");
-    }
-
-    private static Map.Entry<Pattern, Unsupported> user(String extension, String name, String pattern) {
-        return Map.entry(Pattern.of(pattern), new Unsupported(name, extension, Privilege.USER));
     }
 
     private static Map.Entry<Pattern, Unsupported> hypervisor(String name, String pattern) {
@@ -67,14 +49,6 @@ public record Unsupported(String name, String extension, Privilege leastPrivileg
                 .filter(row -> row.getKey().matches(bits))
                 .map(Map.Entry::getValue)
                 .findFirst();
-    }
-
-    /** The kind of paging that this value of satp turns on, if the emulator lacks it. */
-    public static Optional<Unsupported> ofSatp(long satp) {
-        int levels = Sv39.levels(satp);
-        return Optional.of(new Unsupported(
-                        "paging with " + levels + " levels", "Sv" + (12 + 9 * levels), Privilege.SUPERVISOR))
-                .filter(unused -> levels == 4 || levels == 5);
     }
 
     @Override

@@ -26,6 +26,18 @@ public record Board(int harts, int ramBytes, Profile profile, boolean hasPmp, bo
     public static final long VIRTIO_SIZE = 0x200;
     public static final long VIRTIO_STRIDE = 0x1000;
     public static final int VIRTIO_SLOTS = 8;
+    public static final long FIRMWARE_CONFIG = 0x1010_0000;
+    public static final long FIRMWARE_CONFIG_SIZE = 0x18;
+    public static final long FLASH = 0x2000_0000;
+    public static final long FLASH_SIZE = 0x200_0000;
+    public static final long PCI_PORTS = 0x300_0000;
+    public static final long PCI_PORTS_SIZE = 0x1_0000;
+    public static final long PCI_CONFIG = 0x3000_0000;
+    public static final long PCI_CONFIG_SIZE = 0x1000_0000;
+    public static final long PCI_WINDOW = 0x4000_0000;
+    public static final long PCI_WINDOW_SIZE = 0x4000_0000;
+    public static final long PCI_HIGH_WINDOW = 0x4_0000_0000L;
+    public static final long PCI_HIGH_WINDOW_SIZE = 0x4_0000_0000L;
     public static final long RAM = 0x8000_0000L;
 
     public static final int VIRTIO_SOURCE = 1;

@@ -7,6 +7,8 @@ import org.jspecify.annotations.Nullable;
 import tandem.emulator.device.Clint;
 import tandem.emulator.device.Disk;
 import tandem.emulator.device.Finisher;
+import tandem.emulator.device.Flash;
+import tandem.emulator.device.PciHost;
 import tandem.emulator.device.Plic;
 import tandem.emulator.device.RealTimeClock;
 import tandem.emulator.device.ResetRom;
@@ -89,6 +91,21 @@ public final class Machine {
         parts.addAll(List.of(clock, ram, clint, plic, uart, rtc, disk, virtio, scheduler));
         parts.addAll(harts);
         use(Engine.TRANSLATOR);
+    }
+
+    /** Before the first instruction: adds the devices that only firmware and larger kernels look for. */
+    public void completeBoard() {
+        PciHost pci = new PciHost();
+        bus.attach("PCI host", Board.PCI_CONFIG, Board.PCI_CONFIG_SIZE, pci);
+        bus.attach("PCI ports", Board.PCI_PORTS, Board.PCI_PORTS_SIZE, PciHost.EMPTY_WINDOW);
+        bus.attach("PCI window", Board.PCI_WINDOW, Board.PCI_WINDOW_SIZE, PciHost.EMPTY_WINDOW);
+        bus.attach("PCI window", Board.PCI_HIGH_WINDOW, Board.PCI_HIGH_WINDOW_SIZE, PciHost.EMPTY_WINDOW);
+        parts.add(pci);
+        for (int bank = 0; bank < 2; bank++) {
+            Flash flash = new Flash();
+            bus.attach("flash", Board.FLASH + bank * Board.FLASH_SIZE, Board.FLASH_SIZE, flash);
+            parts.add(flash);
+        }
     }
 
     /** Why {@link #run} returned. */

@@ -5,7 +5,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /** Says what lies at a physical address: RAM, a device, or nothing. */
 public final class Bus {
@@ -37,7 +37,7 @@ public final class Bus {
     /** Stores to such a page must be {@linkplain #stored announced}, and so cannot go through a TLB. */
     public boolean hasWatchedStores(long page) {
         return !storeWatchers.isEmpty()
-                && storeWatchers.keySet().stream().anyMatch(address -> Sv39.pageOf(address) == page);
+                && storeWatchers.keySet().stream().anyMatch(address -> Paging.pageOf(address) == page);
     }
 
     public void stored(long address) {

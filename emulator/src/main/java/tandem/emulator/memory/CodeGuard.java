@@ -1,6 +1,6 @@
 package tandem.emulator.memory;
 
-import static tandem.emulator.isa.Sv39.PAGE_SHIFT;
+import static tandem.emulator.isa.Paging.PAGE_SHIFT;
 
 import java.util.ArrayList;
 import java.util.List;

@@ -1,7 +1,7 @@
 package tandem.emulator.memory;
 
-import static tandem.emulator.isa.Sv39.PAGE_SHIFT;
-import static tandem.emulator.isa.Sv39.PAGE_SIZE;
+import static tandem.emulator.isa.Paging.PAGE_SHIFT;
+import static tandem.emulator.isa.Paging.PAGE_SIZE;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

@@ -5,37 +5,47 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 
-/** A whole Sv39 tree, read without side effects. A table that is reached twice is entered once. */
-public record PageTable(PhysicalMemory ram, long root) {
+/** A whole tree, read without side effects. A table that is reached twice is entered once. */
+public record PageTable(PhysicalMemory ram, long root, int topLevel) {
+    /** One of Sv39. */
+    public PageTable(PhysicalMemory ram, long root) {
+        this(ram, root, Paging.SV39_TOP_LEVEL);
+    }
+
+    /** The one that this value of satp selects, which must enable paging. */
+    public static PageTable of(PhysicalMemory ram, long satp) {
+        return new PageTable(ram, Paging.root(satp), Paging.topLevel(satp));
+    }
+
     /** A valid entry, and the first virtual address that it covers. */
     public record Node(int level, int index, long address, long location, long pte) {}
 
     /** Every valid entry, each followed by those below it. */
     public List<Node> nodes() {
         List<Node> nodes = new ArrayList<>();
-        collectNodes(root, Sv39.TOP_LEVEL, 0, new HashSet<>(), nodes);
+        collectNodes(root, topLevel, 0, new HashSet<>(), nodes);
         return nodes;
     }
 
     /** The physical address of every table, the root first. */
     public Set<Long> tables() {
         Set<Long> tables = new LinkedHashSet<>();
-        collectTables(root, Sv39.TOP_LEVEL, tables);
+        collectTables(root, topLevel, tables);
         return tables;
     }
 
     private void collectNodes(long table, int level, long start, Set<Long> seen, List<Node> nodes) {
-        if (level < 0 || !ram.contains(table, Sv39.PAGE_SIZE) || !seen.add(table)) {
+        if (level < 0 || !ram.contains(table, Paging.PAGE_SIZE) || !seen.add(table)) {
             return;
         }
-        for (int index = 0; index < Sv39.ENTRIES; index++) {
+        for (int index = 0; index < Paging.ENTRIES; index++) {
             long location = table + 8L * index;
             long pte = ram.readLong(location);
             if (Pte.isValid(pte)) {
-                long address = (start + index * Sv39.span(level)) << 25 >> 25;
+                long address = Paging.canonical(start + index * Paging.span(level), topLevel);
                 nodes.add(new Node(level, index, address, location, pte));
                 if (!Pte.isLeaf(pte)) {
                     collectNodes(Pte.address(pte), level - 1, address, seen, nodes);
@@ -45,10 +55,10 @@ public record PageTable(PhysicalMemory ram, long root) {
     }
 
     private void collectTables(long table, int level, Set<Long> tables) {
-        if (!ram.contains(table, Sv39.PAGE_SIZE) || !tables.add(table) || level == 0) {
+        if (!ram.contains(table, Paging.PAGE_SIZE) || !tables.add(table) || level == 0) {
             return;
         }
-        for (int index = 0; index < Sv39.ENTRIES; index++) {
+        for (int index = 0; index < Paging.ENTRIES; index++) {
             long pte = ram.readLong(table + 8L * index);
             if (Pte.isBranch(pte)) {
                 collectTables(Pte.address(pte), level - 1, tables);

@@ -4,8 +4,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 
 /** The entries on the way from the root to one virtual address, read without checks or side effects. */
 public record PageWalk(long satp, long address, List<Entry> entries) {
@@ -15,10 +15,11 @@ public record PageWalk(long satp, long address, List<Entry> entries) {
     /** The walk is empty where paging is off, and ends early where a table lies outside RAM. */
     public static PageWalk of(PhysicalMemory ram, long satp, long address) {
         List<Entry> entries = new ArrayList<>();
-        long table = Sv39.root(satp);
-        boolean goesOn = Sv39.isEnabled(satp) && Sv39.isCanonical(address);
-        for (int level = Sv39.TOP_LEVEL; goesOn && level >= 0 && ram.contains(table, Sv39.PAGE_SIZE); level--) {
-            long location = table + 8L * Sv39.index(address, level);
+        long table = Paging.root(satp);
+        int top = Paging.topLevel(satp);
+        boolean goesOn = Paging.isEnabled(satp) && Paging.isCanonical(address, top);
+        for (int level = top; goesOn && level >= 0 && ram.contains(table, Paging.PAGE_SIZE); level--) {
+            long location = table + 8L * Paging.index(address, level);
             long pte = ram.readLong(location);
             entries.add(new Entry(level, location, pte));
             goesOn = Pte.isBranch(pte);
@@ -35,10 +36,10 @@ public record PageWalk(long satp, long address, List<Entry> entries) {
 
     /** Where the address is mapped, whatever the permissions. */
     public OptionalLong physical() {
-        if (!Sv39.isEnabled(satp)) {
+        if (!Paging.isEnabled(satp)) {
             return OptionalLong.of(address);
         }
-        return leaf().map(leaf -> OptionalLong.of(Pte.address(leaf.pte) | (address & (Sv39.span(leaf.level) - 1))))
+        return leaf().map(leaf -> OptionalLong.of(Pte.address(leaf.pte) | (address & (Paging.span(leaf.level) - 1))))
                 .orElse(OptionalLong.empty());
     }
 }

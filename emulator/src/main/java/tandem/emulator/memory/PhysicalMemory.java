@@ -1,7 +1,7 @@
 package tandem.emulator.memory;
 
 import java.nio.ByteBuffer;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /** RAM that can be looked at without disturbing it, whoever owns it. */
 public interface PhysicalMemory {
@@ -24,6 +24,6 @@ public interface PhysicalMemory {
     }
 
     default ByteBuffer page(long address) {
-        return bytes().slice((int) (address - base()), Sv39.PAGE_SIZE);
+        return bytes().slice((int) (address - base()), Paging.PAGE_SIZE);
     }
 }

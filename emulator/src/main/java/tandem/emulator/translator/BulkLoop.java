@@ -12,8 +12,8 @@ import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Op;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Bytes;
 
 /**
@@ -52,9 +52,9 @@ final class BulkLoop extends Region {
     /** The loop at the port's pc, if it is one of these and lies within its page. */
     static Optional<BulkLoop> at(Port port) {
         BulkLoop loop = new BulkLoop();
-        long page = Sv39.pageOf(port.pc);
+        long page = Paging.pageOf(port.pc);
         int at = port.fetchable(page);
-        for (long pc = port.pc; at != Port.REFUSED && loop.nodes.size() < LONGEST && Sv39.pageOf(pc + 3) == page; ) {
+        for (long pc = port.pc; at != Port.REFUSED && loop.nodes.size() < LONGEST && Paging.pageOf(pc + 3) == page; ) {
             Instruction i = Instruction.decode((int) Bytes.get4(port.data, at + (int) (pc - page)));
             if (i.op().means(Op.BNE)) {
                 loop.nodes.add(new RegionPlan.Node(pc, i.bits(), RegionPlan.OUTSIDE, 0, port.pc));
@@ -166,8 +166,8 @@ final class BulkLoop extends Region {
 
     /** How many rounds stay within the page. */
     private long room(Cursor cursor, long[] x) {
-        long offset = (x[cursor.register] + cursor.offset) & Sv39.OFFSET_MASK;
-        long above = (Sv39.PAGE_SIZE - offset) / cursor.size;
+        long offset = (x[cursor.register] + cursor.offset) & Paging.OFFSET_MASK;
+        long above = (Paging.PAGE_SIZE - offset) / cursor.size;
         return ascends() || above == 0 ? above : offset / cursor.size + 1;
     }
 

@@ -11,7 +11,7 @@ import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Op;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.memory.Bytes;
 
 /** Writes what one instruction does to registers and memory, and what it tells the observer first. */
@@ -51,7 +51,7 @@ final class InstructionEmitter {
     void enterPage(RegionPlan.Node node, Supplier<Label> giveUp) {
         if (isObserved) {
             code.loadLocal(frame.observer);
-            code.push(Sv39.pageOf(node.pc()));
+            code.push(Paging.pageOf(node.pc()));
             ask(ENTERING, giveUp);
         }
     }

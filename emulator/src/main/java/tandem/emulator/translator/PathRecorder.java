@@ -11,9 +11,9 @@ import tandem.emulator.hart.Port;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 
 /** A plan in the making. It grows as the interpreter is watched on a few visits to its entry. */
 final class PathRecorder {
@@ -117,7 +117,7 @@ final class PathRecorder {
     private boolean admits(long pc, Instruction i, long next) {
         boolean fits = seen.size() < (isObserved ? MOST_OBSERVED_NODES : MOST_NODES)
                 && pc % 2 == 0
-                && Sv39.pageOf(pc) == Sv39.pageOf(pc + i.length() - 1);
+                && Paging.pageOf(pc) == Paging.pageOf(pc + i.length() - 1);
         return fits
                 && !isBarred.test(pc)
                 && switch (i.kind()) {

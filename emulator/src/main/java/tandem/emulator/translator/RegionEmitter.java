@@ -9,7 +9,7 @@ import java.util.function.Supplier;
 import org.objectweb.asm.Label;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /**
  * Writes the body of {@link Region#run}: the flow from node to node. An instruction that cannot go on gives up before
@@ -44,8 +44,8 @@ final class RegionEmitter {
                 if (successor <= index) {
                     heads.add(successor);
                 }
-                if (Sv39.pageOf(node.pc())
-                        != Sv39.pageOf(plan.nodes().get(successor).pc())) {
+                if (Paging.pageOf(node.pc())
+                        != Paging.pageOf(plan.nodes().get(successor).pc())) {
                     inNewPage.add(successor);
                 }
             }

@@ -8,8 +8,8 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.hart.Port;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Bytes;
 
 /** A region as one machine knows it: with the mode that it was made for, and the bytes that it stands for. */
@@ -71,11 +71,11 @@ final class RegionEntry {
     static Optional<RegionEntry> of(Port port, List<RegionPlan.Node> nodes, Supplier<Region> region) {
         List<Stretch> stretches = new ArrayList<>();
         for (List<RegionPlan.Node> inPage : nodes.stream()
-                .collect(Collectors.groupingBy(node -> Sv39.pageOf(node.pc())))
+                .collect(Collectors.groupingBy(node -> Paging.pageOf(node.pc())))
                 .values()) {
-            long page = Sv39.pageOf(inPage.get(0).pc());
+            long page = Paging.pageOf(inPage.get(0).pc());
             int at = port.fetchable(page);
-            int start = Sv39.PAGE_SIZE;
+            int start = Paging.PAGE_SIZE;
             int end = 0;
             for (RegionPlan.Node node : inPage) {
                 int offset = (int) (node.pc() - page);

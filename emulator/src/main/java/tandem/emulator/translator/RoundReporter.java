@@ -6,8 +6,8 @@ import tandem.emulator.hart.Port;
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Bytes;
 
 /**
@@ -41,7 +41,7 @@ final class RoundReporter {
     /** Says how many instructions the observer let through. */
     long tell(Accelerator.Observer observer, long rounds) {
         int element = target.stride > 0 ? target.offset : target.offset + target.bytes + target.stride;
-        if (!observer.entering(Sv39.pageOf(port.pc))) {
+        if (!observer.entering(Paging.pageOf(port.pc))) {
             undo(port.pc, element);
             return 0;
         }

@@ -3,11 +3,13 @@ package tandem.emulator.hart;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tandem.emulator.Bench;
 import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
 
 class PagingTest {
@@ -19,7 +21,7 @@ class PagingTest {
 
     /** Runs in supervisor mode, with RAM mapped in place and page 1 mapped with these flags. */
     private static Bench paged(long flags, String program) {
-        Bench bench = Bench.of("li t0, %d; csrrw zero, satp, t0\n".formatted(Sv39.satp(ROOT))
+        Bench bench = Bench.of("li t0, %d; csrrw zero, satp, t0\n".formatted(Paging.satp(ROOT))
                 + Bench.enter(Privilege.SUPERVISOR) + "li s0, 0x1000\n" + program);
         bench.ram.write(ROOT + 8 * 2, 8, Pte.of(Board.RAM, WRITABLE | Pte.EXECUTE));
         bench.ram.write(ROOT, 8, Pte.of(ROOT + 0x1000, Pte.VALID));
@@ -67,5 +69,35 @@ class PagingTest {
     @Test
     void anAddressThatIsNotCanonicalFaults() {
         paged(READABLE, "li t1, 0x8000001000; ld a0, 0(t1)").run().expectTrap(Cause.LOAD_PAGE_FAULT, 0x8000001000L);
+    }
+
+    /** Unmaps page 1, which has been used, fences so, and loads from it with leave to reach this frame. */
+    private static Bench afterUnmapping(String fence, long frame) {
+        Bench bench = paged(
+                READABLE,
+                "ld a0, 0(s0); li t1, %d; sd zero, 8(t1); li a1, 5; li a2, 0x2000; %s; wfi; ld a0, 16(s0)"
+                        .formatted(LEAVES, fence));
+        bench.ram.write(FRAME + 16, 8, 42);
+        new OldTables(bench.ram, bench.machine.harts());
+        bench.run().hart.allowStale(frame);
+        bench.hart.step();
+        return bench;
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "sfence.vma a2, zero", "sfence.vma zero, a1", "sfence.vma s0, a1"})
+    void aFollowerMayUseWhatNoFenceHasCovered(String fence) {
+        assertThat(afterUnmapping(fence, FRAME).get("a0")).isEqualTo(42);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"sfence.vma zero, zero", "sfence.vma s0, zero", "sfence.vma zero, a3", "sfence.vma s0, a3"})
+    void aFollowerMayNotUseWhatAFenceHasCovered(String fence) {
+        afterUnmapping(fence, FRAME).expectTrap(Cause.LOAD_PAGE_FAULT, 0x1010);
+    }
+
+    @Test
+    void aFollowerMayNotUseWhatTheTableNeverHeld() {
+        afterUnmapping("", FRAME + 0x1000).expectTrap(Cause.LOAD_PAGE_FAULT, 0x1010);
     }
 }

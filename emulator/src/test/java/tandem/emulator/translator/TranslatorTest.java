@@ -19,9 +19,9 @@ import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Disassembler;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Op;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Engine;
 import tandem.emulator.machine.Machine;
@@ -48,7 +48,7 @@ class TranslatorTest {
                      .balign 4
             top:     li s0, 0x1800; li sp, 0x1f00; li s1, body
             body:
-            """.formatted(Sv39.satp(TABLES), LEAF);
+            """.formatted(Paging.satp(TABLES), LEAF);
 
     /** They lie in another page than their callers. */
     private static final String FUNCTIONS = """

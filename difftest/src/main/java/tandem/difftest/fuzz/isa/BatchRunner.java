@@ -70,7 +70,7 @@ record BatchRunner(Qemu qemu, Optional<FaultInjection> injection, boolean notesF
     }
 
     private final class Watch implements Checker.Listener, Hart.TrapListener {
-        final IsaCoverage coverage = new IsaCoverage();
+        final IsaCoverage coverage = new IsaCoverage(qemu.profile());
         final List<Long> starts = new ArrayList<>();
         final List<ProgramFeatures> features = new ArrayList<>();
         private final Machine machine;

@@ -7,7 +7,7 @@ import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
 import net.jqwik.api.Tuple;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /**
  * Loops that fill or copy memory, which the translator does in bulk, and loops that look so and are not. The memory is
@@ -59,7 +59,7 @@ final class BulkSnippets {
     }
 
     private static Snippet snippet(DataView view, Shape shape, long value, Random random) {
-        long window = view.base() + random.nextLong(1, ProgramMemory.DATA_PAGES - 2) * Sv39.PAGE_SIZE - 1024;
+        long window = view.base() + random.nextLong(1, ProgramMemory.DATA_PAGES - 2) * Paging.PAGE_SIZE - 1024;
         int step = Math.abs(shape.stride());
         int count = random.nextInt(12, LONGEST / step);
         int alignment = random.nextInt(5) == 0 ? -1 : -step;

@@ -33,7 +33,10 @@ final class InstructionSnippets {
 
     /** An address near zero could be mapped onto the runtime. */
     private static boolean isAbsolute(Instruction i) {
-        return i.rs1() == 0 && (i.kind() == Kind.JUMP_REGISTER || (i.size() > 0 && i.kind() != Kind.FLOAT));
+        return i.rs1() == 0
+                && (i.kind() == Kind.JUMP_REGISTER
+                        || i.kind() == Kind.CACHE_BLOCK
+                        || (i.size() > 0 && i.kind() != Kind.FLOAT));
     }
 
     private static boolean isFree(int register) {
@@ -94,7 +97,9 @@ final class InstructionSnippets {
                         i,
                         !fresh
                                 ? ""
-                                : (i.size() > 0 && i.kind() != Kind.FLOAT ? "" : set(i.rs1(), a, floats.get(0)))
+                                : (i.size() > 0 && i.kind() != Kind.FLOAT
+                                                ? ""
+                                                : i.readsRs1() ? set(i.rs1(), a, floats.get(0)) : "")
                                         + set(i.rs2(), b, floats.get(1))
                                         + set(i.rs3(), 0, floats.get(2))));
     }
@@ -125,6 +130,25 @@ final class InstructionSnippets {
                 Kind.ATOMIC,
                 Kind.LOAD_RESERVED,
                 Kind.STORE_CONDITIONAL);
+    }
+
+    /** With rights that mostly allow it. */
+    static Arbitrary<Snippet> cacheBlock() {
+        return each(
+                op -> Combinators.combine(
+                                encoding(op),
+                                ProgramMemory.dataAddress(1),
+                                RandomChoices.bits(),
+                                RandomChoices.privilege())
+                        .as((i, address, bits, mode) -> Snippet.of(
+                                "enter machine; li t3, 0xf0; csrrc zero, menvcfg, t3; li t3, %s; csrrs zero, menvcfg, t3; li t3, %s;"
+                                        + " csrrw zero, senvcfg, t3; enter %s; %s%s",
+                                (bits | (bits >>> 8)) & 0xf0,
+                                ((bits >>> 16) | (bits >>> 24)) & 0xf0,
+                                mode,
+                                set(i.rs1(), address),
+                                Disassembler.text(i.bits(), 0))),
+                Kind.CACHE_BLOCK);
     }
 
     private static Snippet access(Use use, long address, long variety) {

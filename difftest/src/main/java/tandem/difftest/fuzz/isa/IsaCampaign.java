@@ -37,7 +37,7 @@ public final class IsaCampaign {
     private final Settings settings;
     private final BatchRunner runner;
     private final Consumer<Result> status;
-    private final IsaCoverage coverage = new IsaCoverage();
+    private final IsaCoverage coverage;
     private final Map<String, IsaFinding> findings = new LinkedHashMap<>();
     private final Distiller distiller = new Distiller();
     private final Set<String> causes = new HashSet<>();
@@ -83,6 +83,7 @@ public final class IsaCampaign {
     private IsaCampaign(Settings settings, BatchRunner runner, Consumer<Result> status) {
         this.settings = settings;
         this.runner = runner;
+        this.coverage = new IsaCoverage(runner.qemu().profile());
         this.status = status;
     }
 

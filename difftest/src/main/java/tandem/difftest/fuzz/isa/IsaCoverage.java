@@ -8,6 +8,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import tandem.emulator.hart.Commit;
+import tandem.emulator.hart.Equipment;
+import tandem.emulator.hart.Profile;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Instruction;
@@ -23,6 +25,13 @@ public final class IsaCoverage {
 
     private final long[] instructions = new long[Op.values().length];
     private final Map<Cause, Long> traps = new EnumMap<>(Cause.class);
+
+    private final Profile profile;
+
+    /** Of the instructions that this profile has. */
+    IsaCoverage(Profile profile) {
+        this.profile = profile;
+    }
 
     void add(Commit commit) {
         Instruction instruction = Instruction.decode(commit.bits);
@@ -44,7 +53,7 @@ public final class IsaCoverage {
     public Map<String, Long> instructions() {
         Map<String, Long> counts = new LinkedHashMap<>();
         Arrays.stream(Op.values())
-                .filter(op -> op != Op.ILLEGAL)
+                .filter(op -> op != Op.ILLEGAL && Equipment.has(profile, op))
                 .forEach(op -> counts.put(op.mnemonic(), instructions[op.ordinal()]));
         return counts;
     }

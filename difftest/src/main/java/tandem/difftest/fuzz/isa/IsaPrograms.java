@@ -45,7 +45,7 @@ public final class IsaPrograms {
                         Tuple.of(4, program(traps)),
                         Tuple.of(8, paged(memory)),
                         Tuple.of(4, program(mixed)),
-                        Tuple.of(1, TableSnippets.any().list().ofSize(2)),
+                        Tuple.of(1, TableSnippets.any(profile).list().ofSize(2)),
                         Tuple.of(2, loops()))
                 .map(program -> predictable(program, profile));
     }
@@ -82,6 +82,7 @@ public final class IsaPrograms {
     private static Arbitrary<Snippet> memory(boolean locks) {
         return RandomChoices.weighted(
                 Tuple.of(24, InstructionSnippets.access()),
+                Tuple.of(3, InstructionSnippets.cacheBlock()),
                 Tuple.of(8, ProtectionSnippets.entry()),
                 Tuple.of(locks ? 8 : 4, ProtectionSnippets.rule(locks)),
                 Tuple.of(4, ProtectionSnippets.borrowed()),

@@ -6,9 +6,9 @@ import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
 import net.jqwik.api.Tuple;
 import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Status;
-import tandem.emulator.isa.Sv39;
 
 /**
  * Traps whose handler is where the instruction was going anyway, so that the pc does not give them away. That place is
@@ -118,7 +118,7 @@ final class LandingSnippets {
                 String.join(
                         "; ",
                         "enter machine; csrrw zero, mie, zero",
-                        write("satp", paging ? Sv39.satp(ProgramMemory.ROOT) : 0) + "; sfence.vma zero, zero",
+                        write("satp", paging ? Paging.satp(ProgramMemory.ROOT) : 0) + "; sfence.vma zero, zero",
                         write("medeleg", modes.delegates() ? DELEGATED_CAUSES : 0),
                         "li a1, " + rounds,
                         "again@: li t3, %s; csrrc zero, mstatus, t3".formatted(Snippet.word(CLEARED_STATUS)),

@@ -11,8 +11,8 @@ import tandem.emulator.isa.Assembler;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Disassembler;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 
 /**
  * Loops of random instructions that go round until they are translated, and for a while after. t4 counts the rounds, t5
@@ -57,7 +57,7 @@ final class LoopSnippets {
                         RandomChoices.between(1, ProgramMemory.DATA_PAGES - 1),
                         Operands.integer(),
                         body)
-                .as((view, page, seed, parts) -> loop(view, view.base() + page * Sv39.PAGE_SIZE, seed, parts));
+                .as((view, page, seed, parts) -> loop(view, view.base() + page * Paging.PAGE_SIZE, seed, parts));
     }
 
     private static Snippet loop(DataView view, long boundary, long seed, List<Part> parts) {

@@ -10,10 +10,10 @@ import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Disassembler;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Op;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Status;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Unsupported;
 
 /** Snippets that use CSRs, change privilege, and raise traps and interrupts. None can disable the runtime. */
@@ -94,14 +94,10 @@ final class PrivilegedSnippets {
                 : (i.readsRs1() ? InstructionSnippets.set(i.rs1(), safe) : "") + Disassembler.text(i.bits(), 0);
     }
 
-    /** Any mode but the deeper kinds of paging, and any address space number. */
+    /** Any mode, and any address space number. */
     private static long satp(long value) {
-        long ours = Sv39.satp(ProgramMemory.ROOT) | (value & (0xffffL << 44));
-        return (value & 1) == 0
-                        || Sv39.isEnabled(value)
-                        || Unsupported.ofSatp(value).isPresent()
-                ? ours
-                : value;
+        long ours = Paging.satp(ProgramMemory.ROOT) | (value & (0xffffL << 44));
+        return (value & 1) == 0 || Paging.isEnabled(value) ? ours : value;
     }
 
     static Snippet asMachine(String text, Privilege then) {
@@ -115,6 +111,8 @@ final class PrivilegedSnippets {
                         "c.ebreak",
                         "sfence.vma zero, zero",
                         "sfence.vma a0, a1",
+                        "wrs.nto",
+                        "wrs.sto",
                         "li t3, next@; csrrw zero, sepc, t3; sret",
                         "li t3, next@; csrrw zero, mepc, t3; mret",
                         "li t3, 1; csrrs zero, mtvec, t3; csrrs zero, stvec, t3",

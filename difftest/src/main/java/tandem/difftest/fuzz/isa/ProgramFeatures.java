@@ -9,11 +9,11 @@ import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Status;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.memory.PageWalk;
 import tandem.emulator.memory.PhysicalMemory;
@@ -66,7 +66,7 @@ final class ProgramFeatures {
         boolean borrows = mode == Privilege.MACHINE && Status.MPRV.isSet(status);
         Privilege rights = borrows ? Privilege.of(Status.MPP.get(status)) : mode;
         boolean isAligned = i.size() == 0 || address % i.size() == 0;
-        add(i.kind(), cause, isAligned, Sv39.pageOf(address) == Sv39.pageOf(address + i.size() - 1));
+        add(i.kind(), cause, isAligned, Paging.pageOf(address) == Paging.pageOf(address + i.size() - 1));
         add(i.kind(), cause, rights, borrows);
         add(i.kind(), hart.commit().access, i.size(), hart.commit().result == 0);
         translated(hart, address, cause, rights, i.kind() == Behaviour.Kind.STORE);
@@ -105,7 +105,7 @@ final class ProgramFeatures {
         for (int rule = 1; rule < ProtectionSnippets.LAST_FREE_RULE; rule++) {
             long config = hart.csr(rule < 8 ? Csr.PMPCFG0 : Csr.PMPCFG2) >>> (8 * (rule % 8)) & 0xff;
             long distance = address - (hart.csr(Csr.ALL.get(Csr.PMPADDR0.ordinal() + rule)) << 2);
-            if (config != 0 && Math.abs(distance) < Sv39.PAGE_SIZE) {
+            if (config != 0 && Math.abs(distance) < Paging.PAGE_SIZE) {
                 add(config & 0x18, cause < 0, Math.max(-8, Math.min(8, distance)));
                 add(config & 0x9b, cause < 0, stores, rights == Privilege.MACHINE);
             }

@@ -5,7 +5,7 @@ import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
 import net.jqwik.api.Tuple;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.machine.Board;
 
 /**
@@ -16,8 +16,13 @@ final class ProgramMemory {
     static final int RAM_BYTES = 16 * Board.MIB;
 
     static final long ROOT = 0x8040_0000L;
-    static final long MIDDLE_TABLE = ROOT + Sv39.PAGE_SIZE;
-    static final long LEAF_TABLE = MIDDLE_TABLE + Sv39.PAGE_SIZE;
+    static final long MIDDLE_TABLE = ROOT + Paging.PAGE_SIZE;
+    static final long LEAF_TABLE = MIDDLE_TABLE + Paging.PAGE_SIZE;
+
+    /** The roots for Sv48 and Sv57. The first and last entry of each lead to the next, and programs may change entry 1. */
+    static final long SV48_ROOT = ROOT - Paging.PAGE_SIZE;
+
+    static final long SV57_ROOT = SV48_ROOT - Paging.PAGE_SIZE;
 
     static final long START = 0x8080_0000L;
     static final int DATA_PAGES = 8;
@@ -38,6 +43,14 @@ final class ProgramMemory {
 
     private ProgramMemory() {}
 
+    /** Every mode finds the pages at the same addresses. */
+    static Arbitrary<Long> satp() {
+        return Arbitraries.of(
+                Paging.satp(ROOT),
+                Paging.satp(SV48_ROOT, Paging.SV48_TOP_LEVEL),
+                Paging.satp(SV57_ROOT, Paging.SV57_TOP_LEVEL));
+    }
+
     /** Virtual addresses at which the first page may be found. */
     static Arbitrary<Long> base() {
         long offset = START - Board.RAM;
@@ -46,7 +59,15 @@ final class ProgramMemory {
                 Tuple.of(12, mappedBase()),
                 Tuple.of(8, Arbitraries.just(START)),
                 Tuple.of(2, Arbitraries.just(START + USER_ALIAS)),
-                Tuple.of(1, Arbitraries.of(offset + (1L << 38), offset + (1L << 39), HOLE)));
+                Tuple.of(2, Arbitraries.of(START + (1L << 39), START + (1L << 48))),
+                Tuple.of(
+                        1,
+                        Arbitraries.of(
+                                offset + (1L << 38),
+                                offset + (1L << 39),
+                                offset + (1L << 47),
+                                offset + (1L << 56),
+                                HOLE)));
     }
 
     /** Those that lead through all three tables. */
@@ -61,7 +82,7 @@ final class ProgramMemory {
                 Tuple.of(1, RandomChoices.between(-size, 2)),
                 Tuple.of(1, RandomChoices.between(-EDGE, EDGE)));
         return Combinators.combine(RandomChoices.between(1, DATA_PAGES - 1), near)
-                .as((page, offset) -> page * Sv39.PAGE_SIZE + offset);
+                .as((page, offset) -> page * Paging.PAGE_SIZE + offset);
     }
 
     static Arbitrary<Long> dataAddress(int size) {

@@ -7,9 +7,9 @@ import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
 import net.jqwik.api.Tuple;
 import tandem.emulator.isa.Assembler;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Status;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
 
 /** Snippets that change page tables and PMP rules, valid and not, and the accesses that only they make possible. */
@@ -26,11 +26,9 @@ final class ProtectionSnippets {
     private ProtectionSnippets() {}
 
     static Arbitrary<Snippet> paging() {
-        return Combinators.combine(RandomChoices.chance(85), RandomChoices.privilege())
-                .as((on, mode) -> PrivilegedSnippets.asMachine(
-                        "li t3, %s; csrrw zero, satp, t3; %s"
-                                .formatted(Snippet.word(on ? Sv39.satp(ProgramMemory.ROOT) : 0), FENCE),
-                        mode));
+        return Combinators.combine(RandomChoices.chance(85), ProgramMemory.satp(), RandomChoices.privilege())
+                .as((on, satp, mode) -> PrivilegedSnippets.asMachine(
+                        "li t3, %s; csrrw zero, satp, t3; %s".formatted(Snippet.word(on ? satp : 0), FENCE), mode));
     }
 
     /** A leaf stays among the pages of its own kind, and a branch points only at the next table or at nothing. */
@@ -40,7 +38,7 @@ final class ProtectionSnippets {
         Arbitrary<Place> inRoot = Arbitraries.of(ProgramMemory.ROOT_ENTRIES)
                 .map(index -> new Place(ProgramMemory.ROOT + 8L * index, Board.RAM, ProgramMemory.MIDDLE_TABLE));
         Place inMiddle = new Place(
-                ProgramMemory.MIDDLE_TABLE + 8L * Sv39.index(ProgramMemory.START, 1),
+                ProgramMemory.MIDDLE_TABLE + 8L * Paging.index(ProgramMemory.START, 1),
                 ProgramMemory.START,
                 ProgramMemory.LEAF_TABLE);
         Arbitrary<Place> inLeaf = Combinators.combine(
@@ -49,13 +47,20 @@ final class ProtectionSnippets {
                 .as((index, other) -> new Place(
                         ProgramMemory.LEAF_TABLE + 8 * index,
                         ProgramMemory.START
-                                + Sv39.PAGE_SIZE
+                                + Paging.PAGE_SIZE
                                         * (index < ProgramMemory.DATA_PAGES
                                                 ? other
                                                 : ProgramMemory.DATA_PAGES + other % ProgramMemory.CODE_PAGES),
                         ProgramMemory.LEAF_TABLE));
         Arbitrary<Place> place = RandomChoices.weighted(
-                Tuple.of(1, inRoot), Tuple.of(1, Arbitraries.just(inMiddle)), Tuple.of(4, inLeaf));
+                Tuple.of(
+                        1,
+                        Arbitraries.of(
+                                new Place(ProgramMemory.SV48_ROOT + 8, 0, ProgramMemory.ROOT),
+                                new Place(ProgramMemory.SV57_ROOT + 8, 0, ProgramMemory.SV48_ROOT))),
+                Tuple.of(1, inRoot),
+                Tuple.of(1, Arbitraries.just(inMiddle)),
+                Tuple.of(4, inLeaf));
         return Combinators.combine(place, RandomChoices.bits(), RandomChoices.between(0, 19), RandomChoices.privilege())
                 .as((at, bits, flaw, mode) -> PrivilegedSnippets.asMachine(
                         "li t3, %s; li t4, %s; sd t4, 0(t3); %s"
@@ -73,7 +78,7 @@ final class ProtectionSnippets {
             case 1 -> pte | (1L << (54 + Math.floorMod(bits >> 16, 10)));
             case 2 -> Pte.of(ProgramMemory.HOLE, flags);
             case 3 -> Pte.of(ProgramMemory.HOLE, Pte.VALID);
-            case 4 -> Pte.of(ProgramMemory.HOLE + Sv39.span((int) (bits >>> 63)), flags | Pte.READ);
+            case 4 -> Pte.of(ProgramMemory.HOLE + Paging.span((int) (bits >>> 63)), flags | Pte.READ);
             case 5 -> Pte.of(at.table, flags & ~PERMISSIONS);
             case 6, 7 -> Pte.of(at.table, Pte.VALID);
             default -> pte;
@@ -86,7 +91,7 @@ final class ProtectionSnippets {
                 Tuple.of(
                         3,
                         RandomChoices.between(0, ProgramMemory.DATA_PAGES + ProgramMemory.CODE_PAGES)
-                                .map(page -> ProgramMemory.START + page * Sv39.PAGE_SIZE)),
+                                .map(page -> ProgramMemory.START + page * Paging.PAGE_SIZE)),
                 Tuple.of(1, Arbitraries.of(ProgramMemory.MIDDLE_TABLE, ProgramMemory.LEAF_TABLE)));
         Arbitrary<Long> address = Combinators.combine(bound, Arbitraries.of(0, 0, 0, 1, 3, 9, 10, 12))
                 .as((at, ones) -> (at >>> 2) | ((1L << ones) - 1));
@@ -127,7 +132,7 @@ final class ProtectionSnippets {
     static Arbitrary<Snippet> fetch() {
         Arbitrary<Long> offset = Combinators.combine(
                         RandomChoices.between(0, ProgramMemory.CODE_PAGES - 2), Arbitraries.of(0x20, 0xffe))
-                .as((page, within) -> (ProgramMemory.DATA_PAGES + page) * Sv39.PAGE_SIZE + within);
+                .as((page, within) -> (ProgramMemory.DATA_PAGES + page) * Paging.PAGE_SIZE + within);
         return Combinators.combine(
                         offset, ProgramMemory.base(), RandomChoices.between(-8, 8), RandomChoices.privilege())
                 .as((at, base, addend, mode) -> {
@@ -142,7 +147,7 @@ final class ProtectionSnippets {
                                     mode,
                                     base + at)
                             .being(
-                                    at % Sv39.PAGE_SIZE + code.length > Sv39.PAGE_SIZE
+                                    at % Paging.PAGE_SIZE + code.length > Paging.PAGE_SIZE
                                             ? Snippet.Nature.FETCHES_ACROSS_PAGES
                                             : Snippet.Nature.PLAIN);
                 });

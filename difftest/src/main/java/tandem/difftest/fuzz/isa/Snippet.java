@@ -2,7 +2,7 @@ package tandem.difftest.fuzz.isa;
 
 import java.util.Arrays;
 import tandem.emulator.isa.Hex;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /**
  * A line of assembly that makes sense wherever it stands, so that any may be left out. If it traps, the next one runs.
@@ -33,7 +33,7 @@ public record Snippet(String text, Nature nature) {
     }
 
     Snippet accessing(long address, int size) {
-        return Sv39.pageOf(address) == Sv39.pageOf(address + size - 1) ? this : being(Nature.CROSSES_PAGE);
+        return Paging.pageOf(address) == Paging.pageOf(address + size - 1) ? this : being(Nature.CROSSES_PAGE);
     }
 
     boolean setsRule() {

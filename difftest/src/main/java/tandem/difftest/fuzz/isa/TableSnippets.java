@@ -6,6 +6,8 @@ import java.util.stream.Stream;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
 import tandem.emulator.floating.Precision;
+import tandem.emulator.hart.Equipment;
+import tandem.emulator.hart.Profile;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Disassembler;
 import tandem.emulator.isa.Hex;
@@ -21,8 +23,9 @@ final class TableSnippets {
 
     private TableSnippets() {}
 
-    static Arbitrary<Snippet> any() {
-        return RandomChoices.oneOf(List.of(integers(), floats(Precision.SINGLE), floats(Precision.DOUBLE)));
+    static Arbitrary<Snippet> any(Profile profile) {
+        return RandomChoices.oneOf(
+                List.of(integers(), floats(Precision.SINGLE, profile), floats(Precision.DOUBLE, profile)));
     }
 
     private static Arbitrary<Snippet> integers() {
@@ -39,9 +42,9 @@ final class TableSnippets {
     }
 
     /** Under each rounding mode, and with the flags cleared after each instruction. */
-    private static Arbitrary<Snippet> floats(Precision format) {
+    private static Arbitrary<Snippet> floats(Precision format, Profile profile) {
         String operations = InstructionSnippets.rows(Kind.FLOAT)
-                .filter(op -> InstructionSnippets.operandPrecision(op) == format)
+                .filter(op -> InstructionSnippets.operandPrecision(op) == format && Equipment.has(profile, op))
                 .map(op -> text(op) + "; csrrwi zero, fflags, 0; ")
                 .collect(Collectors.joining());
         Arbitrary<List<Long>> row = Combinators.combine(Operands.floats(format), Operands.integer())

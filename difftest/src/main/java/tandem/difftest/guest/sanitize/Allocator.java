@@ -14,8 +14,8 @@ import tandem.difftest.guest.FreeList;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.SourceLine;
 import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.Stateful;
 
@@ -59,7 +59,7 @@ final class Allocator implements Stateful {
         this.accuser = accuser;
         this.ram = accuser.machine().ram();
         this.listener = listener;
-        this.frames = new History[ram.size() / Sv39.PAGE_SIZE];
+        this.frames = new History[ram.size() / Paging.PAGE_SIZE];
         accuser.symbols().named("kalloc").ifPresent(kalloc -> {
             calls.add(new CallWatch<>(accuser, kalloc, hart -> CallStack.atEntry(hart, ram), this::allocated));
             accuser.symbols()
@@ -73,7 +73,7 @@ final class Allocator implements Stateful {
         long frame = hart.register(Register.A0);
         if (isFrame(frame)) {
             set(frame, new History(stack, null, false));
-            given.set(ram.offset(frame) >>> Sv39.PAGE_SHIFT);
+            given.set(ram.offset(frame) >>> Paging.PAGE_SHIFT);
             listener.allocated(frame);
         }
     }
@@ -109,7 +109,7 @@ final class Allocator implements Stateful {
     private void findList(Hart hart, Offer offer) {
         long stack = hart.physical(hart.register(Register.SP) - 1);
         pointersTo(offer.frame).stream()
-                .filter(word -> !offer.pointers.contains(word) && Math.abs(word - stack) >= Sv39.PAGE_SIZE / 2)
+                .filter(word -> !offer.pointers.contains(word) && Math.abs(word - stack) >= Paging.PAGE_SIZE / 2)
                 .findFirst()
                 .ifPresent(head -> list = FreeList.from(head, accuser.symbols()));
         searches += ram.readLong(offer.frame) == offer.link ? 0 : 1;
@@ -121,16 +121,16 @@ final class Allocator implements Stateful {
     }
 
     boolean isFrame(long address) {
-        return address % Sv39.PAGE_SIZE == 0 && ram.contains(address, Sv39.PAGE_SIZE);
+        return address % Paging.PAGE_SIZE == 0 && ram.contains(address, Paging.PAGE_SIZE);
     }
 
     History historyOf(long frame) {
-        History known = frames[ram.offset(frame) >>> Sv39.PAGE_SHIFT];
+        History known = frames[ram.offset(frame) >>> Paging.PAGE_SHIFT];
         return known == null ? History.NONE : known;
     }
 
     private void set(long frame, History history) {
-        frames[ram.offset(frame) >>> Sv39.PAGE_SHIFT] = history;
+        frames[ram.offset(frame) >>> Paging.PAGE_SHIFT] = history;
     }
 
     /** For a frame that is on its way out of the allocator. */
@@ -149,7 +149,7 @@ final class Allocator implements Stateful {
     /** With no list to look at, nothing can be said to be missing from it. */
     Set<Long> takeUnreturned() {
         Set<Long> missing = given.stream()
-                .mapToObj(number -> ram.base() + (long) number * Sv39.PAGE_SIZE)
+                .mapToObj(number -> ram.base() + (long) number * Paging.PAGE_SIZE)
                 .collect(Collectors.toCollection(TreeSet::new));
         given.clear();
         if (list == null) {

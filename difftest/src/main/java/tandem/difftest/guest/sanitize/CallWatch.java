@@ -9,8 +9,8 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Stateful;
 
 /** Follows the calls of one function to their returns, on whichever hart those come. */
@@ -53,7 +53,7 @@ final class CallWatch<T> implements Stateful {
     /** Whether the hart is in the function, or in one that it has called. */
     boolean isRunningOn(Hart hart) {
         for (Call<T> call : active) {
-            if (Long.compareUnsigned(call.sp - hart.register(Register.SP), Sv39.PAGE_SIZE) < 0) {
+            if (Long.compareUnsigned(call.sp - hart.register(Register.SP), Paging.PAGE_SIZE) < 0) {
                 return true;
             }
         }

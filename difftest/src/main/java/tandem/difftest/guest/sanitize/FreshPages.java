@@ -3,7 +3,7 @@ package tandem.difftest.guest.sanitize;
 import java.util.BitSet;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.Stateful;
 
@@ -17,13 +17,13 @@ final class FreshPages implements Stateful {
     private final BitSet tracked = new BitSet();
 
     private static final class Page {
-        final BitSet written = new BitSet(Sv39.PAGE_SIZE);
+        final BitSet written = new BitSet(Paging.PAGE_SIZE);
         int repeats;
     }
 
     FreshPages(Memory ram) {
         this.ram = ram;
-        this.pages = new Page[ram.size() / Sv39.PAGE_SIZE];
+        this.pages = new Page[ram.size() / Paging.PAGE_SIZE];
     }
 
     void add(long frame) {
@@ -45,10 +45,10 @@ final class FreshPages implements Stateful {
         if (page == null) {
             return;
         }
-        int start = (int) (physical & Sv39.OFFSET_MASK);
+        int start = (int) (physical & Paging.OFFSET_MASK);
         page.repeats += page.written.nextClearBit(start) >= start + size ? 1 : 0;
         page.written.set(start, start + size);
-        if (page.repeats > MOST_REPEATS || page.written.nextClearBit(0) >= Sv39.PAGE_SIZE) {
+        if (page.repeats > MOST_REPEATS || page.written.nextClearBit(0) >= Paging.PAGE_SIZE) {
             remove(physical);
         }
     }
@@ -58,13 +58,13 @@ final class FreshPages implements Stateful {
         Page page = pages[number(frame)];
         return page == null
                 ? 0
-                : (int) IntStream.range(0, Sv39.PAGE_SIZE)
+                : (int) IntStream.range(0, Paging.PAGE_SIZE)
                         .filter(offset -> !page.written.get(offset) && ram.read(frame + offset, 1) != 0)
                         .count();
     }
 
     private int number(long physical) {
-        return ram.offset(physical) >>> Sv39.PAGE_SHIFT;
+        return ram.offset(physical) >>> Paging.PAGE_SHIFT;
     }
 
     /** A restore forgets them all, which can only hide a fault. */

@@ -11,9 +11,9 @@ import tandem.emulator.hart.Access;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.Stateful;
 
@@ -53,7 +53,7 @@ final class PageCheck implements Allocator.Listener, Stateful {
     @Override
     public void allocated(long frame) {
         fresh.add(frame);
-        if (recentFrames.size() > Sv39.ENTRIES) {
+        if (recentFrames.size() > Paging.ENTRIES) {
             reviewRecentFrames();
         }
         recentFrames.add(frame);
@@ -81,11 +81,11 @@ final class PageCheck implements Allocator.Listener, Stateful {
 
     boolean allowsStores(long physical, int size) {
         fresh.written(physical, size);
-        return !allocator.historyOf(Sv39.pageOf(physical)).isFree();
+        return !allocator.historyOf(Paging.pageOf(physical)).isFree();
     }
 
     void accessing(Hart hart, long physical, int size, Access access) {
-        if (allocator.historyOf(Sv39.pageOf(physical)).isFree()) {
+        if (allocator.historyOf(Paging.pageOf(physical)).isFree()) {
             usingFreePage(hart, physical, size, access);
         } else if (access == Access.STORE) {
             fresh.written(physical, size);
@@ -93,7 +93,7 @@ final class PageCheck implements Allocator.Listener, Stateful {
     }
 
     private void usingFreePage(Hart hart, long physical, int size, Access access) {
-        long frame = Sv39.pageOf(physical);
+        long frame = Paging.pageOf(physical);
         boolean isInKernel = hart.privilege() != Privilege.USER;
         boolean mayBeLink = isInKernel && size == Long.BYTES && physical - frame < LINK_BYTES;
         if (isInKernel && allocator.isRunningOn(hart)) {
@@ -128,7 +128,7 @@ final class PageCheck implements Allocator.Listener, Stateful {
         reviewRecentFrames();
         long satp = hart.csr(Csr.SATP);
         if (soundTables.add(satp)) {
-            search(hart, Sv39.root(satp), Sv39.TOP_LEVEL, 0);
+            search(hart, Paging.root(satp), Paging.topLevel(satp), 0);
         }
     }
 
@@ -142,10 +142,10 @@ final class PageCheck implements Allocator.Listener, Stateful {
     }
 
     private void search(Hart hart, long table, int level, long start) {
-        for (int index = 0; index < Sv39.ENTRIES && ram.contains(table, Sv39.PAGE_SIZE); index++) {
+        for (int index = 0; index < Paging.ENTRIES && ram.contains(table, Paging.PAGE_SIZE); index++) {
             long pte = ram.readLong(table + (long) Long.BYTES * index);
             if (Pte.isValid(pte) && allocator.isFrame(Pte.address(pte))) {
-                long address = start + index * Sv39.span(level);
+                long address = start + index * Paging.span(level);
                 judge(hart, address, pte);
                 if (level > 0 && !Pte.isLeaf(pte)) {
                     search(hart, Pte.address(pte), level - 1, address);

@@ -14,8 +14,8 @@ import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.hart.Access;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.MemoryWatcher;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
-import tandem.emulator.isa.Sv39;
 
 /** All the checks, on one machine. Their state is part of its snapshots. */
 public final class Sanitizer implements MemoryWatcher {
@@ -102,6 +102,6 @@ public final class Sanitizer implements MemoryWatcher {
 
     @Override
     public boolean allowsStores(long physical, int size) {
-        return !translations.watches(Sv39.pageOf(physical)) && pages.allowsStores(physical, size);
+        return !translations.watches(Paging.pageOf(physical)) && pages.allowsStores(physical, size);
     }
 }

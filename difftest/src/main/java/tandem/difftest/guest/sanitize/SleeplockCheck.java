@@ -10,8 +10,8 @@ import tandem.difftest.guest.CallStack;
 import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Stateful;
 
 /** Catches processes that each sleep for a lock that the next one holds. A process is known by its kernel stack. */
@@ -48,7 +48,7 @@ final class SleeplockCheck implements Stateful {
     }
 
     Stream<Long> heldBy(Hart hart) {
-        long stackPage = Sv39.pageOf(hart.register(Register.SP));
+        long stackPage = Paging.pageOf(hart.register(Register.SP));
         return holds.values().stream()
                 .filter(hold -> hold.stackPage == stackPage)
                 .map(Request::lock);
@@ -57,7 +57,7 @@ final class SleeplockCheck implements Stateful {
     private Request asking(Hart hart) {
         Request request = new Request(
                 hart.register(Register.A0),
-                Sv39.pageOf(hart.register(Register.SP)),
+                Paging.pageOf(hart.register(Register.SP)),
                 CallStack.atEntry(hart, accuser.machine().ram()));
         List<Request> chain = new ArrayList<>();
         for (Request next = request; next != null && chain.size() <= 2 * holds.size(); ) {

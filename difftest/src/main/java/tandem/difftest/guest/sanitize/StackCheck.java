@@ -15,9 +15,9 @@ import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Trap;
 
 /**
@@ -58,9 +58,9 @@ final class StackCheck {
         long sp = hart.register(Register.SP);
         long lowered = i.function().applyAsLong(sp, hart.register(i.rs2()));
         boolean overflows = sp - lowered > FARTHEST;
-        for (long page = Sv39.pageOf(sp - 1); !overflows && lowered < sp && page >= Sv39.pageOf(lowered); ) {
+        for (long page = Paging.pageOf(sp - 1); !overflows && lowered < sp && page >= Paging.pageOf(lowered); ) {
             overflows = hart.physical(page) < 0;
-            page -= Sv39.PAGE_SIZE;
+            page -= Paging.PAGE_SIZE;
         }
         if (overflows) {
             Backtrace backtrace = accuser.locator().backtrace(hart);
@@ -72,11 +72,11 @@ final class StackCheck {
 
     private void trapped(Hart hart, Privilege from, Trap trap) {
         long sp = hart.register(Register.SP);
-        long above = Sv39.pageOf(trap.tval()) + Sv39.PAGE_SIZE;
+        long above = Paging.pageOf(trap.tval()) + Paging.PAGE_SIZE;
         boolean isInGuard = from == Privilege.SUPERVISOR
                 && trap.isPageFault()
                 && trap.tval() >= sp
-                && trap.tval() - sp < Sv39.PAGE_SIZE
+                && trap.tval() - sp < Paging.PAGE_SIZE
                 && code.contains(trap.epc())
                 && hart.physical(trap.tval()) < 0
                 && hart.physical(above) >= 0;

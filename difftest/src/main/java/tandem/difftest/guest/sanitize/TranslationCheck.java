@@ -15,10 +15,10 @@ import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.MemoryWatcher;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Status;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageWalk;
 import tandem.emulator.memory.Stateful;
@@ -51,7 +51,7 @@ final class TranslationCheck implements Stateful {
                 Stream.generate(Translation::new).limit(SLOTS).toArray(Translation[]::new);
 
         /** For each frame, the last epoch in which a leaf was found there. */
-        final long[] tables = new long[ram.size() / Sv39.PAGE_SIZE];
+        final long[] tables = new long[ram.size() / Paging.PAGE_SIZE];
 
         long epoch = 1;
 
@@ -59,7 +59,7 @@ final class TranslationCheck implements Stateful {
         long switchedAt;
 
         Translation slot(long page) {
-            return slots[(int) (page >>> Sv39.PAGE_SHIFT ^ page >>> 22) & (SLOTS - 1)];
+            return slots[(int) (page >>> Paging.PAGE_SHIFT ^ page >>> 22) & (SLOTS - 1)];
         }
 
         Stream<Translation> held() {
@@ -67,7 +67,7 @@ final class TranslationCheck implements Stateful {
         }
 
         boolean hasTable(long physical) {
-            return tables[ram.offset(physical) >>> Sv39.PAGE_SHIFT] == epoch;
+            return tables[ram.offset(physical) >>> Paging.PAGE_SHIFT] == epoch;
         }
     }
 
@@ -82,10 +82,10 @@ final class TranslationCheck implements Stateful {
 
     void walked(Hart hart, long address, Access access, long location, long frame, boolean isUsed) {
         PossibleTlb tlb = tlbs.get(hart.id());
-        long page = Sv39.pageOf(address);
+        long page = Paging.pageOf(address);
         long satp = hart.csr(Csr.SATP);
         Translation old = tlb.slot(page);
-        if (old.epoch == tlb.epoch && old.page == page && Sv39.space(old.satp) == Sv39.space(satp)) {
+        if (old.epoch == tlb.epoch && old.page == page && Paging.space(old.satp) == Paging.space(satp)) {
             if (old.frame != frame && wouldServe(old, hart, access) && !isUsed) {
                 return;
             } else if (old.frame != frame && wouldServe(old, hart, access)) {
@@ -102,8 +102,8 @@ final class TranslationCheck implements Stateful {
             old.pte = ram.readLong(location);
             old.change = null;
             if (!tlb.hasTable(location)) {
-                tlb.tables[ram.offset(location) >>> Sv39.PAGE_SHIFT] = tlb.epoch;
-                accuser.machine().forgetFrame(Sv39.pageOf(location));
+                tlb.tables[ram.offset(location) >>> Paging.PAGE_SHIFT] = tlb.epoch;
+                accuser.machine().forgetFrame(Paging.pageOf(location));
             }
         }
     }
@@ -146,8 +146,8 @@ final class TranslationCheck implements Stateful {
         }
         // A fence for any address in a superpage drops all of it.
         Set<Long> leaves = tlb.held()
-                .filter(each -> address.isEmpty() || each.page == Sv39.pageOf(address.getAsLong()))
-                .filter(each -> space.isEmpty() || Sv39.space(each.satp) == (space.getAsLong() & 0xffff))
+                .filter(each -> address.isEmpty() || each.page == Paging.pageOf(address.getAsLong()))
+                .filter(each -> space.isEmpty() || Paging.space(each.satp) == (space.getAsLong() & 0xffff))
                 .map(each -> each.location)
                 .collect(Collectors.toSet());
         address.ifPresent(fenced ->

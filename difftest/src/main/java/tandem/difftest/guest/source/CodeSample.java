@@ -2,7 +2,7 @@ package tandem.difftest.guest.source;
 
 import java.util.stream.IntStream;
 import tandem.emulator.elf.Section;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageWalk;
 
@@ -27,12 +27,12 @@ public final class CodeSample {
     /** Of the first page, where xv6's programs start, and which also serves after a wild jump; or else of the pc's. */
     public static CodeSample of(Memory ram, long satp, long pc) {
         CodeSample first = ofPage(ram, satp, 0);
-        return first.words.length > 0 ? first : ofPage(ram, satp, pc & -Sv39.PAGE_SIZE);
+        return first.words.length > 0 ? first : ofPage(ram, satp, pc & -Paging.PAGE_SIZE);
     }
 
     private static CodeSample ofPage(Memory ram, long satp, long page) {
         long frame = PageWalk.of(ram, satp, page).physical().orElse(0);
-        if (!ram.contains(frame, Sv39.PAGE_SIZE)) {
+        if (!ram.contains(frame, Paging.PAGE_SIZE)) {
             return NONE;
         }
         long[] words = new long[OFFSETS.length];

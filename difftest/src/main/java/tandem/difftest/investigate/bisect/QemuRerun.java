@@ -40,8 +40,9 @@ final class QemuRerun implements ConsoleInput {
     }
 
     Outcome run(Qemu qemu, RunControl control) {
-        List<String> changes =
-                qemu.profile().changesFrom(recording.header().board().profile());
+        List<String> changes = qemu.behaviours(recording.guest())
+                .profile()
+                .changesFrom(recording.header().board().profile());
         if (!changes.isEmpty()) {
             throw new UndecidedException(
                     ("the detail must come from a QEMU that behaves like %s, which made the recording;"

@@ -3,7 +3,7 @@ package tandem.difftest.investigate.gdb;
 import tandem.difftest.investigate.inspect.GuestMemory;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.machine.Machine;
 
 /** A breakpoint or a watchpoint. */
@@ -36,7 +36,7 @@ record StopPoint(Kind kind, long address, long length) {
             return false;
         }
         long physical = GuestMemory.outOfWindow(address);
-        int head = (int) Math.min(commit.size, Sv39.PAGE_SIZE - (commit.address & Sv39.OFFSET_MASK));
+        int head = (int) Math.min(commit.size, Paging.PAGE_SIZE - (commit.address & Paging.OFFSET_MASK));
         if (overlaps(address, commit.address, commit.size) || overlaps(physical, commit.physical, head)) {
             return true;
         }

@@ -3,24 +3,29 @@ package tandem.difftest.investigate.inspect;
 import java.util.ArrayList;
 import java.util.List;
 import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
 import tandem.emulator.memory.PageTable;
 import tandem.emulator.memory.PhysicalMemory;
 
-/** A row of a page table's tree: one entry, or a run of leaves with the same flags that map adjacent pages. */
-public record PageTableRow(PageTable.Node first, int entries) {
+/**
+ * A row of a page table's tree: one entry, or a run of leaves with the same flags that map adjacent pages.
+ *
+ * @param depth how many tables lie above its own
+ */
+public record PageTableRow(PageTable.Node first, int entries, int depth) {
     /** The tree that this value of satp selects, each table before what it holds. It is empty while paging is off. */
     public static List<PageTableRow> tree(PhysicalMemory ram, long satp) {
         List<PageTableRow> rows = new ArrayList<>();
-        if (Sv39.isEnabled(satp)) {
-            for (PageTable.Node node : new PageTable(ram, Sv39.root(satp)).nodes()) {
+        if (Paging.isEnabled(satp)) {
+            for (PageTable.Node node : PageTable.of(ram, satp).nodes()) {
                 int last = rows.size() - 1;
                 if (last >= 0 && rows.get(last).goesOnWith(node)) {
-                    rows.set(last, new PageTableRow(rows.get(last).first, rows.get(last).entries + 1));
+                    PageTableRow row = rows.get(last);
+                    rows.set(last, new PageTableRow(row.first, row.entries + 1, row.depth));
                 } else {
-                    rows.add(new PageTableRow(node, 1));
+                    rows.add(new PageTableRow(node, 1, Paging.topLevel(satp) - node.level()));
                 }
             }
         }
@@ -40,12 +45,7 @@ public record PageTableRow(PageTable.Node first, int entries) {
 
     /** How much of the address space it covers. */
     public long bytes() {
-        return entries * Sv39.span(first.level());
-    }
-
-    /** How many tables lie above its own. */
-    public int depth() {
-        return Sv39.TOP_LEVEL - first.level();
+        return entries * Paging.span(first.level());
     }
 
     /** Such as "3" or "0..511". */

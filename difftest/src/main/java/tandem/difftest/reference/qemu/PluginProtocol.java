@@ -1,7 +1,7 @@
 package tandem.difftest.reference.qemu;
 
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 
 /** The header word of the plugin's records, as {@code protocol.h} describes it. */
 final class PluginProtocol {
@@ -18,6 +18,8 @@ final class PluginProtocol {
     static final int NO_RESULT = 1 << 14;
     static final int HAS_FLOATS = 1 << 15;
 
+    static final int STALE = 1 << 28;
+
     private static final int TYPE_MASK = 7;
     private static final int OPERAND_SHIFT = 3;
     private static final int ACCESS_SHIFT = 9;
@@ -29,7 +31,7 @@ final class PluginProtocol {
     /** Of a step that completed. Without an access the size is 1. */
     static long step(long pc, int bits, int rd, int access, int size) {
         return ((long) bits << Integer.SIZE)
-                | ((pc & Sv39.OFFSET_MASK) << PC_SHIFT)
+                | ((pc & Paging.OFFSET_MASK) << PC_SHIFT)
                 | (long) ((Integer.numberOfTrailingZeros(size) << SIZE_SHIFT)
                         | (access << ACCESS_SHIFT)
                         | (rd << OPERAND_SHIFT));
@@ -56,6 +58,6 @@ final class PluginProtocol {
     }
 
     static long offset(long header) {
-        return (header >>> PC_SHIFT) & Sv39.OFFSET_MASK;
+        return (header >>> PC_SHIFT) & Paging.OFFSET_MASK;
     }
 }

@@ -20,8 +20,7 @@ import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.device.Disk;
 import tandem.emulator.device.VirtioBlock;
 import tandem.emulator.hart.Inputs;
-import tandem.emulator.isa.Csr;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.machine.DeviceTree;
 import tandem.emulator.machine.Machine;
 
 /** One run of QEMU, with the emulator following it through the plugin's records. */
@@ -29,7 +28,6 @@ public final class PluginRun {
     /** Every checkpoint compares the live page tables, and one in this many all of RAM and of the disk. */
     private static final int CHECKPOINTS_PER_RAM_CHECK = 64;
 
-    private static final int DEVICE_TREE_MAGIC = 0xd00dfeed;
     private static final int LARGEST_DEVICE_TREE = 1 << 16;
 
     /** More than the plugin can have run without handing it over. */
@@ -51,6 +49,7 @@ public final class PluginRun {
         this.machine = follower.machine();
         this.monitor = follower.monitor();
         this.checker = follower.checker();
+        checker.expectStaleTranslations();
         this.sink = sink;
         this.input = input;
         this.control = control;
@@ -89,7 +88,7 @@ public final class PluginRun {
                 throw e;
             }
         });
-        return outcome.withNotes(qemu.warnings());
+        return outcome.withNotes(qemu.warnings(guest));
     }
 
     /** A run in which a conductor decides which harts run. */
@@ -162,14 +161,9 @@ public final class PluginRun {
     private void checkpoint(boolean allRam) {
         sink.state(qemu.state());
         sink.event(new Event.Printed(qemu.takePrinted()));
-        List<Long> roots = machine.harts().stream()
-                .map(hart -> hart.csr(Csr.SATP))
-                .filter(Sv39::isEnabled)
-                .map(Sv39::root)
-                .distinct()
-                .toList();
-        if (!roots.isEmpty()) {
-            sink.event(new Event.Checkpoint(new CheckpointScope(roots), qemu.ram()));
+        CheckpointScope tables = CheckpointScope.ofTables(machine.harts());
+        if (!tables.isAllRam()) {
+            sink.event(new Event.Checkpoint(tables, qemu.ram()));
         }
         if (allRam) {
             sink.event(new Event.Checkpoint(CheckpointScope.ALL_RAM, qemu.ram()));
@@ -201,7 +195,7 @@ public final class PluginRun {
         long address = machine.board().deviceTree();
         int offset = (int) (address - qemu.ram().base());
         ByteBuffer tree = qemu.ram().bytes().slice(offset, LARGEST_DEVICE_TREE).order(ByteOrder.BIG_ENDIAN);
-        if (tree.getInt(0) == DEVICE_TREE_MAGIC) {
+        if (tree.getInt(0) == DeviceTree.MAGIC) {
             int end = LARGEST_DEVICE_TREE;
             while (tree.get(end - 1) == 0) {
                 end--;

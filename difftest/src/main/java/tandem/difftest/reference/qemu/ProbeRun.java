@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import java.util.zip.CRC32;
+import tandem.difftest.guest.Boot;
 import tandem.difftest.io.TailBuffer;
 import tandem.difftest.reference.qemu.probe.Behaviours;
 import tandem.difftest.reference.qemu.probe.Probe;
@@ -24,6 +25,7 @@ final class ProbeRun {
     private final Qemu qemu;
     private final List<Probe> probes;
     private final Duration patience;
+    private final boolean isTrimmed;
     private final Map<String, Long> answers = new HashMap<>();
     private int silent;
 
@@ -33,17 +35,23 @@ final class ProbeRun {
     }
 
     ProbeRun(Qemu qemu, List<Probe> probes, Duration patience) {
+        this(qemu, probes, patience, false);
+    }
+
+    private ProbeRun(Qemu qemu, List<Probe> probes, Duration patience, boolean isTrimmed) {
+        this.isTrimmed = isTrimmed;
         this.qemu = qemu;
         this.probes = probes;
         this.patience = patience;
     }
 
-    static Behaviours of(Qemu qemu) {
-        return new ProbeRun(qemu, ProbeProgram.all(), PATIENCE).behaviours();
+    /** A CPU that {@code isTrimmed} is that of a guest with a {@link Boot}. */
+    static Behaviours of(Qemu qemu, boolean isTrimmed) {
+        return new ProbeRun(qemu, ProbeProgram.all(), PATIENCE, isTrimmed).behaviours();
     }
 
     Behaviours behaviours() {
-        String question = "behaviours " + checksum(ProbeProgram.source(probes));
+        String question = (isTrimmed ? "trimmed behaviours " : "behaviours ") + checksum(ProbeProgram.source(probes));
         try {
             return Behaviours.of(probes, qemu.remember(question, this::measure, this::parse));
         } catch (IncompleteException e) {
@@ -105,7 +113,7 @@ final class ProbeRun {
         TailBuffer console = new TailBuffer(PlainQemu.KEPT_BYTES);
         try (QemuProcess process = QemuProcess.tethered(
                 qemu,
-                ProbeProgram.guest(batch),
+                isTrimmed ? ProbeProgram.guest(batch).withBoot(Boot.PLAIN) : ProbeProgram.guest(batch),
                 ProbeProgram.board(hasPmp),
                 qemu.flags().repeatable(),
                 console)) {

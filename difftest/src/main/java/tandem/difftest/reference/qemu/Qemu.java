@@ -3,13 +3,15 @@ package tandem.difftest.reference.qemu;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.reference.qemu.probe.Behaviours;
 import tandem.difftest.trace.verdict.UndecidedException;
@@ -28,7 +30,9 @@ public final class Qemu {
     private final String program;
     private final String version;
     private final AnswerCache answers;
-    private @Nullable Behaviours behaviours;
+
+    /** By whether the CPU is that of a guest with a {@link Boot}. */
+    private final Map<Boolean, Behaviours> behaviours = new HashMap<>();
 
     private Qemu(String program, String banner) {
         Matcher number = VERSION.matcher(banner);
@@ -39,15 +43,19 @@ public final class Qemu {
 
     /** The QEMU that the user chose, or else the one that TANDEM_QEMU names, or else the one on the PATH. */
     public static Qemu find(Optional<String> chosen) {
-        String program = chosen.or(() -> Optional.ofNullable(System.getenv("TANDEM_QEMU")))
-                .filter(name -> !name.isBlank())
-                .orElse(DEFAULT_PROGRAM);
+        String program = programFor(chosen);
         String banner = output(program, "--version");
         if (!banner.contains("QEMU") && !output(program, "-help").contains("-icount")) {
             throw new UndecidedException(program + " is not QEMU: --version printed '"
                     + banner.lines().findFirst().orElse("") + "'");
         }
         return new Qemu(program, banner);
+    }
+
+    static String programFor(Optional<String> chosen) {
+        return chosen.or(() -> Optional.ofNullable(System.getenv("TANDEM_QEMU")))
+                .filter(name -> !name.isBlank())
+                .orElse(DEFAULT_PROGRAM);
     }
 
     private static String output(String program, String flag) {
@@ -108,11 +116,17 @@ public final class Qemu {
     }
 
     /** What the probes find. They run on the first call, unless the cache has their answers. */
-    public synchronized Behaviours behaviours() {
-        if (behaviours == null) {
-            behaviours = ProbeRun.of(this);
-        }
-        return behaviours;
+    public Behaviours behaviours() {
+        return behaviours(false);
+    }
+
+    /** The same for the CPU that this guest gets. */
+    public Behaviours behaviours(Guest guest) {
+        return behaviours(guest.boot().isPresent());
+    }
+
+    private synchronized Behaviours behaviours(boolean isTrimmed) {
+        return behaviours.computeIfAbsent(isTrimmed, key -> ProbeRun.of(this, key));
     }
 
     public Profile profile() {
@@ -120,8 +134,8 @@ public final class Qemu {
     }
 
     /** What a result must say of a QEMU whose behaviours are not all known. */
-    public List<String> warnings() {
-        return behaviours().warning(toString()).stream().toList();
+    public List<String> warnings(Guest guest) {
+        return behaviours(guest).warning(toString()).stream().toList();
     }
 
     @Override

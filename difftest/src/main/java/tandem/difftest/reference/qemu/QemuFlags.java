@@ -6,7 +6,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import tandem.difftest.guest.Boot;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.io.ChildProcess;
+import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.device.RealTimeClock;
 import tandem.emulator.hart.Clock;
@@ -56,15 +61,64 @@ public record QemuFlags(boolean hasOneInsnPerTb, boolean hasSeed, boolean hasFor
     }
 
     /** The board, with its console on standard input and output. */
-    List<String> machine(Board board, Path kernel) {
+    List<String> machine(Board board, String cpuOptions) {
         List<String> flags = new ArrayList<>();
-        flags.addAll(List.of("-machine", "virt", "-cpu", board.hasPmp() ? "rv64" : "rv64,pmp=false"));
+        flags.addAll(List.of("-machine", "virt", "-cpu", (board.hasPmp() ? "rv64" : "rv64,pmp=false") + cpuOptions));
         flags.addAll(List.of("-smp", Integer.toString(board.harts()), "-m", board.ramBytes() / Board.MIB + "M"));
-        flags.addAll(List.of("-bios", "none", "-kernel", kernel.toString()));
         flags.addAll(List.of("-nodefaults", "-no-user-config", "-no-reboot", "-display", "none"));
         flags.addAll(List.of("-chardev", "stdio,id=console,signal=off", "-serial", "chardev:console"));
         if (hasForceLegacy) {
             flags.addAll(List.of("-global", "virtio-mmio.force-legacy=" + board.legacyVirtio()));
+        }
+        return flags;
+    }
+
+    /** What turns the hypervisor and debug triggers off, of the options that this QEMU takes. Vectors start off. With triggers off, 11.1 crashes unless it is also told that there are none. */
+    static String trimmedCpu(Qemu qemu) {
+        return qemu.remember(
+                "CPU options",
+                () -> Stream.of(",h=false", ",debug=false", ",num-triggers=0")
+                        .filter(option -> takes(qemu, option))
+                        .collect(Collectors.joining()),
+                options -> Optional.of(options).filter(text -> text.matches("(,[a-z-]+=\\w+)*")));
+    }
+
+    private static boolean takes(Qemu qemu, String option) {
+        try {
+            help(
+                    qemu,
+                    List.of(
+                            "-machine",
+                            "virt,dumpdtb=/dev/null",
+                            "-cpu",
+                            "rv64" + option,
+                            "-bios",
+                            "none",
+                            "-nodefaults",
+                            "-display",
+                            "none"));
+            return true;
+        } catch (UndecidedException e) {
+            return false;
+        }
+    }
+
+    /** Writes the guest's files there, and names them. */
+    static List<String> guest(Guest guest, ScratchFolder files) {
+        Boot boot = guest.boot().orElse(Boot.PLAIN);
+        String firmware = boot.firmware().isEmpty()
+                ? "none"
+                : files.write("firmware", boot.firmwareBytes()).toString();
+        List<String> flags = new ArrayList<>(List.of(
+                "-bios",
+                firmware,
+                "-kernel",
+                files.write("kernel", guest.kernel().bytes()).toString()));
+        if (boot.initrd().length > 0) {
+            flags.addAll(List.of("-initrd", files.write("initrd", boot.initrd()).toString()));
+        }
+        if (!boot.commandLine().isEmpty()) {
+            flags.addAll(List.of("-append", boot.commandLine()));
         }
         return flags;
     }

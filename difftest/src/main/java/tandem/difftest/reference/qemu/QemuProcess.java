@@ -47,8 +47,9 @@ public final class QemuProcess implements AutoCloseable {
             OutputStream console) {
         this.qemu = qemu;
         try {
-            List<String> all = new ArrayList<>(qemu.flags()
-                    .machine(board, files.write("kernel", guest.kernel().bytes())));
+            List<String> all = new ArrayList<>(
+                    qemu.flags().machine(board, guest.boot().isPresent() ? QemuFlags.trimmedCpu(qemu) : ""));
+            all.addAll(QemuFlags.guest(guest, files));
             if (guest.hasDisk()) {
                 all.addAll(QemuFlags.disk(files.write(DISK, guest.disk())));
             }

@@ -7,6 +7,7 @@ import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
 import tandem.difftest.trace.TraceSink;
 import tandem.emulator.hart.Commit;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Trap;
@@ -46,6 +47,9 @@ class RecordReader {
             commit.stored = commit.stores() ? words[at++] : 0;
         }
         commit.fcsr = (header & PluginProtocol.HAS_FLOATS) == 0 ? 0 : (int) words[at++];
+        if ((header & PluginProtocol.STALE) != 0) {
+            sink.event(new Event.StaleTranslation(Paging.pageOf(commit.physical)));
+        }
         sink.step(step);
         return null;
     }

@@ -108,7 +108,7 @@ final class SlotReader extends RecordReader implements PendingSteps {
             long pc, int bits, int rd, long result, int access, int size, long address, long physical, long value) {
         long header = words[at];
         hasRefusal = PluginProtocol.type(header) == PluginProtocol.STEP
-                && (header & PluginProtocol.NO_RESULT) == 0
+                && (header & (PluginProtocol.NO_RESULT | PluginProtocol.STALE)) == 0
                 && (page | PluginProtocol.offset(header)) == pc;
         refusal.pc = pc;
         refusal.bits = bits;

@@ -19,7 +19,7 @@ import tandem.emulator.BadInputException;
 /** The outer layer of a recording: a header with the version and checksums, and then compressed blocks. */
 @SuppressWarnings("ByteBufferBackingArray") // Every buffer here is a whole array of our own.
 final class BlockFile {
-    static final int VERSION = 2;
+    static final int VERSION = 3;
     static final int HEADER_BYTES = 28;
 
     private static final byte[] MAGIC = "TANDEMR\n".getBytes(StandardCharsets.US_ASCII);
@@ -84,6 +84,7 @@ final class BlockFile {
         private final Path path;
         private final FileChannel channel;
         private final long length;
+        private int version;
 
         Reader(Path path) {
             this.path = path;
@@ -114,7 +115,7 @@ final class BlockFile {
             } else if (size < HEADER_BYTES) {
                 throw new UndecidedException(path + ": the recording is cut short, inside its header");
             }
-            int version = header.getInt(MAGIC.length);
+            version = header.getInt(MAGIC.length);
             boolean intact = header.getInt(HEADER_BYTES - Integer.BYTES) == headerChecksum(header);
             if (version > VERSION) {
                 throw new BadInputException(
@@ -141,6 +142,10 @@ final class BlockFile {
             if ((int) crc.getValue() != header.getInt(HEADER_BYTES - 2 * Integer.BYTES)) {
                 throw damaged("its checksum is wrong");
             }
+        }
+
+        int version() {
+            return version;
         }
 
         /** The block at this position, which may unpack to {@code limit} bytes at most. */

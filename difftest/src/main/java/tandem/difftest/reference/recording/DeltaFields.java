@@ -1,5 +1,6 @@
 package tandem.difftest.reference.recording;
 
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
 
 /**
@@ -20,7 +21,7 @@ final class DeltaFields {
     static final int PTE = 8;
 
     /** One for each register, which results and states share. */
-    static final int REGISTER = PTE + 3;
+    static final int REGISTER = PTE + Paging.SV57_TOP_LEVEL + 1;
 
     /** One for each bit of a set of CSRs. */
     static final int CSR = REGISTER + Register.TOTAL;

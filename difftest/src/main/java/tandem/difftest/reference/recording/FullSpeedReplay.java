@@ -8,7 +8,7 @@ import tandem.difftest.trace.verdict.Divergence;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.isa.Csr;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /**
  * A second replay, which runs the way a machine does on its own: in the fast loop, with all that the translator can do
@@ -76,7 +76,7 @@ public final class FullSpeedReplay {
         }
         long end = start + SHORTEST_STRETCH + start / STRETCHES_PER_DOUBLING;
         // A snapshot leaves the TLB out, which a guest that pages and omits an sfence.vma could notice.
-        if (replay.follower().machine().harts().stream().noneMatch(hart -> Sv39.isEnabled(hart.csr(Csr.SATP)))) {
+        if (replay.follower().machine().harts().stream().noneMatch(hart -> Paging.isEnabled(hart.csr(Csr.SATP)))) {
             Runnable goBack = replay.save();
             replay.advanceTo(end);
             goBack.run();

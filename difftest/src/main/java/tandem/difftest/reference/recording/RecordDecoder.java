@@ -13,9 +13,9 @@ import tandem.difftest.trace.Step;
 import tandem.difftest.trace.TraceSink;
 import tandem.emulator.device.Disk;
 import tandem.emulator.hart.Commit;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Board;
 import tandem.emulator.memory.Stateful;
@@ -144,6 +144,7 @@ final class RecordDecoder implements Stateful {
                         new Trap(Long.rotateRight(number(), 1), field(DeltaFields.PC), field(DeltaFields.TVAL)));
             case WALK -> readWalk();
             case PREFETCH -> new Event.Prefetch(field(DeltaFields.PC));
+            case STALE_TRANSLATION -> new Event.StaleTranslation(field(DeltaFields.PHYSICAL));
             case KEY -> new Event.Key(below(1 << Byte.SIZE));
             case DEVICE_TREE -> readDeviceTree();
             case PRINTED -> new Event.Printed(bytes(block.bytes().remaining()));
@@ -163,7 +164,7 @@ final class RecordDecoder implements Stateful {
     }
 
     private Event readWalk() {
-        int levels = below(Sv39.TOP_LEVEL + 2);
+        int levels = below(Paging.SV57_TOP_LEVEL + 2);
         long satp = field(DeltaFields.SATP);
         long address = field(DeltaFields.WALKED);
         return new Event.Walk(

@@ -80,6 +80,8 @@ final class RecordEncoder implements TraceSink {
             walk(walk);
         } else if (event instanceof Event.Prefetch prefetch) {
             begin(RecordTag.PREFETCH).field(DeltaFields.PC, prefetch.address());
+        } else if (event instanceof Event.StaleTranslation stale) {
+            begin(RecordTag.STALE_TRANSLATION).field(DeltaFields.PHYSICAL, stale.frame());
         } else if (event instanceof Event.DiskCompleted) {
             begin(RecordTag.DISK_COMPLETED);
         } else if (event instanceof Event.Key key) {

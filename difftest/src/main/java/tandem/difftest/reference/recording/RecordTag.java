@@ -16,7 +16,8 @@ enum RecordTag {
     DEVICE_TREE,
     CHECKPOINT,
     PRINTED,
-    DISK_DIGEST;
+    DISK_DIGEST,
+    STALE_TRANSLATION;
 
     /** The bits of a step's flags, above the two for its access. */
     static final int TRAPPED = 1 << 2;

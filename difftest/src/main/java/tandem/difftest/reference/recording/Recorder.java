@@ -65,7 +65,7 @@ public final class Recorder implements TraceSink {
     @Override
     public void state(State state) {
         // A digest leaves the hardware's bits of mip out, so a state in which they have changed is kept whole.
-        boolean isNews = !header.isVersion1() && state.get(Csr.MIP) != pending[hart];
+        boolean isNews = header.version() > 1 && state.get(Csr.MIP) != pending[hart];
         pending[hart] = state.get(Csr.MIP);
         if (!holding && implied != 0 && state.present == implied && !isNews) {
             held.copyFrom(state);
@@ -78,7 +78,8 @@ public final class Recorder implements TraceSink {
 
     @Override
     public void event(Event event) {
-        if (header.isVersion1() && (event instanceof Event.Printed || event instanceof Event.DiskContents)) {
+        if ((header.version() == 1 && (event instanceof Event.Printed || event instanceof Event.DiskContents))
+                || (event instanceof Event.StaleTranslation && !header.tellsOfStaleTranslations())) {
             return;
         }
         endSpan();

@@ -2,14 +2,18 @@ package tandem.difftest.reference.recording;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
+import tandem.difftest.guest.Boot;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.UserFiles;
 import tandem.difftest.trace.TraceSink;
 import tandem.emulator.BadInputException;
 import tandem.emulator.device.Disk;
 import tandem.emulator.elf.Executable;
+import tandem.emulator.machine.Board;
 
 /** An open recording, whose checksums are right. */
 @SuppressWarnings("ByteBufferBackingArray") // A block is a whole array.
@@ -20,7 +24,9 @@ public final class Recording implements AutoCloseable {
     private final BlockFile.Reader file;
     private final RecordingHeader header;
     private final Guest guest;
-    private final long firstRecords;
+
+    /** Past the blocks that have been read, and so in the end at the first of the records. */
+    private long position = BlockFile.HEADER_BYTES;
 
     /**
      * Throws {@link UndecidedException} if the file is cut short, and {@link BadInputException} for any other fault.
@@ -28,23 +34,37 @@ public final class Recording implements AutoCloseable {
     public Recording(Path path) {
         this.file = new BlockFile.Reader(path);
         try {
-            BlockFile.Block settings = file.block(BlockFile.HEADER_BYTES, LARGEST_HEADER);
-            this.header = parse(settings);
-            BlockFile.Block kernel = file.block(settings.next(), Guest.MAX_KERNEL_BYTES);
-            BlockFile.Block disk = file.block(kernel.next(), Guest.MAX_DISK_BYTES);
-            this.guest = new Guest(
-                    new Executable("the kernel in " + path, kernel.bytes().array()),
-                    disk.bytes().array());
-            this.firstRecords = disk.next();
+            this.header = parse(nextBlock(LARGEST_HEADER));
+            // A flat image has gained an ELF file's headers.
+            Executable kernel = new Executable("the kernel in " + path, nextBlock(Guest.MAX_KERNEL_BYTES + Board.MIB));
+            Guest plain = new Guest(kernel, nextBlock(Guest.MAX_DISK_BYTES));
+            byte[] commandLine = file.version() < 3 ? new byte[0] : nextBlock(LARGEST_HEADER);
+            this.guest = commandLine.length == 0 ? plain : plain.withBoot(readBoot(path, commandLine));
         } catch (RuntimeException e) {
             file.close();
             throw e;
         }
     }
 
-    private RecordingHeader parse(BlockFile.Block settings) {
+    private byte[] nextBlock(int limit) {
+        BlockFile.Block block = file.block(position, limit);
+        position = block.next();
+        return block.bytes().array();
+    }
+
+    private Boot readBoot(Path path, byte[] line) {
+        byte[] firmware = nextBlock(Boot.MAX_FIRMWARE_BYTES + Board.MIB);
+        return new Boot(
+                Optional.of(firmware)
+                        .filter(bytes -> bytes.length > 0)
+                        .map(bytes -> new Executable("the firmware in " + path, bytes)),
+                nextBlock(Boot.MAX_INITRD_BYTES),
+                new String(line, 0, line.length - 1, StandardCharsets.UTF_8));
+    }
+
+    private RecordingHeader parse(byte[] settings) {
         try {
-            return RecordingHeader.parse(settings.bytes().array());
+            return RecordingHeader.parse(settings, file.version());
         } catch (IOException | RuntimeException e) {
             throw file.damaged("its settings cannot be read: " + e.getMessage());
         }
@@ -80,7 +100,7 @@ public final class Recording implements AutoCloseable {
     }
 
     RecordDecoder records() {
-        return new RecordDecoder(file, firstRecords, header, guest.disk().length / Disk.SECTOR);
+        return new RecordDecoder(file, position, header, guest.disk().length / Disk.SECTOR);
     }
 
     BadInputException damaged(String how) {

@@ -6,8 +6,10 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.lockstep.DeviceDetail;
 import tandem.emulator.hart.Profile;
@@ -31,7 +33,7 @@ public record RecordingHeader(
         DetailWindow detail,
         List<Csr> csrs,
         boolean allowsAnyTiming,
-        boolean isVersion1,
+        int version,
         long mark) {
     /** Version 1 has no traits, and the profiles that it names describe the devices of these QEMUs alone. */
     private static final Pattern KNOWN_DEVICES = Pattern.compile("(7\\.2\\.(2[2-9]|[3-9]\\d)|10\\.0\\.\\d+)\\b.*");
@@ -47,21 +49,25 @@ public record RecordingHeader(
                 detail,
                 Csr.ALL,
                 false,
-                false,
+                BlockFile.VERSION,
                 0);
     }
 
     public RecordingHeader withAnyTiming() {
-        return new RecordingHeader(qemuVersion, kernel, board, commands, detail, csrs, true, isVersion1, mark);
+        return new RecordingHeader(qemuVersion, kernel, board, commands, detail, csrs, true, version, mark);
     }
 
     public RecordingHeader withMark(long index) {
-        return new RecordingHeader(
-                qemuVersion, kernel, board, commands, detail, csrs, allowsAnyTiming, isVersion1, index);
+        return new RecordingHeader(qemuVersion, kernel, board, commands, detail, csrs, allowsAnyTiming, version, index);
+    }
+
+    /** Earlier versions were made with an emulator that kept stale translations as it saw fit. */
+    public boolean tellsOfStaleTranslations() {
+        return version >= 3;
     }
 
     public DeviceDetail deviceDetail() {
-        if (!isVersion1) {
+        if (version > 1) {
             return DeviceDetail.ALL;
         }
         return KNOWN_DEVICES.matcher(qemuVersion).matches() ? DeviceDetail.INPUTS : DeviceDetail.NONE;
@@ -98,13 +104,21 @@ public record RecordingHeader(
                 .toList());
     }
 
+    /** Version 2 did not ask whether QEMU has these. */
+    private static Profile withLaterTraits(Profile listed) {
+        return listed.with(
+                Stream.concat(EnumSet.range(Trait.ZICBOM, Trait.SV57).stream(), Stream.of(Trait.CACHE_BLOCK_LACKS_TVAL))
+                        .filter(listed.nearest()::has)
+                        .toArray(Trait[]::new));
+    }
+
     /** Throws an unchecked exception where a field is missing or has a value that this release does not know. */
-    static RecordingHeader parse(byte[] bytes) throws IOException {
+    static RecordingHeader parse(byte[] bytes, int version) throws IOException {
         JsonNode json = new ObjectMapper().readTree(bytes);
         Board board = new Board(
                 json.required("harts").asInt(),
                 json.required("ram_bytes").asInt(),
-                profile(json),
+                version == 2 ? withLaterTraits(profile(json)) : profile(json),
                 json.required("pmp").asBoolean(),
                 json.required("legacy_virtio").asBoolean());
         return new RecordingHeader(
@@ -121,7 +135,7 @@ public record RecordingHeader(
                                 .orElseThrow(() -> new IllegalArgumentException("there is no CSR " + name)))
                         .toList(),
                 json.path("any_timing").asBoolean(),
-                !json.has("traits"),
+                version,
                 Math.max(0, json.path("mark").asLong()));
     }
 }

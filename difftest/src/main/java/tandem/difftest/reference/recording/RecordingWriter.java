@@ -1,6 +1,8 @@
 package tandem.difftest.reference.recording;
 
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.util.List;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.AtomicFile;
 import tandem.difftest.trace.TraceSink;
@@ -21,6 +23,12 @@ public final class RecordingWriter implements AutoCloseable {
             container.add(header.toJson());
             container.add(guest.kernel().bytes());
             container.add(guest.disk());
+            container.add(guest.boot()
+                    .map(boot -> (boot.commandLine() + "\n").getBytes(StandardCharsets.UTF_8))
+                    .orElse(new byte[0]));
+            guest.boot()
+                    .ifPresent(
+                            boot -> List.of(boot.firmwareBytes(), boot.initrd()).forEach(container::add));
         } catch (RuntimeException e) {
             close();
             throw e;

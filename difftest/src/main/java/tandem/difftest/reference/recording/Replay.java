@@ -37,6 +37,9 @@ public final class Replay implements Stateful {
                 new FollowingEmulator(recording.guest(), recording.header().board(), injection);
         this.records = recording.records();
         follower.checker().limitTo(recording.header().deviceDetail());
+        if (recording.header().tellsOfStaleTranslations()) {
+            follower.checker().expectStaleTranslations();
+        }
     }
 
     public FollowingEmulator follower() {

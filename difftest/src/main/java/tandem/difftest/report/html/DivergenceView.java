@@ -14,9 +14,9 @@ import tandem.difftest.trace.verdict.DivergenceContext;
 import tandem.difftest.trace.verdict.ValuePair;
 import tandem.emulator.isa.Disassembler;
 import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 
 /** A divergence, as the template takes it. */
 record DivergenceView(Divergence divergence, DivergenceContext context) {
@@ -116,7 +116,7 @@ record DivergenceView(Divergence divergence, DivergenceContext context) {
                         walk.entries().stream()
                                 .map(entry -> new Entry(
                                         entry.level(),
-                                        Sv39.index(walk.address(), entry.level()),
+                                        Paging.index(walk.address(), entry.level()),
                                         Hex.of(entry.location()),
                                         Hex.padded(entry.pte()),
                                         Pte.flags(entry.pte())))

@@ -9,8 +9,8 @@ import tandem.difftest.investigate.inspect.PageTableRow;
 import tandem.difftest.io.Text;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Hex;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.memory.PageTable;
 import tandem.emulator.memory.PageWalk;
@@ -110,11 +110,11 @@ final class LazyPageTracker {
     }
 
     private TreeRow arrival(PageWalk.Entry entry, Pending fault) {
-        long address = fault.trap.tval() & -Sv39.span(entry.level());
+        long address = fault.trap.tval() & -Paging.span(entry.level());
         PageTable.Node node = new PageTable.Node(
-                entry.level(), Sv39.index(address, entry.level()), address, entry.location(), entry.pte());
+                entry.level(), Paging.index(address, entry.level()), address, entry.location(), entry.pte());
         String why = Cause.describe(fault.trap.cause()) + " at " + Text.count(fault.index);
-        return new TreeRow(new PageTableRow(node, 1), arrivals, why);
+        return new TreeRow(new PageTableRow(node, 1, Paging.topLevel(satp) - node.level()), arrivals, why);
     }
 
     Summary summary() {

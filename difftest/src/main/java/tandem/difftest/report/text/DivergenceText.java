@@ -10,9 +10,9 @@ import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Disassembler;
 import tandem.emulator.isa.Hex;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.PageWalk;
 
 /** A divergence, with enough around it to act on without running again. */
@@ -41,7 +41,7 @@ public final class DivergenceText {
                         .formatted(Hex.of(walk.address()), Hex.of(walk.satp()), walk(walk))));
         if (!console.isBlank()) {
             text.append("\nThe end of the console\n");
-            Text.lastLines(Text.printable(console), CONSOLE_LINES)
+            Text.lastLines(Text.fromConsole(console), CONSOLE_LINES)
                     .forEach(
                             line -> text.append(("  | " + line).stripTrailing()).append('\n'));
         }
@@ -96,7 +96,7 @@ public final class DivergenceText {
             long pte = entry.pte();
             table.row(
                     "  level " + entry.level(),
-                    "entry " + Sv39.index(walk.address(), entry.level()),
+                    "entry " + Paging.index(walk.address(), entry.level()),
                     "at " + Hex.of(entry.location()),
                     Hex.padded(pte),
                     Pte.flags(pte),

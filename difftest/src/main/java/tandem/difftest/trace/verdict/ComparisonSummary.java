@@ -33,6 +33,7 @@ public record ComparisonSummary(
         CONSOLE_BYTE,
         HART_SWITCH,
         EARLY_FETCH,
+        STALE_TRANSLATION,
         SC_FAILURE,
         DEVICE_TREE,
         BOOT_CODE,

@@ -11,16 +11,16 @@ import net.jqwik.api.constraints.LongRange;
 import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
 import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Board;
 import tandem.emulator.memory.Memory;
 
 class GatheringTest {
     private static final long ROOT = Board.RAM;
-    private static final long MIDDLE = ROOT + Sv39.PAGE_SIZE;
-    private static final long LEAVES = MIDDLE + Sv39.PAGE_SIZE;
+    private static final long MIDDLE = ROOT + Paging.PAGE_SIZE;
+    private static final long LEAVES = MIDDLE + Paging.PAGE_SIZE;
 
     private final Memory ram = new Memory(Board.RAM, Board.MIN_RAM);
 
@@ -28,18 +28,18 @@ class GatheringTest {
         ram.write(ROOT, Long.BYTES, Pte.of(MIDDLE, Pte.VALID));
         ram.write(MIDDLE, Long.BYTES, Pte.of(LEAVES, Pte.VALID));
         map(0);
-        return new LazyPageTracker(ram, Sv39.satp(ROOT), 0);
+        return new LazyPageTracker(ram, Paging.satp(ROOT), 0);
     }
 
     private void map(long page) {
         ram.write(
                 LEAVES + Long.BYTES * page,
                 Long.BYTES,
-                Pte.of(LEAVES + (page + 1) * Sv39.PAGE_SIZE, Pte.VALID | Pte.READ));
+                Pte.of(LEAVES + (page + 1) * Paging.PAGE_SIZE, Pte.VALID | Pte.READ));
     }
 
     private static Trap faultAt(long page) {
-        return new Trap(Cause.LOAD_PAGE_FAULT.value(), 0, page * Sv39.PAGE_SIZE);
+        return new Trap(Cause.LOAD_PAGE_FAULT.value(), 0, page * Paging.PAGE_SIZE);
     }
 
     @Test
@@ -64,7 +64,7 @@ class GatheringTest {
         map(1);
         space.look();
         assertThat(space.summary().arrivals()).isEqualTo("0 pages");
-        assertThat(space.isSelectedBy(Sv39.satp(ROOT))).isFalse();
+        assertThat(space.isSelectedBy(Paging.satp(ROOT))).isFalse();
     }
 
     @Property(seed = "7", tries = 100)

@@ -19,9 +19,9 @@ import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.elf.Symbols;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 
 /** For each kind of symptom, the evidence that leads to its cause, the most telling first. */
 public final class Diagnoser {
@@ -397,11 +397,11 @@ public final class Diagnoser {
     private Optional<Diagnosis> processBirth() {
         RunHistory exec = new RunHistory(locator, 0);
         runner.trace(Program.of(Operation.of(OperationKind.EXEC)), exec.tracer(), exec::told, seen -> exec.isFull());
-        long index = Sv39.index(violation.address(), 0);
+        long index = Paging.index(violation.address(), 0);
         return exec.pteChanges.stream()
                 .filter(change -> violation.index() == Violation.NO_OPERATION
                         && Pte.isLeaf(change.after())
-                        && (change.location() & Sv39.OFFSET_MASK) == index * Long.BYTES)
+                        && (change.location() & Paging.OFFSET_MASK) == index * Long.BYTES)
                 .reduce((earlier, later) -> later)
                 .map(change -> orderedBy(change.deed(), "where exec writes the page's PTE"));
     }

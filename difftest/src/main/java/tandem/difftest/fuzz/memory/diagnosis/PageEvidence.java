@@ -10,8 +10,8 @@ import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tandem.difftest.fuzz.memory.oracle.Violation;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageWalk;
 
@@ -59,8 +59,9 @@ record PageEvidence(RunHistory history, Memory ram) {
 
     /** The first that took out the frame which this address still leads to, if others followed. */
     Optional<Deed> firstOfSeveralUnmappings(long address) {
-        long frame =
-                PageWalk.of(ram, history.satp, Sv39.pageOf(address)).physical().orElse(0);
+        long frame = PageWalk.of(ram, history.satp, Paging.pageOf(address))
+                .physical()
+                .orElse(0);
         List<RunHistory.PteChange> all = unmappings(each -> each == frame).toList();
         return all.size() > 1 ? Optional.of(all.get(0).deed()) : Optional.empty();
     }

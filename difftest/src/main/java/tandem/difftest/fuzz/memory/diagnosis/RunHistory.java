@@ -17,9 +17,9 @@ import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.Tracer;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
 
@@ -135,7 +135,7 @@ final class RunHistory implements CallTracer.Listener {
         long address = hart.register(i.rs1()) + i.immediate();
         long physical = hart.physical(address);
         boolean isOnStack =
-                call != null && Long.compareUnsigned(address - hart.register(Register.SP), Sv39.PAGE_SIZE) < 0;
+                call != null && Long.compareUnsigned(address - hart.register(Register.SP), Paging.PAGE_SIZE) < 0;
         if (isOnStack || !machine.ram().contains(physical, i.size())) {
             return;
         } else if (call == null) {
@@ -154,8 +154,8 @@ final class RunHistory implements CallTracer.Listener {
     }
 
     private void loaded(Deed deed, long physical, long value) {
-        if (physical >= kernelEnd && physical % Sv39.PAGE_SIZE != 0) {
-            loads.put(Sv39.pageOf(physical), deed);
+        if (physical >= kernelEnd && physical % Paging.PAGE_SIZE != 0) {
+            loads.put(Paging.pageOf(physical), deed);
         } else if (isMoving && !hasReadSize && (int) value == size) {
             hasReadSize = true;
             sizeReads.add(deed);
@@ -186,24 +186,24 @@ final class RunHistory implements CallTracer.Listener {
     }
 
     private void noteStore(long physical, @Nullable Deed deed) {
-        stores.computeIfAbsent(Sv39.pageOf(physical), frame -> new Deed[Sv39.ENTRIES])[word(physical)] = deed;
+        stores.computeIfAbsent(Paging.pageOf(physical), frame -> new Deed[Paging.ENTRIES])[word(physical)] = deed;
     }
 
     /** The latest store to the word that holds this byte, if that was the kernel's. */
     Optional<Deed> storeTo(long physical) {
-        return Optional.ofNullable(stores.get(Sv39.pageOf(physical))).map(words -> words[word(physical)]);
+        return Optional.ofNullable(stores.get(Paging.pageOf(physical))).map(words -> words[word(physical)]);
     }
 
     /** The kernel's latest store to one of these frames, except to the allocator's link. */
     Optional<Deed> lastStoreIn(Set<Long> frames) {
         return frames.stream()
                 .flatMap(frame ->
-                        IntStream.range(1, Sv39.ENTRIES).mapToObj(word -> storeTo(frame + (long) word * Long.BYTES)))
+                        IntStream.range(1, Paging.ENTRIES).mapToObj(word -> storeTo(frame + (long) word * Long.BYTES)))
                 .flatMap(Optional::stream)
                 .max(Comparator.comparingLong(Deed::time));
     }
 
     private static int word(long physical) {
-        return (int) (physical & Sv39.OFFSET_MASK) / Long.BYTES;
+        return (int) (physical & Paging.OFFSET_MASK) / Long.BYTES;
     }
 }

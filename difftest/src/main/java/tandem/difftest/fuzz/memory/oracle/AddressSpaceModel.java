@@ -11,11 +11,11 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntUnaryOperator;
 import tandem.difftest.fuzz.memory.program.Address;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /** The model of one process's memory: what it may reach, what it has touched, and which bytes are known. */
 final class AddressSpaceModel {
-    private static final long TABLE_SPAN = Sv39.span(1);
+    private static final long TABLE_SPAN = Paging.span(1);
 
     /** Stands for a byte whose value a correct kernel may choose. */
     static final int UNKNOWN = -1;
@@ -50,7 +50,7 @@ final class AddressSpaceModel {
 
     private static final class Page {
         Touch touch = Touch.PERHAPS;
-        short[] bytes = new short[Sv39.PAGE_SIZE];
+        short[] bytes = new short[Paging.PAGE_SIZE];
     }
 
     AddressSpaceModel(long guard, long heap, long limit, boolean isTextWritable, MappingModel mappings) {
@@ -99,7 +99,7 @@ final class AddressSpaceModel {
         if (to < end) {
             pages.tailMap(pageCeiling(to), true).clear();
             murkyFrom = pageCeiling(to) <= murkyFrom ? Long.MAX_VALUE : murkyFrom;
-            Page last = pages.get(Sv39.pageOf(to));
+            Page last = pages.get(Paging.pageOf(to));
             for (int i = (int) (to % PAGE); last != null && i < PAGE; i++) {
                 last.bytes[i] = last.bytes[i] == 0 ? 0 : (short) UNKNOWN;
             }
@@ -154,7 +154,7 @@ final class AddressSpaceModel {
     }
 
     private boolean isInGuard(long address) {
-        return Sv39.pageOf(address) == guard;
+        return Paging.pageOf(address) == guard;
     }
 
     /** Whether the address is in a page of the heap, even if past the break. */
@@ -163,7 +163,7 @@ final class AddressSpaceModel {
     }
 
     Touch touch(long address) {
-        Page page = pages.get(Sv39.pageOf(address));
+        Page page = pages.get(Paging.pageOf(address));
         return page != null ? page.touch : address >= murkyFrom || address < eagerEnd ? Touch.PERHAPS : Touch.NEVER;
     }
 
@@ -176,8 +176,8 @@ final class AddressSpaceModel {
 
     /** Notes a touch of each page that the bytes lie on. */
     void touch(long start, int count, Touch touch) {
-        for (long offset = 0; offset < count + (start & Sv39.OFFSET_MASK); offset += PAGE) {
-            long address = Sv39.pageOf(start) + offset;
+        for (long offset = 0; offset < count + (start & Paging.OFFSET_MASK); offset += PAGE) {
+            long address = Paging.pageOf(start) + offset;
             MappedPage mapped = mappings.at(address);
             if (mapped != null && mapped.touch.compareTo(touch) < 0) {
                 mapped.touch = touch;
@@ -188,7 +188,7 @@ final class AddressSpaceModel {
     }
 
     private Page page(long address) {
-        return pages.computeIfAbsent(Sv39.pageOf(address), start -> {
+        return pages.computeIfAbsent(Paging.pageOf(address), start -> {
             Page page = new Page();
             page.bytes[0] = (short) (start >= murkyFrom ? UNKNOWN : 0);
             return page;
@@ -202,7 +202,7 @@ final class AddressSpaceModel {
         } else if (!isInHeap(address) || address >= end) {
             return UNKNOWN;
         }
-        Page page = pages.get(Sv39.pageOf(address));
+        Page page = pages.get(Paging.pageOf(address));
         return page != null ? page.bytes[(int) (address % PAGE)] : address >= murkyFrom ? UNKNOWN : 0;
     }
 
@@ -227,7 +227,7 @@ final class AddressSpaceModel {
     Set<Circumstance> describe(long start, int count, boolean writes) {
         Set<Circumstance> found = EnumSet.noneOf(Circumstance.class);
         long last = start + Math.max(0, count - 1);
-        if (Sv39.pageOf(start) != Sv39.pageOf(last)) {
+        if (Paging.pageOf(start) != Paging.pageOf(last)) {
             found.add(Circumstance.CROSSING);
         }
         for (long address : new long[] {start, start + count / 2, last}) {

@@ -6,7 +6,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /**
  * The model of the file that programs map. A kernel may read a page at any time up to its first touch, and may write a
@@ -14,8 +14,8 @@ import tandem.emulator.isa.Sv39;
  * all of those choices agree.
  */
 final class FileModel {
-    static final int SIZE = 5 * Sv39.PAGE_SIZE / 2;
-    static final int OTHER_SIZE = 3 * Sv39.PAGE_SIZE;
+    static final int SIZE = 5 * Paging.PAGE_SIZE / 2;
+    static final int OTHER_SIZE = 3 * Paging.PAGE_SIZE;
 
     private static final int PATTERN_PERIOD = 251;
     private static final int PATTERN_START = 100;
@@ -50,7 +50,7 @@ final class FileModel {
                     (short) (page.isOfChangingFile() ? original(offset) : offset < OTHER_SIZE ? pattern(offset) : 0);
         }
         changes.forEach((offset, value) -> {
-            if (page.isOfChangingFile() && Sv39.pageOf(offset) == page.offset) {
+            if (page.isOfChangingFile() && Paging.pageOf(offset) == page.offset) {
                 page.bytes[(int) (offset - page.offset)] = value.shortValue();
             }
         });
@@ -82,13 +82,13 @@ final class FileModel {
     void mayWriteBack(MappedPage page) {
         if (page.isShared() && page.isOfChangingFile()) {
             changes.replaceAll((offset, value) ->
-                    Sv39.pageOf(offset) == page.offset && page.bytes[(int) (offset - page.offset)] != value
+                    Paging.pageOf(offset) == page.offset && page.bytes[(int) (offset - page.offset)] != value
                             ? UNKNOWN
                             : value);
             for (MappedPage other : pages) {
                 changes.forEach((offset, value) -> {
                     int index = (int) (offset - other.offset);
-                    if (value == UNKNOWN && Sv39.pageOf(offset) == other.offset && !other.own.get(index)) {
+                    if (value == UNKNOWN && Paging.pageOf(offset) == other.offset && !other.own.get(index)) {
                         other.bytes[index] = UNKNOWN;
                     }
                 });

@@ -7,8 +7,8 @@ import java.util.Optional;
 import java.util.Set;
 import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.guest.FreeList;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageTable;
 
@@ -55,7 +55,7 @@ public final class FrameTracker {
     }
 
     public void allocated(long frame, long caller) {
-        if (ram.contains(frame, Sv39.PAGE_SIZE)) {
+        if (ram.contains(frame, Paging.PAGE_SIZE)) {
             held.put(frame, caller);
             listed.clear(number(frame));
         }
@@ -111,10 +111,10 @@ public final class FrameTracker {
     }
 
     private boolean wasListed(long frame) {
-        return ram.contains(frame, Sv39.PAGE_SIZE) && listed.get(number(frame));
+        return ram.contains(frame, Paging.PAGE_SIZE) && listed.get(number(frame));
     }
 
     private int number(long frame) {
-        return ram.offset(frame) >>> Sv39.PAGE_SHIFT;
+        return ram.offset(frame) >>> Paging.PAGE_SHIFT;
     }
 }

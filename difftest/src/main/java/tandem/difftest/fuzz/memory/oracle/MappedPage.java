@@ -6,7 +6,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import tandem.difftest.fuzz.memory.oracle.AddressSpaceModel.Touch;
 import tandem.difftest.fuzz.memory.program.MapRequest;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /** The model of one page of a mapping, in one process. */
 final class MappedPage {
@@ -15,7 +15,7 @@ final class MappedPage {
     /** Its place in the file. */
     final long offset;
 
-    final short[] bytes = new short[Sv39.PAGE_SIZE];
+    final short[] bytes = new short[Paging.PAGE_SIZE];
 
     /** The bytes whose latest store was to this very page, and those of them that a parent stored. */
     final BitSet own = new BitSet();

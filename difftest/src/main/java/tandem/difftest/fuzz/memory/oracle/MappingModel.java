@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.memory.oracle.AddressSpaceModel.Touch;
 import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.fuzz.memory.program.MapRequest;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /** The model of one process's mappings. */
 final class MappingModel {
@@ -50,7 +50,7 @@ final class MappingModel {
         previous = latest;
         latest = mapping.start();
         for (long address = latest; address < mapping.end(); address += PAGE) {
-            MappedPage page = new MappedPage(mapping, Sv39.pageOf(offset) + address - latest);
+            MappedPage page = new MappedPage(mapping, Paging.pageOf(offset) + address - latest);
             file.read(page);
             if (isInDoubt) {
                 page.doubt();
@@ -76,7 +76,7 @@ final class MappingModel {
 
     /** Of each mapping that has a page in the range. */
     void doubt(long start, long end) {
-        List<MappedPage.Mapping> reached = pages.subMap(Sv39.pageOf(start), true, end, true).values().stream()
+        List<MappedPage.Mapping> reached = pages.subMap(Paging.pageOf(start), true, end, true).values().stream()
                 .map(page -> page.mapping)
                 .toList();
         pages.values().stream().filter(page -> reached.contains(page.mapping)).forEach(MappedPage::doubt);
@@ -91,12 +91,12 @@ final class MappingModel {
     }
 
     boolean isUncharted(long address) {
-        return address < unchartedEnd && !released.contains(Sv39.pageOf(address));
+        return address < unchartedEnd && !released.contains(Paging.pageOf(address));
     }
 
     @Nullable
     MappedPage at(long address) {
-        return pages.isEmpty() ? null : pages.get(Sv39.pageOf(address));
+        return pages.isEmpty() ? null : pages.get(Paging.pageOf(address));
     }
 
     boolean isPartOf(MappedPage.Mapping mapping, long address) {

@@ -8,8 +8,8 @@ import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.guest.CodeLocator;
 import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageTable;
 import tandem.emulator.memory.PageWalk;
@@ -43,7 +43,7 @@ public final class PageAudit {
         Optional<Violation> setting =
                 oracle.process(event.process()).map(process -> process.violation(Symptom.HANG, "", "", ""));
         oracle.accept(event);
-        PageTable table = new PageTable(machine.ram(), Sv39.root(satp));
+        PageTable table = new PageTable(machine.ram(), Paging.root(satp));
         frames.catchUp();
         if (event.phase() == AgentEvent.Phase.ENDED && event.first() == 0 && traits.tracksFrames()) {
             checkFramesCameBack(table);
@@ -125,7 +125,7 @@ public final class PageAudit {
             List<PageTable.Node> nodes = table.nodes();
             for (PageTable.Node node : nodes) {
                 if (Pte.isLeaf(node.pte())) {
-                    checkPlace(node.address(), Sv39.span(node.level()), node.pte());
+                    checkPlace(node.address(), Paging.span(node.level()), node.pte());
                 }
                 if (isUsers(node) && frames.isFree(Pte.address(node.pte()))) {
                     fail(
@@ -138,8 +138,8 @@ public final class PageAudit {
             for (long page : space.touchedPages()) {
                 // Even a page that was written to may be read-only, for as long as it is shared.
                 long wanted = Pte.USER | Pte.READ;
-                Optional<PageWalk.Entry> leaf =
-                        PageWalk.of(table.ram(), Sv39.satp(table.root()), page).leaf();
+                Optional<PageWalk.Entry> leaf = PageWalk.of(table.ram(), Paging.satp(table.root()), page)
+                        .leaf();
                 if (leaf.isEmpty()) {
                     fail(Symptom.UNMAPPED_TOUCHED, page, "has been touched, so it should be mapped, but it is not");
                 } else if (!Pte.has(leaf.get().pte(), wanted)) {

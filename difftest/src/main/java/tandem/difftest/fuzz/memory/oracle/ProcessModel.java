@@ -15,14 +15,14 @@ import tandem.difftest.fuzz.memory.program.Operation;
 import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.io.Text;
 import tandem.emulator.isa.Hex;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /** Follows one process, and says where a result is not one that a correct kernel could give. */
 final class ProcessModel {
     private static final int KILLED = -1;
     private static final int EXECUTED = 42;
     private static final int LONGEST_PATH = 128;
-    private static final long SUPERPAGE = Sv39.span(1);
+    private static final long SUPERPAGE = Paging.span(1);
 
     /** The lab's own test grows the heap this far, so no lazy kernel may refuse to. */
     private static final long PROMISED_HEAP = 1L << 30;
@@ -305,7 +305,7 @@ final class ProcessModel {
         // A kernel may fetch as much as a string could hold before it looks for the end.
         space.touch(
                 start,
-                operation.kind().isExec() ? Sv39.PAGE_SIZE + size : LONGEST_PATH,
+                operation.kind().isExec() ? Paging.PAGE_SIZE + size : LONGEST_PATH,
                 AddressSpaceModel.Touch.PERHAPS);
     }
 

@@ -5,11 +5,11 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tandem.emulator.isa.Hex;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /** A place in a process's memory, said so that it means the same whatever the size of the program. */
 public record Address(Anchor anchor, long offset) {
-    public static final long PAGE = Sv39.PAGE_SIZE;
+    public static final long PAGE = Paging.PAGE_SIZE;
     public static final long TOP = 1L << 38;
     public static final long TRAPFRAME = TOP - 2 * PAGE;
     public static final Address NONE = absolute(0);
@@ -73,7 +73,7 @@ public record Address(Anchor anchor, long offset) {
     }
 
     public static long pageCeiling(long address) {
-        return Sv39.pageOf(address + PAGE - 1);
+        return Paging.pageOf(address + PAGE - 1);
     }
 
     public boolean isInMapping() {

@@ -1,7 +1,7 @@
 package tandem.difftest.fuzz.memory.program;
 
 import java.util.Locale;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /** What an operation does. The agent has the same list, and its headers have a function for each. */
 public enum OperationKind {
@@ -67,10 +67,10 @@ public enum OperationKind {
         }
     }
 
-    private static final int LARGEST_FILE_TRANSFER = 3 * Sv39.PAGE_SIZE;
+    private static final int LARGEST_FILE_TRANSFER = 3 * Paging.PAGE_SIZE;
     private static final int LARGEST_PIPE_TRANSFER = 256;
     private static final int MOST_SPARE_PAGES = 24;
-    private static final int LONGEST_MAPPING = 7 * Sv39.PAGE_SIZE;
+    private static final int LONGEST_MAPPING = 7 * Paging.PAGE_SIZE;
 
     private final Family family;
     private final String function;

@@ -8,7 +8,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import net.jqwik.api.Shrinkable;
 import net.jqwik.api.ShrinkingDistance;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /**
  * Tells jqwik which programs are simpler than this one: fewer operations first, then plainer operands. It works from
@@ -158,7 +158,7 @@ public record ShrinkableProgram(Program value) implements Shrinkable<Program> {
 
     private static Stream<Address> plainer(Address at, long heapBytes) {
         long offset = at.offset();
-        long page = Sv39.pageOf(offset);
+        long page = Paging.pageOf(offset);
         long roundest = Long.signum(offset) * Long.highestOneBit(offset < 0 ? -offset : offset);
         Stream<Address> rounder = Stream.of(
                         0L,

@@ -16,8 +16,8 @@ import tandem.difftest.guest.sanitize.Spinlocks;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 
 /** What the racing processes did to the kernel's memory in one run, in order, and under which locks. */
 final class AccessLog {
@@ -123,7 +123,7 @@ final class AccessLog {
         int arrival = arrivals.merge(point, 1, Integer::sum);
         long address = hart.register(i.rs1()) + i.immediate();
         long physical = hart.physical(address);
-        boolean isOnStack = Long.compareUnsigned(address - hart.register(Register.SP), Sv39.PAGE_SIZE / 2) < 0;
+        boolean isOnStack = Long.compareUnsigned(address - hart.register(Register.SP), Paging.PAGE_SIZE / 2) < 0;
         if (isOnStack || !watch.locator.machine().ram().contains(physical, i.size())) {
             return;
         } else if (arrival > LONGEST_SCAN
@@ -136,7 +136,7 @@ final class AccessLog {
                 .toList();
         Deed deed = deedOf(i, physical, locks);
         if (role == Role.ORDINARY || deed == Deed.LOCKED || deed == Deed.UNLOCKED) {
-            Word word = new Word(physical, watch.sanitizer.allocationOf(Sv39.pageOf(physical)));
+            Word word = new Word(physical, watch.sanitizer.allocationOf(Paging.pageOf(physical)));
             entries.add(new Entry(
                     deed,
                     point,

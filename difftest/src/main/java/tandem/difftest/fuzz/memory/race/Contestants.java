@@ -8,8 +8,8 @@ import tandem.difftest.guest.Callers;
 import tandem.difftest.guest.CodeLocator;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageWalk;
@@ -18,7 +18,7 @@ import tandem.emulator.memory.PageWalk;
 final class Contestants {
     static final int NOBODY = -1;
 
-    private static final long TRAPFRAME = (1L << 38) - 2 * Sv39.PAGE_SIZE;
+    private static final long TRAPFRAME = (1L << 38) - 2 * Paging.PAGE_SIZE;
     private static final int SAVED_WORDS = 40;
 
     private final Machine machine;
@@ -45,9 +45,9 @@ final class Contestants {
         operations[process] = NOBODY;
         long frame =
                 PageWalk.of(machine.ram(), satps[process], TRAPFRAME).physical().orElse(0);
-        for (int word = 0; word < SAVED_WORDS && machine.ram().contains(frame, Sv39.PAGE_SIZE); word++) {
+        for (int word = 0; word < SAVED_WORDS && machine.ram().contains(frame, Paging.PAGE_SIZE); word++) {
             long value = machine.ram().readLong(frame + (long) word * Long.BYTES);
-            if (value >= Board.RAM && value % Sv39.PAGE_SIZE == 0) {
+            if (value >= Board.RAM && value % Paging.PAGE_SIZE == 0) {
                 owners.put(value, process);
             }
         }
@@ -71,7 +71,7 @@ final class Contestants {
                 return process;
             }
         }
-        return owners.getOrDefault(Sv39.pageOf(hart.register(Register.SP) - 1) + Sv39.PAGE_SIZE, NOBODY);
+        return owners.getOrDefault(Paging.pageOf(hart.register(Register.SP) - 1) + Paging.PAGE_SIZE, NOBODY);
     }
 
     Optional<Hart> hartOf(int process) {

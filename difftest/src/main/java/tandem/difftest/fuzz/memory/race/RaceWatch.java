@@ -12,10 +12,10 @@ import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageTable;
 
@@ -113,7 +113,7 @@ final class RaceWatch {
     /** Copy-on-write gives the racer's first process new frames, and those are no leak. */
     private void ended(Hart hart) {
         Set<Long> lost = new TreeSet<>(sanitizer.takeUnreturnedFrames());
-        new PageTable(machine.ram(), Sv39.root(hart.csr(Csr.SATP)))
+        new PageTable(machine.ram(), Paging.root(hart.csr(Csr.SATP)))
                 .nodes()
                 .forEach(node -> lost.remove(Pte.address(node.pte())));
         if (!lost.isEmpty()) {

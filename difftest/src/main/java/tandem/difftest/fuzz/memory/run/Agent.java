@@ -20,8 +20,8 @@ import tandem.difftest.io.Resources;
 import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.isa.Trap;
 
 /** The program that carries out operations in the guest, and the forms in which it is spoken to and speaks. */
@@ -101,7 +101,7 @@ final class Agent {
 
     /** Where a running agent keeps its program. */
     static long programAddress(AgentEvent started) {
-        return started.second() + Sv39.PAGE_SIZE;
+        return started.second() + Paging.PAGE_SIZE;
     }
 
     /** What the agent tells with this trap, if it is one of the agent's. */

@@ -1,7 +1,7 @@
 package tandem.difftest.fuzz.memory.run;
 
 import tandem.difftest.fuzz.memory.oracle.Oracle;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 
 /** How long a kernel may go without a word from the agent, in instructions. This is what tells slow from hung. */
 public enum InstructionBudget {
@@ -34,6 +34,7 @@ public enum InstructionBudget {
             return this == BRISK ? GLANCE : HANG;
         }
         return HANG
-                + (oracle.largestHeap() * FOR_EACH_PAGE + oracle.eagerBytes() * FOR_EACH_MAPPED_PAGE) / Sv39.PAGE_SIZE;
+                + (oracle.largestHeap() * FOR_EACH_PAGE + oracle.eagerBytes() * FOR_EACH_MAPPED_PAGE)
+                        / Paging.PAGE_SIZE;
     }
 }

@@ -17,15 +17,15 @@ import tandem.difftest.fuzz.memory.program.Program;
 import tandem.difftest.guest.FreeList;
 import tandem.difftest.guest.MappingCalls;
 import tandem.emulator.elf.Symbols;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageTable;
 
 /** Learns a kernel's traits from small trial programs. It holds up if the kernel fails them. */
 final class KernelTraitProbe {
     private static final long PAGES = 16;
-    private static final long SUPERPAGE = Sv39.span(1);
+    private static final long SUPERPAGE = Paging.span(1);
     private static final long ROOMIEST_HEAP = 8 * SUPERPAGE;
     private static final int SHARE_OF_RAM = 8;
 
@@ -81,7 +81,7 @@ final class KernelTraitProbe {
     /** A tree may have the stubs and not yet the calls. One that panics in mmap has begun on it. */
     private boolean triesToMap() {
         List<Long> results = new ArrayList<>();
-        trials.run(Program.of(Operation.mmap(MapRequest.PLAIN, Sv39.PAGE_SIZE, 0)), (event, satp) -> {
+        trials.run(Program.of(Operation.mmap(MapRequest.PLAIN, Paging.PAGE_SIZE, 0)), (event, satp) -> {
             if (event.phase() == AgentEvent.Phase.RETURNED) {
                 results.add(event.first());
             }
@@ -106,7 +106,7 @@ final class KernelTraitProbe {
     }
 
     private List<PageTable.Node> leaves(long satp) {
-        return new PageTable(ram, Sv39.root(satp))
+        return new PageTable(ram, Paging.root(satp))
                 .nodes().stream().filter(node -> Pte.isLeaf(node.pte())).toList();
     }
 }

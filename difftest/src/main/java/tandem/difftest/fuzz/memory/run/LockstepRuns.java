@@ -30,7 +30,7 @@ import tandem.difftest.trace.TraceSink;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
-import tandem.emulator.isa.Sv39;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageTable;
 
@@ -177,7 +177,7 @@ public record LockstepRuns(
             if (event.phase() == AgentEvent.Phase.READY) {
                 Memory ram = follower.machine().ram();
                 FrameTracker frames = new FrameTracker(ram, traits.allocator().freeList());
-                frames.adopt(new PageTable(ram, Sv39.root(satp)));
+                frames.adopt(new PageTable(ram, Paging.root(satp)));
                 programMonitor = new ProgramMonitor(programs.get(event.serial()), traits, hooks, frames);
             } else if (programMonitor != null) {
                 if (!isMarkedByPlace) {

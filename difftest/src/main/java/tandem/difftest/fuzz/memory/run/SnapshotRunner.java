@@ -35,8 +35,8 @@ import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Coverage;
 import tandem.emulator.hart.Tracer;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageTable;
@@ -106,7 +106,7 @@ public final class SnapshotRunner {
             }
         });
         Set<Long> frames = framesAtStart.held();
-        boolean tracksFrames = hooks.seesAllocator() && frames.contains(Sv39.root(start.satp()));
+        boolean tracksFrames = hooks.seesAllocator() && frames.contains(Paging.root(start.satp()));
         KernelTraitProbe.Trials trials =
                 (program, observer) -> run(program, KernelTraits.UNKNOWN, InstructionBudget.BRISK, observer);
         this.traits = new KernelTraitProbe(hooks, start, trials).traits(tracksFrames ? frames : Set.of(), calls);
@@ -127,7 +127,7 @@ public final class SnapshotRunner {
                 .leaf()
                 .filter(entry -> Pte.has(entry.pte(), Pte.WRITE))
                 .isPresent();
-        framesAtStart.adopt(new PageTable(machine.ram(), Sv39.root(agent)));
+        framesAtStart.adopt(new PageTable(machine.ram(), Paging.root(agent)));
         hooks.watchAllocator();
         hooks.countIn(framesAtStart, fault -> {});
         Told started = runUntil(AgentEvent.Phase.STARTED, script, control);
@@ -192,7 +192,7 @@ public final class SnapshotRunner {
             isEnough = seen -> false;
         }
         ProgramMonitor monitor = Objects.requireNonNull(programMonitor);
-        PageTable survivor = new PageTable(machine.ram(), Sv39.root(satp[0]));
+        PageTable survivor = new PageTable(machine.ram(), Paging.root(satp[0]));
         Set<Long> lost = monitor.frames().lost(survivor).keySet();
         return new Aftermath(
                 monitor.fault(),

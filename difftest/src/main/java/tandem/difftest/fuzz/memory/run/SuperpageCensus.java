@@ -7,8 +7,8 @@ import tandem.difftest.fuzz.memory.program.Address;
 import tandem.difftest.fuzz.memory.program.Operation;
 import tandem.difftest.fuzz.memory.program.OperationKind;
 import tandem.difftest.fuzz.memory.program.Program;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Sv39;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageTable;
 
@@ -17,7 +17,7 @@ import tandem.emulator.memory.PageTable;
  * get, and the count is held to that on a fresh machine.
  */
 final class SuperpageCensus {
-    private static final long SUPERPAGE = Sv39.span(1);
+    private static final long SUPERPAGE = Paging.span(1);
 
     /** Each step adds room for one. */
     static final Program PROGRAM = new Program(LongStream.rangeClosed(2, Program.LONGEST + 1)
@@ -34,7 +34,7 @@ final class SuperpageCensus {
 
     /** The frames of the superpages in a process's table. */
     static List<Long> framesIn(Memory ram, long satp) {
-        return new PageTable(ram, Sv39.root(satp))
+        return new PageTable(ram, Paging.root(satp))
                 .nodes().stream()
                         .filter(node -> node.level() == 1 && Pte.isLeaf(node.pte()) && Pte.has(node.pte(), Pte.USER))
                         .map(node -> Pte.address(node.pte()))

@@ -20,6 +20,10 @@ final class InstructionProbes {
                 extension("andn t0, t0, t0", Trait.NO_ZBB),
                 extension("clmul t0, t0, t0", Trait.NO_ZBC),
                 extension("bset t0, t0, t0", Trait.NO_ZBS),
+                addition("cbo.clean (s5)", Trait.ZICBOM),
+                addition("cbo.zero (s5)", Trait.ZICBOZ),
+                addition("wrs.sto", Trait.ZAWRS),
+                addition("fli.d ft0, 16", Trait.ZFA),
                 Probe.of("ctzw", "li a0, 32; li t0, 0x400000000; ctzw a0, t0")
                         .when(32)
                         .when(34, Trait.CTZW_SEES_ALL_BITS),
@@ -37,6 +41,13 @@ final class InstructionProbes {
                 Probe.of("tval of an illegal instruction", ".word 0xffffffff; addi a0, a2, 0")
                         .when(0xffff_ffffL)
                         .when(0, Trait.ILLEGAL_LACKS_TVAL),
+                // A hart that lacks the instruction traps in machine mode too.
+                Probe.of(
+                                "tval of a forbidden cbo.zero",
+                                "cbo.zero (s5); addi t2, a3, 0; " + AS_SUPERVISOR
+                                        + "cbo.zero (s5); or a0, a2, t2; sltu a0, zero, a0")
+                        .when(1)
+                        .when(0, Trait.CACHE_BLOCK_LACKS_TVAL),
                 // Zero is the answer of a hart that has no tval for any illegal instruction.
                 Probe.of(
                                 "tval of an illegal mret",
@@ -59,5 +70,9 @@ final class InstructionProbes {
 
     private static Probe extension(String instruction, Trait lack) {
         return Probe.ofTraps(instruction, instruction).when(0).when(1, lack);
+    }
+
+    private static Probe addition(String instruction, Trait extension) {
+        return Probe.ofTraps(instruction, instruction).when(1).when(0, extension);
     }
 }

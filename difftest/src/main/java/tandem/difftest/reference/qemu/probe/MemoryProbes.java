@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import tandem.emulator.hart.Trait;
 import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Paging;
 
 /** How a hart's accesses, page walks and PMP rules fail. The board has nothing at the lowest addresses. */
 final class MemoryProbes {
@@ -42,6 +43,8 @@ final class MemoryProbes {
 
     private static List<Probe> walks() {
         return List.of(
+                mode("Sv48", Paging.SV48_TOP_LEVEL, Trait.SV48),
+                mode("Sv57", Paging.SV57_TOP_LEVEL, Trait.SV57),
                 Probe.ofCause("a page whose A bit is clear", UNMARKED_LEAF + PAGING + LOAD)
                         .when(NO_TRAP)
                         .when(Cause.LOAD_PAGE_FAULT, Trait.SVADE),
@@ -59,6 +62,13 @@ final class MemoryProbes {
                         .when(NO_TRAP)
                         .when(Cause.LOAD_PAGE_FAULT)
                         .when(Cause.LOAD_ACCESS_FAULT, Trait.PMP_GUARDS_PTE_UPDATES));
+    }
+
+    private static Probe mode(String name, int topLevel, Trait trait) {
+        long satp = Paging.satp(0, topLevel);
+        return Probe.of("satp with " + name, "li t0, %d; csrrw zero, satp, t0; csrrs a0, satp, zero".formatted(satp))
+                .when(0)
+                .when(satp, trait);
     }
 
     private static List<Probe> protection() {
