@@ -24,10 +24,7 @@ static long call(long number, long first, long second, long third) {
 #define fork_child() call(SYS_FORK, 0, 0, 0)
 
 // unless turns
-static long child_status(void) {
-    int status = 0;
-    return call(SYS_WAIT, (long)&status, 0, 0), status;
-}
+#define child_status() ({ int status = 0; call(SYS_WAIT, (long)&status, 0, 0); status; })
 
 // unless edge
 static long move_break(long by) {

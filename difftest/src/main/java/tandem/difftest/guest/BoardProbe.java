@@ -1,5 +1,12 @@
 package tandem.difftest.guest;
 
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.zip.CRC32;
+import java.util.zip.CRC32C;
+import java.util.zip.Checksum;
+import tandem.difftest.io.UserCache;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
@@ -11,7 +18,7 @@ import tandem.emulator.machine.Machine;
 
 /**
  * Finds out whether a kernel needs PMP, and which virtio transport it drives, by starting it on the emulator. QEMU
- * answers a wrong guess at either with silence.
+ * answers a wrong guess at either with silence. An answer that took long to find is kept in the cache.
  */
 public final class BoardProbe {
     private static final int MACHINE_MODE_PATIENCE = 2_000_000;
@@ -21,6 +28,10 @@ public final class BoardProbe {
 
     /** The probe is too short to repay compiling any but the hottest loops. */
     private static final int TRANSLATION_THRESHOLD = 1_000_000;
+
+    private static final long WORTH_KEEPING = 10_000_000;
+    private static final String CACHE = "boards-1";
+    private static final Pattern ANSWER = Pattern.compile("pmp (true|false), legacy (true|false)");
 
     private BoardProbe() {}
 
@@ -35,12 +46,36 @@ public final class BoardProbe {
                     || rejectsModernVirtio(guest, booting, control);
             return wanted.withProfile(Boot.PROFILE).withPmp(true).withLegacyVirtio(isLegacy);
         }
+        String question = question(guest, trial);
+        Matcher kept = ANSWER.matcher(UserCache.recall(CACHE, question).orElse(""));
+        if (kept.matches()) {
+            return wanted.withPmp(Boolean.parseBoolean(kept.group(1)))
+                    .withLegacyVirtio(Boolean.parseBoolean(kept.group(2)));
+        }
         Machine machine = guest.load(trial);
         boolean hasPmp = !leavesMachineModeWithoutPmp(machine.harts().get(0));
         if (!hasPmp) {
             machine = guest.load(trial.withPmp(false));
         }
-        return wanted.withPmp(hasPmp).withLegacyVirtio(guest.hasDisk() && rejectsModernVirtio(guest, machine, control));
+        boolean isLegacy = guest.hasDisk() && rejectsModernVirtio(guest, machine, control);
+        if (machine.virtio().accesses() > 0 && machine.clock().instructions() > WORTH_KEEPING) {
+            UserCache.keep(CACHE, question, "pmp " + hasPmp + ", legacy " + isLegacy);
+        }
+        return wanted.withPmp(hasPmp).withLegacyVirtio(isLegacy);
+    }
+
+    /** Two checksums with different polynomials, since a cryptographic one would take longer than it is worth. */
+    private static String question(Guest guest, Board trial) {
+        StringBuilder question =
+                new StringBuilder().append(guest.disk().length).append(' ').append(trial.ramBytes());
+        for (Checksum checksum : List.of(new CRC32(), new CRC32C())) {
+            checksum.update(guest.kernel().bytes());
+            question.append(' ').append(checksum.getValue());
+        }
+        return question.append(' ')
+                .append(trial.profile().traits())
+                .append('\n')
+                .toString();
     }
 
     private static boolean leavesMachineModeWithoutPmp(Hart hart) {

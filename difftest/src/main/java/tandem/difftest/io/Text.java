@@ -24,7 +24,7 @@ public final class Text {
         return safe.toString();
     }
 
-    /** As {@link #printable}, without what only a terminal needs: returns before newlines, and queries for the cursor. */
+    /** As {@link #printable}, without returns before newlines, and without queries for the cursor. */
     public static String fromConsole(String text) {
         return printable(text.replaceAll("\r+\n", "\n").replace(CURSOR_QUERY, ""));
     }

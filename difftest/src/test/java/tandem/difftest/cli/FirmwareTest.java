@@ -148,9 +148,9 @@ class FirmwareTest {
 
     @Test
     void aProgramThatPrintsThoseWordsIsNoPanic() throws IOException {
-        String program =
-                "li t0, end; csrrw zero, stvec, t0; li t0, user; csrrw zero, sepc, t0; li t0, 0x100; csrrc zero, sstatus, t0; sret; user: "
-                        + print("Kernel panic - not syncing: just words\n") + "ecall; end: ";
+        String program = "li t0, end; csrrw zero, stvec, t0; li t0, user; csrrw zero, sepc, t0;"
+                + " li t0, 0x100; csrrc zero, sstatus, t0; sret; user: "
+                + print("Kernel panic - not syncing: just words\n") + "ecall; end: ";
         run("run", flat(program + POWER_OFF), "--bios", "default").expectExit(0);
     }
 

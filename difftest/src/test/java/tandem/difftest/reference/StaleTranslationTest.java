@@ -19,7 +19,8 @@ class StaleTranslationTest {
     private static final String REMAPPED = """
             li t0, -1; csrrw zero, pmpaddr0, t0; csrrwi zero, pmpcfg0, 15
             li t0, 0x80100000; li t1, 0x20040401; sd t1, 0(t0); li t0, 0x80101000; li t1, 0x20040801; sd t1, 0(t0)
-            li t0, 0x80102000; li t1, 0x20040c01; sd t1, 0(t0); li t1, 0x200000cf; sd t1, 16(t0); li t1, 0xcf; sd t1, 8(t0)
+            li t0, 0x80102000; li t1, 0x20040c01; sd t1, 0(t0); li t1, 0x200000cf; sd t1, 16(t0)
+            li t1, 0xcf; sd t1, 8(t0)
             li t0, 0x80103000; li t1, 0x20041001; sd t1, 0(t0)
             li s1, 0x80104008; li t1, 0x200440c7; sd t1, 0(s1)
             li t0, 0x80110000; li t1, 11; sd t1, 0(t0); li t0, 0x80111000; li t1, 22; sd t1, 0(t0)
@@ -38,8 +39,8 @@ class StaleTranslationTest {
     Path folder;
 
     private JsonNode diffAndCheck(String qemu, String between, int expected) throws IOException {
-        String end =
-                "ld a0, 0(s0); li t1, %d; li t0, 0x5555; beq a0, t1, tell; li t0, 0x13333; tell: li t1, 0x40100000; sw t0, 0(t1); spin: jal zero, spin";
+        String end = "ld a0, 0(s0); li t1, %d; li t0, 0x5555; beq a0, t1, tell; li t0, 0x13333;"
+                + " tell: li t1, 0x40100000; sw t0, 0(t1); spin: jal zero, spin";
         Path program = Files.write(
                 folder.resolve("program"),
                 BareMetal.raw(REMAPPED + between + end.formatted(expected))

@@ -353,6 +353,7 @@ public final class Hart implements Stateful {
     /** Makes a CSR hold what another hart's does, where the specification leaves its value to the maker. */
     public void adoptCsr(Csr csr, long value) {
         csrs.hold(csr, value);
+        csrs.pmp.forgetRanges();
         mmu.modeChanged();
         mmu.flush();
     }

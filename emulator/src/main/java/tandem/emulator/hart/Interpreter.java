@@ -29,9 +29,9 @@ final class Interpreter {
         long immediate = i.immediate();
         long result;
         switch (i.kind()) {
-            case COMPUTE -> result = i.function().applyAsLong(a, b + immediate);
+            case COMPUTE -> result = RowFunctions.ALL.apply(i.op().ordinal(), a, b + immediate);
             case BRANCH -> {
-                return i.function().applyAsLong(a, b) != 0 ? pc + immediate : next;
+                return RowFunctions.ALL.apply(i.op().ordinal(), a, b) != 0 ? pc + immediate : next;
             }
             case LOAD -> result = Alu.signExtend(data.load(a + immediate, i.size()), i.size());
             case LOAD_UNSIGNED -> result = data.load(a + immediate, i.size());

@@ -21,7 +21,7 @@ final class Mmu {
     final Tlb loads = new Tlb();
     final Tlb stores = new Tlb();
 
-    /** For pages that may be stored to, but not unseen: they hold translated code, a guarded table or a watched address. */
+    /** For pages whose stores must be seen: they hold translated code, a guarded table or a watched address. */
     private final Tlb heededStores = new Tlb();
 
     private Privilege dataPrivilege = Privilege.MACHINE;

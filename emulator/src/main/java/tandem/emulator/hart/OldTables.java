@@ -1,5 +1,7 @@
 package tandem.emulator.hart;
 
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -12,7 +14,6 @@ import java.util.stream.Stream;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.memory.Bytes;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.Stateful;
 
@@ -20,7 +21,8 @@ import tandem.emulator.memory.Stateful;
  * What page tables held before they were changed, for harts that follow a machine with other TLBs. Their own TLBs for
  * data then never hold a stale entry, so that they use one exactly where they are told that the other machine did.
  *
- * <p>A table that a walk has read is guarded. The first store to it keeps a copy, lifts the guard and empties those TLBs.
+ * <p>A table that a walk has read is guarded. The first store to it keeps a copy, lifts the guard and
+ * empties those TLBs.
  */
 public final class OldTables implements Stateful {
     private static final int KEPT_COPIES = 256;
@@ -41,7 +43,7 @@ public final class OldTables implements Stateful {
     /** A PTE that once mapped an address, and where to. */
     record Leaf(long pte, long physical) {}
 
-    private record Copy(long serial, long table, byte[] bytes) {}
+    private record Copy(long serial, long table, ByteBuffer bytes) {}
 
     /** An sfence.vma, which came after so many copies. */
     private record Fence(long copiesMade, OptionalLong address, OptionalLong space) {
@@ -83,7 +85,10 @@ public final class OldTables implements Stateful {
         long page = Paging.pageOf(physical);
         if (guards(page)) {
             guarded.clear(number(page));
-            keep(copies, new Copy(copiesMade++, page, ram.readBytes(page, Paging.PAGE_SIZE)), KEPT_COPIES);
+            keep(
+                    copies,
+                    new Copy(copiesMade++, page, ByteBuffer.wrap(ram.readBytes(page, Paging.PAGE_SIZE))),
+                    KEPT_COPIES);
             harts.forEach(hart -> hart.mmu.flushData());
         }
     }
@@ -116,12 +121,14 @@ public final class OldTables implements Stateful {
         if (level < 0 || !ram.contains(table, Paging.PAGE_SIZE)) {
             return Stream.empty();
         }
-        Copy present = new Copy(Long.MAX_VALUE, table, ram.readBytes(table, Paging.PAGE_SIZE));
+        Copy present = new Copy(Long.MAX_VALUE, table, ram.page(table));
         // Of the copies with one value, the newest is the least likely to have been covered.
         Set<Long> seen = new HashSet<>();
         return Stream.concat(Stream.of(present), copies.stream().filter(copy -> copy.table == table))
                 .flatMap(copy -> {
-                    long pte = Bytes.get(copy.bytes, Long.BYTES * Paging.index(address, level), Long.BYTES);
+                    long pte = copy.bytes
+                            .order(ByteOrder.LITTLE_ENDIAN)
+                            .getLong(Long.BYTES * Paging.index(address, level));
                     long end = Math.min(until, copy.serial);
                     long offsetMask = Paging.span(level) - 1;
                     if (!Pte.isValid(pte) || !seen.add(pte)) {

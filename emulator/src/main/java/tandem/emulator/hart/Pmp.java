@@ -1,5 +1,7 @@
 package tandem.emulator.hart;
 
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
@@ -24,6 +26,11 @@ final class Pmp implements Stateful {
 
     /** For each rule, the address register before its own, as it was when the rule was last written. */
     private final long[] starts = new long[RULES];
+
+    /** The rules that match anything, in order, once they have been worked out. */
+    private Range @Nullable [] ranges;
+
+    private record Range(long first, long last, int config) {}
 
     Pmp(CsrFile csrs, boolean present, Profile profile) {
         this.csrs = csrs;
@@ -61,23 +68,39 @@ final class Pmp implements Stateful {
 
     private boolean allows(long address, int size, Access access, Privilege privilege, boolean onlyEnds) {
         long last = address + size - 1;
-        for (int rule = 0; present && rule < RULES; rule++) {
-            if (mode(rule) == OFF || isEmpty(rule) || below(last, first(rule)) || below(last(rule), address)) {
+        for (Range range : ranges()) {
+            if (below(last, range.first) || below(range.last, address)) {
                 continue;
-            } else if (onlyEnds && below(address, first(rule)) && below(last(rule), last)) {
+            } else if (onlyEnds && below(address, range.first) && below(range.last, last)) {
                 continue;
             }
-            boolean covered = !below(address, first(rule)) && !below(last(rule), last);
-            boolean exempt = privilege == Privilege.MACHINE && !isLocked(rule);
+            boolean covered = !below(address, range.first) && !below(range.last, last);
+            boolean exempt = privilege == Privilege.MACHINE && (range.config & LOCKED) == 0;
             // R, W and X lie one bit lower here than in a PTE.
-            return covered && (exempt || (config(rule) & (access.permission >> 1)) != 0);
+            return covered && (exempt || (range.config & (access.permission >> 1)) != 0);
         }
         return !present
                 || privilege == Privilege.MACHINE
                 || (profile.has(Trait.PMP_WITHOUT_RULES_ALLOWS_ALL) && hasNoRule());
     }
 
+    private Range[] ranges() {
+        if (ranges == null) {
+            ranges = IntStream.range(0, present ? RULES : 0)
+                    .filter(rule -> mode(rule) != OFF && !isEmpty(rule))
+                    .mapToObj(rule -> new Range(first(rule), last(rule), config(rule)))
+                    .toArray(Range[]::new);
+        }
+        return ranges;
+    }
+
+    /** To be called when a register has changed. */
+    void forgetRanges() {
+        ranges = null;
+    }
+
     void write(Csr csr, long value) {
+        forgetRanges();
         long writable = writableBits(csr);
         long legal = csr == Csr.PMPCFG0 || csr == Csr.PMPCFG2 ? legalRules(csrs.held(csr), value) : value;
         csrs.hold(csr, (csrs.held(csr) & ~writable) | (legal & writable));
@@ -168,6 +191,9 @@ final class Pmp implements Stateful {
     @Override
     public Runnable save() {
         long[] saved = starts.clone();
-        return () -> System.arraycopy(saved, 0, starts, 0, RULES);
+        return () -> {
+            System.arraycopy(saved, 0, starts, 0, RULES);
+            forgetRanges();
+        };
     }
 }

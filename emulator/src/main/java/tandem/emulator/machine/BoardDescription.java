@@ -16,8 +16,9 @@ public final class BoardDescription {
     /** In the order that the specification gives them. Most only promise what the others already do. */
     private static final List<String> EXTENSIONS = List.of("""
             i m a f d c zic64b zicbom zicbop zicboz ziccamoa ziccif zicclsm ziccrse zicntr zicsr zifencei zihintntl
-            zihintpause zihpm zmmul za64rs zaamo zalrsc zawrs zfa zca zcd zba zbb zbc zbs shcounterenw shgatpa shtvala
-            shvsatpa shvstvala shvstvecd ssccptr sscounterenw sstc sstvala sstvecd ssu64xl svadu svvptc""".split("\\s+"));
+            zihintpause zihpm zmmul za64rs zaamo zalrsc zawrs zfa zca zcd zba zbb zbc zbs shcounterenw shgatpa
+            shtvala shvsatpa shvstvala shvstvecd ssccptr sscounterenw sstc sstvala sstvecd ssu64xl svadu svvptc
+            """.strip().split("\\s+"));
 
     private static final long PAGE = 0x1000;
     private static final int PCI_SLOTS = 4;

@@ -1,5 +1,6 @@
 package tandem.emulator.memory;
 
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -19,6 +20,8 @@ public record PageTable(PhysicalMemory ram, long root, int topLevel) {
     public static PageTable of(PhysicalMemory ram, long satp) {
         return new PageTable(ram, Paging.root(satp), Paging.topLevel(satp));
     }
+
+    private static final ByteBuffer ZEROS = ByteBuffer.allocate(Paging.PAGE_SIZE);
 
     /** A valid entry, and the first virtual address that it covers. */
     public record Node(int level, int index, long address, long location, long pte) {}
@@ -41,7 +44,7 @@ public record PageTable(PhysicalMemory ram, long root, int topLevel) {
         if (level < 0 || !ram.contains(table, Paging.PAGE_SIZE) || !seen.add(table)) {
             return;
         }
-        for (int index = 0; index < Paging.ENTRIES; index++) {
+        for (int index = nextUsed(table, 0); index < Paging.ENTRIES; index = nextUsed(table, index + 1)) {
             long location = table + 8L * index;
             long pte = ram.readLong(location);
             if (Pte.isValid(pte)) {
@@ -58,11 +61,21 @@ public record PageTable(PhysicalMemory ram, long root, int topLevel) {
         if (!ram.contains(table, Paging.PAGE_SIZE) || !tables.add(table) || level == 0) {
             return;
         }
-        for (int index = 0; index < Paging.ENTRIES; index++) {
+        for (int index = nextUsed(table, 0); index < Paging.ENTRIES; index = nextUsed(table, index + 1)) {
             long pte = ram.readLong(table + 8L * index);
             if (Pte.isBranch(pte)) {
                 collectTables(Pte.address(pte), level - 1, tables);
             }
         }
+    }
+
+    /** The first index from there on whose entry is not zero. Most tables are nearly empty. */
+    private int nextUsed(long table, int from) {
+        int bytes = Long.BYTES * (Paging.ENTRIES - from);
+        if (bytes == 0 || ram.readLong(table + 8L * from) != 0) {
+            return from;
+        }
+        int skipped = ram.page(table).position(Long.BYTES * from).mismatch(ZEROS);
+        return from + (skipped < 0 ? bytes : skipped) / Long.BYTES;
     }
 }

@@ -1,12 +1,12 @@
 package tandem.emulator.translator;
 
-import java.util.function.LongBinaryOperator;
 import java.util.function.Supplier;
 import org.objectweb.asm.Label;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 import org.objectweb.asm.commons.Method;
 import tandem.emulator.hart.Accelerator;
+import tandem.emulator.hart.RowConstants;
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Instruction;
@@ -19,9 +19,7 @@ final class InstructionEmitter {
     private static final Type ALU = Type.getType(Alu.class);
     private static final Type BYTES = Type.getType(Bytes.class);
     private static final Type OBSERVER = Type.getType(Accelerator.Observer.class);
-    private static final Type FUNCTION = Type.getType(LongBinaryOperator.class);
 
-    private static final Method APPLY = Method.getMethod("long applyAsLong(long, long)");
     private static final Method SIGN_EXTEND = Method.getMethod("long signExtend(long, int)");
     private static final Method TRUNCATE = Method.getMethod("long truncate(long, int)");
     private static final Method LOADABLE = Method.getMethod("int loadable(long, int)");
@@ -83,11 +81,11 @@ final class InstructionEmitter {
         pushFunction(i);
         frame.push(i.rs1(), 0);
         frame.push(i.rs2(), i.kind() == Kind.BRANCH ? 0 : i.immediate());
-        code.invokeInterface(FUNCTION, APPLY);
+        RowConstants.apply(code);
     }
 
     private void pushFunction(Instruction i) {
-        code.getStatic(owner, i.op().name(), FUNCTION);
+        RowConstants.push(code, owner, i.op());
     }
 
     /** An instruction whose only effect, if any, is to put this into rd. */
@@ -163,7 +161,7 @@ final class InstructionEmitter {
             code.loadLocal(frame.value);
             frame.push(i.rs2(), 0);
             signExtend(i);
-            code.invokeInterface(FUNCTION, APPLY);
+            RowConstants.apply(code);
         });
         code.loadLocal(frame.value);
         frame.pop(i.rd());
@@ -179,7 +177,7 @@ final class InstructionEmitter {
             pushFunction(i);
             code.loadLocal(frame.value);
             frame.push(i.readsRs1() ? i.rs1() : 0, i.readsRs1() ? 0 : i.rs1());
-            code.invokeInterface(FUNCTION, APPLY);
+            RowConstants.apply(code);
             code.invokeVirtual(MethodLocals.PORT_TYPE, SET_STATUS);
             code.ifZCmp(GeneratorAdapter.EQ, giveUp.get());
             code.loadLocal(frame.value);

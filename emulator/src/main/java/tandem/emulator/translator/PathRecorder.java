@@ -21,10 +21,10 @@ final class PathRecorder {
     private static final int LONGEST_VISIT = 1500;
     private static final int DEEPEST_CALL = 6;
 
-    /** HotSpot does not compile a method that many more would make. */
-    private static final int MOST_NODES = 500;
+    /** HotSpot's time grows faster than a method does. With 500, it needs seconds for some. */
+    private static final int MOST_NODES = 120;
 
-    /** Nor does it inline an observer much more often than this. */
+    /** It does not inline an observer much more often than this. */
     private static final int MOST_OBSERVED_NODES = 60;
 
     private final Site entry;

@@ -141,7 +141,8 @@ final class InstructionSnippets {
                                 RandomChoices.bits(),
                                 RandomChoices.privilege())
                         .as((i, address, bits, mode) -> Snippet.of(
-                                "enter machine; li t3, 0xf0; csrrc zero, menvcfg, t3; li t3, %s; csrrs zero, menvcfg, t3; li t3, %s;"
+                                "enter machine; li t3, 0xf0; csrrc zero, menvcfg, t3;"
+                                        + " li t3, %s; csrrs zero, menvcfg, t3; li t3, %s;"
                                         + " csrrw zero, senvcfg, t3; enter %s; %s%s",
                                 (bits | (bits >>> 8)) & 0xf0,
                                 ((bits >>> 16) | (bits >>> 24)) & 0xf0,

@@ -19,7 +19,7 @@ final class ProgramMemory {
     static final long MIDDLE_TABLE = ROOT + Paging.PAGE_SIZE;
     static final long LEAF_TABLE = MIDDLE_TABLE + Paging.PAGE_SIZE;
 
-    /** The roots for Sv48 and Sv57. The first and last entry of each lead to the next, and programs may change entry 1. */
+    /** The roots for Sv48 and Sv57. Entries 0, 1 and 511 of each lead to the next, and programs may change 1. */
     static final long SV48_ROOT = ROOT - Paging.PAGE_SIZE;
 
     static final long SV57_ROOT = SV48_ROOT - Paging.PAGE_SIZE;

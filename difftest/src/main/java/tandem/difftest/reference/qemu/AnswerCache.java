@@ -2,7 +2,6 @@ package tandem.difftest.reference.qemu;
 
 import java.io.File;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -12,10 +11,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.zip.CRC32;
-import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.UserCache;
-import tandem.emulator.BadInputException;
 
 /** What one QEMU binary has answered, kept in the user's cache if there is one, and in memory in any case. */
 final class AnswerCache {
@@ -50,39 +46,16 @@ final class AnswerCache {
     /** See {@link Qemu#remember}. */
     <T> T remember(String question, Supplier<String> ask, Function<String, Optional<T>> parse) {
         String heading = binary + "\n" + question + "\n";
-        Optional<T> kept =
-                Optional.ofNullable(known.get(question)).or(() -> read(heading)).flatMap(parse);
+        Optional<T> kept = Optional.ofNullable(known.get(question))
+                .or(() -> UserCache.recall(FORMAT, heading))
+                .flatMap(parse);
         if (kept.isPresent()) {
             return kept.get();
         }
         String answer = ask.get();
         T parsed = parse.apply(answer).orElseThrow(() -> new IllegalStateException(question + ": " + answer));
         known.put(question, answer);
-        write(heading, answer);
+        UserCache.keep(FORMAT, heading, answer);
         return parsed;
-    }
-
-    private static Path fileFor(String heading) {
-        CRC32 hash = new CRC32();
-        hash.update(heading.getBytes(StandardCharsets.UTF_8));
-        return UserCache.folder(FORMAT).resolve(Long.toHexString(hash.getValue()));
-    }
-
-    private static Optional<String> read(String heading) {
-        try {
-            return Optional.of(Files.readString(fileFor(heading)))
-                    .filter(text -> text.startsWith(heading))
-                    .map(text -> text.substring(heading.length()));
-        } catch (IOException | BadInputException e) {
-            return Optional.empty();
-        }
-    }
-
-    private static void write(String heading, String answer) {
-        try {
-            AtomicFile.write(fileFor(heading), (heading + answer).getBytes(StandardCharsets.UTF_8));
-        } catch (BadInputException e) {
-            // Without a cache, the next start asks again.
-        }
     }
 }

@@ -73,7 +73,10 @@ public record QemuFlags(boolean hasOneInsnPerTb, boolean hasSeed, boolean hasFor
         return flags;
     }
 
-    /** What turns the hypervisor and debug triggers off, of the options that this QEMU takes. Vectors start off. With triggers off, 11.1 crashes unless it is also told that there are none. */
+    /**
+     * What turns the hypervisor and debug triggers off, of the options that this QEMU takes. Vectors start off. With
+     * triggers off, 11.1 crashes unless it is also told that there are none.
+     */
     static String trimmedCpu(Qemu qemu) {
         return qemu.remember(
                 "CPU options",

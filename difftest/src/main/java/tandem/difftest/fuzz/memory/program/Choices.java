@@ -11,7 +11,9 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
+import net.jqwik.api.EdgeCases;
 import net.jqwik.api.RandomDistribution;
+import net.jqwik.api.RandomGenerator;
 import net.jqwik.api.Tuple;
 
 /** What the generators share. */
@@ -58,7 +60,7 @@ final class Choices {
     }
 
     static Arbitrary<Operation> at(Arbitrary<Address> address, int size, OperationKind... kinds) {
-        return combine(Arbitraries.of(kinds), address).as((kind, place) -> Operation.of(kind, place, size));
+        return combine(Arbitraries.of(kinds), sealed(address)).as((kind, place) -> Operation.of(kind, place, size));
     }
 
     static Arbitrary<Operation> exhaustion() {
@@ -88,14 +90,31 @@ final class Choices {
                 weigh(8, just(0L)),
                 weigh(8, Arbitraries.of(-16L, -8L, -4L, -3L, -2L, -1L, 1L, 4L, 8L, 16L)),
                 weigh(3, anywhere));
-        return combine(edge, distance).as(Long::sum);
+        return sealed(combine(edge, distance).as(Long::sum));
     }
 
     static Arbitrary<List<Operation>> listOf(Arbitrary<Operation> operation, int fewest, int most) {
-        return operation.list().ofMinSize(fewest).ofMaxSize(most).withSizeDistribution(RandomDistribution.uniform());
+        return sealed(
+                operation.list().ofMinSize(fewest).ofMaxSize(most).withSizeDistribution(RandomDistribution.uniform()));
     }
 
     static <T> Tuple.Tuple2<Integer, Arbitrary<? extends T>> weigh(int weight, Arbitrary<T> arbitrary) {
-        return Tuple.of(weight, arbitrary);
+        return Tuple.of(weight, sealed(arbitrary));
+    }
+
+    /** The same values. For each, jqwik finds the generator by a hash of all its parts, which this hides. */
+    private static <T> Arbitrary<T> sealed(Arbitrary<T> arbitrary) {
+        RandomGenerator<T> generator = arbitrary.generator(1);
+        return new Arbitrary<>() {
+            @Override
+            public RandomGenerator<T> generator(int size) {
+                return generator;
+            }
+
+            @Override
+            public EdgeCases<T> edgeCases(int most) {
+                return EdgeCases.none();
+            }
+        };
     }
 }
