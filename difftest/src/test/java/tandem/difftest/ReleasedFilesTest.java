@@ -21,6 +21,7 @@ import tandem.difftest.reference.recording.Recording;
 import tandem.difftest.report.json.InspectJson;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Shell;
+import tandem.emulator.hart.Profile;
 
 /** What users stored with a release still opens, and no field of its JSON is gone. */
 class ReleasedFilesTest {
@@ -195,5 +196,14 @@ class ReleasedFilesTest {
             assertThat(now.get(field)).isEqualTo(released("fuzz-merge").get(field));
         }
         assertThat(now.findValues("summary")).isEqualTo(released("fuzz-merge").findValues("summary"));
+    }
+
+    @Test
+    void aRecordingOfVersion2ReplaysWithTheTraitsThatItDidNotList() {
+        Path file = RELEASE.resolveSibling("version-2/rtc-qemu-10.0.tandem");
+        Cli.run("check", file).expectExit(0);
+        try (Recording recording = new Recording(file)) {
+            assertThat(recording.header().board().profile()).isEqualTo(Profile.QEMU_10_0);
+        }
     }
 }

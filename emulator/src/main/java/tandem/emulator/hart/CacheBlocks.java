@@ -37,9 +37,10 @@ public final class CacheBlocks {
         }
     }
 
-    /** QEMU shows a store for each byte, of which the last stands for all. A device gets them that way too. */
+    /** QEMU stores each byte, which a device or a small PMP rule can tell. The last stands for all in the commit. */
     private void zero(long block) {
-        int size = hart.ram.contains(hart.mmu.locate(block, BYTES, Access.STORE), BYTES) ? Long.BYTES : 1;
+        hart.mmu.locate(block, BYTES, Access.STORE);
+        int size = hart.mmu.stores.lookup(block, BYTES) == Tlb.MISS ? 1 : Long.BYTES;
         for (int i = 0; i < BYTES - 1; i += size) {
             hart.mmu.store(block + i, size, 0);
         }
