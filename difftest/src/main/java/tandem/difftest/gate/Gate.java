@@ -89,6 +89,10 @@ public final class Gate {
                 }
             }
             Guest guest = named.orElseGet(() -> Guest.bundled(Optional.empty()));
+            if (guest.boot().isPresent()) {
+                throw new BadInputException(
+                        file + ": a log lacks the device tree that a guest under firmware needs; use a recording");
+            }
             String name = piped ? "standard input" : file.toString();
             RunControl lap = control.lap();
             try (BytePipe pipe = BytePipe.unpacking(piped ? System.in : UserFiles.open(file, "trace"), lap)) {

@@ -41,6 +41,10 @@ public final class TextLogRun {
     /** Runs until the input is done, or something else ends the run. */
     public static Outcome run(
             Qemu qemu, Guest guest, FollowingEmulator follower, ConsoleInput input, RunControl control) {
+        if (guest.boot().isPresent()) {
+            throw new UndecidedException(
+                    "a guest under firmware needs the plugin, since a text log lacks the device tree");
+        }
         TextLogRun run = new TextLogRun(qemu, guest, follower, input, control);
         // The pipe closes first, so that nothing waits for room in it while QEMU is ended.
         try (run.process;

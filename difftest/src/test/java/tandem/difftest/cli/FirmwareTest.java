@@ -173,6 +173,19 @@ class FirmwareTest {
                         assertThat(cli.expectExit(2).err() + cli.out()).contains(cause));
     }
 
+    @Test
+    void aLogIsRefusedForWantOfTheDeviceTree() throws IOException {
+        Path log = Files.writeString(folder.resolve("run.log"), "core   0: 3 0x0000000000001000 (0x00000297)\n");
+        assertThat(run("check", flat(POWER_OFF), "--bios", "default", log)
+                        .expectExit(2)
+                        .err())
+                .contains("device tree");
+        assertThat(run("diff", flat(POWER_OFF), "--bios", "default", "--source", "log")
+                        .expectExit(3)
+                        .out())
+                .contains("device tree");
+    }
+
     /** All of it must equal that of QEMU 10.0, and the addresses of its devices those of any other. */
     @ParameterizedTest
     @MethodSource(Qemus.EACH)

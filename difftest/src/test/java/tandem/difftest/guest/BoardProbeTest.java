@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import java.util.Optional;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -49,5 +50,19 @@ class BoardProbeTest {
                 .run(List.of("echo kept > f", "cat f"), Optional.empty(), RunControl.none());
         assertThat(outcome.verdict()).as(TextReport.of(outcome)).isEqualTo(Verdict.PASS);
         assertThat(outcome.console()).contains("cat f\nkept");
+    }
+
+    /** The wait before the driver makes the answer worth keeping. */
+    @Test
+    void aKeptAnswerServesOnlyItsOwnKernel() {
+        for (int version : new int[] {1, 2, 1, 2}) {
+            Guest program = BareMetal.raw(
+                    "li t0, 6000000; wait: addi t0, t0, -1; bne t0, zero, wait\n" + DRIVER.formatted(version));
+            Board board = BoardProbe.fit(
+                    new Guest(program.kernel(), new byte[512]),
+                    Board.DEFAULT.withRam(Board.MIN_RAM),
+                    RunControl.none());
+            assertThat(board.legacyVirtio()).isEqualTo(version == 1);
+        }
     }
 }

@@ -21,7 +21,8 @@ class CacheBlockTest {
         return Qemus.withPlugins().stream()
                 .flatMap(qemu -> Stream.of(
                                 "li t0, -1; sd t0, 8(s0); addi t0, s0, 21; cbo.zero (t0); ld a0, 8(s0)",
-                                "addi t0, s0, 36; srli t0, t0, 2; csrrw zero, pmpaddr0, t0; csrrwi zero, pmpcfg0, 0x10; cbo.zero (s0)",
+                                "addi t0, s0, 36; srli t0, t0, 2; csrrw zero, pmpaddr0, t0;"
+                                        + " csrrwi zero, pmpcfg0, 0x10; cbo.zero (s0)",
                                 AS_SUPERVISOR + "cbo.zero (s0); cbo.flush (s0)",
                                 AS_SUPERVISOR + "wrs.sto; wrs.nto")
                         .map(program -> Arguments.of(qemu, program)));
