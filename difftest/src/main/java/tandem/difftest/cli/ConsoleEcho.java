@@ -11,7 +11,7 @@ import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.UndecidedException;
 
 /** Prints the guest's console as it comes, as text. It ends the run if nobody reads it any more. */
-final class ConsoleEcho implements IntConsumer {
+final class ConsoleEcho implements IntConsumer, AutoCloseable {
     private final PrintWriter out;
     private final CharsetDecoder decoder =
             StandardCharsets.UTF_8.newDecoder().onMalformedInput(CodingErrorAction.REPLACE);
@@ -38,5 +38,12 @@ final class ConsoleEcho implements IntConsumer {
         if (out.checkError()) {
             throw new UndecidedException("standard output was closed");
         }
+    }
+
+    /** Shows what was held back, since no more will follow it. */
+    @Override
+    public void close() {
+        out.print(Text.fromConsole(held));
+        held = "";
     }
 }

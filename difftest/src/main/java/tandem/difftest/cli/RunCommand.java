@@ -81,11 +81,13 @@ final class RunCommand implements Callable<Integer> {
                 return EmulatorRun.run(monitor, keyboard, control);
             }
         }
-        if (!common.json) {
-            machine.uart().onOutput(new ConsoleEcho(common.out()));
+        try (ConsoleEcho echo = new ConsoleEcho(common.out())) {
+            if (!common.json) {
+                machine.uart().onOutput(echo);
+            }
+            CommandScript script = new CommandScript(
+                    monitor, interactive ? new PipedCommands(System.in, guest, control) : commands.iterator());
+            return EmulatorRun.run(monitor, script, control);
         }
-        CommandScript script = new CommandScript(
-                monitor, interactive ? new PipedCommands(System.in, guest, control) : commands.iterator());
-        return EmulatorRun.run(monitor, script, control);
     }
 }

@@ -34,10 +34,19 @@ public final class Equipment {
                 && !(profile.has(Trait.NO_ZBB) && ZBB.contains(op))
                 && !(profile.has(Trait.NO_ZBC) && ZBC.contains(op))
                 && !(profile.has(Trait.NO_ZBS) && ZBS.contains(op))
-                && (profile.has(Trait.ZICBOM) || !ZICBOM.contains(op))
-                && (profile.has(Trait.ZICBOZ) || op != Op.CBO_ZERO)
-                && (profile.has(Trait.ZAWRS) || !ZAWRS.contains(op))
-                && (profile.has(Trait.ZFA) || !ZFA.contains(op));
+                && traitThatAdds(op).map(profile::has).orElse(true);
+    }
+
+    /** For an instruction that a hart has only with some trait. */
+    public static Optional<Trait> traitThatAdds(Op op) {
+        if (ZICBOM.contains(op)) {
+            return Optional.of(Trait.ZICBOM);
+        } else if (op == Op.CBO_ZERO) {
+            return Optional.of(Trait.ZICBOZ);
+        } else if (ZAWRS.contains(op)) {
+            return Optional.of(Trait.ZAWRS);
+        }
+        return ZFA.contains(op) ? Optional.of(Trait.ZFA) : Optional.empty();
     }
 
     /** Whether it has the mode that this value of satp asks for. */

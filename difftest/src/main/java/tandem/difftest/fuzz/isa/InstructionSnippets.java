@@ -3,15 +3,19 @@ package tandem.difftest.fuzz.isa;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
 import tandem.emulator.floating.Precision;
+import tandem.emulator.hart.CacheBlocks;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Disassembler;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Op;
+import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
 import tandem.emulator.isa.Unsupported;
 
@@ -132,7 +136,7 @@ final class InstructionSnippets {
                 Kind.STORE_CONDITIONAL);
     }
 
-    /** With rights that mostly allow it. */
+    /** With rights that mostly allow it. The block is then loaded, which has all of it compared. */
     static Arbitrary<Snippet> cacheBlock() {
         return each(
                 op -> Combinators.combine(
@@ -140,16 +144,24 @@ final class InstructionSnippets {
                                 ProgramMemory.dataAddress(1),
                                 RandomChoices.bits(),
                                 RandomChoices.privilege())
-                        .as((i, address, bits, mode) -> Snippet.of(
-                                "enter machine; li t3, 0xf0; csrrc zero, menvcfg, t3;"
-                                        + " li t3, %s; csrrs zero, menvcfg, t3; li t3, %s;"
-                                        + " csrrw zero, senvcfg, t3; enter %s; %s%s",
-                                (bits | (bits >>> 8)) & 0xf0,
-                                ((bits >>> 16) | (bits >>> 24)) & 0xf0,
-                                mode,
-                                set(i.rs1(), address),
-                                Disassembler.text(i.bits(), 0))),
+                        .as(InstructionSnippets::cacheBlock),
                 Kind.CACHE_BLOCK);
+    }
+
+    private static Snippet cacheBlock(Instruction i, long address, long rights, Privilege mode) {
+        String loads = IntStream.range(0, CacheBlocks.BYTES / Long.BYTES)
+                .mapToObj(word -> "; ld t4, %d(t3)".formatted(Long.BYTES * word))
+                .collect(Collectors.joining());
+        return Snippet.of(
+                "enter machine; li t3, 0xf0; csrrc zero, menvcfg, t3; li t3, %s; csrrs zero, menvcfg, t3;"
+                        + " li t3, %s; csrrw zero, senvcfg, t3; enter %s; %s%s; li t3, %s%s",
+                (rights | (rights >>> 8)) & 0xf0,
+                ((rights >>> 16) | (rights >>> 24)) & 0xf0,
+                mode,
+                set(i.rs1(), address),
+                Disassembler.text(i.bits(), 0),
+                address & -CacheBlocks.BYTES,
+                loads);
     }
 
     private static Snippet access(Use use, long address, long variety) {

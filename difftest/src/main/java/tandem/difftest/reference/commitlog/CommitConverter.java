@@ -15,6 +15,7 @@ import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Equipment;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.Profile;
+import tandem.emulator.hart.Trait;
 import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Csr;
@@ -72,6 +73,7 @@ final class CommitConverter {
         inference.leadTo(line);
         Instruction instruction = line.instruction();
         boot.prepare(hart, line, instruction);
+        requireExtensionOf(instruction);
         if (csrChoices != null) {
             csrChoices.before(line, instruction);
             marks.before(peek, line, instruction);
@@ -90,6 +92,14 @@ final class CommitConverter {
         }
         for (int i = 0; i < line.csrCount; i++) {
             compareCsr(line.csrNumber(i), line.csrValue(i));
+        }
+    }
+
+    private void requireExtensionOf(Instruction instruction) {
+        Trait needed = Equipment.traitThatAdds(instruction.op()).orElse(null);
+        if (needed != null && !machine.board().profile().has(needed)) {
+            throw new UndecidedException("unsupported: the log runs %s, which the profile lacks; add ,+%s to --profile"
+                    .formatted(instruction.op().mnemonic(), needed));
         }
     }
 

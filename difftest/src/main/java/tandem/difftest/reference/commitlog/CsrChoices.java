@@ -1,5 +1,6 @@
 package tandem.difftest.reference.commitlog;
 
+import java.util.OptionalLong;
 import tandem.difftest.lockstep.Checker;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
@@ -9,6 +10,7 @@ import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Status;
 import tandem.emulator.isa.Trap;
@@ -44,6 +46,9 @@ final class CsrChoices {
 
     /** Whether mstatus.MPP was last given the reserved value, and so may hold any mode. */
     private boolean modeIsOpen;
+
+    /** What satp held, if its latest write asked for Sv48 or Sv57: a hart that lacks the mode ignores the write. */
+    private OptionalLong satpIfRefused = OptionalLong.empty();
 
     CsrChoices(Hart hart, Checker checker, CommitQueue lines) {
         this.lines = lines;
@@ -125,6 +130,9 @@ final class CsrChoices {
         if (csr == Csr.MSTATUS) {
             boolean setsMode = instruction.kind() == Kind.CSR_SWAP || (~operand & Status.MPP.mask()) == 0;
             modeIsOpen = Status.MPP.get(asked[index]) == RESERVED_MODE || (modeIsOpen && !setsMode);
+        } else if (csr == Csr.SATP) {
+            boolean isOptional = Paging.topLevel(asked[index]) > Paging.SV39_TOP_LEVEL;
+            satpIfRefused = isOptional ? OptionalLong.of(hart.csr(csr)) : OptionalLong.empty();
         }
     }
 
@@ -136,6 +144,9 @@ final class CsrChoices {
         if (csr == Csr.MSTATUS && modeIsOpen) {
             free |= Status.MPP.get(shown) == RESERVED_MODE ? 0 : Status.MPP.mask();
             modeIsOpen = false;
+        } else if (csr == Csr.SATP) {
+            free = satpIfRefused.equals(OptionalLong.of(shown)) ? -1 : free;
+            satpIfRefused = OptionalLong.empty();
         }
         long differing = (shown ^ hart.csr(csr)) & ~(holder == Csr.MSTATUS ? Status.SD.mask() : 0);
         if (differing == 0) {

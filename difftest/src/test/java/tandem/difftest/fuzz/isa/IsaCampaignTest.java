@@ -11,6 +11,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.emulator.hart.Equipment;
 import tandem.emulator.isa.Op;
 
 class IsaCampaignTest {
@@ -28,7 +29,10 @@ class IsaCampaignTest {
         JsonNode json =
                 fuzz("--programs", 1600, "--qemu", qemu, "--json").expectExit(0).json();
         assertThat(json.get("programs").asLong()).isEqualTo(1600);
-        assertThat(json.get("coverage")).hasSize(Op.values().length - 1).allMatch(count -> count.asLong() > 0);
+        long rows = Stream.of(Op.values())
+                .filter(op -> Equipment.has(Qemus.find(qemu).profile(), op))
+                .count();
+        assertThat(json.get("coverage")).hasSize((int) rows - 1).allMatch(count -> count.asLong() > 0);
         assertThat(json.get("traps")).hasSize(18).allMatch(count -> count.asLong() > 0);
         assertThat(folder).isEmptyDirectory();
     }

@@ -126,9 +126,25 @@ class SpikeTest {
     }
 
     @Test
-    void whatItHasByDefaultAndTheEmulatorLacksIsNamed() {
+    void aHartMayTakeSv57OrRefuseIt() {
         Log paging = Log.run("li t0, 0xa000000000000000; csrrw zero, satp, t0; wfi");
-        assertUnsupported(paging.replace("satp 0x0", "satp 0xa"), "Sv57");
+        assertThat(paging.inputs(Input.CSR_CHOICE)).isZero();
+        assertThat(paging.replace("satp 0xa", "satp 0x0").inputs(Input.CSR_CHOICE))
+                .isOne();
+        paging.replace("satp 0xa", "satp 0x8").failsAt(paging.lineWith("satp"));
+        Log sv39 = Log.run("li t0, 0x8000000000000000; csrrw zero, satp, t0; wfi");
+        sv39.replace("satp 0x8", "satp 0x0").failsAt(sv39.lineWith("satp"));
+    }
+
+    @Test
+    void anExtensionThatTheProfileLacksIsNamed() {
+        Log log = Log.run("wrs.sto; wfi", Profile.SPIKE.with(Trait.ZAWRS), hart -> {});
+        log.passes();
+        assertUnsupported(log.on(Log.run("wfi").board()), "+zawrs");
+    }
+
+    @Test
+    void whatItHasByDefaultAndTheEmulatorLacksIsNamed() {
         assertUnsupported(
                 Log.of("csrrs a3, 0x5a8, zero", "core   0: 3 0x0000000080000000 (0x5a8026f3) x13 0x0000000000000000"),
                 "scontext");

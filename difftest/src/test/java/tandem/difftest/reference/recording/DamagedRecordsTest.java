@@ -27,7 +27,7 @@ import tandem.difftest.testing.Qemus;
 @PropertyDefaults(shrinking = ShrinkingMode.OFF, edgeCases = EdgeCasesMode.NONE)
 class DamagedRecordsTest {
     private static final int SETTINGS = 0;
-    private static final int FIRST_RECORDS = 3;
+    private static final int FIRST_RECORDS = 4;
     private static final ScratchFolder FOLDER = ScratchFolder.create();
     private static final List<byte[]> BLOCKS = blocksOfAShortRun();
 

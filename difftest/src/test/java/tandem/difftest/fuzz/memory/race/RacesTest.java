@@ -56,7 +56,7 @@ class RacesTest {
     @CsvSource({
         "cow-count, owners_leave",
         "cow-check, owners_leave",
-        "free-list, kfree",
+        "free-list, kfree_quickly",
         "lock-order, pipe_close_end",
         "lost-wake-up, drain",
         "lost-exit, process_wait",
