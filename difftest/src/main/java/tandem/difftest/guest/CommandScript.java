@@ -15,6 +15,9 @@ public final class CommandScript implements ConsoleInput {
 
     private static final int LONGEST_BUSYBOX_COMMAND = 1022;
 
+    /** How much of a refused command its error shows. */
+    private static final int QUOTED = 120;
+
     private final Shell shell;
     private Iterator<String> commands;
     private byte[] line = new byte[0];
@@ -51,11 +54,12 @@ public final class CommandScript implements ConsoleInput {
 
     private static List<String> checked(List<String> commands, String shell, int longest) {
         for (String command : commands) {
+            String start = command.length() > QUOTED ? command.substring(0, QUOTED) + "..." : command;
             if (command.chars().anyMatch(c -> c < ' ' && c != '\t')) {
-                throw new BadInputException("a command must be one line without control characters: " + command);
+                throw new BadInputException("a command must be one line without control characters: " + start);
             }
             if (command.getBytes(StandardCharsets.UTF_8).length > longest) {
-                throw new BadInputException(shell + " reads at most " + longest + " bytes a line: " + command);
+                throw new BadInputException(shell + " reads at most " + longest + " bytes a line: " + start);
             }
         }
         return commands;

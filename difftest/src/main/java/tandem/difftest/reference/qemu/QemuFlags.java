@@ -87,19 +87,11 @@ public record QemuFlags(boolean hasOneInsnPerTb, boolean hasSeed, boolean hasFor
     }
 
     private static boolean takes(Qemu qemu, String option) {
-        try {
-            help(
-                    qemu,
-                    List.of(
-                            "-machine",
-                            "virt,dumpdtb=/dev/null",
-                            "-cpu",
-                            "rv64" + option,
-                            "-bios",
-                            "none",
-                            "-nodefaults",
-                            "-display",
-                            "none"));
+        // QEMU renames a new file over the one that is named, so that must not be a device.
+        try (ScratchFolder files = ScratchFolder.create()) {
+            List<String> flags = new ArrayList<>(List.of("-machine", "virt,dumpdtb=" + escape(files.resolve("tree"))));
+            flags.addAll(List.of("-cpu", "rv64" + option, "-bios", "none", "-nodefaults", "-display", "none"));
+            help(qemu, flags);
             return true;
         } catch (UndecidedException e) {
             return false;

@@ -40,6 +40,15 @@ class QemuAbilitiesTest {
                 .isEqualTo(expected.get("reference").asText().replaceFirst("[\\d.]+$", "(version unknown)"));
     }
 
+    /** QEMU replaces the file that it dumps a device tree to, and as root would replace /dev/null. */
+    @ParameterizedTest
+    @MethodSource(Qemus.EACH)
+    void theCpusOptionsAreTriedWithoutNamingADevice(String real) {
+        String wary = Qemus.behind("wary", real, "[[ $* == *=/dev/* ]] && exit 1");
+
+        assertThat(QemuFlags.trimmedCpu(Qemus.find(wary))).startsWith(",h=false,debug=false");
+    }
+
     @Test
     void aQemuThatIsTooNewGetsOneLineAndTheLog() {
         String qemu = Qemus.refusingPlugins(
