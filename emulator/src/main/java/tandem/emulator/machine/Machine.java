@@ -181,7 +181,7 @@ public final class Machine {
     /** Notes from now on what the kernel runs. Null stops that. */
     public void cover(@Nullable Coverage coverage) {
         harts.forEach(hart -> hart.cover(coverage));
-        translator.forget();
+        translator.cover(coverage);
     }
 
     /** Null stops the tracing. */

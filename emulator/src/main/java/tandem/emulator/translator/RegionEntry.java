@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import tandem.emulator.hart.Coverage;
 import tandem.emulator.hart.Port;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
@@ -20,6 +21,10 @@ final class RegionEntry {
     /** The entry that had this slot before. */
     @Nullable
     RegionEntry older;
+
+    /** What the interpreter was noting while the region was learnt. */
+    @Nullable
+    Coverage coverage;
 
     /** The most instructions that the region has run at one go. */
     long longestRun;

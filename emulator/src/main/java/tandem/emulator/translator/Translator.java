@@ -5,6 +5,7 @@ import java.util.Optional;
 import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.hart.Accelerator;
+import tandem.emulator.hart.Coverage;
 import tandem.emulator.hart.Port;
 
 /**
@@ -32,6 +33,7 @@ public final class Translator implements Accelerator {
     private final int[] heat = new int[SLOTS];
     private final @Nullable RegionEntry[] entries = new RegionEntry[SLOTS];
     private final @Nullable PathRecorder[] recorders = new PathRecorder[SLOTS];
+    private @Nullable Coverage coverage;
     private long instructions;
 
     /** An address is studied from its {@code threshold}th visit on. No region includes one that is watched. */
@@ -41,13 +43,24 @@ public final class Translator implements Accelerator {
     }
 
     /**
-     * Starts afresh. A region goes only where the interpreter has gone since, so that it adds nothing to a coverage
-     * that began then.
+     * From now on a region goes only where the interpreter has gone under this coverage, and so would add nothing to
+     * it. Under null, any may run.
      */
-    public void forget() {
-        Arrays.fill(entries, null);
-        Arrays.fill(recorders, null);
-        Arrays.fill(heat, 0);
+    public void cover(@Nullable Coverage next) {
+        coverage = next;
+        if (next != null) {
+            Arrays.fill(recorders, null);
+            Arrays.fill(heat, 0);
+            Arrays.setAll(entries, slot -> madeUnder(next, entries[slot]));
+        }
+    }
+
+    private static @Nullable RegionEntry madeUnder(Coverage wanted, @Nullable RegionEntry entry) {
+        if (entry == null) {
+            return null;
+        }
+        entry.older = madeUnder(wanted, entry.older);
+        return wanted.equals(entry.coverage) ? entry : entry.older;
     }
 
     /** Drops what may include an address that is watched from now on. */
@@ -143,6 +156,7 @@ public final class Translator implements Accelerator {
         recorders[slot] = null;
         RegionEntry entry = made.orElse(null);
         if (entry != null) {
+            entry.coverage = coverage;
             entry.older = entries[slot];
             entries[slot] = entry;
         }

@@ -129,9 +129,12 @@ class TranslatorTest {
     private static List<Object> runAndDescribe(Bench bench, int slice, boolean covered) {
         List<Object> facts = new ArrayList<>();
         Coverage coverage = new Coverage(Board.RAM, 8192);
-        bench.machine.cover(covered ? coverage : null);
         bench.machine.onTrap((hart, from, trap) -> facts.add(List.of(hart.lastTrapIndex(), trap)));
         for (int spent = 0; spent < 60_000; spent += slice) {
+            // What is translated while coverage is off must not hide code from it later.
+            if (spent % 15_000 < slice) {
+                bench.machine.cover(covered && spent / 15_000 % 2 == 1 ? coverage : null);
+            }
             bench.machine.run(slice);
             facts.add(List.of(bench.hart.pc(), bench.machine.clock().instructions(), coverage.edges()));
             facts.add(IntStream.range(0, Register.COUNT)

@@ -39,6 +39,8 @@ public final class PlainQemu implements AutoCloseable {
     public enum Stop {
         PROMPT,
         PANIC,
+        /** The caller has seen what it was waiting for. */
+        ENOUGH,
         TIMEOUT
     }
 
@@ -61,30 +63,36 @@ public final class PlainQemu implements AutoCloseable {
     /** Waits for the first prompt, which looks like that. */
     public Reply boot(PromptPattern shellPrompt, Duration patience) {
         prompt = shellPrompt;
-        Reply reply = await(0, prompt::endsBoot, patience);
+        Reply reply = await(0, prompt::endsBoot, lines -> false, patience);
         process.releaseFiles();
         return reply;
     }
 
     /** Types a line at the prompt, and waits for the next. A shell that shows none is made to say when it is done. */
     public Reply run(String command, Duration patience) {
+        return run(command, lines -> false, patience);
+    }
+
+    /** The same, but it stops early if the whole lines that have come are enough. */
+    public Reply run(String command, Predicate<String> isEnough, Duration patience) {
         long start = console.total();
         if (prompt.isVisible()) {
             type(command);
-            return await(start, text -> text.contains("\n") && prompt.ends(text), patience);
+            return await(start, text -> text.contains("\n") && prompt.ends(text), isEnough, patience);
         }
         // The shell takes all of a line that starts with cd for the folder's name.
         boolean joins = !command.strip().matches("cd\\b.*|.*[&;]|")
                 && (command + ";" + SAY_DONE).getBytes(StandardCharsets.UTF_8).length <= CommandScript.LONGEST_COMMAND;
         type(command + (joins ? ";" : "\n") + SAY_DONE);
-        return await(start, text -> text.contains(DONE) && text.indexOf('\n', text.indexOf(DONE)) > 0, patience);
+        return await(
+                start, text -> text.contains(DONE) && text.indexOf('\n', text.indexOf(DONE)) > 0, isEnough, patience);
     }
 
     private void type(String line) {
         process.type((line + "\n").getBytes(StandardCharsets.UTF_8));
     }
 
-    private Reply await(long start, Predicate<String> isAtPrompt, Duration patience) {
+    private Reply await(long start, Predicate<String> isAtPrompt, Predicate<String> isEnough, Duration patience) {
         long deadline = System.nanoTime() + patience.toNanos();
         for (long seen = start; System.nanoTime() < deadline; LockSupport.parkNanos(POLL_NANOS)) {
             process.checkAlive();
@@ -97,6 +105,8 @@ public final class PlainQemu implements AutoCloseable {
                     return new Reply(text, Stop.PROMPT);
                 } else if (PANIC.matcher(text).find()) {
                     return new Reply(text, Stop.PANIC);
+                } else if (text.endsWith("\n") && isEnough.test(text)) {
+                    return new Reply(text, Stop.ENOUGH);
                 }
             }
         }

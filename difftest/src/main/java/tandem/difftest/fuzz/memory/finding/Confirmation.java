@@ -32,7 +32,6 @@ public enum Confirmation {
     EMULATOR_ALONE("on the emulator alone"),
     REFUTED("not seen on QEMU");
 
-    private static final Duration SHORT = Duration.ofSeconds(2);
     private static final Duration LONG = Duration.ofMinutes(2);
     private static final Duration HANG = Duration.ofSeconds(5);
 
@@ -70,10 +69,8 @@ public enum Confirmation {
                 : REFUTED;
     }
 
-    /** Many faults show at once and then leave the kernel busy for minutes, so a short wait comes first. */
     private static boolean showsOnPlainQemu(
             Program program, Violation violation, FuzzTarget target, KernelTraits traits, RunControl control) {
-        boolean isLeak = violation.symptom() == Symptom.LEAK;
         boolean isScarce = violation.isIn(Circumstance.SCARCE) && !violation.isIn(Circumstance.FAILED_ALLOCATION);
         if (violation.symptom() == Symptom.HANG) {
             // QEMU must stop in the same operation. It may run on to a panic that the emulator did not wait for.
@@ -83,11 +80,6 @@ public enum Confirmation {
                     && run.violations().stream()
                             .anyMatch(seen -> seen.index() == violation.index()
                                     && (seen.symptom() == Symptom.HANG || seen.symptom() == Symptom.PANIC));
-        } else if (!isLeak && !isScarce) {
-            RunResult run = PlainQemuRun.of(target, traits, program, violation, SHORT, control);
-            if (run.shows(violation) || run.end() == RunResult.End.FINISHED) {
-                return run.shows(violation);
-            }
         }
         return PlainQemuRun.of(target, traits, program, violation, LONG, control)
                 .shows(violation);

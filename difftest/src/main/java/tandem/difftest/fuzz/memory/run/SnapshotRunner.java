@@ -209,7 +209,7 @@ public final class SnapshotRunner {
         limit = control;
     }
 
-    /** Each change costs the machine its translated code. */
+    /** Going back to it costs the machine the code that was translated meanwhile. */
     private void cover(boolean wanted) {
         if (wanted != isCovering) {
             isCovering = wanted;
