@@ -22,18 +22,30 @@ public final class FollowingEmulator {
     /** A program without a disk is there to test the emulator, so its loops are translated almost at once. */
     private static final int BARE_METAL_THRESHOLD = 32;
 
+    /** A region that compares is costly to compile, and beside QEMU the compiler may have no core of its own. */
+    private static final int THRESHOLD_BESIDE_QEMU = 400_000;
+
     private final GuestMonitor monitor;
     private final Checker checker;
+    private final boolean isBareMetal;
     private final Optional<Fault> fault;
 
     public FollowingEmulator(Guest guest, Board board, Optional<FaultInjection> injection) {
         Machine machine = guest.loadToFollow(board);
-        if (!guest.hasDisk() && guest.boot().isEmpty()) {
+        this.isBareMetal = !guest.hasDisk() && guest.boot().isEmpty();
+        if (isBareMetal) {
             machine.use(Engine.TRANSLATOR, BARE_METAL_THRESHOLD);
         }
         this.fault = injection.map(request -> request.plantIn(machine));
         this.monitor = new GuestMonitor(machine, guest);
         this.checker = new Checker(monitor, guest);
+    }
+
+    /** Before a run beside a live QEMU. Of a kernel, only the hottest code is then translated. */
+    public void translateSparingly() {
+        if (!isBareMetal) {
+            machine().use(Engine.TRANSLATOR, THRESHOLD_BESIDE_QEMU);
+        }
     }
 
     public Machine machine() {

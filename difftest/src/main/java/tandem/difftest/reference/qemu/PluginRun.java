@@ -79,6 +79,7 @@ public final class PluginRun {
             ConsoleInput input,
             RunControl control,
             Consumer<PluginException> refused) {
+        follower.translateSparingly();
         Outcome outcome = follower.follow(qemu.toString(), control, () -> {
             try (TracedQemu traced =
                     new TracedQemu(qemu, guest, follower.machine().board(), control)) {
