@@ -101,12 +101,13 @@ public final class PlainQemu implements AutoCloseable {
             if (console.total() != seen) {
                 seen = console.total();
                 String text = console.since(start);
+                String lines = text.substring(0, text.lastIndexOf('\n') + 1);
                 if (isAtPrompt.test(text)) {
                     return new Reply(text, Stop.PROMPT);
                 } else if (PANIC.matcher(text).find()) {
                     return new Reply(text, Stop.PANIC);
-                } else if (text.endsWith("\n") && isEnough.test(text)) {
-                    return new Reply(text, Stop.ENOUGH);
+                } else if (isEnough.test(lines)) {
+                    return new Reply(lines, Stop.ENOUGH);
                 }
             }
         }
