@@ -117,20 +117,10 @@ public final class FuzzText {
         Map<String, String> facts = new LinkedHashMap<>();
         facts.put("kernel", summary.kernel());
         facts.put("seed", summary.parts().stream().map(FuzzText::label).collect(Collectors.joining("; ")));
-        facts.put(
-                "time",
-                "%s s, of which %s s searching at %s programs a second"
-                        .formatted(
-                                Text.decimal(tally.seconds(), 1),
-                                Text.decimal(tally.searchSeconds(), 1),
-                                Text.decimal(tally.programsPerSecond(), 0)));
-        facts.put("coverage", Text.count(summary.edges().count(), "edge") + " of the kernel");
-        facts.put(
-                "lockstep",
-                "%s compared with QEMU, %s%% of all"
-                        .formatted(
-                                Text.count(tally.inLockstep(), "program"),
-                                Text.decimal(100.0 * tally.inLockstep() / Math.max(1, tally.programs()), 1)));
+        // A race can end a campaign before its other programs begin.
+        if (tally.programs() > 0 || folder.races().programs() == 0) {
+            addSearch(facts, summary);
+        }
         RaceSummary races = folder.races();
         if (races.programs() > 0) {
             facts.put(
@@ -147,6 +137,24 @@ public final class FuzzText {
                     Text.count(tally.slow(), "program") + ", left while the kernel went through a huge heap");
         }
         return facts;
+    }
+
+    private static void addSearch(Map<String, String> facts, CampaignSummary summary) {
+        CampaignSummary.Tally tally = summary.total();
+        facts.put(
+                "time",
+                "%s s, of which %s s searching at %s programs a second"
+                        .formatted(
+                                Text.decimal(tally.seconds(), 1),
+                                Text.decimal(tally.searchSeconds(), 1),
+                                Text.decimal(tally.programsPerSecond(), 0)));
+        facts.put("coverage", Text.count(summary.edges().count(), "edge") + " of the kernel");
+        facts.put(
+                "lockstep",
+                "%s compared with QEMU, %s%% of all"
+                        .formatted(
+                                Text.count(tally.inLockstep(), "program"),
+                                Text.decimal(100.0 * tally.inLockstep() / Math.max(1, tally.programs()), 1)));
     }
 
     public static String label(CampaignSummary.Part part) {

@@ -95,6 +95,10 @@ class RacesTest {
                         race.path("story").valueStream().map(JsonNode::asText).toList()))
                 .containsPattern(
                         "(?s) read .* in drain, holding .* unlocked .*held up.* wrote .*total_written.* then ");
+        assertThat(folder.resolve("out/report.html"))
+                .content()
+                .contains("schedule")
+                .doesNotContain("0 programs a second");
         Cli.run("check", race.path("recording").asText()).expectExit(0);
         assertThat(Cli.run(
                                 "show",
