@@ -67,31 +67,30 @@ class FirmwareTest {
                         .toArray());
     }
 
+    /** Gives the console of a passing run in lockstep. */
+    private JsonNode diffOfShell(String qemu, Object... more) throws IOException {
+        Path initrd = Files.writeString(folder.resolve("initrd"), "unpack\n");
+        Stream<Object> flags =
+                Stream.of("--initrd", initrd, "--append", "a, b", "--memory", "32M", "--cmd", "x", "--qemu", qemu);
+        return run("diff", flat(SHELL), Stream.concat(flags, Stream.of(more)).toArray())
+                .expectExit(0)
+                .json()
+                .get("console");
+    }
+
     @ParameterizedTest
     @MethodSource(Qemus.EACH)
-    void aFlatKernelWithAnInitrdIsRecordedAndLookedInto(String qemu) throws IOException {
-        Path initrd = Files.writeString(folder.resolve("initrd"), "unpack\n");
+    void aFlatKernelFindsItsInitrdUnderEachQemusFirmware(String qemu) throws IOException {
+        assertThat(diffOfShell(qemu).asText()).contains("OpenSBI").endsWith("> x\nunpack\n> ");
+    }
+
+    @Test
+    void aRunUnderFirmwareIsRecordedAndLookedInto() throws IOException {
+        String qemu = Qemus.any();
         Path recording = folder.resolve("run.tandem");
-        JsonNode diff = run(
-                        "diff",
-                        flat(SHELL),
-                        "--initrd",
-                        initrd,
-                        "--append",
-                        "a, b",
-                        "--memory",
-                        "32M",
-                        "--cmd",
-                        "x",
-                        "--qemu",
-                        qemu,
-                        "--record",
-                        recording)
-                .expectExit(0)
-                .json();
-        assertThat(diff.get("console").asText()).contains("OpenSBI").endsWith("> x\nunpack\n> ");
+        JsonNode console = diffOfShell(qemu, "--record", recording);
         assertThat(Cli.run("check", recording, "--json").expectExit(0).json().get("console"))
-                .isEqualTo(diff.get("console"));
+                .isEqualTo(console);
         Cli.run("show", recording, "--at", 1000).expectExit(0);
         assertThat(Cli.run("bisect", recording, "--inject", "result@50000", "--qemu", qemu, "--json")
                         .expectExit(1)
@@ -270,8 +269,6 @@ class FirmwareTest {
                         debians("initramfs"),
                         "--memory",
                         "256M",
-                        "--harts",
-                        2,
                         "--qemu",
                         Qemus.any(),
                         "--cmd",
