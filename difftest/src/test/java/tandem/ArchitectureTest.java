@@ -63,8 +63,8 @@ class ArchitectureTest {
 
     @Test
     void theFuzzersAreSiblings() {
-        keepApart("fuzz.memory", "fuzz.isa");
-        forbid(List.of("fuzz.campaign"), List.of("fuzz.memory", "fuzz.isa"));
+        keepApart("fuzz.targets.memory", "fuzz.targets.isa");
+        forbid(List.of("fuzz.engine", "fuzz.diagnosis"), List.of("fuzz.targets"));
     }
 
     @Test

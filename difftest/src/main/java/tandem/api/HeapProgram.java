@@ -1,9 +1,9 @@
 package tandem.api;
 
 import net.jqwik.api.Arbitrary;
-import tandem.difftest.fuzz.memory.program.Program;
-import tandem.difftest.fuzz.memory.program.ProgramGenerators;
-import tandem.difftest.fuzz.memory.program.ProgramJson;
+import tandem.difftest.fuzz.targets.memory.program.Program;
+import tandem.difftest.fuzz.targets.memory.program.ProgramGenerators;
+import tandem.difftest.fuzz.targets.memory.program.ProgramJson;
 
 /** What one process does with its heap: a few calls of sbrk, accesses, forks and system calls. */
 public final class HeapProgram {

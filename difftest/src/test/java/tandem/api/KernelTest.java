@@ -11,7 +11,7 @@ import java.util.Random;
 import java.util.stream.Stream;
 import net.jqwik.api.Example;
 import net.jqwik.api.Shrinkable;
-import tandem.difftest.fuzz.memory.finding.CaseFile;
+import tandem.difftest.fuzz.targets.memory.finding.CaseFile;
 import tandem.difftest.io.ScratchFolder;
 
 class KernelTest {

@@ -2,10 +2,10 @@ package tandem.difftest.bench;
 
 import java.time.Duration;
 import java.util.List;
-import tandem.difftest.fuzz.memory.oracle.KernelTraits;
-import tandem.difftest.fuzz.memory.program.Program;
-import tandem.difftest.fuzz.memory.run.FuzzTarget;
-import tandem.difftest.fuzz.memory.run.PlainQemuRun;
+import tandem.difftest.fuzz.targets.memory.oracle.KernelTraits;
+import tandem.difftest.fuzz.targets.memory.program.Program;
+import tandem.difftest.fuzz.targets.memory.run.FuzzTarget;
+import tandem.difftest.fuzz.targets.memory.run.PlainQemuRun;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.reference.Diff;

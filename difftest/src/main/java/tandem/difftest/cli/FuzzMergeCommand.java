@@ -8,8 +8,8 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import tandem.difftest.fuzz.memory.CampaignFolder;
-import tandem.difftest.fuzz.memory.ShardMerge;
+import tandem.difftest.fuzz.targets.memory.CampaignFolder;
+import tandem.difftest.fuzz.targets.memory.ShardMerge;
 
 @Command(name = "merge", description = "Join the folders of shards into one report.")
 final class FuzzMergeCommand implements Callable<Integer> {

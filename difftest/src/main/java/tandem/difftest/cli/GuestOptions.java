@@ -8,7 +8,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tandem.difftest.fuzz.memory.run.FuzzTarget;
+import tandem.difftest.fuzz.targets.memory.run.FuzzTarget;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.tree.Xv6Tree;
 import tandem.emulator.BadInputException;

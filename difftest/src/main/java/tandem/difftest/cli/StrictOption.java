@@ -1,10 +1,10 @@
 package tandem.difftest.cli;
 
 import picocli.CommandLine.Option;
-import tandem.difftest.fuzz.memory.CampaignFolder;
-import tandem.difftest.fuzz.memory.CampaignSummary;
-import tandem.difftest.fuzz.memory.FuzzVerdict;
-import tandem.difftest.fuzz.memory.ShardMerge;
+import tandem.difftest.fuzz.targets.memory.CampaignFolder;
+import tandem.difftest.fuzz.targets.memory.CampaignSummary;
+import tandem.difftest.fuzz.targets.memory.FuzzVerdict;
+import tandem.difftest.fuzz.targets.memory.ShardMerge;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.report.html.CampaignPage;
 import tandem.difftest.report.json.FuzzJson;

@@ -1,5 +1,6 @@
 /**
- * Two fuzzers side by side: {@code memory} tests a kernel, and {@code isa} the emulator. Neither uses the other.
+ * The fuzzer. One {@code engine} runs the campaigns of all {@code targets}, and {@code diagnosis} leads from a failing
+ * run to a line of the kernel.
  */
 @Internal
 package tandem.difftest.fuzz;

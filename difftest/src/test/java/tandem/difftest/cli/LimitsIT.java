@@ -16,7 +16,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Shell;
 import tandem.emulator.elf.Executable;

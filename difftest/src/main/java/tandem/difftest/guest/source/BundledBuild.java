@@ -3,7 +3,7 @@ package tandem.difftest.guest.source;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.Stream;
-import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.io.Resources;
 
 /** The bundled xv6, whose sources are in Tandem's jar. A variant brings the files that it changes. */

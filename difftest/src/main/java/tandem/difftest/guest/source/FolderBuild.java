@@ -8,7 +8,7 @@ import java.nio.file.attribute.FileTime;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import tandem.difftest.fuzz.memory.program.Program;
+import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.io.UserFiles;
 import tandem.emulator.BadInputException;
 import tandem.emulator.elf.Executable;

@@ -1,7 +1,7 @@
 package tandem.difftest.report.html;
 
 import java.util.List;
-import tandem.difftest.fuzz.memory.diagnosis.Diagnosis;
+import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.guest.source.SourceMap;
 
 /** Lines of source, as the template takes them. */

@@ -8,17 +8,17 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.function.Function;
 import java.util.stream.Stream;
-import tandem.difftest.fuzz.memory.CampaignFolder;
-import tandem.difftest.fuzz.memory.CampaignSummary;
-import tandem.difftest.fuzz.memory.FuzzVerdict;
-import tandem.difftest.fuzz.memory.diagnosis.Diagnosis;
-import tandem.difftest.fuzz.memory.finding.Bug;
-import tandem.difftest.fuzz.memory.finding.Finding;
-import tandem.difftest.fuzz.memory.finding.ScenarioSource;
-import tandem.difftest.fuzz.memory.oracle.Violation;
-import tandem.difftest.fuzz.memory.race.Race;
-import tandem.difftest.fuzz.memory.race.RaceProgram;
-import tandem.difftest.fuzz.memory.race.RaceSummary;
+import tandem.difftest.fuzz.diagnosis.Diagnosis;
+import tandem.difftest.fuzz.targets.memory.CampaignFolder;
+import tandem.difftest.fuzz.targets.memory.CampaignSummary;
+import tandem.difftest.fuzz.targets.memory.FuzzVerdict;
+import tandem.difftest.fuzz.targets.memory.finding.Bug;
+import tandem.difftest.fuzz.targets.memory.finding.Finding;
+import tandem.difftest.fuzz.targets.memory.finding.ScenarioSource;
+import tandem.difftest.fuzz.targets.memory.oracle.Violation;
+import tandem.difftest.fuzz.targets.race.Race;
+import tandem.difftest.fuzz.targets.race.RaceProgram;
+import tandem.difftest.fuzz.targets.race.RaceSummary;
 
 /** Campaigns and replays for a program. */
 public final class FuzzJson {

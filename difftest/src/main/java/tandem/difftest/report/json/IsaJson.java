@@ -2,9 +2,9 @@ package tandem.difftest.report.json;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import tandem.difftest.fuzz.isa.IsaCampaign;
-import tandem.difftest.fuzz.isa.IsaFinding;
-import tandem.difftest.fuzz.isa.Snippet;
+import tandem.difftest.fuzz.targets.isa.IsaCampaign;
+import tandem.difftest.fuzz.targets.isa.IsaFinding;
+import tandem.difftest.fuzz.targets.isa.Snippet;
 
 /** The result of a campaign on the instruction set. */
 public final class IsaJson {

@@ -7,15 +7,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import tandem.difftest.fuzz.campaign.Shard;
-import tandem.difftest.fuzz.memory.CampaignFolder;
-import tandem.difftest.fuzz.memory.CampaignSummary;
-import tandem.difftest.fuzz.memory.FuzzVerdict;
-import tandem.difftest.fuzz.memory.finding.Bug;
-import tandem.difftest.fuzz.memory.finding.Finding;
-import tandem.difftest.fuzz.memory.finding.ScenarioSource;
-import tandem.difftest.fuzz.memory.race.Race;
-import tandem.difftest.fuzz.memory.race.RaceSummary;
+import tandem.difftest.fuzz.engine.Shard;
+import tandem.difftest.fuzz.targets.memory.CampaignFolder;
+import tandem.difftest.fuzz.targets.memory.CampaignSummary;
+import tandem.difftest.fuzz.targets.memory.FuzzVerdict;
+import tandem.difftest.fuzz.targets.memory.finding.Bug;
+import tandem.difftest.fuzz.targets.memory.finding.Finding;
+import tandem.difftest.fuzz.targets.memory.finding.ScenarioSource;
+import tandem.difftest.fuzz.targets.race.Race;
+import tandem.difftest.fuzz.targets.race.RaceSummary;
 import tandem.difftest.io.Text;
 
 /** Campaigns and replays for a person at a terminal. */

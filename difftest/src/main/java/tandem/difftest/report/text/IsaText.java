@@ -2,8 +2,8 @@ package tandem.difftest.report.text;
 
 import java.util.List;
 import java.util.Map;
-import tandem.difftest.fuzz.isa.IsaCampaign;
-import tandem.difftest.fuzz.isa.IsaFinding;
+import tandem.difftest.fuzz.targets.isa.IsaCampaign;
+import tandem.difftest.fuzz.targets.isa.IsaFinding;
 import tandem.difftest.io.Text;
 
 /** A campaign on the instruction set, under way or done. */

@@ -1,4 +1,0 @@
-package tandem.difftest.fuzz.memory.oracle;
-
-/** Where a kernel puts the agent's guard page and its first break. */
-public record ProcessLayout(long guard, long heap) {}

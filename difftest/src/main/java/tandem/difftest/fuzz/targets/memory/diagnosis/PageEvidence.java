@@ -1,0 +1,102 @@
+package tandem.difftest.fuzz.targets.memory.diagnosis;
+
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import tandem.difftest.fuzz.targets.memory.oracle.Violation;
+import tandem.emulator.isa.Paging;
+import tandem.emulator.isa.Pte;
+import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.PageWalk;
+
+/** What a traced run shows of who mapped, unmapped, filled and lost a page. The machine stands at the violation. */
+record PageEvidence(RunHistory history, Memory ram) {
+    /** The changes to the entry in which the walk for this address ends, the latest last. */
+    List<RunHistory.PteChange> changesFor(long address) {
+        List<PageWalk.Entry> walk = PageWalk.of(ram, history.satp, address).entries();
+        return history.pteChanges.stream()
+                .filter(change -> !walk.isEmpty()
+                        && change.location() == walk.get(walk.size() - 1).location())
+                .toList();
+    }
+
+    Optional<Deed> lastMapping(long address) {
+        return last(changesFor(address).stream());
+    }
+
+    /** The same, from before this operation. */
+    Optional<Deed> mappingBefore(long address, int operation) {
+        return last(changesFor(address).stream()
+                .filter(change -> change.deed().operation() != operation && Pte.isValid(change.after())));
+    }
+
+    /** The kernel's latest store to these bytes, if that came after the page was mapped. */
+    Optional<Deed> overwriting(long address, int size) {
+        long mapped = changesFor(address).stream()
+                .filter(change -> Pte.address(change.before()) != Pte.address(change.after()))
+                .mapToLong(change -> change.deed().time())
+                .max()
+                .orElse(0);
+        int mapper = lastMapping(address).map(Deed::operation).orElse(Violation.NO_OPERATION);
+        return LongStream.of(address, address + size - 1)
+                .flatMap(each -> PageWalk.of(ram, history.satp, each).physical().stream())
+                .mapToObj(history::storeTo)
+                .flatMap(Optional::stream)
+                .filter(store -> store.time() > mapped && store.operation() != mapper)
+                .max(Comparator.comparingLong(Deed::time));
+    }
+
+    /** The last change that took one of these frames out of a page table. */
+    Optional<Deed> unmapping(LongPredicate isWanted) {
+        return last(unmappings(isWanted));
+    }
+
+    /** The first that took out the frame which this address still leads to, if others followed. */
+    Optional<Deed> firstOfSeveralUnmappings(long address) {
+        long frame = PageWalk.of(ram, history.satp, Paging.pageOf(address))
+                .physical()
+                .orElse(0);
+        List<RunHistory.PteChange> all = unmappings(each -> each == frame).toList();
+        return all.size() > 1 ? Optional.of(all.get(0).deed()) : Optional.empty();
+    }
+
+    private Stream<RunHistory.PteChange> unmappings(LongPredicate isWanted) {
+        return history.pteChanges.stream()
+                .filter(change -> history.isPte(change.before())
+                        && isWanted.test(Pte.address(change.before()))
+                        && (!history.isPte(change.after())
+                                || Pte.address(change.after()) != Pte.address(change.before())));
+    }
+
+    /** The last change that put a table in the place of a leaf. */
+    Optional<Deed> splitting() {
+        return last(history.pteChanges.stream()
+                .filter(change ->
+                        history.isPte(change.before()) && Pte.isLeaf(change.before()) && Pte.isBranch(change.after())));
+    }
+
+    /** The frames that operations with these indexes had mapped. */
+    Set<Long> framesMappedIn(IntPredicate operations) {
+        return history.pteChanges.stream()
+                .filter(change -> operations.test(change.deed().operation()) && Pte.isLeaf(change.after()))
+                .map(change -> Pte.address(change.after()))
+                .collect(Collectors.toSet());
+    }
+
+    /** The kernel's last load from one of these frames. */
+    Optional<Deed> reading(Set<Long> frames) {
+        return frames.stream()
+                .flatMap(frame -> Optional.ofNullable(history.loads.get(frame)).stream())
+                .max(Comparator.comparingLong(Deed::time));
+    }
+
+    private static Optional<Deed> last(Stream<RunHistory.PteChange> changes) {
+        return changes.reduce((earlier, later) -> later).map(RunHistory.PteChange::deed);
+    }
+}

@@ -1,0 +1,127 @@
+package tandem.difftest.fuzz.targets.memory.run;
+
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import tandem.difftest.fuzz.targets.memory.oracle.AgentEvent;
+import tandem.difftest.fuzz.targets.memory.program.MapRequest;
+import tandem.difftest.fuzz.targets.memory.program.Operation;
+import tandem.difftest.fuzz.targets.memory.program.Program;
+import tandem.difftest.guest.DiskImage;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.MappingCalls;
+import tandem.difftest.io.Resources;
+import tandem.emulator.BadInputException;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Paging;
+import tandem.emulator.isa.Register;
+import tandem.emulator.isa.Trap;
+
+/** The program that carries out operations in the guest, and the forms in which it is spoken to and speaks. */
+final class Agent {
+    static final String QUIET = "tandem-agent quiet";
+    static final String LOUD = "tandem-agent loud";
+    static final String CENSUS = "tandem-agent census";
+    static final String SUPERPAGE_CENSUS = "tandem-agent super";
+
+    /** The agent calls this address with {@link #SIGNATURE} in a0, and in a1 the number of the kalloc to fail. */
+    static final long FAILURE_REQUEST = 64;
+
+    static final long SIGNATURE = 0x74616e64;
+
+    private static final int OPERATION_BYTES = 16;
+    private static final int PROGRAM_FILES = 4;
+
+    /** For the agent, its programs, and the files that it makes. */
+    private static final int BLOCKS_NEEDED = 112;
+
+    private static final int INODES_NEEDED = 14;
+
+    private static final long GETPID = 11;
+    private static final int A2 = Register.number("a2");
+    private static final int A3 = Register.number("a3");
+    private static final int A6 = Register.number("a6");
+    private static final Pattern LINE = Pattern.compile("@(\\p{XDigit}{1,16})".repeat(3) + "\\r?\\n");
+
+    private Agent() {}
+
+    /** The guest, with the agent on a copy of its disk, and as many of the programs as fit there. */
+    static Guest install(Guest guest, List<Program> programs, Optional<MappingCalls> calls) {
+        if (!guest.hasDisk()) {
+            throw new BadInputException("fuzzing needs the kernel's disk image; name it with --disk");
+        }
+        DiskImage disk = new DiskImage(guest.disk());
+        disk.requireRoom(BLOCKS_NEEDED, INODES_NEEDED);
+        disk.add("tandem-agent", Resources.get("agent/agent"));
+        Deque<byte[]> left = new ArrayDeque<>(
+                programs.stream().map(program -> encode(program, calls)).toList());
+        for (int number = 0; number < PROGRAM_FILES; number++) {
+            ByteArrayOutputStream file = new ByteArrayOutputStream();
+            while (!left.isEmpty() && file.size() + left.element().length <= DiskImage.LARGEST_FILE) {
+                file.writeBytes(left.remove());
+            }
+            disk.add("tandem." + number, file.toByteArray());
+        }
+        return guest.withDisk(disk.bytes());
+    }
+
+    static byte[] encode(Program program, Optional<MappingCalls> calls) {
+        List<Operation> operations = program.flattened();
+        ByteBuffer bytes = ByteBuffer.allocate(Long.BYTES + OPERATION_BYTES * operations.size())
+                .order(ByteOrder.LITTLE_ENDIAN);
+        MappingCalls numbers = calls.orElse(MappingCalls.NONE);
+        bytes.putInt(operations.size()).putShort((short) numbers.mmap()).putShort((short) numbers.munmap());
+        for (Operation operation : operations) {
+            bytes.put((byte) operation.kind().ordinal())
+                    .put((byte) operation.at().anchor().ordinal())
+                    .put((byte) new Program(operation.child()).length())
+                    .put((byte) operation.meanwhile().size())
+                    .putShort((short) operation.span())
+                    .putShort((short) detail(operation))
+                    .putLong(operation.at().offset());
+        }
+        return bytes.array();
+    }
+
+    private static int detail(Operation operation) {
+        MapRequest request = operation.request();
+        return switch (operation.kind()) {
+            case MMAP -> request.file().ordinal() << 8 | (request.isShared() ? 1 : 2) << 4 | request.protection();
+            case FORK -> operation.takesTurns() ? 1 : 0;
+            default -> operation.lead();
+        };
+    }
+
+    /** Where a running agent keeps its program. */
+    static long programAddress(AgentEvent started) {
+        return started.second() + Paging.PAGE_SIZE;
+    }
+
+    /** What the agent tells with this trap, if it is one of the agent's. */
+    static Optional<AgentEvent> event(Hart hart, Trap trap) {
+        boolean isTelling =
+                trap.is(Cause.USER_ECALL) && hart.register(A6) == SIGNATURE && hart.register(Register.A7) == GETPID;
+        return isTelling
+                ? AgentEvent.of(hart.register(Register.A1), hart.register(A2), hart.register(A3))
+                : Optional.empty();
+    }
+
+    /** What a loud agent has told. */
+    static List<AgentEvent> events(String console) {
+        return LINE.matcher(console)
+                .results()
+                .flatMap(line -> AgentEvent.of(word(line, 1), word(line, 2), word(line, 3)).stream())
+                .toList();
+    }
+
+    private static long word(MatchResult line, int number) {
+        return Long.parseUnsignedLong(line.group(number), 16);
+    }
+}

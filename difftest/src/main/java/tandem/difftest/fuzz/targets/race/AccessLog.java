@@ -1,0 +1,167 @@
+package tandem.difftest.fuzz.targets.race;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import tandem.difftest.guest.CallStack;
+import tandem.difftest.guest.KernelCode;
+import tandem.difftest.guest.sanitize.Spinlocks;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Behaviour;
+import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Paging;
+import tandem.emulator.isa.Register;
+
+/** What the racing processes did to the kernel's memory in one run, in order, and under which locks. */
+final class AccessLog {
+    private static final int MOST_ACCESSES = 200_000;
+
+    /** An instruction that finds zero so often is searching a table. */
+    private static final int LONGEST_SCAN = 16;
+
+    /** Loops that copy, and the locks' own workings, would drown the rest. */
+    private static final Pattern LEFT_OUT = Pattern.compile("mem\\w+|copy_\\w+ward|holding|p(ush|op)_off|my(cpu|proc)");
+
+    private final List<Entry> entries = new ArrayList<>();
+    private final Map<Schedule.Point, Integer> arrivals = new HashMap<>();
+    private final RaceWatch watch;
+    private final Map<Long, Role> roles;
+
+    /** What an instruction is part of. */
+    enum Role {
+        ORDINARY,
+        LOCKING,
+        LEFT_OUT
+    }
+
+    enum Deed {
+        READ,
+        WROTE,
+        LOCKED,
+        UNLOCKED,
+        /** The process was held up after the entry before. */
+        SWITCH
+    }
+
+    /** A frame that is freed and allocated again is other memory, so a word has the allocation that it is part of. */
+    record Word(long address, Optional<CallStack> allocation) {}
+
+    /** The locks are those that were held before it. */
+    record Entry(
+            Deed deed,
+            Schedule.Point point,
+            int arrival,
+            int hart,
+            Word word,
+            List<Long> locks,
+            List<Long> sleeplocks) {
+        int process() {
+            return point.process();
+        }
+
+        boolean isAccess() {
+            return deed == Deed.READ || deed == Deed.WROTE;
+        }
+
+        boolean conflictsWith(Entry other) {
+            return isAccess()
+                    && other.isAccess()
+                    && process() != other.process()
+                    && word.equals(other.word)
+                    && (deed == Deed.WROTE || other.deed == Deed.WROTE);
+        }
+
+        boolean sharesLockWith(Entry other) {
+            return !Collections.disjoint(locks, other.locks) || !Collections.disjoint(sleeplocks, other.sleeplocks);
+        }
+    }
+
+    AccessLog(RaceWatch watch, Map<Long, Role> roles) {
+        this.watch = watch;
+        this.roles = roles;
+    }
+
+    /** Of each of the kernel's loads and stores. */
+    static Map<Long, Role> rolesIn(KernelCode code) {
+        Set<String> locking = code.sites()
+                .filter(site -> site.instruction().takesLock())
+                .map(site -> site.function().name())
+                .collect(Collectors.toCollection(HashSet::new));
+        locking.addAll(List.of("release", "spin_unlock"));
+        return code.sites()
+                .filter(site -> site.instruction().loads() || site.instruction().stores())
+                .collect(Collectors.toMap(
+                        KernelCode.Site::pc,
+                        site -> {
+                            String name = site.function().name();
+                            return locking.contains(name)
+                                    ? Role.LOCKING
+                                    : LEFT_OUT.matcher(name).matches() ? Role.LEFT_OUT : Role.ORDINARY;
+                        },
+                        (one, other) -> one));
+    }
+
+    List<Entry> entries() {
+        return entries;
+    }
+
+    /** For a hart that is about to load or store. */
+    void reached(Hart hart, Instruction i) {
+        Role role = i.rs1() == Register.SP ? Role.LEFT_OUT : roles.getOrDefault(hart.pc(), Role.LEFT_OUT);
+        int process = role == Role.LEFT_OUT ? Contestants.NOBODY : watch.contestants.on(hart);
+        if (process == Contestants.NOBODY || entries.size() > MOST_ACCESSES) {
+            return;
+        }
+        Schedule.Point point = watch.contestants.pointOf(process, hart);
+        int arrival = arrivals.merge(point, 1, Integer::sum);
+        long address = hart.register(i.rs1()) + i.immediate();
+        long physical = hart.physical(address);
+        boolean isOnStack = Long.compareUnsigned(address - hart.register(Register.SP), Paging.PAGE_SIZE / 2) < 0;
+        if (isOnStack || !watch.locator.machine().ram().contains(physical, i.size())) {
+            return;
+        } else if (arrival > LONGEST_SCAN
+                && i.loads()
+                && watch.locator.machine().ram().read(physical, i.size()) == 0) {
+            return;
+        }
+        List<Long> locks = watch.sanitizer.locks().heldBy(hart).stream()
+                .map(Spinlocks.Hold::lock)
+                .toList();
+        Deed deed = deedOf(i, physical, locks);
+        if (role == Role.ORDINARY || deed == Deed.LOCKED || deed == Deed.UNLOCKED) {
+            Word word = new Word(physical, watch.sanitizer.allocationOf(Paging.pageOf(physical)));
+            entries.add(new Entry(
+                    deed,
+                    point,
+                    arrival,
+                    hart.id(),
+                    word,
+                    locks,
+                    watch.sanitizer.sleeplocksOf(hart).toList()));
+        }
+    }
+
+    /** A lock that is taken by lr and sc is not held until the sc has stored. */
+    private Deed deedOf(Instruction i, long physical, List<Long> locks) {
+        boolean isZero = watch.locator.machine().ram().readInt(physical & -Integer.BYTES) == 0;
+        if (i.stores() && isZero && (i.takesLock() || i.kind() == Behaviour.Kind.STORE_CONDITIONAL)) {
+            return Deed.LOCKED;
+        }
+        return !i.stores() ? Deed.READ : locks.contains(physical) ? Deed.UNLOCKED : Deed.WROTE;
+    }
+
+    void switched() {
+        if (!entries.isEmpty()) {
+            Entry last = entries.get(entries.size() - 1);
+            entries.add(new Entry(
+                    Deed.SWITCH, last.point, last.arrival, last.hart, last.word, last.locks, last.sleeplocks));
+        }
+    }
+}

@@ -1,0 +1,169 @@
+package tandem.difftest.fuzz.targets.race;
+
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import tandem.difftest.guest.CodeLocator;
+import tandem.difftest.guest.sanitize.Sanitizer;
+import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.KernelFault;
+import tandem.emulator.hart.Clock;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Paging;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Pte;
+import tandem.emulator.isa.Register;
+import tandem.emulator.machine.Machine;
+import tandem.emulator.memory.PageTable;
+
+/** Judges the racer's runs on one machine, whoever drives it, and keeps its director informed. */
+final class RaceWatch {
+    /** In the time of so many instructions, which is ten ticks, a process must get on to its next operation. */
+    private static final long PATIENCE = 30_000_000;
+
+    private static final int LONGEST_MESSAGE = 80;
+
+    final CodeLocator locator;
+    final Contestants contestants;
+    final Sanitizer sanitizer;
+    final Director director;
+
+    private final Machine machine;
+    private RaceProgram program = new RaceProgram(List.of());
+    private Optional<Harm> harm = Optional.empty();
+    private Stage stage = Stage.BOOTING;
+    private long lastEventNanos;
+
+    enum Stage {
+        BOOTING,
+        GATHERING,
+        /** Every process stands at the gate, and the director waits for a schedule. */
+        GATHERED,
+        RACING,
+        OVER
+    }
+
+    RaceWatch(CodeLocator locator) {
+        this.locator = locator;
+        this.machine = locator.machine();
+        this.contestants = new Contestants(locator);
+        this.sanitizer = new Sanitizer(
+                locator,
+                fault -> harmed(fault.kind().toString(), "The sanitizer reports: " + fault.summary(), fault.stacks()));
+        this.director =
+                new Director(contestants, sanitizer.locks(), machine.harts().size());
+        locator.symbols().named("panic").ifPresent(panic -> machine.watch(panic.address(), this::panicking));
+    }
+
+    Stage stage() {
+        return stage;
+    }
+
+    Optional<Harm> harm() {
+        return harm;
+    }
+
+    /** For a machine that stands where the racer is ready to begin this program. */
+    void expect(RaceProgram next) {
+        program = next;
+        contestants.clear();
+        director.release();
+        enter(Stage.GATHERING);
+    }
+
+    /** For a machine on which the processes stand at the gate. */
+    void begin(Schedule schedule) {
+        director.begin(schedule);
+        enter(Stage.RACING);
+    }
+
+    private void enter(Stage next) {
+        stage = next;
+        harm = Optional.empty();
+        lastEventNanos = machine.clock().nanos();
+    }
+
+    void told(Racer.Event event, Hart hart) {
+        lastEventNanos = machine.clock().nanos();
+        int process = event.process();
+        switch (event.phase()) {
+            case READY -> sanitizer.takeUnreturnedFrames();
+            case GATE -> {
+                contestants.enrol(process, hart);
+                if (director.park(hart) == program.processes().size()) {
+                    stage = Stage.GATHERED;
+                }
+            }
+            case BEGAN -> contestants.began(process, (int) event.value());
+            case FAILED -> harmed("wrong-data", failure(process, hart), List.of());
+            case ENDED -> ended(hart);
+        }
+    }
+
+    private String failure(int process, Hart hart) {
+        return contestants.on(hart) == process && process < program.processes().size()
+                ? "Process %d got a wrong result, data or exit status as it went to %s."
+                        .formatted(process, program.phrase(process, contestants.operationOf(process)))
+                : "A process was killed, or found wrong data in its heap.";
+    }
+
+    /** Copy-on-write gives the racer's first process new frames, and those are no leak. */
+    private void ended(Hart hart) {
+        Set<Long> lost = new TreeSet<>(sanitizer.takeUnreturnedFrames());
+        new PageTable(machine.ram(), Paging.root(hart.csr(Csr.SATP)))
+                .nodes()
+                .forEach(node -> lost.remove(Pte.address(node.pte())));
+        if (!lost.isEmpty()) {
+            harmed(
+                    "leak",
+                    Text.count(lost.size(), "page") + " never came back once the processes had ended.",
+                    lost.stream()
+                            .flatMap(frame -> sanitizer.allocationOf(frame).stream())
+                            .limit(1)
+                            .map(stack -> new KernelFault.Stack("allocated", stack.named(locator)))
+                            .toList());
+        }
+        finish();
+    }
+
+    private void panicking(Hart hart) {
+        long text = hart.register(Register.A0);
+        if (hart.privilege() != Privilege.USER) {
+            String message = machine.ram().contains(text, LONGEST_MESSAGE)
+                    ? new String(machine.ram().readBytes(text, LONGEST_MESSAGE), StandardCharsets.UTF_8)
+                            .split("[\0\n]", -1)[0]
+                    : "";
+            harmed(
+                    "panic",
+                    "The kernel stopped with \"panic: %s\".".formatted(message),
+                    List.of(new KernelFault.Stack("panicked", locator.backtrace(hart))));
+        }
+    }
+
+    /** Call it now and then. */
+    void checkProgress() {
+        if (stage != Stage.BOOTING && (machine.clock().nanos() - lastEventNanos) >> Clock.SHIFT > PATIENCE) {
+            hung();
+        }
+    }
+
+    void hung() {
+        harmed("hang", "The processes never came to their end: one sleeps or spins for ever.", List.of());
+    }
+
+    private void harmed(String kind, String sentence, List<KernelFault.Stack> stacks) {
+        if (stage != Stage.OVER && stage != Stage.BOOTING) {
+            harm = Optional.of(new Harm(kind, sentence, stacks));
+            finish();
+        }
+    }
+
+    private void finish() {
+        stage = Stage.OVER;
+        director.release();
+        machine.pause();
+    }
+}
