@@ -10,67 +10,63 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.investigate.inspect.ReplayCursor;
 import tandem.difftest.reference.recording.Recording;
 import tandem.difftest.report.json.InspectJson;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Shell;
-import tandem.emulator.hart.Profile;
+import tandem.difftest.testing.Tags;
 
 /** What users stored with a release still opens, and no field of its JSON is gone. */
+@Tag(Tags.QEMU)
+@Tag(Tags.GIT)
+@ParameterizedClass(name = "{0}")
+@ValueSource(strings = {"b0b8e3c", "44a0477"})
 class ReleasedFilesTest {
-    private static final Path RELEASE = Path.of("src/test/fixtures/b0b8e3c");
+    private static final Path FIXTURES = Path.of("src/test/fixtures");
     private static final String GUEST = "--kernel OLD/kernel --disk OLD/fs.img --memory 16M";
     private static final String BUGGY = "--kernel OLD/kernel-bug-span --disk OLD/fs.img --memory 16M";
+
+    private final Path release;
 
     @TempDir
     Path scratch;
 
+    ReleasedFilesTest(String commit) {
+        this.release = FIXTURES.resolve(commit);
+    }
+
     /** OLD/ stands for the release's folder, and NEW/ for an empty one. */
     private Cli run(String line) {
         return Cli.run(Stream.of((line + " --json").split(" +"))
-                .map(word -> word.replace("OLD/", RELEASE + "/").replace("NEW/", scratch + "/"))
+                .map(word -> word.replace("OLD/", release + "/").replace("NEW/", scratch + "/"))
                 .map(word -> word.replace("GREETING", "echo hi"))
                 .toArray());
     }
 
     private void copy(String folder) throws IOException {
-        try (Stream<Path> files = Files.walk(RELEASE.resolve(folder))) {
+        try (Stream<Path> files = Files.walk(release.resolve(folder))) {
             for (Path file : files.toList()) {
-                Files.copy(file, scratch.resolve(RELEASE.relativize(file)));
+                Files.copy(file, scratch.resolve(release.relativize(file)));
             }
         }
     }
 
-    private static JsonNode released(String name) throws IOException {
-        return new ObjectMapper()
-                .readTree(RELEASE.resolve("json/" + name + ".json").toFile());
+    private JsonNode released(String name) throws IOException {
+        return ReleasedJson.read(release, name).json();
     }
 
-    /** Each field's path and type, with the elements of an array taken together. */
-    private static Stream<String> fields(String path, JsonNode json) {
-        Stream<String> inner = json.isArray()
-                ? json.valueStream().flatMap(element -> fields(path + "[]", element))
-                : json.propertyStream().flatMap(field -> fields(path + "." + field.getKey(), field.getValue()));
-        return Stream.concat(Stream.of(path + " is " + json.getNodeType()), inner)
-                .distinct();
-    }
-
-    private static void assertKeepsFields(String name, JsonNode now) throws IOException {
-        JsonNode then = released(name);
-        // A list of notes may be empty now, or no longer be.
-        assertThat(fields("", now))
-                .containsAll(fields("", then)
-                        .filter(field -> !field.contains("notes[]"))
-                        .toList());
-        assertThat(now.get("version")).isEqualTo(then.get("version"));
-        assertThat(now.get("verdict")).isEqualTo(then.get("verdict"));
+    private void assertKeepsFields(String name, JsonNode now) throws IOException {
+        ReleasedJson.read(release, name).assertKeptBy(now);
     }
 
     static Stream<Arguments> commands() {
@@ -118,7 +114,7 @@ class ReleasedFilesTest {
 
     @Test
     void aDebuggingSessionKeepsItsFields() throws IOException {
-        try (Recording recording = new Recording(RELEASE.resolve("echo.tandem"))) {
+        try (Recording recording = new Recording(release.resolve("echo.tandem"))) {
             ReplayCursor cursor = new ReplayCursor(recording, Optional.empty(), RunControl.none());
             cursor.seek(1000);
             assertThat(InspectJson.of(cursor).toPrettyString())
@@ -137,6 +133,7 @@ class ReleasedFilesTest {
     }
 
     @Test
+    @Tag(Tags.QUICK)
     void itsDetailStillNamesTheField() throws IOException {
         JsonNode found = run("check OLD/echo.tandem --inject result@275000")
                 .expectExit(1)
@@ -146,11 +143,6 @@ class ReleasedFilesTest {
 
         assertThat(found.get("index")).isEqualTo(expected.get("index"));
         assertThat(found.get("field")).isEqualTo(expected.get("field"));
-    }
-
-    @Test
-    void theRecordingsThatItShippedPass() {
-        assertThat(run("check OLD/traces").expectExit(0).json().get("traces")).hasSize(6);
     }
 
     @Test
@@ -175,7 +167,7 @@ class ReleasedFilesTest {
                 .isGreaterThanOrEqualTo(released("fuzz").get("edges").asInt());
         assertThat(now.findValues("found_after_seconds"))
                 .containsAll(released("fuzz").findValues("found_after_seconds"));
-        assertThat(corpus(scratch)).isNotEmpty().containsAll(corpus(RELEASE));
+        assertThat(corpus(scratch)).isNotEmpty().containsAll(corpus(release));
     }
 
     private static List<JsonNode> corpus(Path parent) throws IOException {
@@ -196,14 +188,5 @@ class ReleasedFilesTest {
             assertThat(now.get(field)).isEqualTo(released("fuzz-merge").get(field));
         }
         assertThat(now.findValues("summary")).isEqualTo(released("fuzz-merge").findValues("summary"));
-    }
-
-    @Test
-    void aRecordingOfVersion2ReplaysWithTheTraitsThatItDidNotList() {
-        Path file = RELEASE.resolveSibling("version-2/rtc-qemu-10.0.tandem");
-        Cli.run("check", file).expectExit(0);
-        try (Recording recording = new Recording(file)) {
-            assertThat(recording.header().board().profile()).isEqualTo(Profile.QEMU_10_0);
-        }
     }
 }

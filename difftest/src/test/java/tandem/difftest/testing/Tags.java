@@ -1,0 +1,20 @@
+package tandem.difftest.testing;
+
+/**
+ * What a test needs beyond Java and the compilers that build Tandem. Maven takes these names in {@code -Dgroups} and
+ * {@code -DexcludedGroups}. A class with properties needs jqwik's {@code @Tag} as well as JUnit's.
+ */
+public final class Tags {
+    public static final String QEMU = "qemu";
+    public static final String GDB = "gdb";
+    public static final String GIT = "git";
+    public static final String BROWSER = "browser";
+
+    /** Debian's Linux and firmware, which {@code ci/unpack-linux} fetches. */
+    public static final String LINUX = "linux";
+
+    /** Not a need: these are the tests of {@code ci/test --quick}. */
+    public static final String QUICK = "quick";
+
+    private Tags() {}
+}
