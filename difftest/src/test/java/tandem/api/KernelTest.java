@@ -11,9 +11,12 @@ import java.util.Random;
 import java.util.stream.Stream;
 import net.jqwik.api.Example;
 import net.jqwik.api.Shrinkable;
+import org.junit.jupiter.api.Tag;
 import tandem.difftest.fuzz.targets.memory.finding.CaseFile;
 import tandem.difftest.io.ScratchFolder;
+import tandem.difftest.testing.Tags;
 
+@Tag(Tags.QUICK)
 class KernelTest {
     private static Stream<HeapProgram> programs(int count) {
         return HeapProgram.any().generator(1).stream(new Random(1)).limit(count).map(Shrinkable::value);

@@ -23,6 +23,7 @@ import net.jqwik.api.ShrinkingMode;
 import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.statistics.Statistics;
 import net.jqwik.api.statistics.StatisticsReport;
+import org.junit.jupiter.api.Tag;
 import tandem.api.HeapProgram;
 import tandem.difftest.fuzz.targets.memory.finding.CaseFile;
 import tandem.difftest.fuzz.targets.memory.program.Operation;
@@ -33,6 +34,7 @@ import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Damage;
 import tandem.difftest.testing.Sample;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.BadInputException;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.machine.Board;
@@ -43,6 +45,8 @@ import tandem.emulator.memory.Memory;
  * where the damage leaves a valid file. Any other exception would reach the user as an internal error.
  */
 @PropertyDefaults(shrinking = ShrinkingMode.OFF, edgeCases = EdgeCasesMode.NONE)
+@Tag(Tags.QEMU)
+@net.jqwik.api.Tag(Tags.QEMU)
 class DamagedInputTest {
     private static final Guest XV6 = Guest.bundled(Optional.empty());
     private static final ScratchFolder FOLDER = ScratchFolder.create();

@@ -51,6 +51,9 @@ final class CheckCommand implements Callable<Integer> {
     @Nullable
     String profile;
 
+    @Mixin
+    UntilOption until;
+
     @Option(names = "--fail-fast", description = "Stop at the first trace that does not pass.")
     boolean failFast;
 
@@ -121,6 +124,6 @@ final class CheckCommand implements Callable<Integer> {
                 .map(name -> Profile.byName(name)
                         .orElseThrow(() -> new BadInputException(
                                 "there is no profile '" + name + "'; the profiles are " + Profile.named())));
-        return new LogSetup(guest, Optional.ofNullable(programs), guestOptions.board(), chosen);
+        return new LogSetup(guest, Optional.ofNullable(programs), guestOptions.board(), chosen, until.goal());
     }
 }

@@ -35,6 +35,9 @@ final class DiffCommand implements Callable<Integer> {
     List<String> commands = new ArrayList<>();
 
     @Mixin
+    StatusOption status;
+
+    @Mixin
     QemuOption qemu;
 
     @Option(
@@ -83,6 +86,7 @@ final class DiffCommand implements Callable<Integer> {
     public Integer call() {
         Guest guest = guestOptions.with(boot).guest(common);
         CommandScript.checked(commands, guest);
+        status.check(guest, !commands.isEmpty());
         Board board = guestOptions.board();
         if (recording != null && source == Source.LOG) {
             throw new BadInputException("--record needs the plugin, since a text log lacks what a recording holds");
@@ -99,7 +103,7 @@ final class DiffCommand implements Callable<Integer> {
         String name = guest.kernel().name();
         Outcome outcome = common.withProgress(limits -> {
             RunControl control = sanitize.applyTo(html.watch(name, engine.applyTo(limits)));
-            return run(Diff.prepare(qemu::find, guest, board, control), control);
+            return status.applyTo(run(Diff.prepare(qemu::find, guest, board, control), control));
         });
         common.print(() -> JsonReport.of(outcome), () -> console(outcome) + TextReport.of(outcome));
         html.write("diff", page -> page.add(name, outcome, List.of()));

@@ -61,9 +61,19 @@ final class HistoryOptions {
     @Option(
             names = "--log-command",
             paramLabel = "COMMAND",
-            description = "Builds an emulator, and prints its commit log of the guest.")
+            description = "Prints an emulator's commit log of the guest. It may build the emulator first.")
     @Nullable
     String logCommand;
+
+    @Option(
+            names = "--build-command",
+            paramLabel = "COMMAND",
+            description = "Builds the emulator for --log-command. If this fails, the commit is skipped.")
+    @Nullable
+    String buildCommand;
+
+    @Mixin
+    UntilOption until;
 
     @Mixin
     SanitizeOption sanitize;
@@ -77,6 +87,8 @@ final class HistoryOptions {
                 || !commands.isEmpty()
                 || checks != null
                 || logCommand != null
+                || buildCommand != null
+                || until.goal().isPresent()
                 || sanitize.isOn;
     }
 
@@ -89,6 +101,8 @@ final class HistoryOptions {
                 != 1) {
             throw new BadInputException("say what makes a commit bad, with one of: a recording, a fuzz case,"
                     + " --cmd, --grade or --log-command");
+        } else if (logCommand == null && (buildCommand != null || until.goal().isPresent())) {
+            throw new BadInputException("--build-command and --until go with --log-command");
         } else if (sanitize.isOn && commands.isEmpty()) {
             throw new BadInputException("--sanitize watches the runs of --cmd, and so needs that");
         } else if (logCommand == null
@@ -108,9 +122,9 @@ final class HistoryOptions {
                 guestOptions.prompts,
                 control);
         if (logCommand != null) {
-            LogSetup setup =
-                    new LogSetup(guestOptions.named(common), Optional.empty(), guestOptions.board(), Optional.empty());
-            return new CommitLogJudge(logCommand, setup, control);
+            LogSetup setup = new LogSetup(
+                    guestOptions.named(common), Optional.empty(), guestOptions.board(), Optional.empty(), until.goal());
+            return new CommitLogJudge(Optional.ofNullable(buildCommand), logCommand, setup, control);
         } else if (checks != null) {
             List<String> names = checks.equals("all") ? List.of() : List.of(checks.split(","));
             return KernelJudge.ofGrade(

@@ -19,6 +19,7 @@ import picocli.CommandLine.TypeConversionException;
 import tandem.difftest.io.Cleanup;
 import tandem.difftest.io.Text;
 import tandem.difftest.lockstep.FaultInjection;
+import tandem.difftest.reference.log.Until;
 import tandem.difftest.reference.recording.DetailWindow;
 import tandem.difftest.report.json.JsonReport;
 import tandem.difftest.trace.verdict.UndecidedException;
@@ -120,6 +121,7 @@ public final class Main {
                     .setCaseInsensitiveEnumValuesAllowed(true)
                     .registerConverter(Duration.class, converter(Units::duration))
                     .registerConverter(DetailWindow.class, converter(DetailWindow::parse))
+                    .registerConverter(Until.class, converter(Until::parse))
                     .registerConverter(FaultInjection.class, converter(FaultInjection::parse))
                     .setParameterExceptionHandler((e, ignored) -> main.misuse(e))
                     .setExecutionExceptionHandler((e, command, parsed) -> main.failure(e))

@@ -14,6 +14,7 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.guest.SeededSchedule;
+import tandem.difftest.guest.UserCommands;
 import tandem.difftest.guest.sanitize.Sanitizer;
 import tandem.difftest.report.json.JsonReport;
 import tandem.difftest.report.text.TextReport;
@@ -32,6 +33,9 @@ final class RunCommand implements Callable<Integer> {
 
     @Option(names = "--cmd", paramLabel = "LINE", description = "Type this at the next prompt. May be repeated.")
     List<String> commands = new ArrayList<>();
+
+    @Mixin
+    StatusOption status;
 
     @Option(
             names = "--schedule",
@@ -53,6 +57,11 @@ final class RunCommand implements Callable<Integer> {
     public Integer call() {
         Guest guest = guestOptions.with(boot).guest(common);
         CommandScript.checked(commands, guest);
+        status.check(guest, !commands.isEmpty() || (isInteractive() && !isAtTerminal()));
+        if (schedule != null && guestOptions.harts == 1) {
+            common.notice("With one hart, --schedule can only move timer interrupts."
+                    + " To have it switch between harts too, add --harts 3.");
+        }
         Outcome outcome =
                 common.json ? common.withProgress(control -> run(guest, control)) : run(guest, common.quietly());
         if (common.json) {
@@ -75,8 +84,7 @@ final class RunCommand implements Callable<Integer> {
         if (schedule != null) {
             SeededSchedule.attach(machine, schedule);
         }
-        boolean interactive = commands.isEmpty() && !common.json;
-        if (interactive && ProgressLine.isTerminal("stdin")) {
+        if (isInteractive() && isAtTerminal()) {
             try (Keyboard keyboard = new Keyboard(machine)) {
                 return EmulatorRun.run(monitor, keyboard, control);
             }
@@ -85,9 +93,18 @@ final class RunCommand implements Callable<Integer> {
             if (!common.json) {
                 machine.uart().onOutput(echo);
             }
-            CommandScript script = new CommandScript(
-                    monitor, interactive ? new PipedCommands(System.in, guest, control) : commands.iterator());
-            return EmulatorRun.run(monitor, script, control);
+            UserCommands input = isInteractive()
+                    ? UserCommands.arriving(monitor, new PipedCommands(System.in, guest, control))
+                    : new UserCommands(monitor, commands);
+            return status.applyTo(input.addStatusesTo(EmulatorRun.run(monitor, input, control)));
         }
+    }
+
+    private boolean isInteractive() {
+        return commands.isEmpty() && !common.json;
+    }
+
+    private static boolean isAtTerminal() {
+        return ProgressLine.isTerminal("stdin");
     }
 }

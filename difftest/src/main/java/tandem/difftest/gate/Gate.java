@@ -1,6 +1,7 @@
 package tandem.difftest.gate;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
@@ -9,6 +10,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tandem.difftest.guest.Guest;
@@ -73,39 +75,25 @@ public final class Gate {
     /** A recording brings its own guest and board. Any other file, and "-", is taken for a log of the subject. */
     public static TraceResult check(
             Path file, LogSetup subject, Optional<FaultInjection> injection, RunControl control) {
-        try {
-            boolean piped = file.toString().equals("-");
-            Optional<Guest> named = subject.guestOf(file);
+        return unlessUnusable(file, () -> {
             if (isRecording(file)) {
-                requireNoProfile(file.toString(), subject);
-                try (Recording recording = new Recording(file)) {
-                    named.ifPresent(guest -> requireSame(file, recording.guest(), guest));
-                    Replay replay = new Replay(recording, injection);
-                    Outcome first = replay.finish(control.lap());
-                    Outcome stepped = injection.isEmpty() ? replay.weighTranslator(first) : first;
-                    Outcome replayed = FullSpeedReplay.confirm(stepped, recording, control);
-                    return new TraceResult.Checked(
-                            file, StandaloneRun.confirm(replayed, recording.guest(), recording.header(), control));
-                }
+                return replay(file, subject, injection, control);
             }
-            Guest guest = named.orElseGet(() -> Guest.bundled(Optional.empty()));
-            if (guest.boot().isPresent()) {
-                throw new BadInputException(
-                        file + ": a log lacks the device tree that a guest under firmware needs; use a recording");
-            }
-            String name = piped ? "standard input" : file.toString();
-            RunControl lap = control.lap();
-            try (BytePipe pipe = BytePipe.unpacking(piped ? System.in : UserFiles.open(file, "trace"), lap)) {
-                LogFormat log = LogFormat.of(pipe);
-                if (log.isCommitLog()) {
-                    Board board = subject.board().withProfile(subject.profile().orElse(Profile.SPIKE));
-                    CommitLog.Result result = CommitLog.check(name, log.text(), guest, board, injection, lap);
-                    return new TraceResult.Checked(file, result.outcome(), result.line());
-                }
-                return new TraceResult.Checked(
-                        file,
-                        TextLog.check(name, log.text(), guest, subject.board(), subject.profile(), injection, lap));
-            }
+            boolean isPiped = file.toString().equals("-");
+            Supplier<InputStream> log = () -> isPiped ? System.in : UserFiles.open(file, "trace");
+            return checkLog(file, isPiped ? "standard input" : file.toString(), log, subject, injection, control.lap());
+        });
+    }
+
+    /** Checks a log while another program writes it. Messages call it {@code name}. */
+    public static TraceResult check(String name, InputStream log, LogSetup subject, RunControl control) {
+        Path file = Path.of(name);
+        return unlessUnusable(file, () -> checkLog(file, name, () -> log, subject, Optional.empty(), control.lap()));
+    }
+
+    private static TraceResult unlessUnusable(Path file, Supplier<TraceResult> check) {
+        try {
+            return check.get();
         } catch (BadInputException e) {
             return new TraceResult.Unusable(file, String.valueOf(e.getMessage()), true);
         } catch (UndecidedException e) {
@@ -113,15 +101,63 @@ public final class Gate {
         }
     }
 
+    private static TraceResult replay(
+            Path file, LogSetup subject, Optional<FaultInjection> injection, RunControl control) {
+        Optional<Guest> named = subject.guestOf(file);
+        if (subject.profile().isPresent()) {
+            throw new BadInputException(file + ": --profile is for logs, and a recording has its own; leave it out");
+        } else if (subject.until().isPresent()) {
+            throw new BadInputException(
+                    file + ": --until is for logs, and a recording is checked to its end; leave it out");
+        }
+        try (Recording recording = new Recording(file)) {
+            named.ifPresent(guest -> requireSame(file, recording.guest(), guest));
+            Replay replay = new Replay(recording, injection);
+            Outcome first = replay.finish(control.lap());
+            Outcome stepped = injection.isEmpty() ? replay.weighTranslator(first) : first;
+            Outcome replayed = FullSpeedReplay.confirm(stepped, recording, control);
+            return new TraceResult.Checked(
+                    file, StandaloneRun.confirm(replayed, recording.guest(), recording.header(), control));
+        }
+    }
+
+    private static TraceResult checkLog(
+            Path file,
+            String name,
+            Supplier<InputStream> source,
+            LogSetup subject,
+            Optional<FaultInjection> injection,
+            RunControl control) {
+        Guest guest = subject.guestOf(file).orElseGet(() -> Guest.bundled(Optional.empty()));
+        if (guest.boot().isPresent()) {
+            throw new BadInputException(
+                    file + ": a log lacks the device tree that a guest under firmware needs; use a recording");
+        }
+        try (BytePipe pipe = BytePipe.unpacking(source.get(), control)) {
+            LogFormat log = LogFormat.of(pipe);
+            if (log.isCommitLog()) {
+                Board board = subject.board().withProfile(subject.profile().orElse(Profile.SPIKE));
+                CommitLog.Result result =
+                        CommitLog.check(name, log.text(), guest, board, subject.until(), injection, control);
+                return new TraceResult.Checked(file, result.outcome(), result.line());
+            }
+            return new TraceResult.Checked(
+                    file,
+                    TextLog.check(
+                            name,
+                            log.text(),
+                            guest,
+                            subject.board(),
+                            subject.profile(),
+                            subject.until(),
+                            injection,
+                            control));
+        }
+    }
+
     /** Any other trace is a log, which brings no guest of its own. */
     public static boolean isRecording(Path file) {
         return !file.toString().equals("-") && Recording.looksLikeOne(file);
-    }
-
-    private static void requireNoProfile(String name, LogSetup subject) {
-        if (subject.profile().isPresent()) {
-            throw new BadInputException(name + ": --profile is for logs, and a recording has its own; leave it out");
-        }
     }
 
     /** A pass must never seem to vouch for a kernel that was not run. */

@@ -4,6 +4,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.reference.log.Until;
 import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.machine.Board;
@@ -13,11 +14,13 @@ import tandem.emulator.machine.Board;
  *
  * @param programs a folder with a program for each log, in place of one guest for all
  * @param profile for logs; a recording has its own
+ * @param until how far each log must go, in place of its usual goal
  */
-public record LogSetup(Optional<Guest> guest, Optional<Path> programs, Board board, Optional<Profile> profile) {
+public record LogSetup(
+        Optional<Guest> guest, Optional<Path> programs, Board board, Optional<Profile> profile, Optional<Until> until) {
     /** The bundled xv6 on the default board. */
     public static final LogSetup USUAL =
-            new LogSetup(Optional.empty(), Optional.empty(), Board.DEFAULT, Optional.empty());
+            new LogSetup(Optional.empty(), Optional.empty(), Board.DEFAULT, Optional.empty(), Optional.empty());
 
     /** The guest of this trace, if one was named. */
     Optional<Guest> guestOf(Path trace) {

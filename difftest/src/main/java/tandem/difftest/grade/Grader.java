@@ -116,8 +116,7 @@ public final class Grader {
             return new Grade(which.toString(), verdict, mark.reason(), evidence, Optional.of(outcome));
         }
         // A hang is the kernel's fault. Running out of the user's time is not.
-        Verdict verdict =
-                ending instanceof Ending.Undecided && control.isOutOfTime() ? Verdict.UNDECIDED : Verdict.FAIL;
+        Verdict verdict = ending.is(Ending.Undecided.Kind.TIME_LIMIT) ? Verdict.UNDECIDED : Verdict.FAIL;
         String summary = ending instanceof Ending.Panicked panic
                 ? "the kernel panicked with '" + panic.message() + "'"
                 : outcome.headline();
@@ -128,7 +127,6 @@ public final class Grader {
     private static Outcome withShortConsole(Outcome run) {
         String end = run.console().substring(Math.max(0, run.console().length() - CONSOLE_CHARACTERS));
         String console = String.join("\n", Text.lastLines(end, CONSOLE_LINES));
-        return new Outcome(
-                run.ending(), run.instructions(), run.elapsed(), console, run.traps(), run.comparison(), run.notes());
+        return run.withConsole(console);
     }
 }

@@ -3,8 +3,11 @@ package tandem.difftest.guest;
 import java.nio.charset.StandardCharsets;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.Consumer;
 import tandem.difftest.io.TailBuffer;
+import tandem.difftest.trace.verdict.Ending;
 import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Machine;
 
@@ -19,11 +22,18 @@ public final class CommandScript implements ConsoleInput {
     private static final int QUOTED = 120;
 
     private final Shell shell;
+    private final Consumer<String> onLine;
     private Iterator<String> commands;
     private byte[] line = new byte[0];
     private int typed;
 
     public CommandScript(GuestMonitor monitor, Iterator<String> commands) {
+        this(monitor, commands, command -> {});
+    }
+
+    /** {@code onLine} is told of each command before its first key is typed. */
+    CommandScript(GuestMonitor monitor, Iterator<String> commands, Consumer<String> onLine) {
+        this.onLine = onLine;
         this.commands = commands;
         this.shell = monitor.guest().boot().isPresent()
                 ? new ConsolePrompt(
@@ -37,6 +47,7 @@ public final class CommandScript implements ConsoleInput {
         TailBuffer console = new TailBuffer(1 << 20);
         machine.uart().onOutput(console::write);
         this.commands = commands;
+        this.onLine = command -> {};
         this.shell = new PromptWatch(machine, console, List.of());
     }
 
@@ -65,6 +76,10 @@ public final class CommandScript implements ConsoleInput {
         return commands;
     }
 
+    Shell shell() {
+        return shell;
+    }
+
     /** Gives a script that is done more to type. */
     void continueWith(Iterator<String> more) {
         commands = more;
@@ -78,7 +93,9 @@ public final class CommandScript implements ConsoleInput {
     @Override
     public OptionalInt nextKey() {
         if (shell.isWaiting() && commands.hasNext()) {
-            line = (commands.next() + "\n").getBytes(StandardCharsets.UTF_8);
+            String command = commands.next();
+            onLine.accept(command);
+            line = (command + "\n").getBytes(StandardCharsets.UTF_8);
             typed = 0;
             shell.lineBegins(line.length);
         }
@@ -92,5 +109,15 @@ public final class CommandScript implements ConsoleInput {
     @Override
     public boolean isDone() {
         return shell.isWaiting() && !commands.hasNext();
+    }
+
+    /** A program with no shell meets the goal by reporting its own end. */
+    @Override
+    public Optional<String> shortfall(Ending ending) {
+        boolean isStillBooting = line.length == 0 && !shell.isWaiting();
+        if (isStillBooting && ending instanceof Ending.Panicked) {
+            return Optional.of("the run ended before the shell's first prompt");
+        }
+        return Optional.empty();
     }
 }

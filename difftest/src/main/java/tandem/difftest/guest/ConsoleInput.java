@@ -1,14 +1,23 @@
 package tandem.difftest.guest;
 
+import java.util.Optional;
 import java.util.OptionalInt;
+import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Goal;
 
-/** Whoever sits at the console. A run asks at each of its pauses. */
-public interface ConsoleInput {
+/** Whoever sits at the console, and so sets the goal of a run. A run asks at each of its pauses. */
+public interface ConsoleInput extends Goal {
     /** The byte to type now, if any. Asked only when the guest has read the one before. */
     OptionalInt nextKey();
 
     /** Whether the run has done all that was wanted of it. */
     boolean isDone();
+
+    /** A run that the guest ends by itself has not done what was wanted, unless an input knows better. */
+    @Override
+    default Optional<String> shortfall(Ending ending) {
+        return isDone() ? Optional.empty() : Optional.of("the guest ended before its work was done");
+    }
 
     /** True of a person, who may leave the guest idle for any time without its being taken to hang. */
     default boolean mayTypeLater() {

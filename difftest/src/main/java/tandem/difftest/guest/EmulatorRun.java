@@ -20,7 +20,7 @@ public final class EmulatorRun {
         while (ending.isEmpty()) {
             ending = advance(monitor, input, control);
         }
-        return monitor.outcome(ending.get(), control.elapsed(), Optional.empty());
+        return monitor.outcome(input, ending.get(), control.elapsed(), Optional.empty());
     }
 
     private static Optional<Ending> advance(GuestMonitor monitor, ConsoleInput input, RunControl control) {
@@ -28,7 +28,7 @@ public final class EmulatorRun {
         if (input.isDone()) {
             return Optional.of(new Ending.Finished());
         } else if (control.isOutOfTime()) {
-            return Optional.of(monitor.undecided(control.timeIsUp()));
+            return Optional.of(monitor.outOfTime(control));
         }
         OptionalInt key = machine.uart().canReceive() ? input.nextKey() : OptionalInt.empty();
         key.ifPresent(machine.uart()::receive);

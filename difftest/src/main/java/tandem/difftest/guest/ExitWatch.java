@@ -39,7 +39,8 @@ public final class ExitWatch {
         } else if (verb == Finisher.FAIL) {
             end(new Ending.Failed(command >>> 16, "the test finisher"));
         } else if (verb == Finisher.RESET && mayReset) {
-            end(new Ending.Undecided("the guest reset the machine, and a run has only one boot"));
+            end(new Ending.Undecided(
+                    Ending.Undecided.Kind.UNSUPPORTED, "the guest reset the machine, and a run has only one boot"));
         }
     }
 
@@ -49,6 +50,7 @@ public final class ExitWatch {
             end(value == 1 ? new Ending.Finished() : new Ending.Failed(value >>> 1, TOHOST));
         } else if (value != 0) {
             end(new Ending.Undecided(
+                    Ending.Undecided.Kind.UNSUPPORTED,
                     "the program wrote " + Hex.of(value) + " to tohost, which asks for a system call or"
                             + " a console; this board has neither there, so print through the UART"));
         }

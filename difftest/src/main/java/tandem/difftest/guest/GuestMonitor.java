@@ -15,6 +15,7 @@ import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.ComparisonSummary;
 import tandem.difftest.trace.verdict.DivergenceContext;
 import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Goal;
 import tandem.difftest.trace.verdict.KernelFault;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.hart.Hart;
@@ -82,7 +83,7 @@ public final class GuestMonitor {
      * idle.
      */
     public Optional<Ending> poll() {
-        return guestEnding().or(() -> hangs.poll().map(reason -> panics.explain(undecided(reason))));
+        return guestEnding().or(() -> hangs.poll().map(reason -> panics.explain(hang(reason))));
     }
 
     /** Ends the run at a fault of the kernel's, unless an earlier one has. */
@@ -121,8 +122,16 @@ public final class GuestMonitor {
     }
 
     /** An ending that says where each hart stands. */
-    public Ending.Undecided undecided(String reason) {
-        return new Ending.Undecided(reason, locator.backtraces());
+    public Ending.Undecided undecided(Ending.Undecided.Kind kind, String reason) {
+        return new Ending.Undecided(kind, reason, locator.backtraces());
+    }
+
+    public Ending.Undecided outOfTime(RunControl control) {
+        return undecided(Ending.Undecided.Kind.TIME_LIMIT, control.timeIsUp());
+    }
+
+    private Ending.Undecided hang(String reason) {
+        return undecided(Ending.Undecided.Kind.HANG, reason);
     }
 
     /** For a machine that runs no more instructions: the ending, if that is because every hart waits. */
@@ -131,13 +140,13 @@ public final class GuestMonitor {
         return guestEnding()
                 .or(() -> linuxPanics.flatMap(LinuxPanicWatch::seen))
                 .or(() -> machine.harts().stream().allMatch(Hart::isWaiting)
-                        ? Optional.of(panics.explain(undecided(reason)))
+                        ? Optional.of(panics.explain(hang(reason)))
                         : Optional.empty());
     }
 
     /** The ending, if a hart cannot fetch its trap handler. */
     public Optional<Ending> trapLoop() {
-        return fatalTraps.trapLoop().map(this::undecided);
+        return fatalTraps.trapLoop().map(this::hang);
     }
 
     public void report(RunControl control) {
@@ -170,7 +179,7 @@ public final class GuestMonitor {
                 .toList();
     }
 
-    public Outcome outcome(Ending ending, Duration elapsed, Optional<ComparisonSummary> comparison) {
+    public Outcome outcome(Goal goal, Ending ending, Duration elapsed, Optional<ComparisonSummary> comparison) {
         Map<String, Long> traps = new LinkedHashMap<>();
         for (Cause cause : Cause.values()) {
             traps.put(cause.toString(), trapCounts[slot(cause.value())]);
@@ -182,13 +191,16 @@ public final class GuestMonitor {
         if (ending instanceof Ending.Panicked && accusation.isEmpty()) {
             fatalTraps.accessBeyondRam().ifPresent(notes::add);
         }
+        boolean mayPass = ending instanceof Ending.Finished || ending instanceof Ending.Panicked;
         return new Outcome(
                 accusation.orElse(ending),
+                mayPass ? goal.shortfall(ending) : Optional.empty(),
                 machine.clock().instructions(),
                 elapsed,
                 console.toString(),
                 traps,
                 comparison,
+                List.of(),
                 notes);
     }
 }

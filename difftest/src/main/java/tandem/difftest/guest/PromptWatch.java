@@ -17,11 +17,6 @@ import tandem.emulator.memory.PageWalk;
  * reads the console is a command that wants input, unless it has just printed "$ " or a prompt that the user gave.
  */
 final class PromptWatch implements Shell {
-    private static final int FORK = 1;
-    private static final int WAIT = 3;
-    private static final int READ = 5;
-    private static final int EXEC = 7;
-    private static final int CHDIR = 9;
 
     private static final int A2 = Register.number("a2");
     private static final int TAIL_BYTES = 512;
@@ -98,6 +93,16 @@ final class PromptWatch implements Shell {
         return echoEnd < 0 ? "" : console.since(echoEnd);
     }
 
+    /** Whether the process that has just trapped is the one that showed the last prompt. */
+    boolean isLastToPrompt(Hart hart) {
+        return hart.csr(Csr.SATP) == shellSpace;
+    }
+
+    /** Whether the process that has just trapped runs the shell's program, as a child of it does until its exec. */
+    boolean runsShell(Hart hart) {
+        return shellPc >= 0 && codeBefore(hart, shellPc) == shellCode;
+    }
+
     private void shown(int character) {
         outputNanos = machine.clock().nanos();
         if (echoEnd < 0 && untyped == 0 && character == '\n') {
@@ -107,12 +112,15 @@ final class PromptWatch implements Shell {
 
     private void called(Hart hart, long pc) {
         long call = hart.register(Register.A7);
-        boolean isLastShell = hart.csr(Csr.SATP) == shellSpace;
-        if (call == READ && hart.register(Register.A0) == 0) {
+
+        if (call == SystemCalls.READ && hart.register(Register.A0) == 0) {
             read(hart, pc);
-        } else if (isLastShell) {
+        } else if (isLastToPrompt(hart)) {
             hasCalledSinceRead = true;
-            hasRunCommand |= call == FORK || call == WAIT || call == EXEC || call == CHDIR;
+            hasRunCommand |= call == SystemCalls.FORK
+                    || call == SystemCalls.WAIT
+                    || call == SystemCalls.EXEC
+                    || call == SystemCalls.CHDIR;
         } else {
             redirections.called(hart);
         }

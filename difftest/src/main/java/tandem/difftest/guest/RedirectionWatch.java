@@ -1,23 +1,16 @@
 package tandem.difftest.guest;
 
 import java.util.HashSet;
-import java.util.OptionalLong;
 import java.util.Set;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
-import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageWalk;
 
 /** Knows the processes whose descriptor 0 is a file or a pipe: they closed it, and did not open the console again. */
 final class RedirectionWatch {
-    private static final int EXIT = 2;
-    private static final int DUP = 10;
-    private static final int OPEN = 15;
-    private static final int CLOSE = 21;
-    private static final long TRAPFRAME = (1L << 38) - 2L * Paging.PAGE_SIZE;
-    private static final int TRAPFRAME_BYTES = 36 * 8;
+
     private static final int LONGEST_PATH = 128;
 
     private final Machine machine;
@@ -33,12 +26,13 @@ final class RedirectionWatch {
     /** To be told of each system call. */
     void called(Hart hart) {
         long call = hart.register(Register.A7);
-        if (call == CLOSE && hart.register(Register.A0) == 0) {
+        if (call == SystemCalls.CLOSE && hart.register(Register.A0) == 0) {
             redirected.add(process(hart));
             vacant.add(process(hart));
-        } else if ((call == EXIT || call == OPEN || call == DUP) && isRedirected(hart)) {
+        } else if ((call == SystemCalls.EXIT || call == SystemCalls.OPEN || call == SystemCalls.DUP)
+                && isRedirected(hart)) {
             boolean takesZero = vacant.remove(process(hart));
-            if (call == EXIT || (call == OPEN && takesZero && opensConsole(hart))) {
+            if (call == SystemCalls.EXIT || (call == SystemCalls.OPEN && takesZero && opensConsole(hart))) {
                 redirected.remove(process(hart));
             }
         }
@@ -55,23 +49,8 @@ final class RedirectionWatch {
         vacant.clear();
     }
 
-    /**
-     * Exec changes a process's page table, and may change its trapframe, but never its kernel stack. Trapframes differ,
-     * but have the top of that stack after the kernel's satp.
-     */
     private long process(Hart hart) {
-        long satp = hart.csr(Csr.SATP);
-        long frame = PageWalk.of(machine.ram(), satp, TRAPFRAME).physical().orElse(satp);
-        for (long word = frame; word < frame + TRAPFRAME_BYTES && machine.ram().contains(word, 16); word += 8) {
-            long kernelSatp = machine.ram().readLong(word);
-            OptionalLong stack = PageWalk.of(
-                            machine.ram(), kernelSatp, machine.ram().readLong(word + 8) - 1)
-                    .physical();
-            if (Paging.isEnabled(kernelSatp) && stack.isPresent()) {
-                return stack.getAsLong();
-            }
-        }
-        return frame;
+        return ProcessIdentity.of(machine.ram(), hart);
     }
 
     private boolean opensConsole(Hart hart) {

@@ -34,8 +34,10 @@ final class UnsupportedFeatureWatch {
     }
 
     private static Ending undecided(Unsupported lack, long index, CodeLocation place) {
-        return new Ending.Undecided("unsupported: the emulator lacks %s, which instruction %s uses at %s"
-                .formatted(lack, Text.count(index), place));
+        return new Ending.Undecided(
+                Ending.Undecided.Kind.UNSUPPORTED,
+                "unsupported: the emulator lacks %s, which instruction %s uses at %s"
+                        .formatted(lack, Text.count(index), place));
     }
 
     /** For a machine that runs alone. */

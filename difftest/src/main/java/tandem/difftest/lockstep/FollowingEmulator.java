@@ -10,6 +10,7 @@ import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Goal;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Fault;
@@ -60,37 +61,44 @@ public final class FollowingEmulator {
         return checker;
     }
 
-    /**
-     * Runs {@code source}, which feeds the checker and says how the trace ended, and sums up. A run that compared
-     * nothing, or whose fault had no chance to strike, has shown nothing and does not pass.
-     */
-    public Outcome follow(String reference, RunControl control, Supplier<Ending> source) {
+    /** Runs {@code source}, which feeds the checker and says how the trace ended, and sums up. */
+    public Outcome follow(String reference, Goal goal, RunControl control, Supplier<Ending> source) {
         control.engine().ifPresent(machine()::use);
-        Runnable parting = control.observer().attach(monitor);
+        Runnable detach = control.observer().attach(monitor);
         Ending ending;
         try {
             ending = source.get();
         } catch (DivergenceException e) {
             ending = monitor.explain(e.ending());
         } catch (UndecidedException e) {
-            ending = new Ending.Undecided(e.reason());
+            ending = new Ending.Undecided(
+                    control.isOutOfTime() ? Ending.Undecided.Kind.TIME_LIMIT : Ending.Undecided.Kind.BROKEN_OFF,
+                    e.reason());
         }
-        parting.run();
-        OptionalLong planted = fault.map(Fault::plantedAt).orElse(OptionalLong.empty());
-        if (ending instanceof Ending.Finished || ending instanceof Ending.Panicked) {
-            if (machine().clock().instructions() == 0) {
-                ending = new Ending.Undecided("no instruction was compared");
-            } else if (fault.isPresent()) {
-                ending = new Ending.Undecided(
-                        planted.isEmpty()
-                                ? "the run ended before the fault had a chance to strike; give --inject a smaller N"
-                                : "the fault struck, but this reference does not show what it changed");
-            }
+        detach.run();
+        Optional<String> lack = lackOfEvidence();
+        if (lack.isPresent() && (ending instanceof Ending.Finished || ending instanceof Ending.Panicked)) {
+            ending = new Ending.Undecided(Ending.Undecided.Kind.INCOMPLETE, lack.get());
         }
+
         List<String> notes = new ArrayList<>();
-        planted.ifPresent(index -> notes.add("The fault was planted at instruction " + Text.count(index) + "."));
+        plantedAt().ifPresent(index -> notes.add("The fault was planted at instruction " + Text.count(index) + "."));
         notes.addAll(checker.notes());
-        return monitor.outcome(ending, control.elapsed(), Optional.of(checker.comparison(reference)))
+        return monitor.outcome(goal, ending, control.elapsed(), Optional.of(checker.comparison(reference)))
                 .withNotes(notes);
+    }
+
+    /** Whatever its goal, a comparison must have compared something, and must have caught a planted fault. */
+    private Optional<String> lackOfEvidence() {
+        if (machine().clock().instructions() == 0) {
+            return Optional.of("no instruction was compared");
+        }
+        return fault.map(unused -> plantedAt().isEmpty()
+                ? "the run ended before the fault had a chance to strike; give --inject a smaller N"
+                : "the fault struck, but this reference does not show what it changed");
+    }
+
+    private OptionalLong plantedAt() {
+        return fault.map(Fault::plantedAt).orElse(OptionalLong.empty());
     }
 }

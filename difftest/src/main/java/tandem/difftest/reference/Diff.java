@@ -7,10 +7,10 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import tandem.difftest.guest.BoardProbe;
-import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.KernelNeeds;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.UserCommands;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
 import tandem.difftest.reference.qemu.PluginRun;
@@ -46,16 +46,16 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
     /** The same through QEMU's text log, which needs no plugin. */
     public Outcome runLogged(List<String> commands, Optional<FaultInjection> injection, RunControl control) {
         FollowingEmulator follower = new FollowingEmulator(guest, board, injection);
-        return TextLogRun.run(
-                qemu, guest, follower, new CommandScript(follower.monitor(), commands.iterator()), control);
+        UserCommands input = new UserCommands(follower.monitor(), commands);
+        return input.addStatusesTo(TextLogRun.run(qemu, guest, follower, input, control));
     }
 
     /** Through the plugin, or else, having told {@code announce} why that cannot load, through the log. */
     public Outcome runEitherWay(
             List<String> commands, Optional<FaultInjection> injection, Consumer<String> announce, RunControl control) {
         FollowingEmulator follower = new FollowingEmulator(guest, board, injection);
-        CommandScript script = new CommandScript(follower.monitor(), commands.iterator());
-        return QemuLockstep.run(qemu, guest, follower, script, control, announce);
+        UserCommands input = new UserCommands(follower.monitor(), commands);
+        return input.addStatusesTo(QemuLockstep.run(qemu, guest, follower, input, control, announce));
     }
 
     public RecordingHeader header(List<String> commands, DetailWindow detail) {
@@ -85,7 +85,8 @@ public record Diff(Qemu qemu, Guest guest, Board board) {
             List<String> commands,
             UnaryOperator<TraceSink> beforeChecker,
             RunControl control) {
-        CommandScript script = new CommandScript(follower.monitor(), commands.iterator());
-        return PluginRun.run(qemu, guest, follower, beforeChecker.apply(follower.checker()), script, control);
+        UserCommands input = new UserCommands(follower.monitor(), commands);
+        return input.addStatusesTo(
+                PluginRun.run(qemu, guest, follower, beforeChecker.apply(follower.checker()), input, control));
     }
 }

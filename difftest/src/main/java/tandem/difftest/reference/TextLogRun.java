@@ -19,6 +19,7 @@ import tandem.difftest.trace.verdict.UndecidedException;
 /** One run of QEMU without the plugin, with the emulator following its text log through a pipe. */
 public final class TextLogRun {
     private static final long STALL_MILLIS = 10_000;
+    private static final int ENTRIES_BETWEEN_PAUSES = 64;
 
     private final Qemu qemu;
     private final FollowingEmulator follower;
@@ -26,6 +27,7 @@ public final class TextLogRun {
     private final RunControl control;
     private final BytePipe log = new BytePipe(this::whileSilent);
     private final QemuProcess process;
+    private long entries;
 
     private TextLogRun(Qemu qemu, Guest guest, FollowingEmulator follower, ConsoleInput input, RunControl control) {
         this.qemu = qemu;
@@ -50,12 +52,15 @@ public final class TextLogRun {
         try (run.process;
                 run.log) {
             TextLog text = new TextLog("QEMU's log", run.log, control);
-            return run.afterExit(text.follow(follower, "the log of " + qemu, run::pause))
+            return text.follow(follower, "the log of " + qemu, input, run::pause, run::atEnd)
                     .withNotes(qemu.warnings(guest));
         }
     }
 
     private Optional<Ending> pause() {
+        if (++entries % ENTRIES_BETWEEN_PAUSES != 0) {
+            return Optional.empty();
+        }
         process.releaseFiles();
         if (input.isDone()) {
             return follower.monitor().guestEnding().or(() -> Optional.of(new Ending.Finished()));
@@ -70,13 +75,15 @@ public final class TextLogRun {
     }
 
     /** QEMU may exit in the middle of a store to the test finisher. Any other exit is in mid-run. */
-    private Outcome afterExit(Outcome outcome) {
-        if (!(outcome.ending() instanceof Ending.Finished) || hasEnded()) {
-            return outcome;
+    private Ending atEnd() {
+        if (!hasEnded()) {
+            TextLog.runLastStore(follower);
         }
-        TextLog.runLastStore(follower);
-        return outcome.withEnding(
-                follower.monitor().guestEnding().orElseGet(() -> new Ending.Undecided(process.obituary())));
+        return follower.monitor()
+                .guestEnding()
+                .orElseGet(() -> input.isDone()
+                        ? new Ending.Finished()
+                        : new Ending.Undecided(Ending.Undecided.Kind.BROKEN_OFF, process.obituary()));
     }
 
     private boolean hasEnded() {

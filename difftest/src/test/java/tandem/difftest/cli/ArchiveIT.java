@@ -13,13 +13,16 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Shell;
+import tandem.difftest.testing.Tags;
 
 /** The archive, unpacked read-only under an awkward path, and run by a user who is not root and has few tools. */
+@Tag(Tags.QEMU)
 class ArchiveIT {
     private static final String TOOLS = "bash sh sleep readlink dirname cksum stat mkdir flock rm find touch mv java";
     private static final String QEMU = Qemus.all().get(0);

@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -15,8 +16,10 @@ import org.junit.jupiter.params.provider.MethodSource;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 
 /** Programs built as users build them, with the cross compiler, and run with no disk. */
+@Tag(Tags.QEMU)
 class BareMetalTest {
     private static final String FLOATS = """
             li t0, 0x2000; csrs mstatus, t0; li a0, 1; li a1, 3

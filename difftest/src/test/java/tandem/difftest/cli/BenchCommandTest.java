@@ -3,10 +3,13 @@ package tandem.difftest.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Tags;
 
 /** That the benchmarks run. What they find is no test's business. */
+@Tag(Tags.QEMU)
 class BenchCommandTest {
     @Test
     void eachPairGivesARowWithItsRatio() {

@@ -12,6 +12,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,7 +21,10 @@ import tandem.difftest.io.ChildProcess;
 import tandem.difftest.io.Text;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 
+@Tag(Tags.QEMU)
+@Tag(Tags.GIT)
 class BisectCommandTest {
     private static final String ALU = "emulator/src/main/java/tandem/emulator/isa/Alu.java";
 

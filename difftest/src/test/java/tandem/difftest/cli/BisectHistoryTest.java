@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,10 +21,10 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.EditedTree;
 import tandem.difftest.testing.Shell;
-import tandem.emulator.elf.Executable;
-import tandem.emulator.machine.Board;
+import tandem.difftest.testing.Tags;
 
-/** A kernel's history and another emulator's, each with one commit that does not build and one that is to blame. */
+/** A kernel's history, with one commit that does not build and one that is to blame. */
+@Tag(Tags.GIT)
 class BisectHistoryTest {
     private static final String CASE = """
             {"version": 1, "kind": "wrong-data", "program": [
@@ -100,36 +101,5 @@ class BisectHistoryTest {
         assertThat(from.apply(0)).contains("passes the commands");
         assertThat(Cli.run("bisect", "--good", "a", "--bad", "b").expectExit(2).err())
                 .contains("what makes a commit bad");
-    }
-
-    @Test
-    void namesTheCommitOfAnotherEmulatorByItsLog(@TempDir Path emulator) throws IOException {
-        Path program = Files.write(
-                folder.resolve("program"),
-                Executable.ofCode("program", Board.RAM, new byte[] {0x13, 5, 0x70, 0, 0x6f, 0, 0, 0})
-                        .bytes());
-        String log = "echo 'core   0: 3 0x0000000080000000 (0x00700513) x10 0x000000000000000%d'\n";
-        Shell.run("git init -q \"$1\"", emulator).expectExit(0);
-        List<String> ids = new ArrayList<>();
-        for (String script :
-                List.of(log.formatted(7), "exit 2\n", log.formatted(7), log.formatted(6), log.formatted(6))) {
-            Files.writeString(emulator.resolve("emulate"), script);
-            ids.add(commit(emulator));
-        }
-
-        Cli bisect = Cli.run(
-                "bisect",
-                "--repo",
-                emulator,
-                "--good",
-                ids.get(0),
-                "--bad",
-                "HEAD",
-                "--log-command",
-                "sh emulate",
-                "--kernel",
-                program);
-
-        assertThat(bisect.expectExit(1).out()).startsWith("FAIL").contains(ids.get(3));
     }
 }

@@ -15,6 +15,7 @@ import java.util.stream.Stream;
 import java.util.zip.CRC32C;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,8 +26,11 @@ import tandem.api.Traces;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.hart.Fault;
 
+@Tag(Tags.QEMU)
+@net.jqwik.api.Tag(Tags.QEMU)
 class CheckCommandTest {
     private static final Path TRACES = Path.of("../traces");
     private static final Path ECHO = TRACES.resolve("echo-qemu-7.2.tandem");

@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -18,7 +19,9 @@ import tandem.difftest.io.Text;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 
+@Tag(Tags.QEMU)
 class DiffCommandTest {
     @TempDir
     Path folder;
@@ -30,6 +33,7 @@ class DiffCommandTest {
 
     @ParameterizedTest
     @MethodSource(Qemus.EACH)
+    @Tag(Tags.QUICK)
     void echoPassesThroughALazyPageFault(String qemu) {
         JsonNode json = diff(qemu, "--cmd", "echo hi", "--json").expectExit(0).json();
         assertThat(json.get("verdict").asText()).isEqualTo("pass");
@@ -105,6 +109,7 @@ class DiffCommandTest {
     }
 
     @Test
+    @Tag(Tags.QUICK)
     void theReportHasAllThatAReaderNeeds() {
         String report = diff(Qemus.any(), "--cmd", "echo hi", "--inject", "store@300000")
                 .expectExit(1)

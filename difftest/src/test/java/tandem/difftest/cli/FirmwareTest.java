@@ -8,27 +8,37 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import tandem.difftest.io.Lazy;
 import tandem.difftest.reference.recording.Recording;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Shell;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.BoardDescription;
 import tandem.emulator.machine.DeviceTree;
 
 /** Kernels that start under OpenSBI: small ones of our own, U-Boot and Linux. */
+@Tag(Tags.QEMU)
 class FirmwareTest {
+    /** The folder that {@code ci/test} names, or else one that is unpacked now. */
+    private static final Lazy<Path> LINUX = new Lazy<>(() -> Path.of(Optional.ofNullable(
+                    System.getenv("TANDEM_TEST_LINUX"))
+            .orElseGet(() -> Shell.run("../ci/unpack-linux").expectExit(0).out().strip())));
+
     private static final long KERNEL = 0x8020_0000L;
     private static final String POWER_OFF = "li t0, 0x100000; li t1, 0x5555; sw t1, 0(t0); spin: jal zero, spin";
 
@@ -54,11 +64,7 @@ class FirmwareTest {
     }
 
     private static Path debians(String name) {
-        String place = System.getenv("TANDEM_TEST_LINUX");
-        assertThat(place)
-                .as("TANDEM_TEST_LINUX, the folder that ci/unpack-linux prints")
-                .isNotNull();
-        return Path.of(place, name);
+        return LINUX.get().resolve(name);
     }
 
     private static Cli run(String command, Object kernel, Object... flags) {
@@ -108,6 +114,7 @@ class FirmwareTest {
     }
 
     @Test
+    @Tag(Tags.LINUX)
     void runNeedsOnlyTheFirmware() throws IOException {
         Path initrd = Files.writeString(folder.resolve("initrd"), "unpack\n");
         Cli run = run(
@@ -245,6 +252,7 @@ class FirmwareTest {
     }
 
     @Test
+    @Tag(Tags.LINUX)
     void uBootReachesItsPromptInLockstep() {
         Cli diff = run(
                 "diff",
@@ -261,6 +269,7 @@ class FirmwareTest {
     }
 
     @Test
+    @Tag(Tags.LINUX)
     void linuxRunsAScriptInLockstepAndPowersOff() {
         JsonNode diff = run(
                         "diff",

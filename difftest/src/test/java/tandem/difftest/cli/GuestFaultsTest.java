@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -18,10 +19,13 @@ import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
+import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.machine.Board;
 
 /** A guest that floods the console. Those that abuse the disk are in {@code DevicesTest}. */
+@Tag(Tags.QEMU)
 class GuestFaultsTest {
     /** Prints x for ever, with no newline. Its look at PMP ends the probe. */
     static final String FLOOD = "csrrs zero, pmpaddr0, zero; li t0, 0x10000000; li t1, 120; more: "
@@ -49,7 +53,11 @@ class GuestFaultsTest {
         Guest guest = BareMetal.raw(FLOOD);
         GuestMonitor monitor = new GuestMonitor(guest.load(Board.DEFAULT.withRam(Board.MIN_RAM)), guest);
         monitor.machine().run(5_000_000);
-        Outcome outcome = monitor.outcome(monitor.undecided("stopped"), Duration.ZERO, Optional.empty());
+        Outcome outcome = monitor.outcome(
+                ending -> Optional.empty(),
+                monitor.undecided(Ending.Undecided.Kind.BROKEN_OFF, "stopped"),
+                Duration.ZERO,
+                Optional.empty());
 
         assertThat(outcome.console()).hasSize(1 << 20);
         assertThat(outcome.notes()).singleElement().asString().contains("the last MiB is kept");

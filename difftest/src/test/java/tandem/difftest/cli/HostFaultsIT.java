@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.testing.BareMetal;
@@ -14,8 +15,10 @@ import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Sample;
 import tandem.difftest.testing.Shell;
+import tandem.difftest.testing.Tags;
 
 /** The packaged product on a host that is short of room, or crowded, or whose reader has left. */
+@Tag(Tags.QEMU)
 class HostFaultsIT {
     private static final String DIFF = "../tandem diff --qemu \"$1\" --memory 16M --cmd 'echo hi' ";
 

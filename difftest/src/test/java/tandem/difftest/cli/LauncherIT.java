@@ -12,6 +12,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,8 +21,10 @@ import tandem.difftest.io.ChildProcess;
 import tandem.difftest.io.TailBuffer;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 
 /** The packaged product, in a process of its own, when that process or its QEMU is disturbed. */
+@Tag(Tags.QEMU)
 class LauncherIT {
     @TempDir
     Path temporary;

@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,9 +22,11 @@ import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Shells;
 import tandem.difftest.testing.Shells.Kind;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.machine.Board;
 
 /** Shells that do not print "$ ", and programs that are no shell. */
+@Tag(Tags.QEMU)
 class PromptTest {
     private static final Duration PATIENCE = Duration.ofMinutes(1);
 

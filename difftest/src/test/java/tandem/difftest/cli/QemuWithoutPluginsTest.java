@@ -4,12 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 
 /** What can still be done with a QEMU like Debian's 5.2. */
+@Tag(Tags.QEMU)
 class QemuWithoutPluginsTest {
     private static final String QEMU = Qemus.withoutPlugins();
 

@@ -6,12 +6,15 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Shell;
+import tandem.difftest.testing.Tags;
 
 /** Types the README's commands into a shell, in a home whose xv6 is the bundled one. */
+@Tag(Tags.QEMU)
 class ReadmeIT {
     private static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
 

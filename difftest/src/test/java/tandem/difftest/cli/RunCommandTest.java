@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -17,11 +18,14 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.BadInputException;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.machine.Board;
 import tandem.emulator.memory.Memory;
 
+@Tag(Tags.QEMU)
+@net.jqwik.api.Tag(Tags.QEMU)
 class RunCommandTest {
     @TempDir
     Path folder;

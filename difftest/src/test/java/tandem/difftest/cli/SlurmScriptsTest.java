@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -13,8 +14,10 @@ import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Shell;
 import tandem.difftest.testing.Stubs;
+import tandem.difftest.testing.Tags;
 
 /** ci/fuzz-on-slurm with two shards, and an sbatch that runs the tasks in TASKS here and always reports success. */
+@Tag(Tags.QEMU)
 class SlurmScriptsTest {
     private static final String SBATCH = """
             shift 3

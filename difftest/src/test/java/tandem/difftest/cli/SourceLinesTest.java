@@ -10,6 +10,7 @@ import java.nio.file.attribute.FileTime;
 import java.time.Instant;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.testing.Cli;
@@ -17,7 +18,9 @@ import tandem.difftest.testing.EditedTree;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Sample;
 import tandem.difftest.testing.Shell;
+import tandem.difftest.testing.Tags;
 
+@Tag(Tags.QEMU)
 class SourceLinesTest {
     private static final String WILD_STORE = "*(volatile int *)8 = 1; // <b>&";
 

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,8 +21,10 @@ import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Shell;
 import tandem.difftest.testing.SmallTree;
+import tandem.difftest.testing.Tags;
 
 /** What a new user does with a tree of their own. */
+@Tag(Tags.QEMU)
 class UsersTreeTest {
     /** Stores just past 16M with no handler set, and else ends well. Its look at PMP ends the probe. */
     private static final String NEEDS_MORE = "csrrs zero, pmpaddr0, zero; li t0, 0x81000000; sd zero, 0(t0);"

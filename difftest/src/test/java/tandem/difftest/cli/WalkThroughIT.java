@@ -7,12 +7,15 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Shell;
+import tandem.difftest.testing.Tags;
 
 /** Types the walk-through's commands, and looks for the lines that it shows after each. */
+@Tag(Tags.QEMU)
 class WalkThroughIT {
     private static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
 

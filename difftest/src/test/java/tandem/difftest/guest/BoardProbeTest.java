@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import java.util.Optional;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -13,10 +14,12 @@ import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.report.text.TextReport;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.machine.Board;
 
+@Tag(Tags.QEMU)
 class BoardProbeTest {
     private static final String LEAVE =
             "li t0, there; csrrw zero, mepc, t0; li t0, 0x800; csrrw zero, mstatus, t0; mret; there:\n";

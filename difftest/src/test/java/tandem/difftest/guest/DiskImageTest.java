@@ -10,10 +10,13 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Tags;
 
+@Tag(Tags.QUICK)
 class DiskImageTest {
     private final byte[] bundled = Guest.bundled(Optional.empty()).disk();
 

@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -15,10 +16,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.hart.Trait;
 import tandem.emulator.machine.Board;
 
+@Tag(Tags.QEMU)
 class KernelNeedsTest {
     /** Sets its timer as the kernels of 2024 and later do, before it has any handler. */
     private static final String TIMER = """

@@ -4,9 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.charset.StandardCharsets;
 import java.util.Optional;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.isa.Assembler;
 
+@Tag(Tags.QUICK)
 class MappingCallsTest {
     private final Guest guest = Guest.bundled(Optional.empty());
 

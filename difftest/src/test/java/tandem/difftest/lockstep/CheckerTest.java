@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -17,6 +18,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.testing.BareMetal;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.CheckpointScope;
 import tandem.difftest.trace.Digest;
 import tandem.difftest.trace.Event;
@@ -40,6 +42,7 @@ import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
 
 /** Each check catches a fault planted in the reference's records. A second emulator plays the reference. */
+@Tag(Tags.QUICK)
 class CheckerTest {
     private static final Guest GUEST = BareMetal.raw("""
             auipc s0, 1; addi a0, zero, 7; sd a0, 0(s0); ld a1, 0(s0)
@@ -68,7 +71,7 @@ class CheckerTest {
     }
 
     private void expect(Kind kind, String field, long index, Runnable records) {
-        Outcome outcome = follower.follow("a test", RunControl.none(), () -> {
+        Outcome outcome = follower.follow("a test", ending -> Optional.empty(), RunControl.none(), () -> {
             records.run();
             return new Ending.Finished();
         });
@@ -195,7 +198,7 @@ class CheckerTest {
 
     @Test
     void aRunThatComparedNothingIsUndecided() {
-        assertThat(follower.follow("a test", RunControl.none(), Ending.Finished::new)
+        assertThat(follower.follow("a test", ending -> Optional.empty(), RunControl.none(), Ending.Finished::new)
                         .verdict())
                 .isEqualTo(Verdict.UNDECIDED);
     }

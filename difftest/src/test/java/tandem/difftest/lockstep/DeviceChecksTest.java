@@ -6,12 +6,14 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.testing.BareMetal;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.Event;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
@@ -27,6 +29,7 @@ import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Board;
 
 /** Each check of a device, a timer or an interrupt catches a wrong record. A second emulator plays the reference. */
+@Tag(Tags.QUICK)
 class DeviceChecksTest {
     private static final Board BOARD = Board.DEFAULT.withRam(Board.MIN_RAM);
 
@@ -79,7 +82,7 @@ class DeviceChecksTest {
         }
 
         Difference failsIn(String field, Runnable records) {
-            Difference difference = follower.follow("a test", RunControl.none(), () -> {
+            Difference difference = follower.follow("a test", ending -> Optional.empty(), RunControl.none(), () -> {
                         records.run();
                         return new Ending.Finished();
                     })

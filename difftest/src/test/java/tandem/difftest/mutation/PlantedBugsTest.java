@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -18,8 +19,10 @@ import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Shell;
+import tandem.difftest.testing.Tags;
 
 /** Bugs in the emulator's source that a lockstep which took devices and interrupts from QEMU would let pass. */
+@Tag(Tags.QEMU)
 class PlantedBugsTest {
     private static final Path SOURCES = Path.of("../emulator/src/main/java/tandem/emulator");
     private static final String CLASS_PATH = System.getProperty("java.class.path");

@@ -3,16 +3,19 @@ package tandem.difftest.reference;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import tandem.difftest.report.text.TextReport;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.Verdict;
 
 /** The corners of Zicboz and Zawrs: the store that is shown, a PMP rule within a block, and the tval of a refusal. */
+@Tag(Tags.QEMU)
 class CacheBlockTest {
     private static final String AS_SUPERVISOR =
             "li t0, lower; csrrw zero, mepc, t0; li t0, 0x200800; csrrw zero, mstatus, t0; mret; lower: ";

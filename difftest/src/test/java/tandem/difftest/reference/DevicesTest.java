@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -17,12 +18,14 @@ import tandem.difftest.guest.RunControl;
 import tandem.difftest.reference.recording.Recording;
 import tandem.difftest.report.text.TextReport;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
 
 /** The programs of src/test/devices, as their recordings hold them. Each prints checksums of what it has read. */
+@Tag(Tags.QEMU)
 class DevicesTest {
     private static final long ENOUGH_TIME = 1_000_000_000;
 

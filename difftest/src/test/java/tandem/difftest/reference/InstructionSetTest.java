@@ -3,16 +3,19 @@ package tandem.difftest.reference;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import tandem.difftest.report.text.TextReport;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.isa.Pte;
 
 /** Holds to each QEMU some set cases that xv6 leaves alone. The ISA fuzzer has the random ones. */
+@Tag(Tags.QEMU)
 class InstructionSetTest {
     private static final String TO_SUPERVISOR =
             "li t0, 0x800; csrrw zero, mstatus, t0; li t0, lower; csrrw zero, mepc, t0; mret; lower:\n";

@@ -6,14 +6,17 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 
 /** A guest that changes a PTE and leaves the fence for later, so that each TLB may keep the old one or not. */
+@Tag(Tags.QEMU)
 class StaleTranslationTest {
     /** Under Sv57, page 1 leads to a frame that holds 11, and then to one that holds 22. s1 is its PTE's address. */
     private static final String REMAPPED = """

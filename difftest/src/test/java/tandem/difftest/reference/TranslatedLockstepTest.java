@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.Guest;
@@ -15,6 +16,7 @@ import tandem.difftest.reference.qemu.PluginRun;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.isa.Register;
@@ -22,6 +24,7 @@ import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Engine;
 
 /** Translated code follows QEMU too, and nothing that it gets wrong may be healed by the interpreter unseen. */
+@Tag(Tags.QEMU)
 class TranslatedLockstepTest {
     private static final long LOOP = Board.RAM + 0x100;
     private static final Guest COUNTING = BareMetal.raw("""

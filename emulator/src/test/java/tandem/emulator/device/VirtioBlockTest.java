@@ -3,6 +3,7 @@ package tandem.emulator.device;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -11,6 +12,7 @@ import tandem.emulator.machine.Board;
 import tandem.emulator.memory.Bus;
 import tandem.emulator.memory.Memory;
 
+@Tag("quick")
 class VirtioBlockTest {
     private static final long QUEUE = Board.RAM;
     private static final long AVAILABLE = QUEUE + 8 * 16;

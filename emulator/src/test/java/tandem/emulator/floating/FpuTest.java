@@ -8,9 +8,12 @@ import java.util.List;
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The host rounds to nearest, and so vouches for that mode. QEMU vouches for the others, in the ISA fuzzer. */
+@Tag("quick")
+@net.jqwik.api.Tag("quick")
 class FpuTest {
     private final Fpu fpu = new Fpu(false);
 

@@ -3,11 +3,13 @@ package tandem.emulator.hart;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tandem.emulator.Bench;
 import tandem.emulator.machine.Board;
 
 /** In lockstep the counters are inputs, so only these tests hold them to the specification. */
+@Tag("quick")
 class CountersTest {
     @Test
     void aWriteIsWhatTheNextInstructionReads() {

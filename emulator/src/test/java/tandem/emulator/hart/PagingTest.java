@@ -2,6 +2,7 @@ package tandem.emulator.hart;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -12,6 +13,7 @@ import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.machine.Board;
 
+@Tag("quick")
 class PagingTest {
     private static final long ROOT = Bench.DATA;
     private static final long LEAVES = ROOT + 0x2000;

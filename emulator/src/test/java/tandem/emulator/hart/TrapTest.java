@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -16,6 +17,7 @@ import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Status;
 import tandem.emulator.machine.Board;
 
+@Tag("quick")
 class TrapTest {
     @Test
     void aDelegatedEcallGoesToTheSupervisorAndReturns() {

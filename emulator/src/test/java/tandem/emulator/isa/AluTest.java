@@ -5,9 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.math.BigInteger;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@Tag("quick")
+@net.jqwik.api.Tag("quick")
 class AluTest {
     @Property(seed = "1")
     void highProductsAgreeWithExactArithmetic(@ForAll long a, @ForAll long b) {

@@ -9,10 +9,13 @@ import java.util.Arrays;
 import net.jqwik.api.Assume;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@Tag("quick")
+@net.jqwik.api.Tag("quick")
 class InstructionTableTest {
     /** The encodings are those of GNU as. */
     @ParameterizedTest

@@ -7,10 +7,13 @@ import java.util.List;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tandem.emulator.Bench;
 import tandem.emulator.hart.Coverage;
 
+@Tag("quick")
+@net.jqwik.api.Tag("quick")
 class MachineTest {
     /** Each hart adds to a counter 20,000 times with lr and sc, and logs each value that it wrote. */
     private static final String RACE = """

@@ -1,12 +1,23 @@
 package tandem.difftest.investigate.bisect;
 
 import java.nio.file.Path;
+import java.util.Optional;
+import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.Verdict;
 
 /** Builds one commit and says whether it has the fault. One that is undecided is skipped. */
 public interface CommitJudge {
-    /** The reason is for one that is undecided. */
-    record Ruling(Verdict verdict, String reason) {}
+    /**
+     * What came of one commit.
+     *
+     * @param reason why it is bad, or cannot be judged
+     * @param outcome of the run that showed it, if there was one
+     */
+    record Ruling(Verdict verdict, String reason, Optional<Outcome> outcome) {
+        public Ruling(Verdict verdict, String reason) {
+            this(verdict, reason, Optional.empty());
+        }
+    }
 
     /** What a bad commit fails, such as "the trace". */
     String subject();

@@ -2,7 +2,10 @@ package tandem.difftest.investigate.bisect;
 
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tandem.difftest.guest.RunControl;
@@ -24,11 +27,18 @@ public final class CommitSearch {
 
     private final RunControl control;
 
+    /** For each commit that has been judged, by its id. */
+    private final Map<String, CommitJudge.Ruling> rulings = new HashMap<>();
+
     /** A commit, and the first line of its message. */
     public record Revision(String id, String subject) {}
 
-    /** One culprit, or several where commits that could not be tested hide which it is. */
-    public record Result(String subject, List<Revision> culprits, List<Revision> skipped) {
+    /**
+     * One culprit, or several where commits that could not be tested hide which it is.
+     *
+     * @param failure how the earliest commit that is known to be bad fails
+     */
+    public record Result(String subject, List<Revision> culprits, List<Revision> skipped, CommitJudge.Ruling failure) {
         /** The subject does fail, so naming its commit is a failure too. */
         public Verdict verdict() {
             return culprits.size() == 1 ? Verdict.FAIL : Verdict.UNDECIDED;
@@ -67,15 +77,25 @@ public final class CommitSearch {
                         .toList();
                 if (!culprits.isEmpty()) {
                     return new Result(
-                            judge.subject(), culprits, revisions(SKIPPED, log).toList());
+                            judge.subject(),
+                            culprits,
+                            revisions(SKIPPED, log).toList(),
+                            Objects.requireNonNull(rulings.get(resolve(clone, "--bad", "refs/bisect/bad"))));
                 }
                 must(step);
-                Verdict verdict = judge.judge(inClone).verdict();
-                clean(clone, judge);
+                Verdict verdict = judgeHead(clone, inClone, judge).verdict();
                 step = git(
                         clone, "bisect", verdict == Verdict.PASS ? "good" : verdict == Verdict.FAIL ? "bad" : "skip");
             }
         }
+    }
+
+    private CommitJudge.Ruling judgeHead(Path clone, Path folder, CommitJudge judge) {
+        String id = must(git(clone, "rev-parse", "HEAD"));
+        CommitJudge.Ruling ruling = judge.judge(folder);
+        rulings.put(id, ruling);
+        clean(clone, judge);
+        return ruling;
     }
 
     /** A build may change files that are under version control, and a Makefile may overlook what a checkout does. */
@@ -102,14 +122,16 @@ public final class CommitSearch {
     /** git takes the two ends on trust, and would blame an innocent commit if they were wrong. */
     private void expect(Path clone, Path folder, String name, String id, CommitJudge judge, Verdict wanted) {
         must(git(clone, "checkout", "--quiet", "--force", "--detach", id));
-        CommitJudge.Ruling ruling = judge.judge(folder);
-        clean(clone, judge);
+        CommitJudge.Ruling ruling = judgeHead(clone, folder, judge);
+        String reason = String.join("\n", Text.lastLines(ruling.reason(), 8));
         if (ruling.verdict() == Verdict.UNDECIDED) {
-            throw new BadInputException("%s does not build, or cannot be judged by %s:\n%s"
-                    .formatted(name, judge.subject(), String.join("\n", Text.lastLines(ruling.reason(), 8))));
+            throw new BadInputException(
+                    "%s does not build, or cannot be judged by %s:\n%s".formatted(name, judge.subject(), reason));
         } else if (ruling.verdict() != wanted) {
             throw new BadInputException(name
-                    + (wanted == Verdict.PASS ? " fails " + judge.subject() + " too" : " passes " + judge.subject()));
+                    + (wanted == Verdict.PASS
+                            ? (" fails " + judge.subject() + " too\n" + reason).stripTrailing()
+                            : " passes " + judge.subject()));
         }
     }
 

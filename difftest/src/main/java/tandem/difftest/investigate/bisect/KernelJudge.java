@@ -2,6 +2,7 @@ package tandem.difftest.investigate.bisect;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -20,14 +21,13 @@ import tandem.difftest.grade.Lab;
 import tandem.difftest.grade.Submission;
 import tandem.difftest.grade.TreeGrade;
 import tandem.difftest.guest.BoardProbe;
-import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.EmulatorRun;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.UserCommands;
 import tandem.difftest.guest.sanitize.Sanitizer;
 import tandem.difftest.guest.tree.Xv6Tree;
-import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.difftest.trace.verdict.Verdict;
@@ -97,11 +97,11 @@ public final class KernelJudge implements CommitJudge {
             if (sanitizes) {
                 Sanitizer.attach(monitor);
             }
-            Outcome outcome =
-                    EmulatorRun.run(monitor, new CommandScript(monitor, commands.iterator()), setting.control);
-            boolean hangs = outcome.ending() instanceof Ending.Undecided undecided
-                    && undecided.reason().startsWith("the kernel hangs");
-            return new Ruling(hangs ? Verdict.FAIL : outcome.verdict(), outcome.headline());
+            Outcome outcome = EmulatorRun.run(monitor, new UserCommands(monitor, commands), setting.control);
+            return new Ruling(
+                    outcome.ending().isHang() ? Verdict.FAIL : outcome.verdict(),
+                    outcome.headline(),
+                    Optional.of(outcome));
         });
     }
 

@@ -18,8 +18,9 @@ public record OwnCommitJudge(Path trace, RunControl control) implements CommitJu
 
     @Override
     public Ruling judge(Path folder) {
-        Reply reply = Reply.in(folder, SCRIPT, trace, control);
-        boolean hasDiverged = reply.status() == 1 && reply.output().startsWith("FAIL");
+        Reply reply =
+                Reply.of(Reply.script(folder, SCRIPT, trace.toAbsolutePath().toString()), control);
+        boolean hasDiverged = reply.status() == 1 && reply.output().startsWith(Verdict.FAIL.name());
         return new Ruling(
                 reply.status() == 0 ? Verdict.PASS : hasDiverged ? Verdict.FAIL : Verdict.UNDECIDED, reply.output());
     }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.Stream;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.io.TailBuffer;
@@ -26,15 +27,9 @@ record Reply(int status, String output) {
         }
     }
 
-    /** Runs a script of the shell's in a folder. */
-    static Reply in(Path folder, String script, Path argument, RunControl control) {
-        return of(
-                List.of(
-                        "sh",
-                        "-c",
-                        "cd \"$0\" || exit 125\n" + script,
-                        folder.toString(),
-                        argument.toAbsolutePath().toString()),
-                control);
+    /** The command line that runs a shell script in a folder. The arguments are {@code $1} and so on. */
+    static List<String> script(Path folder, String script, String... arguments) {
+        Stream<String> shell = Stream.of("sh", "-c", "cd \"$0\" || exit 125\n" + script, folder.toString());
+        return Stream.concat(shell, Stream.of(arguments)).toList();
     }
 }

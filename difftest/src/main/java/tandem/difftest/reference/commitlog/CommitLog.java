@@ -2,13 +2,10 @@ package tandem.difftest.reference.commitlog;
 
 import java.io.InputStream;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import tandem.difftest.guest.BoardProbe;
-import tandem.difftest.guest.CommandScript;
-import tandem.difftest.guest.ExitWatch;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Text;
@@ -17,6 +14,8 @@ import tandem.difftest.lockstep.DivergenceException;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
 import tandem.difftest.reference.log.LineReader;
+import tandem.difftest.reference.log.LogGoal;
+import tandem.difftest.reference.log.Until;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
@@ -33,10 +32,10 @@ public final class CommitLog {
     private static final int LINES_AFTER_GUEST_ENDING = 1 << 17;
 
     private final String name;
-    private final Guest guest;
+
     private final RunControl control;
     private final FollowingEmulator follower;
-    private final CommandScript boot;
+    private final LogGoal goal;
     private final LineReader text;
     private final CommitQueue lines;
     private final OmittedFields omissions = new OmittedFields();
@@ -47,12 +46,13 @@ public final class CommitLog {
     /** An outcome, and the line of the log at which it diverged, if it did. */
     public record Result(Outcome outcome, OptionalLong line) {}
 
-    private CommitLog(String name, InputStream plain, Guest guest, FollowingEmulator follower, RunControl control) {
+    private CommitLog(
+            String name, InputStream plain, FollowingEmulator follower, Optional<Until> until, RunControl control) {
         this.name = name;
-        this.guest = guest;
+
         this.control = control;
         this.follower = follower;
-        this.boot = new CommandScript(follower.monitor(), Collections.emptyIterator());
+        this.goal = LogGoal.ofEmulator(follower.monitor(), until);
         this.text = new LineReader(name, plain, control);
         this.lines = new CommitQueue(new CommitLineParser(text));
         this.harts = new HartDispatcher(follower.machine(), follower.checker(), text, lines, omissions);
@@ -64,12 +64,14 @@ public final class CommitLog {
             InputStream plain,
             Guest guest,
             Board wanted,
+            Optional<Until> until,
             Optional<FaultInjection> injection,
             RunControl control) {
         FollowingEmulator follower = new FollowingEmulator(guest, fit(guest, wanted, control), injection);
         follower.checker().limitTo(DeviceDetail.NONE);
-        CommitLog log = new CommitLog(name, plain, guest, follower, control);
-        Outcome outcome = follower.follow("a commit log with profile " + wanted.profile(), control, log::toTheEnd)
+        CommitLog log = new CommitLog(name, plain, follower, until, control);
+        Outcome outcome = follower.follow(
+                        "a commit log with profile " + wanted.profile(), log.goal, control, log::toTheEnd)
                 .withNotes(log.notes)
                 .withNotes(log.omissions.notes());
         return new Result(outcome, log.failedLine);
@@ -92,10 +94,18 @@ public final class CommitLog {
             } catch (DivergenceException e) {
                 return explain(e.ending(), line);
             } catch (UndecidedException e) {
-                return new Ending.Undecided(e.reason() + ", at " + place(line));
+                return new Ending.Undecided(Ending.Undecided.Kind.UNSUPPORTED, e.reason() + ", at " + place(line));
+            }
+            Optional<Ending> reached = goal.poll();
+            if (reached.isPresent()) {
+                return reached.get();
             }
             if (++count % LINES_BETWEEN_REPORTS == 0) {
                 follower.monitor().report(control);
+                Optional<Ending> hang = goal.hang();
+                if (hang.isPresent()) {
+                    return hang.get();
+                }
                 Optional<Ending> guestEnding = follower.monitor().guestEnding();
                 afterGuestEnding += guestEnding.isPresent() ? LINES_BETWEEN_REPORTS : 0;
                 if (afterGuestEnding > LINES_AFTER_GUEST_ENDING) {
@@ -111,18 +121,7 @@ public final class CommitLog {
             throw new BadInputException(
                     name + ": this log has no commit lines, which show the privilege; give Spike --log-commits");
         }
-        return follower.monitor().guestEnding().orElseGet(this::withoutGuestEnding);
-    }
-
-    /** A kernel's log may end anywhere. A test's must reach its result, or a hart that is stuck would pass. */
-    private Ending withoutGuestEnding() {
-        if (guest.hasDisk() && !boot.isDone()) {
-            notes.add("The log ends before the shell's first prompt.");
-        }
-        return ExitWatch.tohost(guest.kernel().symbols()).isEmpty()
-                ? new Ending.Finished()
-                : follower.monitor()
-                        .undecided("the emulator matches the log, but that ends before the program writes to tohost");
+        return goal.atEnd();
     }
 
     private Ending explain(Ending.Diverged diverged, CommitLine line) {
@@ -134,6 +133,7 @@ public final class CommitLog {
         Optional<HandlerReads> reads = harts.latestReads(line);
         if (reads.filter(found -> found.isPartial).isPresent() && (line.reads(Csr.MCAUSE) || line.reads(Csr.SCAUSE))) {
             return new Ending.Undecided(
+                    Ending.Undecided.Kind.UNSUPPORTED,
                     "a trap had to be guessed, since its cause is not shown until " + place(line) + ", too far on");
         }
         notes.add("The reference's side is at " + place(line) + ".");

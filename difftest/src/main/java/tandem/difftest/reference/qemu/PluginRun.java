@@ -80,7 +80,7 @@ public final class PluginRun {
             RunControl control,
             Consumer<PluginException> refused) {
         follower.translateSparingly();
-        Outcome outcome = follower.follow(qemu.toString(), control, () -> {
+        Outcome outcome = follower.follow(qemu.toString(), input, control, () -> {
             try (TracedQemu traced =
                     new TracedQemu(qemu, guest, follower.machine().board(), control)) {
                 return new PluginRun(traced, follower, sink, input, control).toTheEnd();
@@ -101,7 +101,7 @@ public final class PluginRun {
             ConsoleInput input,
             Conductor conductor,
             RunControl control) {
-        return follower.follow(qemu.toString(), control, () -> {
+        return follower.follow(qemu.toString(), input, control, () -> {
             try (TracedQemu traced =
                     new TracedQemu(qemu, guest, follower.machine().board(), true, control)) {
                 PluginRun run = new PluginRun(traced, follower, sink, input, control);
@@ -156,7 +156,7 @@ public final class PluginRun {
         if (input.isDone()) {
             return monitor.guestEnding().or(() -> Optional.of(new Ending.Finished()));
         }
-        return control.isOutOfTime() ? Optional.of(monitor.undecided(control.timeIsUp())) : monitor.poll();
+        return control.isOutOfTime() ? Optional.of(monitor.outOfTime(control)) : monitor.poll();
     }
 
     private void checkpoint(boolean allRam) {
@@ -216,7 +216,7 @@ public final class PluginRun {
             compared.restore();
         }
         return cause.orElse(null) instanceof Ending.Undecided hang
-                ? new Ending.Undecided(stall.reason() + "; " + hang.reason(), hang.backtraces())
-                : new Ending.Undecided(stall.reason());
+                ? new Ending.Undecided(hang.kind(), stall.reason() + "; " + hang.reason(), hang.backtraces())
+                : new Ending.Undecided(Ending.Undecided.Kind.BROKEN_OFF, stall.reason());
     }
 }

@@ -48,7 +48,7 @@ public final class FullSpeedReplay {
     private static Outcome replay(Recording recording, RunControl control) {
         Replay replay = new Replay(recording, Optional.empty());
         replay.follower().checker().runSpansAtFullSpeed();
-        return replay.follower().follow(replay.reference(), control, () -> {
+        return replay.follower().follow(replay.reference(), replay::shortfall, control, () -> {
             try {
                 while (advance(replay)) {
                     control.checkTime();

@@ -24,12 +24,17 @@ public final class Replay implements Stateful {
     /** A few seconds of the interpreter. */
     private static final long LONGEST_SECOND_TRY = 200_000_000;
 
+    private static final String UNFINISHED =
+            "the emulator matches the recording, but the run that made it did not finish";
+
     private final Recording recording;
     private final FollowingEmulator follower;
     private final RecordDecoder records;
 
     /** What is left of the span that was read last. */
     private long spanLeft;
+
+    private boolean hasReachedEnd;
 
     public Replay(Recording recording, Optional<FaultInjection> injection) {
         this.recording = recording;
@@ -70,6 +75,7 @@ public final class Replay implements Stateful {
             if (spanLeft > 0 || (next == RecordTag.STEP && position() >= index)) {
                 return true;
             } else if (next == RecordTag.END) {
+                hasReachedEnd = true;
                 return false;
             } else if (records.next() == RecordTag.SPAN) {
                 spanLeft = ((Event.Span) records.event).length();
@@ -81,7 +87,7 @@ public final class Replay implements Stateful {
 
     /** Replays the rest, and gives the verdict. */
     public Outcome finish(RunControl control) {
-        Outcome outcome = follower.follow(reference(), control, () -> {
+        Outcome outcome = follower.follow(reference(), this::shortfall, control, () -> {
             while (advanceTo(position() + Recorder.WINDOW)) {
                 if (follower.monitor().accusation().isPresent()) {
                     return follower.monitor().accusation().get();
@@ -130,11 +136,14 @@ public final class Replay implements Stateful {
                 || follower.checker().unverifiedFrom().isPresent()) {
             throw recording.damaged("its records do not add up to the run that it claims");
         }
-        if (records.end == RecordingEnd.UNFINISHED) {
-            return follower.monitor()
-                    .undecided("the emulator matches the recording, but the run that made it did not finish");
-        }
-        return follower.monitor().guestEnding().orElse(new Ending.Finished());
+        return records.end == RecordingEnd.UNFINISHED
+                ? follower.monitor().undecided(Ending.Undecided.Kind.INCOMPLETE, UNFINISHED)
+                : follower.monitor().guestEnding().orElse(new Ending.Finished());
+    }
+
+    /** The goal of a replay is the whole of its recording. */
+    Optional<String> shortfall(Ending ending) {
+        return hasReachedEnd ? Optional.empty() : Optional.of("the replay stopped before the end of the recording");
     }
 
     /**

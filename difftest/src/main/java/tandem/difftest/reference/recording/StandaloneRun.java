@@ -51,6 +51,7 @@ public final class StandaloneRun {
         int at = Arrays.mismatch(theirs, ours);
         if (at < 0 && !script.isDone() && monitor.guestEnding().isEmpty()) {
             return followed.withEnding(new Ending.Undecided(
+                    Ending.Undecided.Kind.INCOMPLETE,
                     "following QEMU the emulator matches, but running alone it never sees the guest end"));
         } else if (at < 0) {
             return followed.withElapsed(followed.elapsed().plus(alone.elapsed()));

@@ -14,8 +14,11 @@ import tandem.difftest.lockstep.DivergenceException;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
 import tandem.difftest.reference.log.LineReader;
+import tandem.difftest.reference.log.LogGoal;
+import tandem.difftest.reference.log.Until;
 import tandem.difftest.reference.textlog.LogEntry.Dump;
 import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Goal;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
@@ -25,7 +28,7 @@ import tandem.emulator.machine.Board;
 
 /** One log of QEMU's, read once from start to end with the emulator following it. */
 public final class TextLog {
-    private static final int ENTRIES_BETWEEN_PAUSES = 64;
+    private static final int ENTRIES_BETWEEN_REPORTS = 64;
     private static final String LIMITS = "A text log shows no stored values, addresses, page tables or RAM:"
             + " a difference in those shows only if it later reaches a register or a trap.";
 
@@ -56,24 +59,33 @@ public final class TextLog {
             Guest guest,
             Board wanted,
             Optional<Profile> named,
+            Optional<Until> until,
             Optional<FaultInjection> injection,
             RunControl control) {
         Board board = BoardProbe.fit(guest, wanted, control);
         TextLog log = new TextLog(name, text, control);
         Board logged = board.withProfile(named.orElse(log.dialect(board).likeliestProfile()));
         FollowingEmulator follower = new FollowingEmulator(guest, logged, injection);
-        Outcome outcome = log.follow(follower, "a log with profile " + logged.profile(), Optional::empty);
+        LogGoal goal = LogGoal.ofQemu(follower.monitor(), until);
+        Outcome outcome = log.follow(follower, "a log with profile " + logged.profile(), goal, goal::poll, goal::atEnd);
         return named.isEmpty() && outcome.divergence().isPresent() ? outcome.withNotes(List.of(GUESSED)) : outcome;
     }
 
     /**
      * Gives the log to the follower's checker.
      *
-     * @param pause asked every few instructions; it may end the run before the log ends
+     * @param pause asked after each entry; it may end the run before the log ends
+     * @param atEnd asked if the log ends first
      */
-    public Outcome follow(FollowingEmulator follower, String reference, Supplier<Optional<Ending>> pause) {
+    public Outcome follow(
+            FollowingEmulator follower,
+            String reference,
+            Goal goal,
+            Supplier<Optional<Ending>> pause,
+            Supplier<Ending> atEnd) {
         follower.checker().limitTo(DeviceDetail.NONE);
-        return follower.follow(reference, control, () -> toTheEnd(follower, pause))
+        return follower.follow(
+                        reference, goal, control, () -> read(follower, pause).orElseGet(atEnd))
                 .withNotes(notes)
                 .withNotes(List.of(LIMITS));
     }
@@ -91,7 +103,8 @@ public final class TextLog {
         throw new BadInputException(name + ": " + problem + ".\n" + LogCommandLine.of(board));
     }
 
-    private Ending toTheEnd(FollowingEmulator follower, Supplier<Optional<Ending>> pause) {
+    /** The ending, unless the log just ends. */
+    private Optional<Ending> read(FollowingEmulator follower, Supplier<Optional<Ending>> pause) {
         Board board = follower.machine().board();
         LogDialect dialect = dialect(board);
         LogValidator validator = new LogValidator(lines, follower.machine(), dialect);
@@ -101,25 +114,25 @@ public final class TextLog {
             for (LogEntry entry = entries.next(); entry != null; entry = entries.next()) {
                 validator.examine(entry);
                 converter.accept(entry);
-                if (++count % ENTRIES_BETWEEN_PAUSES == 0) {
+                if (++count % ENTRIES_BETWEEN_REPORTS == 0) {
                     follower.monitor().report(control);
-                    Optional<Ending> ending = pause.get();
-                    if (ending.isPresent()) {
-                        return ending.get();
-                    }
+                }
+                Optional<Ending> ending = pause.get();
+                if (ending.isPresent()) {
+                    return ending;
                 }
             }
             converter.finish();
         } catch (DivergenceException e) {
             validator.examineDivergence(entries);
             explain(e.ending(), converter, board.harts() > 1 && !dialect.showsThreads());
-            return e.ending();
+            return Optional.of(e.ending());
         }
         if (parser.isInRecord() || lines.isCutShort()) {
             notes.add("The log is cut short after line " + Text.count(lines.number())
                     + ", as is usual when QEMU is stopped by hand. Every whole record was judged.");
         }
-        return follower.monitor().guestEnding().orElse(new Ending.Finished());
+        return Optional.empty();
     }
 
     /** After the log's end: runs the instruction before which its last record was printed, if that is a store. */

@@ -6,6 +6,7 @@ import java.util.List;
 import tandem.difftest.investigate.bisect.Bisection;
 import tandem.difftest.investigate.bisect.CommitSearch;
 import tandem.difftest.investigate.bisect.Origin;
+import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.isa.Disassembler;
 
@@ -37,6 +38,11 @@ public final class BisectJson {
         }
         list(json.putArray("culprits"), result.culprits());
         list(json.putArray("skipped"), result.skipped());
+        json.put("failure", result.failure().reason().strip());
+        result.failure()
+                .outcome()
+                .flatMap(Outcome::divergence)
+                .ifPresent(found -> json.set("divergence", JsonReport.divergence(found)));
         return json;
     }
 

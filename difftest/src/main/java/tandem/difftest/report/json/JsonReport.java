@@ -4,7 +4,9 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
+import java.util.Locale;
 import tandem.difftest.trace.verdict.CheckResult;
+import tandem.difftest.trace.verdict.CommandStatus;
 import tandem.difftest.trace.verdict.ComparisonSummary;
 import tandem.difftest.trace.verdict.Divergence;
 import tandem.difftest.trace.verdict.Ending;
@@ -46,8 +48,20 @@ public final class JsonReport {
             ArrayNode backtraces = json.putArray("backtraces");
             undecided.backtraces().forEach(each -> backtraces.add(PlaceJson.of(each)));
         }
+        if (ending instanceof Ending.Panicked && outcome.verdict() == Verdict.UNDECIDED) {
+            json.put("reason", outcome.headline());
+        }
+        addCommands(json.putArray("commands"), outcome.commands());
         outcome.notes().forEach(json.putArray("notes")::add);
         return json;
+    }
+
+    private static void addCommands(ArrayNode list, List<CommandStatus> commands) {
+        for (CommandStatus command : commands) {
+            ObjectNode entry = list.addObject().put("command", command.command());
+            command.status().ifPresentOrElse(status -> entry.put("status", status), () -> entry.putNull("status"));
+            entry.put("ended", command.fate().name().toLowerCase(Locale.ROOT));
+        }
     }
 
     private static void addComparison(ObjectNode json, ComparisonSummary comparison) {

@@ -2,6 +2,7 @@ package tandem.difftest.report.text;
 
 import java.util.List;
 import tandem.difftest.investigate.bisect.Bisection;
+import tandem.difftest.investigate.bisect.CommitJudge;
 import tandem.difftest.investigate.bisect.CommitSearch;
 import tandem.difftest.investigate.bisect.Origin;
 import tandem.difftest.io.Text;
@@ -41,7 +42,18 @@ public final class BisectText {
                 + table(result.culprits())
                 + (result.skipped().isEmpty()
                         ? ""
-                        : "Skipped, since they do not build or cannot be judged\n" + table(result.skipped()));
+                        : "Skipped, since they do not build or cannot be judged\n" + table(result.skipped()))
+                + failure(result);
+    }
+
+    private static String failure(CommitSearch.Result result) {
+        CommitJudge.Ruling ruling = result.failure();
+        String report = ruling.outcome()
+                .map(TextReport::of)
+                .orElse(Text.printable(ruling.reason().strip()));
+        String heading =
+                result.verdict() == Verdict.FAIL ? "How that commit fails" : "How the first that was tested fails";
+        return report.isEmpty() ? "" : "\n" + heading + "\n" + report.indent(2).replaceAll("(?m) +$", "");
     }
 
     private static Table table(List<CommitSearch.Revision> revisions) {

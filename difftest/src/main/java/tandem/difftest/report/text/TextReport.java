@@ -30,14 +30,37 @@ public final class TextReport {
                 outcome.comparison().ifPresent(comparison -> text.append(summary(outcome, comparison)));
             }
         }
+        text.append(commands(outcome));
         outcome.notes().forEach(note -> text.append(Text.printable(note)).append('\n'));
         return text.toString();
     }
 
     private static String label(Outcome outcome) {
-        return outcome.ending() instanceof Ending.Panicked
-                ? "PANIC"
-                : outcome.verdict().name();
+        if (outcome.ending() instanceof Ending.Panicked) {
+            return "PANIC";
+        }
+        return isPassDespiteCommand(outcome) ? "FINISHED" : outcome.verdict().name();
+    }
+
+    /** Without {@code --check-status} a failed command leaves the verdict alone, but it is not called a pass. */
+    private static boolean isPassDespiteCommand(Outcome outcome) {
+        return outcome.ending() instanceof Ending.Finished
+                && outcome.failedCommand().isPresent();
+    }
+
+    private static String commands(Outcome outcome) {
+        Table table = new Table();
+        outcome.commands().forEach(command -> table.row(command.sentence()));
+        boolean isInHeadline =
+                outcome.commands().size() == 1 && outcome.failedCommand().isPresent();
+        return (isInHeadline
+                                || outcome.commands().isEmpty()
+                                || outcome.divergence().isPresent()
+                        ? ""
+                        : table.toString())
+                + (isPassDespiteCommand(outcome)
+                        ? "The exit code is 0 all the same. Add --check-status to make a failed command exit with 1.\n"
+                        : "");
     }
 
     private static Table summary(Outcome outcome, ComparisonSummary comparison) {

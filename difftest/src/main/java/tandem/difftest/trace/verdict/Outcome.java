@@ -8,46 +8,90 @@ import java.util.stream.Stream;
 import tandem.difftest.io.Text;
 
 /**
- * The result of running a guest, alone or against a reference.
+ * The result of running a guest, alone or against a reference. The verdict of every run is worked out here.
  *
+ * @param shortfall what the run left out of its {@link Goal}
  * @param traps how many there were of each cause, by its name
  * @param comparison absent when the emulator ran alone
+ * @param commands those of the user's that were typed
  * @param notes what a reader should know in order to weigh the result
  */
 public record Outcome(
         Ending ending,
+        Optional<String> shortfall,
         long instructions,
         Duration elapsed,
         String console,
         Map<String, Long> traps,
         Optional<ComparisonSummary> comparison,
+        List<CommandStatus> commands,
         List<String> notes) {
 
-    /** A panic on both sides alike passes the comparison. With nothing to compare, it is a failure. */
-    public Verdict verdict() {
-        if (ending instanceof Ending.Undecided) {
-            return Verdict.UNDECIDED;
+    /** A run that fell short of its goal cannot be called finished. */
+    public Outcome {
+        if (ending instanceof Ending.Finished && shortfall.isPresent()) {
+            ending = new Ending.Undecided(Ending.Undecided.Kind.INCOMPLETE, shortfall.get());
         }
-        boolean panickedAlone = ending instanceof Ending.Panicked && comparison.isEmpty();
-        boolean isHarmless = ending instanceof Ending.Finished || ending instanceof Ending.Panicked;
-        return isHarmless && !panickedAlone ? Verdict.PASS : Verdict.FAIL;
+    }
+
+    /**
+     * A panic is a failure when the emulator runs alone. A comparison passes with a panic on both sides alike, unless
+     * the panic kept the run from its goal.
+     */
+    public Verdict verdict() {
+        if (ending instanceof Ending.Finished) {
+            return Verdict.PASS;
+        } else if (ending instanceof Ending.Panicked && comparison.isPresent()) {
+            return shortfall.isEmpty() ? Verdict.PASS : Verdict.UNDECIDED;
+        }
+        return ending instanceof Ending.Undecided ? Verdict.UNDECIDED : Verdict.FAIL;
     }
 
     public Optional<Divergence> divergence() {
         return ending instanceof Ending.Diverged diverged ? Optional.of(diverged.divergence()) : Optional.empty();
     }
 
+    public Optional<CommandStatus> failedCommand() {
+        return commands.stream().filter(CommandStatus::hasFailed).findFirst();
+    }
+
+    /** The outcome under {@code --check-status}, where a run passes only if its commands were seen to succeed. */
+    public Outcome withStatusesChecked() {
+        if (!(ending instanceof Ending.Finished)) {
+            return this;
+        } else if (failedCommand().isPresent()) {
+            return withEnding(new Ending.CommandFailed(failedCommand().get()));
+        }
+        boolean hasAnyStatus =
+                commands.stream().anyMatch(command -> command.status().isPresent());
+        Optional<String> missing = commands.isEmpty()
+                ? Optional.of("no command was typed, so there is no exit status to check")
+                : commands.stream()
+                        .filter(command -> command.fate() == CommandStatus.Fate.UNFINISHED || !hasAnyStatus)
+                        .map(CommandStatus::sentence)
+                        .findFirst();
+        return new Outcome(ending, missing, instructions, elapsed, console, traps, comparison, commands, notes);
+    }
+
     public Outcome withNotes(List<String> more) {
         List<String> all = Stream.concat(notes.stream(), more.stream()).toList();
-        return new Outcome(ending, instructions, elapsed, console, traps, comparison, all);
+        return new Outcome(ending, shortfall, instructions, elapsed, console, traps, comparison, commands, all);
     }
 
     public Outcome withEnding(Ending other) {
-        return new Outcome(other, instructions, elapsed, console, traps, comparison, notes);
+        return new Outcome(other, shortfall, instructions, elapsed, console, traps, comparison, commands, notes);
     }
 
     public Outcome withElapsed(Duration total) {
-        return new Outcome(ending, instructions, total, console, traps, comparison, notes);
+        return new Outcome(ending, shortfall, instructions, total, console, traps, comparison, commands, notes);
+    }
+
+    public Outcome withConsole(String part) {
+        return new Outcome(ending, shortfall, instructions, elapsed, part, traps, comparison, commands, notes);
+    }
+
+    public Outcome withCommands(List<CommandStatus> typed) {
+        return new Outcome(ending, shortfall, instructions, elapsed, console, traps, comparison, typed, notes);
     }
 
     /** The outcome in one line, without its verdict. */
@@ -68,8 +112,14 @@ public record Outcome(
                     .formatted(failure.channel(), failure.test(), Text.printable(work));
         } else if (ending instanceof Ending.Panicked panic) {
             String where = comparison.isPresent() ? " on both sides alike" : "";
-            return Text.printable("the kernel panicked" + where + " with '" + panic.message() + "'; " + work);
+            String effect = shortfall
+                    .filter(unused -> comparison.isPresent())
+                    .map(missing -> ", and " + missing)
+                    .orElse("");
+            return Text.printable(
+                    "the kernel panicked" + where + " with '" + panic.message() + "'" + effect + "; " + work);
         }
-        return Text.printable(work);
+        return Text.printable(
+                failedCommand().map(command -> command.sentence() + "; ").orElse("") + work);
     }
 }

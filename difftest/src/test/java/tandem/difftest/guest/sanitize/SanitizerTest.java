@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -17,8 +18,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.EditedTree;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 
 /** Each check catches a bug that is planted in a copy of the bundled kernel, and is silent on correct kernels. */
+@Tag(Tags.QEMU)
 class SanitizerTest {
     private static final String CALLS = "kernel/sys_process.c";
     private static final String FORK = "    return process_fork();";

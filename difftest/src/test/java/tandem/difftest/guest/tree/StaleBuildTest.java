@@ -9,13 +9,16 @@ import java.nio.file.attribute.FileTime;
 import java.time.Instant;
 import java.util.Optional;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.testing.SmallTree;
+import tandem.difftest.testing.Tags;
 
+@Tag(Tags.QUICK)
 class StaleBuildTest {
     @TempDir
     Path top;

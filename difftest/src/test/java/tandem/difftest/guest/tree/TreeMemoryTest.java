@@ -9,14 +9,17 @@ import java.nio.file.Path;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.machine.Board;
 
+@Tag(Tags.QUICK)
 class TreeMemoryTest {
     private static final String USUAL = "QEMUOPTS = -machine virt -m $(MEM) -nographic\nqemu:\n\t$(QEMU) $(QEMUOPTS)\n";
 

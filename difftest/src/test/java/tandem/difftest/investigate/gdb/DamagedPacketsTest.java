@@ -19,11 +19,15 @@ import net.jqwik.api.Provide;
 import net.jqwik.api.ShrinkingMode;
 import net.jqwik.api.lifecycle.AfterProperty;
 import net.jqwik.api.lifecycle.BeforeProperty;
+import org.junit.jupiter.api.Tag;
 import tandem.difftest.testing.Damage;
 import tandem.difftest.testing.Sample;
+import tandem.difftest.testing.Tags;
 
 /** Packets as GDB sends them, damaged before or after they get their checksum. */
 @PropertyDefaults(shrinking = ShrinkingMode.OFF, edgeCases = EdgeCasesMode.NONE)
+@Tag(Tags.QEMU)
+@net.jqwik.api.Tag(Tags.QEMU)
 class DamagedPacketsTest {
     private static final String LAST = "$qAttached#8f";
     private static final String LAST_REPLY = "$1#31";

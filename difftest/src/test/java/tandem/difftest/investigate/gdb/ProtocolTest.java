@@ -10,13 +10,16 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tandem.difftest.investigate.inspect.GuestMemory;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Sample;
+import tandem.difftest.testing.Tags;
 
+@Tag(Tags.QEMU)
 class ProtocolTest {
     private final Sample echo = Sample.echo();
 

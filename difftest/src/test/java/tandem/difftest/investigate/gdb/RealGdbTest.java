@@ -8,12 +8,16 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.testing.Sample;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.isa.Pte;
 
+@Tag(Tags.QEMU)
+@Tag(Tags.GDB)
 class RealGdbTest {
     private static final String WHERE = "printf \"at %d\\n\", $index\n";
 

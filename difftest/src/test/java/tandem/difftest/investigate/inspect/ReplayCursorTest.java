@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeSet;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.RunControl;
@@ -17,10 +18,12 @@ import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.reference.recording.Recording;
 import tandem.difftest.reference.recording.Replay;
 import tandem.difftest.testing.Sample;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.CheckpointScope;
 import tandem.difftest.trace.Digest;
 import tandem.emulator.machine.Machine;
 
+@Tag(Tags.QEMU)
 class ReplayCursorTest {
     private static List<Object> fingerprint(CodeLocator locator) {
         Machine machine = locator.machine();

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -12,7 +13,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.io.Text;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Sample;
+import tandem.difftest.testing.Tags;
 
+@Tag(Tags.QEMU)
 class ShowTest {
     private final Sample echo = Sample.echo();
 

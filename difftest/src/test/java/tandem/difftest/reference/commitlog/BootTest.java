@@ -15,6 +15,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -23,8 +24,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Sample;
+import tandem.difftest.testing.Tags;
 
 /** The two commands, on boots of the bundled xv6 that QEMU ran. */
+@Tag(Tags.QEMU)
 class BootTest {
     @TempDir
     static Path folder;
@@ -124,11 +127,11 @@ class BootTest {
         }
         for (byte[] bytes : List.of(text, gzip.toByteArray(), Zstd.compress(text))) {
             JsonNode read = check(Files.write(folder.resolve("packed"), bytes))
-                    .expectExit(0)
+                    .expectExit(3)
                     .json();
             assertThat(read.get("instructions").asLong()).isEqualTo(50);
-            assertThat(read.get("notes").toString())
-                    .contains("cut short after line 2,050", "before the shell's first prompt");
+            assertThat(read.get("notes").toString()).contains("cut short after line 2,050");
+            assertThat(read.get("reason").asText()).contains("before the shell's first prompt");
         }
     }
 
@@ -144,7 +147,7 @@ class BootTest {
         }
         JsonNode traces =
                 check(logs, "--programs", programs).expectExit(2).json().get("traces");
-        assertThat(traces.at("/0/verdict").asText()).isEqualTo("pass");
+        assertThat(traces.at("/0/reason").asText()).contains("ends before the program writes to the test finisher");
         assertThat(traces.at("/1/reason").asText()).contains("ends before the program writes to tohost");
         assertThat(traces.at("/2/reason").asText()).contains("has no program for it");
     }

@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import java.util.function.Consumer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.emulator.hart.Choices;
@@ -14,6 +16,7 @@ import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.Profile;
 
 /** What the specification leaves to the maker is accepted and counted, and what it does not is refused. */
+@Tag(Tags.QUICK)
 class ChoicesTest {
     /** The handler puts the cause in t6 and tval in t5, and skips the instruction. */
     private static final String SET_UP = """

@@ -8,9 +8,11 @@ import java.util.Collections;
 import java.util.List;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
@@ -18,6 +20,7 @@ import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
 
 /** What a line holds, and how a log may begin. */
+@Tag(Tags.QUICK)
 class LineTest {
     private static final String PROGRAM = """
             auipc s0, 1; lui t1, 2; csrrs zero, mstatus, t1; addi t2, zero, -3; sh t2, 2(s0); lw a3, 0(s0)

@@ -2,15 +2,18 @@ package tandem.difftest.reference.commitlog;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.hart.Trait;
 
 /** Corners in which Spike's source shows what it does. Each expected value is written out from that reading. */
+@Tag(Tags.QUICK)
 class SpikeTest {
     /** The handler puts the cause in t6 and tval in t5, and skips the instruction. */
     private static final String SET_UP = """

@@ -6,10 +6,12 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.emulator.hart.Hart;
@@ -17,6 +19,7 @@ import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Register;
 
+@Tag(Tags.QUICK)
 class TrapInferenceTest {
     /** Its first line writes t3, and its second the cause to t6. */
     private static final String HANDLER =

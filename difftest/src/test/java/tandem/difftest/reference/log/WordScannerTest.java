@@ -4,8 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import tandem.difftest.testing.Tags;
 
+@Tag(Tags.QUICK)
 class WordScannerTest {
     @Test
     void everyByteInEveryPlaceIsReadAsTheLibraryReadsIt() {

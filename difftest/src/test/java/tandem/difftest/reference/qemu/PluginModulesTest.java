@@ -9,10 +9,13 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tandem.difftest.io.Resources;
+import tandem.difftest.testing.Tags;
 
 /** In the plugin, x.c and x.h are one module. */
+@Tag(Tags.QUICK)
 class PluginModulesTest {
     private static final Pattern INCLUDE = Pattern.compile("(?m)^#\\s*include \"(\\w+)\\.h\"");
 

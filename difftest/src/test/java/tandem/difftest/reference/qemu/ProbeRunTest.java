@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,11 +22,13 @@ import tandem.difftest.reference.qemu.probe.Behaviours;
 import tandem.difftest.reference.qemu.probe.Probe;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.hart.Trait;
 
 /** The probes on real QEMUs. */
+@Tag(Tags.QEMU)
 class ProbeRunTest {
     @TempDir
     Path folder;

@@ -9,14 +9,17 @@ import java.nio.file.Path;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 
 /** Tandem goes by what a QEMU can do, and finds the best way that works on it. */
+@Tag(Tags.QEMU)
 class QemuAbilitiesTest {
     /** A planted fault ends the run early, and shows that it compares. */
     private static Cli diffToAFault(String qemu) {

@@ -4,8 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import tandem.difftest.testing.Tags;
 
+@Tag(Tags.QUICK)
 class SharedFileTest {
     @Test
     void anInterruptedThreadStillGivesTheMemoryBack() throws IOException {

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -19,11 +20,13 @@ import tandem.difftest.report.text.TextReport;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.machine.Board;
 
 /** Traps whose handler is where the instruction was going anyway, so that the pc does not give them away. */
+@Tag(Tags.QEMU)
 class TrapLandingTest {
     /** Only machine mode may run the page of the label {@code handler}. */
     private static final String PROTECT_HANDLER =

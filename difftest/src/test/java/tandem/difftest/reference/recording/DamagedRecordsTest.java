@@ -15,6 +15,7 @@ import net.jqwik.api.Provide;
 import net.jqwik.api.ShrinkingMode;
 import net.jqwik.api.statistics.Statistics;
 import net.jqwik.api.statistics.StatisticsReport;
+import org.junit.jupiter.api.Tag;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.ScratchFolder;
@@ -22,9 +23,12 @@ import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Damage;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 
 /** Damage under checksums that are right, as a faulty writer would leave it. It reaches the decoder and the checker. */
 @PropertyDefaults(shrinking = ShrinkingMode.OFF, edgeCases = EdgeCasesMode.NONE)
+@Tag(Tags.QEMU)
+@net.jqwik.api.Tag(Tags.QEMU)
 class DamagedRecordsTest {
     private static final int SETTINGS = 0;
     private static final int FIRST_RECORDS = 4;

@@ -5,17 +5,20 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.List;
 import java.util.Optional;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
-import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
+import tandem.difftest.reference.log.LogGoal;
+import tandem.difftest.reference.log.Until;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.report.text.TextReport;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
@@ -23,6 +26,7 @@ import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
 
 /** The bundled xv6 on three harts, from the barest log: no marks on records that did not run, and no -icount. */
+@Tag(Tags.QEMU)
 class BootLogTest {
     private static final String FLAGS = "-d cpu,int,nochain";
 
@@ -32,18 +36,14 @@ class BootLogTest {
                 .withHarts(3)
                 .withProfile(Qemu.find(Optional.of(qemu)).profile());
         FollowingEmulator follower = new FollowingEmulator(guest, board, injection);
-        CommandScript prompt =
-                new CommandScript(follower.machine(), List.<String>of().iterator());
+        LogGoal prompt = LogGoal.ofQemu(follower.monitor(), Optional.of(new Until.Prompt()));
         return Logs.read(
                 qemu,
                 guest,
                 board,
                 flags,
                 log -> new TextLog("the log", log, RunControl.none())
-                        .follow(
-                                follower,
-                                qemu,
-                                () -> prompt.isDone() ? Optional.of(new Ending.Finished()) : Optional.empty()));
+                        .follow(follower, qemu, prompt, prompt::poll, prompt::atEnd));
     }
 
     @ParameterizedTest

@@ -69,6 +69,7 @@ class DamagedLogTest {
                     BOARD,
                     Optional.empty(),
                     Optional.empty(),
+                    Optional.empty(),
                     RunControl.none()));
         } catch (BadInputException | UndecidedException e) {
             assertThat(e.getMessage()).contains("the log").doesNotContain("Exception");

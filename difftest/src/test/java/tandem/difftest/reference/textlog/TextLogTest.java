@@ -21,6 +21,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -33,12 +34,14 @@ import tandem.difftest.reference.log.LineReader;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.machine.Board;
 
 /** {@code tandem check} on short logs of a small program, whole and tampered with. */
+@Tag(Tags.QEMU)
 class TextLogTest {
     private static final String PLAIN = "-d cpu,int,nochain";
     private static final String FULL = "-d cpu,exec,in_asm,int,nochain -icount shift=0";

@@ -9,7 +9,9 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.LongRange;
 import net.jqwik.api.constraints.Size;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
@@ -17,6 +19,8 @@ import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Board;
 import tandem.emulator.memory.Memory;
 
+@Tag(Tags.QUICK)
+@net.jqwik.api.Tag(Tags.QUICK)
 class GatheringTest {
     private static final long ROOT = Board.RAM;
     private static final long MIDDLE = ROOT + Paging.PAGE_SIZE;

@@ -8,14 +8,17 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Sample;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.isa.Hex;
 import tandem.emulator.machine.Board;
 
+@Tag(Tags.QEMU)
 class PageTest {
     @TempDir
     Path folder;
@@ -43,6 +46,7 @@ class PageTest {
     }
 
     @Test
+    @Tag(Tags.BROWSER)
     void chromiumShowsTheDifferenceAndTheLazyPageAndKeepsGuestTextAsText() throws IOException {
         Sample hostile = Sample.hostile();
         long lastCall = hostile.traps().stream()

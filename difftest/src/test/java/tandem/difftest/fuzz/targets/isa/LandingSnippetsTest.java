@@ -11,6 +11,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import net.jqwik.api.RandomGenerator;
 import net.jqwik.api.sessions.JqwikSession;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import tandem.difftest.guest.CommandScript;
@@ -21,10 +22,12 @@ import tandem.difftest.reference.qemu.PluginRun;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.report.text.TextReport;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.machine.Board;
 
+@Tag(Tags.QEMU)
 class LandingSnippetsTest {
     private static List<Snippet> sample() {
         JqwikSession.start();

@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -18,10 +19,12 @@ import tandem.difftest.investigate.inspect.ReplayCursor;
 import tandem.difftest.reference.recording.Recording;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.isa.Hex;
 import tandem.emulator.isa.Register;
 
 /** A finding leads to its line, shares it with other symptoms, and opens there in a debugger. */
+@Tag(Tags.QEMU)
 class DiagnosisTest {
     private static final String SPAN = "{op: sbrk, by: 8192}, {op: read-file, at: heap + 0xff8, size: 16}";
 

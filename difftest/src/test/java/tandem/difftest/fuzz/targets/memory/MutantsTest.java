@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -32,9 +33,11 @@ import tandem.difftest.reference.qemu.PlainQemu;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.machine.Board;
 
 /** A seeded campaign on each mutant, up to its first finding. {@code tandem bench --only mutants} tries more seeds. */
+@Tag(Tags.QEMU)
 class MutantsTest {
     private static final Duration PATIENCE = Duration.ofMinutes(1);
 

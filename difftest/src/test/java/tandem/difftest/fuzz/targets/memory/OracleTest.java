@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tandem.difftest.fuzz.targets.memory.finding.Confirmation;
 import tandem.difftest.fuzz.targets.memory.finding.Finding;
@@ -21,8 +22,10 @@ import tandem.difftest.fuzz.targets.memory.program.Address;
 import tandem.difftest.fuzz.targets.memory.program.Operation;
 import tandem.difftest.fuzz.targets.memory.program.OperationKind;
 import tandem.difftest.fuzz.targets.memory.program.Program;
+import tandem.difftest.testing.Tags;
 
 /** The model, given made-up answers: each wrong one must be caught, and each fair one accepted. */
+@Tag(Tags.QUICK)
 class OracleTest {
     private static final long PAGE = Address.PAGE;
     private static final long HEAP = 4 * PAGE;

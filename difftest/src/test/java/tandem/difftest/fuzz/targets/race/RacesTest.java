@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,9 +22,11 @@ import tandem.difftest.guest.RunControl;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.machine.Board;
 
 /** Planted races are found, told and replayed, and correct kernels draw no error. */
+@Tag(Tags.QEMU)
 class RacesTest {
     @TempDir
     Path folder;

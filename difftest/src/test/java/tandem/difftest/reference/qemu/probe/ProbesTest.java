@@ -11,14 +11,17 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import tandem.difftest.testing.Tags;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.hart.Trait;
 import tandem.emulator.machine.Machine;
 
 /** The probes, run on the emulator: it must give each documented answer when, and only when, it has the trait. */
+@Tag(Tags.QUICK)
 class ProbesTest {
     private static final List<Probe> PROBES = ProbeProgram.all();
 

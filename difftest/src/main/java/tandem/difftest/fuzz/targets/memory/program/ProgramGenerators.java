@@ -15,10 +15,12 @@ import static tandem.difftest.fuzz.targets.memory.program.Choices.revisiting;
 import static tandem.difftest.fuzz.targets.memory.program.Choices.weigh;
 
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.RandomGenerator;
+import tandem.difftest.io.Lazy;
 
 /**
  * Programs on the heap, which any kernel can run. Addresses crowd at the edges, where a comparison can be off by one.
@@ -31,9 +33,10 @@ public final class ProgramGenerators {
 
     /** For a {@code @Property}: programs that shrink as {@link ShrinkableProgram} does. */
     public static Arbitrary<Program> any() {
-        RandomGenerator<Program> generator = fresh().generator(1);
+        // Outside a property, jqwik can make a generator only while it is sampling.
+        Supplier<RandomGenerator<Program>> generator = new Lazy<>(() -> fresh().generator(1));
         return Arbitraries.fromGenerator(
-                random -> new ShrinkableProgram(generator.next(random).value()));
+                random -> new ShrinkableProgram(generator.get().next(random).value()));
     }
 
     static Arbitrary<Program> fresh() {

@@ -1,0 +1,22 @@
+package tandem.difftest.cli;
+
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import tandem.difftest.reference.log.Until;
+
+/** The flag that says how far a log must go. */
+final class UntilOption {
+    @Option(
+            names = "--until",
+            paramLabel = "N|prompt",
+            description =
+                    "Check a log for N instructions, or up to the first prompt, and stop reading there. Default: read"
+                            + " all of it; a commit log must reach the first prompt or the program's end.")
+    @Nullable
+    Until until;
+
+    Optional<Until> goal() {
+        return Optional.ofNullable(until);
+    }
+}
