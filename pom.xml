@@ -24,6 +24,7 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <tandem.werror>-Wno-error</tandem.werror>
   </properties>
 
   <dependencyManagement>
@@ -127,6 +128,9 @@
     <!-- The linters and type checks. A plain build leaves them out, so that the launcher starts sooner. -->
     <profile>
       <id>lint</id>
+      <properties>
+        <tandem.werror>-Werror</tandem.werror>
+      </properties>
       <build>
         <plugins>
           <plugin>

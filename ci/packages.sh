@@ -21,6 +21,7 @@ readonly FOR_LINUX="cpio cpio"
 # shellcheck disable=SC2034 # ci/test uses it.
 readonly TO_TEST="$TO_COMPARE
 $FOR_LINUX
+clang clang
 shellcheck shellcheck
 gdb-multiarch gdb-multiarch
 chromium google-chrome chromium chromium-browser
@@ -89,6 +90,8 @@ apt_install() {
     case $package in
     # Ubuntu 22.04's default is Java 11.
     default-jdk-headless) if (($(default_jdk_version) < OLDEST_JAVA)); then package=openjdk-$OLDEST_JAVA-jdk-headless; fi ;;
+    # Debian 11's is GCC 8. Its compiler for Linux is the GCC 10 that Ubuntu 22.04 has, the oldest that is tested.
+    gcc-riscv64-unknown-elf) if [[ $(os_release VERSION_CODENAME) == bullseye ]]; then package=gcc-riscv64-linux-gnu; fi ;;
     # Since Debian 13, RISC-V has a package of its own.
     qemu-system-misc) if release_has qemu-system-riscv; then package=qemu-system-riscv; fi ;;
     chromium)
@@ -112,11 +115,24 @@ default_jdk_version() {
 
 # Backports, and names that only stand for another package, do not count.
 release_has() {
-  [[ $(apt-cache show "$1/$(os_release VERSION_CODENAME)" 2>/dev/null) == *"Package: $1"* ]]
+  apt-cache madison "$1" 2>/dev/null | grep -v -e -backports/ -e ' Sources$' >/dev/null
 }
 
 os_release() {
   sed -n "s/^$1=//p" /etc/os-release 2>/dev/null | tr -d '"' || true
+}
+
+is_debian() {
+  [[ $(os_release ID) == debian ]]
+}
+
+# Where this Debian gets its own packages. Unstable calls itself by the name of the next release.
+debian_mirror() {
+  local suite
+  for suite in "$(os_release VERSION_CODENAME)" sid unstable testing stable oldstable; do
+    # shellcheck disable=SC2016 # apt expands it.
+    apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $suite"
+  done | sed -n 1p
 }
 
 # private_apt FOLDER ARCHITECTURE SUITE... sets the array `apt` to an apt-get with its own lists and an
@@ -124,8 +140,7 @@ os_release() {
 private_apt() {
   local folder=$1 architecture=$2 mirror suite keyring=/usr/share/keyrings/debian-archive-keyring.gpg
   shift 2
-  # shellcheck disable=SC2016 # apt expands it.
-  mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $(os_release VERSION_CODENAME)" | sed -n 1p)
+  mirror=$(debian_mirror)
   mkdir -p "$folder"/{lists,cache/archives}/partial
   touch "$folder/status"
   for suite; do echo "deb [arch=$architecture signed-by=$keyring] $mirror $suite main"; done >"$folder/sources.list"

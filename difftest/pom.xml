@@ -142,6 +142,7 @@
                 <argument>-sj2</argument>
                 <argument>--directory=../xv6</argument>
                 <argument>OUT=../difftest/target/xv6</argument>
+                <argument>WERROR=${tandem.werror}</argument>
               </arguments>
             </configuration>
           </execution>
@@ -156,6 +157,7 @@
               <arguments>
                 <argument>-s</argument>
                 <argument>--directory=src/main/agent</argument>
+                <argument>WERROR=${tandem.werror}</argument>
               </arguments>
             </configuration>
           </execution>

@@ -16,13 +16,21 @@ $(error No RISC-V compiler on the PATH: looked for $(PREFIXES:%=%gcc). \
         On Debian or Ubuntu, install gcc-riscv64-unknown-elf)
 endif
 
+# Since GCC 12 the CSR and fence instructions must be named. GCC 10 has them anyway, and rejects the names.
+ifndef MARCH
+MARCH := rv64imac$(shell $(TOOLPREFIX)gcc -march=rv64imac_zicsr_zifencei -mabi=lp64 -c -x c -o /dev/null /dev/null \
+    2>/dev/null && echo _zicsr_zifencei)
+endif
+
 HOST_CC ?= cc
-WARNINGS := -Wall -Wextra -Werror
+
+# Only the linters set WERROR, so that a newer compiler's warning never stops a user's build.
+WARNINGS := -Wall -Wextra $(WERROR)
 
 # Tandem walks frame pointers for its backtraces, so every call keeps its frame. The prefix map
 # keeps the build directory out of the debugging information.
 COMPILE = $(TOOLPREFIX)gcc -std=gnu11 $(WARNINGS) -I. -O2 -g -fdebug-prefix-map="$$PWD"=. \
-    -march=rv64imac_zicsr_zifencei -mabi=lp64 -mcmodel=medany -mstrict-align \
+    -march=$(MARCH) -mabi=lp64 -mcmodel=medany -mstrict-align \
     -ffreestanding -fno-common -fno-pie -fno-stack-protector -fno-strict-aliasing \
     -fno-omit-frame-pointer -fno-optimize-sibling-calls -fno-asynchronous-unwind-tables \
     -fno-tree-loop-distribute-patterns $(SECTION_FLAGS)
@@ -102,9 +110,13 @@ base_of = $(patsubst $(1):%,$(OUT)/variants/%,$(filter $(1):%,$(LINEAGE)))
 BASES := $(sort $(foreach pair,$(LINEAGE),$(OUT)/variants/$(lastword $(subst :, ,$(pair)))))
 $(foreach base,$(BASES),$(if $(wildcard $(base)/source),,$(eval $(base)/kernel: lacks-sources)))
 
-# A variant starts as a copy of its base's sources and objects, with their times. So this Makefile,
-# run on the copy, compiles only what the patch has changed, and the new files in variants/NAME/.
-# Those files stay in changed/, for Tandem to quote.
+# The files that variant $(1) patches or adds.
+changed_by = $(shell sed -n 's|^+++ b/\([^[:space:]]*\).*|\1|p' variants/$(1).patch) \
+    $(patsubst variants/%,kernel/%,$(wildcard variants/$(1)/*))
+
+# A variant starts as a copy of its base's sources and objects, on which this Makefile is run again.
+# The changed files are named with --assume-new, because their times cannot be trusted: a make that
+# compares whole seconds would keep the base's objects. They stay in changed/, for Tandem to quote.
 .SECONDEXPANSION:
 $(OUT)/variants/%/kernel: variants/%.patch $$(wildcard variants/$$*/*) $(KERNEL) \
                           $$(addsuffix /kernel,$$(call base_of,$$*))
@@ -115,9 +127,9 @@ $(OUT)/variants/%/kernel: variants/%.patch $$(wildcard variants/$$*/*) $(KERNEL)
 	$(if $(wildcard variants/$*/*),cp -pR variants/$* $(@D)/source/kernel)
 	patch --silent --force --fuzz=0 --no-backup-if-mismatch -p1 -d $(@D)/source < $<
 	$(if $(call base_of,$*),cp -pR $(call base_of,$*)/changed $(@D),mkdir $(@D)/changed)
-	tar -C $(@D)/source -cf - $$(sed -n 's|^+++ b/\([^[:space:]]*\).*|\1|p' $<) \
-	    $(if $(wildcard variants/$*/*),kernel/$*) | tar -C $(@D)/changed -xf -
-	$(MAKE) -C $(@D)/source TOOLPREFIX=$(TOOLPREFIX) OUT=.. KERNEL=../kernel ../kernel
+	tar -C $(@D)/source -cf - $(call changed_by,$*) | tar -C $(@D)/changed -xf -
+	$(MAKE) -C $(@D)/source $(addprefix --assume-new=,$(call changed_by,$*)) \
+	    TOOLPREFIX=$(TOOLPREFIX) MARCH=$(MARCH) OUT=.. KERNEL=../kernel ../kernel
 	$(if $(filter $(@D),$(BASES)),,rm -rf $(@D)/source $(@D)/objects)
 
 $(OUT)/variants/index: $(VARIANTS) variants

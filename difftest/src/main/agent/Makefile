@@ -5,7 +5,8 @@ OUT := ../../../target/agent
 PREFIXES := riscv64-unknown-elf- riscv64-linux-gnu- riscv64-elf-
 TOOLPREFIX ?= $(firstword $(foreach p,$(PREFIXES),$(if $(shell command -v $(p)gcc),$(p))))
 
-COMPILE = $(TOOLPREFIX)gcc -std=gnu11 -Wall -Wextra -Werror -march=rv64imac -mabi=lp64 -mcmodel=medlow \
+# Only the linters set WERROR, so that a newer compiler's warning never stops a user's build.
+COMPILE = $(TOOLPREFIX)gcc -std=gnu11 -Wall -Wextra $(WERROR) -march=rv64imac -mabi=lp64 -mcmodel=medlow \
     -ffreestanding -fno-pie -fno-stack-protector -fno-tree-loop-distribute-patterns \
     -nostdlib -static -no-pie -s -Wl,--nmagic,--build-id=none
 HELPERS := operations.h processes.h mappings.h reproducer.h short.h

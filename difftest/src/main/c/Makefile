@@ -12,5 +12,12 @@ $(OUT)/libtandem.so: $(SOURCES) Makefile
 	cp $(SOURCES) $(OUT)/source
 	printf '%s\n' $(SOURCES) > $(OUT)/source/index
 	printf '%s\n' $(ARGUMENTS) > $(OUT)/source/arguments
-	$(CC) -Wall -Wextra -Werror -o $@.tmp $(ARGUMENTS) $(LINKING)
+	$(CC) -Wall -Wextra -o $@.tmp $(ARGUMENTS) $(LINKING)
 	mv $@.tmp $@
+
+# A warning never stops a user's build. It stops ci/test, which runs this with both of the usual compilers.
+.PHONY: lint
+lint:
+	mkdir -p $(OUT)-lint
+	gcc -Wall -Wextra -Werror -o $(OUT)-lint/gcc.so $(ARGUMENTS) $(LINKING)
+	clang -Wall -Wextra -Werror -o $(OUT)-lint/clang.so $(ARGUMENTS) $(LINKING)

@@ -99,7 +99,7 @@ static void settle(void) {
     usleep(SLEEP_MICROSECONDS);
   atomic_bool idle = false;
   g_idle_add(raise_flag, &idle);
-  for (unsigned attempt = 0; !idle; attempt++)
+  for (unsigned attempt = 0; !atomic_load(&idle); attempt++)
     back_off(attempt);
 }
 

@@ -35,7 +35,8 @@ const char *internals_open(void) {
   gdb_write = needed("riscv_cpu_gdb_write_register");
   debug_csr = needed("riscv_csrrw_debug");
   mmu_index = qemu_symbol("riscv_env_mmu_index");
-  mmu_index = mmu_index ? mmu_index : needed("riscv_cpu_mmu_index");
+  if (!mmu_index)
+    mmu_index = needed("riscv_cpu_mmu_index");
   leave_cpu = needed("cpu_exit");
   stop_running_cpu = qemu_symbol("cpu_stop_current");
   resume_cpu = qemu_symbol("cpu_resume");

@@ -52,7 +52,8 @@ class PackagesScriptTest {
         Stubs.write(tools.resolve("apt-cache"), """
                 case $* in
                 depends*) echo '  Depends: openjdk-%d-jdk-headless' ;;
-                'show %2$s/'*) echo 'Package: %2$s' ;;
+                'madison %2$s') echo '%2$s | 1.0 | mirror stable/main amd64 Packages' ;;
+                madison*) echo "$2 | 2.0 | mirror stable-backports/main amd64 Packages" ;;
                 esac""".formatted(defaultJava, known));
         return Shell.run(INSTALL, top, system, list);
     }
