@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -11,8 +12,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.io.Resources;
 import tandem.difftest.testing.Shell;
 import tandem.difftest.testing.Stubs;
+import tandem.difftest.testing.Tags;
 
 /** The project's Makefiles, with stand-ins for the tools of other systems. */
+@Tag(Tags.QUICK)
 class MakefilesTest {
     @TempDir
     Path folder;

@@ -15,7 +15,6 @@ import tandem.difftest.io.UserFiles;
 import tandem.difftest.reference.qemu.DefaultFirmware;
 import tandem.emulator.BadInputException;
 import tandem.emulator.elf.Executable;
-import tandem.emulator.machine.Board;
 
 /** The flags that start a kernel under firmware, which mean what QEMU's do. */
 final class BootOptions {
@@ -50,26 +49,35 @@ final class BootOptions {
         if (kernel.isEmpty() && (firmwareFile().isEmpty() || initrd != null || append != null)) {
             throw new BadInputException("--bios, --initrd and --append start a kernel, which --kernel must name");
         }
-        Path file = kernel.or(this::firmwareFile).orElseThrow();
-        byte[] image = UserFiles.read(file, "kernel", Guest.MAX_KERNEL_BYTES);
-        if (!isUsed() && !KernelImage.isLinux(image)) {
-            return Guest.ofKernel(file, new Executable(file.toString(), image));
+        if (kernel.isEmpty()) {
+            Path file = firmwareFile().orElseThrow();
+            Executable firmware = readFirmware(file);
+            return Guest.ofKernel(file, firmware).withBoot(new Boot(Optional.of(firmware), new byte[0], ""));
         }
-        Optional<Executable> firmware = kernel.flatMap(unused -> firmwareFor(image))
-                .map(path -> KernelImage.parse(
-                        path.toString(), UserFiles.read(path, "firmware", Boot.MAX_FIRMWARE_BYTES), Board.RAM));
+        Path file = kernel.get();
+        String name = file.toString();
+        byte[] image = UserFiles.read(file, "kernel", Guest.MAX_KERNEL_BYTES);
+        if (!isUsed() && !KernelImage.hasBootHeader(image)) {
+            return Guest.ofKernel(file, new Executable(name, image));
+        }
         Boot boot = new Boot(
-                firmware,
-                initrd == null ? new byte[0] : UserFiles.read(initrd, "initrd", Boot.MAX_INITRD_BYTES),
+                firmwareFor(name, image).map(BootOptions::readFirmware),
+                initrd == null ? new byte[0] : readInitrd(initrd),
                 Objects.requireNonNullElse(append, ""));
-        return Guest.ofKernel(file, KernelImage.parse(file.toString(), image, boot.kernelAddress()))
+        return Guest.ofKernel(file, KernelImage.kernel(name, image, boot.kernelAddress()))
                 .withBoot(boot);
     }
 
-    private Optional<Path> firmwareFor(byte[] kernel) {
-        boolean wantsDefault = bios == null
-                ? !Executable.isElf(kernel) || new Executable("the kernel", kernel).start() != Board.RAM
-                : bios.equals(DEFAULT);
+    private static Executable readFirmware(Path file) {
+        return KernelImage.firmware(file.toString(), UserFiles.read(file, "firmware", Boot.MAX_FIRMWARE_BYTES));
+    }
+
+    private static byte[] readInitrd(Path file) {
+        return KernelImage.initrd(file.toString(), UserFiles.read(file, "initrd", Boot.MAX_INITRD_BYTES));
+    }
+
+    private Optional<Path> firmwareFor(String name, byte[] kernel) {
+        boolean wantsDefault = bios == null ? !KernelImage.takesPlaceOfFirmware(name, kernel) : bios.equals(DEFAULT);
         return wantsDefault ? Optional.of(DefaultFirmware.find(chosenQemu())) : firmwareFile();
     }
 

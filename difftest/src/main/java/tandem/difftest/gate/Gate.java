@@ -164,7 +164,9 @@ public final class Gate {
     private static void requireSame(Path file, Guest recorded, Guest named) {
         if (!Arrays.equals(recorded.kernel().bytes(), named.kernel().bytes())
                 || named.boot()
-                        .filter(boot -> recorded.boot().filter(boot::isSameAs).isEmpty())
+                        .filter(boot -> recorded.boot()
+                                .filter(other -> boot.isSameAs(other, named.kernel()))
+                                .isEmpty())
                         .isPresent()
                 || (named.hasDisk() && !Arrays.equals(recorded.disk(), named.disk()))) {
             throw new BadInputException(

@@ -15,8 +15,9 @@ import tandem.emulator.memory.Memory;
 
 /**
  * How a guest starts that asks for more than xv6 does: under firmware, from a flat image, or with a command line. It
- * gets the whole board and a device tree, and a CPU without the hypervisor and debug triggers.
+ * gets a CPU without the hypervisor and debug triggers.
  *
+ * @param firmware is also the guest's kernel if it was given alone
  * @param initrd has no bytes if there is none
  */
 @SuppressWarnings("ArrayRecordComponent") // Callers do not change it.
@@ -46,16 +47,24 @@ public record Boot(Optional<Executable> firmware, byte[] initrd, String commandL
                 .orElse(Board.RAM);
     }
 
+    /** Whether the guest is only firmware, which then stands in for its kernel. */
+    public boolean isFirmwareAlone(Executable kernel) {
+        return Arrays.equals(firmwareBytes(), kernel.bytes());
+    }
+
     void load(Executable kernel, Machine machine) {
-        machine.completeBoard();
-        firmware.orElse(kernel).loadInto(machine.ram());
-        if (firmware.isPresent()) {
-            if (kernel.start() < firmware.get().end()) {
+        if (firmware.isEmpty()) {
+            loadWithoutFirmware(kernel, machine);
+        } else {
+            loadFirmware(firmware.get(), machine);
+            if (isFirmwareAlone(kernel)) {
+                machine.rom().pointToKernel(0);
+            } else if (kernel.overlaps(firmware.get())) {
                 throw new BadInputException("%s: it loads at %s, over the firmware; if it needs none, give --bios none"
                         .formatted(kernel.name(), Hex.of(kernel.start())));
+            } else {
+                loadKernel(kernel, machine);
             }
-            kernel.copyInto(machine.ram());
-            machine.rom().pointToKernel(kernel.start());
         }
         Board board = machine.board();
         if (kernel.end() > (initrd.length > 0 ? initrdAddress(kernel, board) : board.deviceTree())
@@ -64,6 +73,44 @@ public record Boot(Optional<Executable> firmware, byte[] initrd, String commandL
                     "%s: it does not fit in %dM of RAM with its initrd and the device tree; give more with --memory"
                             .formatted(kernel.name(), board.ramBytes() / Board.MIB));
         }
+    }
+
+    /** Harts start at the first byte of RAM, whatever the kernel's entry point is. */
+    static void loadWithoutFirmware(Executable kernel, Machine machine) {
+        refuseFlash(kernel);
+        kernel.loadInto(machine.ram());
+        machine.rom().pointToKernel(startOf(kernel, machine.board()));
+    }
+
+    private static void loadFirmware(Executable firmware, Machine machine) {
+        refuseFlash(firmware);
+        if (firmware.occupies(firmware.entry(), 1)) {
+            firmware.copyInto(machine.ram());
+        } else {
+            firmware.loadInto(machine.ram());
+        }
+        if (machine.board().profile().has(Trait.FIRMWARE_STARTS_AT_ENTRY)) {
+            machine.rom().pointToFirmware(firmware.entry());
+        }
+    }
+
+    private static void loadKernel(Executable kernel, Machine machine) {
+        refuseFlash(kernel);
+        kernel.copyInto(machine.ram());
+        machine.rom().pointToKernel(startOf(kernel, machine.board()));
+    }
+
+    /** QEMU would load such a segment, though it drops any other that lies below RAM. */
+    private static void refuseFlash(Executable file) {
+        if (file.occupies(Board.FLASH, Board.FLASH_BANKS * Board.FLASH_SIZE)) {
+            throw new BadInputException("%s: it loads into the flash at %s, and Tandem loads programs only into RAM"
+                    .formatted(file.name(), Hex.of(Board.FLASH)));
+        }
+    }
+
+    /** Where firmware is told to go on. */
+    private static long startOf(Executable kernel, Board board) {
+        return board.profile().has(Trait.KERNEL_STARTS_AT_ENTRY) ? kernel.entry() : kernel.start();
     }
 
     private static long initrdAddress(Executable kernel, Board board) {
@@ -84,10 +131,12 @@ public record Boot(Optional<Executable> firmware, byte[] initrd, String commandL
                 .ifPresent(address -> ram.writeBytes(address, initrd));
     }
 
-    public boolean isSameAs(Boot other) {
-        return commandLine.equals(other.commandLine)
-                && Arrays.equals(initrd, other.initrd)
-                && Arrays.equals(firmwareBytes(), other.firmwareBytes());
+    /** For two boots of one kernel. Before version 4, a recording had firmware that was alone only as its kernel. */
+    public boolean isSameAs(Boot recorded, Executable kernel) {
+        return commandLine.equals(recorded.commandLine)
+                && Arrays.equals(initrd, recorded.initrd)
+                && (Arrays.equals(firmwareBytes(), recorded.firmwareBytes())
+                        || (isFirmwareAlone(kernel) && recorded.firmware.isEmpty()));
     }
 
     /** An ELF file, or no bytes. */

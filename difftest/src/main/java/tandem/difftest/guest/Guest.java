@@ -16,6 +16,7 @@ import tandem.difftest.io.UserFiles;
 import tandem.emulator.BadInputException;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.machine.Board;
+import tandem.emulator.machine.DeviceTree;
 import tandem.emulator.machine.Machine;
 
 /** A kernel and its disk image, held in memory so that the user's files are read once and never written. */
@@ -116,15 +117,22 @@ public final class Guest {
     /** A machine at reset with this guest in it, ready to run alone. */
     public Machine load(Board board) {
         Machine machine = loadToFollow(board);
-        boot.ifPresent(how -> placeDeviceTree(machine, how.describe(kernel, board)));
+        if (leavesRoomForDeviceTree(board)) {
+            placeDeviceTree(machine, boot.orElse(Boot.PLAIN).describe(kernel, board));
+        }
         return machine;
     }
 
     /** The same without a device tree, which the reference will give. */
     public Machine loadToFollow(Board board) {
         Machine machine = new Machine(board, disk);
-        boot.ifPresentOrElse(how -> how.load(kernel, machine), () -> kernel.loadInto(machine.ram()));
+        boot.ifPresentOrElse(how -> how.load(kernel, machine), () -> Boot.loadWithoutFirmware(kernel, machine));
         return machine;
+    }
+
+    /** QEMU does not start a guest that leaves none. The emulator can run it alone, without the tree. */
+    public boolean leavesRoomForDeviceTree(Board board) {
+        return !kernel.occupies(board.deviceTree(), DeviceTree.MOST_BYTES);
     }
 
     /** Puts the tree into RAM, and the initrd where the tree says. */

@@ -93,7 +93,16 @@ class ArchiveIT {
 
     @Test
     void itComparesRecordsChecksAndFuzzes() {
-        Cli diff = withFewTools(installed, "diff", "--memory", "16M", "--cmd", "echo hi", "--record", "a, b", "--json")
+        Cli diff = withFewTools(
+                        installed,
+                        "diff",
+                        "--memory",
+                        Qemus.SMALL_MEMORY,
+                        "--cmd",
+                        "echo hi",
+                        "--record",
+                        "a, b",
+                        "--json")
                 .expectExit(0);
         JsonNode check =
                 withFewTools(installed, "check", "a, b", "--json").expectExit(0).json();
@@ -107,7 +116,7 @@ class ArchiveIT {
 
     @Test
     void aPluginForAnotherHostIsCompiledOnceOrElseTheLogIsAnnounced() throws IOException {
-        Object[] diff = {"diff", "--memory", "16M", "--inject", "result@2000", "--json"};
+        Object[] diff = {"diff", "--memory", Qemus.SMALL_MEMORY, "--inject", "result@2000", "--json"};
         Cli noCompiler = withFewTools(misfit, diff).expectExit(1);
         Cli compiled = run(misfit, System.getenv("PATH"), diff).expectExit(1);
         Cli reused = withFewTools(misfit, diff).expectExit(1);

@@ -17,6 +17,7 @@ import tandem.difftest.io.ChildProcess;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Tags;
+import tandem.difftest.testing.Toolchain;
 
 /** Programs built as users build them, with the cross compiler, and run with no disk. */
 @Tag(Tags.QEMU)
@@ -36,11 +37,14 @@ class BareMetalTest {
         Path program = folder.resolve("program");
         ChildProcess.output(
                 List.of(
-                        "riscv64-unknown-elf-gcc",
+                        Toolchain.GCC,
                         "-march=rv64gc",
                         "-mabi=lp64d",
                         "-nostdlib",
-                        "-Wl,-N,-Ttext=0x80000000",
+                        "-static",
+                        "-no-pie",
+                        "-fno-pie",
+                        "-Wl,-N,-Ttext=0x80000000,--build-id=none",
                         "-o",
                         program.toString(),
                         source.toString()),
@@ -59,10 +63,10 @@ class BareMetalTest {
     private List<JsonNode> runAndDiff(String qemu, String body, int exit) throws IOException {
         Path program = build(body);
         return List.of(
-                Cli.run("run", "--kernel", program, "--memory", "8M", "--json")
+                Cli.run("run", "--kernel", program, "--memory", Qemus.SMALL_MEMORY, "--json")
                         .expectExit(exit)
                         .json(),
-                Cli.run("diff", "--kernel", program, "--memory", "8M", "--qemu", qemu, "--json")
+                Cli.run("diff", "--kernel", program, "--memory", Qemus.SMALL_MEMORY, "--qemu", qemu, "--json")
                         .expectExit(exit)
                         .json());
     }
@@ -132,7 +136,7 @@ class BareMetalTest {
                             "--kernel",
                             program,
                             "--memory",
-                            "8M",
+                            Qemus.SMALL_MEMORY,
                             "--qemu",
                             qemu,
                             "--record",

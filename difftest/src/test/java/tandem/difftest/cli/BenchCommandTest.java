@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Tags;
 
 /** That the benchmarks run. What they find is no test's business. */
@@ -24,7 +25,7 @@ class BenchCommandTest {
                         "--repeat",
                         1,
                         "--memory",
-                        "16M",
+                        Qemus.SMALL_MEMORY,
                         "--json")
                 .expectExit(0)
                 .json()

@@ -172,11 +172,11 @@ class CheckCommandTest {
         Path kernel = Files.write(
                 folder.resolve("kernel"), BareMetal.raw(printsCycles).kernel().bytes());
         Path recording = folder.resolve("recording");
-        Cli.run("diff", "--kernel", kernel, "--memory", "4M", "--record", recording)
+        Cli.run("diff", "--kernel", kernel, "--memory", Qemus.SMALL_MEMORY, "--record", recording)
                 .expectExit(0);
         Cli.run("check", recording).expectExit(0);
 
-        Cli.run("diff", "--kernel", kernel, "--memory", "4M", "--record", recording, "--any-timing")
+        Cli.run("diff", "--kernel", kernel, "--memory", Qemus.SMALL_MEMORY, "--record", recording, "--any-timing")
                 .expectExit(1);
         assertThat(Cli.run("check", recording).expectExit(1).out()).contains("UART output", "Running alone");
     }

@@ -40,7 +40,8 @@ class GuestFaultsTest {
         Path kernel = Files.write(
                 folder.resolve("kernel"), BareMetal.raw(FLOOD).kernel().bytes());
         Stream<Object> qemu = command.equals("diff") ? Stream.of("--qemu", Qemus.any()) : Stream.of();
-        Stream<Object> flags = Stream.of(command, "--kernel", kernel, "--memory", "4M", "--timeout", "2s", "--json");
+        Stream<Object> flags =
+                Stream.of(command, "--kernel", kernel, "--memory", Qemus.SMALL_MEMORY, "--timeout", "2s", "--json");
         JsonNode result =
                 Cli.run(Stream.concat(flags, qemu).toArray()).expectExit(3).json();
 

@@ -19,8 +19,10 @@ import tandem.difftest.testing.Tags;
 
 /** The packaged product on a host that is short of room, or crowded, or whose reader has left. */
 @Tag(Tags.QEMU)
+@Tag(Tags.LINUX_HOST)
 class HostFaultsIT {
-    private static final String DIFF = "../tandem diff --qemu \"$1\" --memory 16M --cmd 'echo hi' ";
+    private static final String DIFF =
+            "../tandem diff --qemu \"$1\" --cmd 'echo hi' --memory " + Qemus.SMALL_MEMORY + " ";
 
     @TempDir
     static Path built;

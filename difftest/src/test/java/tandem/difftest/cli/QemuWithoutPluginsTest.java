@@ -27,7 +27,7 @@ class QemuWithoutPluginsTest {
                 "--variant",
                 variant,
                 "--memory",
-                "16M",
+                Qemus.SMALL_MEMORY,
                 "--programs",
                 programs,
                 "--fail-fast",

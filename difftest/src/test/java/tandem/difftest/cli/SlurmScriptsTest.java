@@ -75,7 +75,7 @@ class SlurmScriptsTest {
                                 System.getProperty("java.home"),
                                 System.getProperty("java.class.path"),
                                 Main.class.getName()));
-        String flags = "--programs 2 --lockstep none --memory 16M --qemu " + Qemus.any();
+        String flags = "--programs 2 --lockstep none --memory " + Qemus.SMALL_MEMORY + " --qemu " + Qemus.any();
 
         assertThat(fuzz("1", flags).expectExit(3).out())
                 .contains("UNDECIDED", "lacks shard 2")

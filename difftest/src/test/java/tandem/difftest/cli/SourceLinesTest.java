@@ -19,6 +19,7 @@ import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Sample;
 import tandem.difftest.testing.Shell;
 import tandem.difftest.testing.Tags;
+import tandem.difftest.testing.Toolchain;
 
 @Tag(Tags.QEMU)
 class SourceLinesTest {
@@ -158,7 +159,7 @@ class SourceLinesTest {
 
     @Test
     void withoutDebuggingInformationThereAreStillSymbols() {
-        Shell.run("riscv64-unknown-elf-strip -g \"$1/kernel/kernel\"", copy()).expectExit(0);
+        Shell.run(Toolchain.PREFIX + "strip -g \"$1/kernel/kernel\"", copy()).expectExit(0);
 
         JsonNode frames = frames("--xv6", folder);
 

@@ -54,7 +54,7 @@ class CheckerTest {
     private static final int LOAD = 9;
     private static final int ECALL = 12;
 
-    private final Machine reference = GUEST.load(BOARD);
+    private final Machine reference = GUEST.loadToFollow(BOARD);
     private final Hart leader = reference.harts().get(0);
     private final FollowingEmulator follower = new FollowingEmulator(GUEST, BOARD, Optional.empty());
     private final Checker checker = follower.checker();

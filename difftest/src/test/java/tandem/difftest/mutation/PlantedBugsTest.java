@@ -77,7 +77,7 @@ class PlantedBugsTest {
         Path loops = Files.write(
                 folder.resolve("loops"), BareMetal.raw(LOOPS).kernel().bytes());
         Cli diff = isInTranslator
-                ? tandem("diff", "--qemu", Qemus.any(), "--kernel", loops, "--memory", "4M")
+                ? tandem("diff", "--qemu", Qemus.any(), "--kernel", loops, "--memory", Qemus.SMALL_MEMORY)
                 : tandem("diff", "--qemu", Qemus.any(), "--cmd", "echo hi");
         assertThat(diff.expectExit(1).json().get("divergence").toString()).contains(bug.named);
 

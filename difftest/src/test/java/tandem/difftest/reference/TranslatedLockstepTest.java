@@ -37,8 +37,8 @@ class TranslatedLockstepTest {
     private final Qemu qemu = Qemu.find(Optional.of(Qemus.any()));
 
     private FollowingEmulator follower(Optional<FaultInjection> injection) {
-        FollowingEmulator follower = new FollowingEmulator(
-                COUNTING, Board.DEFAULT.withRam(8 * Board.MIB).withProfile(qemu.profile()), injection);
+        FollowingEmulator follower =
+                new FollowingEmulator(COUNTING, Qemus.SMALL_BOARD.withProfile(qemu.profile()), injection);
         follower.machine().use(Engine.TRANSLATOR, 2);
         return follower;
     }

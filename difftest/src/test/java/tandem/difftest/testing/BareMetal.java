@@ -57,11 +57,7 @@ public final class BareMetal {
 
     public static Outcome diff(String qemu, int harts, String body) {
         RunControl control = new RunControl(Optional.of(Duration.ofMinutes(1)), (count, line) -> {});
-        return Diff.prepare(
-                        () -> Qemus.find(qemu),
-                        guest(body),
-                        Board.DEFAULT.withRam(16 * Board.MIB).withHarts(harts),
-                        control)
+        return Diff.prepare(() -> Qemus.find(qemu), guest(body), Qemus.SMALL_BOARD.withHarts(harts), control)
                 .run(List.of(), Optional.empty(), control);
     }
 }

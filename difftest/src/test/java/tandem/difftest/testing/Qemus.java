@@ -14,6 +14,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.reference.qemu.Qemu;
+import tandem.emulator.machine.Board;
 
 /** The QEMUs that the tests run against: those in TANDEM_TEST_QEMUS, between colons, or else the one on the PATH. */
 public final class Qemus {
@@ -25,6 +26,11 @@ public final class Qemus {
 
     /** For {@code @MethodSource}: each way in which the plugin can read each QEMU. */
     public static final String EACH_PATH = "tandem.difftest.testing.Qemus#paths";
+
+    /** The least RAM with which every QEMU starts a kernel: 6.0 to 7.0 align the device tree to 16 MiB. */
+    public static final String SMALL_MEMORY = "18M";
+
+    public static final Board SMALL_BOARD = Board.DEFAULT.withRam(18 * Board.MIB);
 
     private static final Map<String, Qemu> FOUND = new ConcurrentHashMap<>();
     private static final Map<String, String> SCRIPTS = new ConcurrentHashMap<>();

@@ -55,8 +55,8 @@ public record Sample(Path file, JsonNode outcome) {
     private static synchronized Sample made(String name, Object... flags) {
         return MADE.computeIfAbsent(name, unused -> {
             Path file = FOLDER.resolve(name);
-            Stream<Object> common =
-                    Stream.of("diff", "--qemu", Qemus.any(), "--memory", "16M", "--json", "--record", file);
+            Stream<Object> common = Stream.of(
+                    "diff", "--qemu", Qemus.any(), "--memory", Qemus.SMALL_MEMORY, "--json", "--record", file);
             return new Sample(
                     file,
                     Cli.run(Stream.concat(common, Stream.of(flags)).toArray())

@@ -74,8 +74,8 @@ public final class Shells {
             }
             """;
 
-    private static final String COMPILE = """
-            "$(command -v riscv64-unknown-elf-gcc riscv64-linux-gnu-gcc riscv64-elf-gcc | head -1)" -O -s -mno-relax \\
+    private static final String COMPILE = Toolchain.GCC + """
+             -O -s -mno-relax \\
               -ffreestanding -nostdlib -static -fno-pie -no-pie -fno-stack-protector \\
               -Wl,--nmagic,--build-id=none -T src/main/agent/program.ld -o "$1" -x c - <<<"$2"
             """;

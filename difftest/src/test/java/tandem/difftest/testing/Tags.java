@@ -13,6 +13,9 @@ public final class Tags {
     /** Debian's Linux and firmware, which {@code ci/unpack-linux} fetches. */
     public static final String LINUX = "linux";
 
+    /** A host that runs Linux, for LD_PRELOAD, /dev/shm and /dev/full. */
+    public static final String LINUX_HOST = "linux-host";
+
     /** Not a need: these are the tests of {@code ci/test --quick}. */
     public static final String QUICK = "quick";
 

@@ -37,6 +37,11 @@ public final class ResetRom implements Device {
         contents.putLong(Privilege.SUPERVISOR.code());
     }
 
+    /** Has harts jump there. */
+    public void pointToFirmware(long address) {
+        contents.putLong(ENTRY_OFFSET, address);
+    }
+
     /** Has firmware go on there. */
     public void pointToKernel(long address) {
         contents.putLong(FIRMWARE_INFO_OFFSET + 2 * Long.BYTES, address);

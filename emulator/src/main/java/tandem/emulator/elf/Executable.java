@@ -23,6 +23,7 @@ public final class Executable {
     private static final int PROGRAM_HEADER_BYTES = 56;
     private static final int SECTION_COUNT = 60;
     private static final int RISCV = 243;
+    private static final int EXECUTABLE_FLAG = 1;
     private static final int SYMBOL_BYTES = 24;
     private static final int MOST_SEGMENTS = 64;
     private static final int MOST_SYMBOLS = 500_000;
@@ -32,8 +33,14 @@ public final class Executable {
     private final byte[] file;
     private final List<Segment> segments = new ArrayList<>();
     private final Symbols symbols;
+    private long entry;
 
-    private record Segment(long address, long memoryBytes, int offset, int fileBytes) {}
+    private record Segment(long address, long memoryBytes, int offset, int fileBytes) {
+        boolean overlaps(long start, long bytes) {
+            return Long.compareUnsigned(start - address, memoryBytes) < 0
+                    || Long.compareUnsigned(address - start, bytes) < 0;
+        }
+    }
 
     private record SectionHeader(int type, long offset, long size, int link, long entryBytes) {}
 
@@ -61,6 +68,11 @@ public final class Executable {
 
     /** Wraps bare machine code as an executable with one segment. */
     public static Executable ofCode(String name, long address, byte[] code) {
+        return ofCode(name, address, address, code);
+    }
+
+    /** The same with an entry point of its own. */
+    public static Executable ofCode(String name, long address, long entry, byte[] code) {
         int offset = HEADER_BYTES + PROGRAM_HEADER_BYTES;
         // The library refuses a file without sections, so an empty one follows the code.
         int sectionBytes = 64;
@@ -72,7 +84,7 @@ public final class Executable {
                 .put((byte) 1)
                 .position(16);
         elf.putShort((short) ElfFile.ET_EXEC).putShort((short) RISCV).putInt(1);
-        elf.putLong(address)
+        elf.putLong(entry)
                 .putLong(HEADER_BYTES)
                 .putLong((long) offset + code.length)
                 .putInt(0);
@@ -115,6 +127,7 @@ public final class Executable {
     }
 
     private void readSegments(ElfFile elf) {
+        entry = elf.e_entry;
         for (int i = 0; i < elf.e_phnum; i++) {
             ElfSegment header = elf.getProgramHeader(i);
             if (header.p_type != ElfSegment.PT_LOAD || header.p_memsz == 0) {
@@ -125,6 +138,10 @@ public final class Executable {
                 throw refusal("the ELF file is cut short: segment " + i + " runs past its end");
             }
             segments.add(new Segment(header.p_paddr, header.p_memsz, (int) header.p_offset, (int) header.p_filesz));
+            if ((header.p_flags & EXECUTABLE_FLAG) != 0
+                    && Long.compareUnsigned(elf.e_entry - header.p_vaddr, header.p_filesz) < 0) {
+                entry = elf.e_entry - header.p_vaddr + header.p_paddr;
+            }
         }
         if (segments.isEmpty()) {
             throw refusal("this ELF file has nothing to load; is it an object file, and not a linked kernel?");
@@ -189,13 +206,27 @@ public final class Executable {
         return offset >= 0 && length >= 0 && offset <= file.length - length;
     }
 
-    /** Copies the segments to their physical addresses. One must lie at the start of RAM, where harts enter. */
+    /** Copies the segments to their physical addresses. One must cover the start of RAM, where harts enter. */
     public void loadInto(Memory ram) {
         copyInto(ram);
-        if (start() != ram.base()) {
-            throw refusal("loads nothing at " + Hex.of(ram.base()) + ", where the machine starts"
-                    + (start() > ram.base() ? "; if it starts under firmware, give --bios default" : ""));
+        if (!occupies(ram.base(), 1)) {
+            throw refusal("loads nothing at " + Hex.of(ram.base())
+                    + ", where the machine starts; if it starts under firmware, give --bios default");
         }
+    }
+
+    /** The physical address of its entry point. */
+    public long entry() {
+        return entry;
+    }
+
+    /** Whether it takes up any of these physical addresses. */
+    public boolean occupies(long address, long bytes) {
+        return segments.stream().anyMatch(segment -> segment.overlaps(address, bytes));
+    }
+
+    public boolean overlaps(Executable other) {
+        return segments.stream().anyMatch(segment -> other.occupies(segment.address, segment.memoryBytes));
     }
 
     /** The lowest address that it loads. */
@@ -211,10 +242,17 @@ public final class Executable {
                 .orElseThrow();
     }
 
-    /** The same, wherever in RAM they lie. */
+    /**
+     * Copies the segments, wherever in RAM they lie. As in QEMU, bytes below RAM are dropped: given only -Ttext,
+     * the linker puts the file's headers in the page before the code.
+     */
     public void copyInto(Memory ram) {
+        boolean reachesRam = occupies(ram.base(), ram.size());
         for (Segment segment : segments) {
-            if (!ram.contains(segment.address, segment.memoryBytes)) {
+            long below = reachesRam && segment.address >= 0 ? Math.max(0, ram.base() - segment.address) : 0;
+            if (Long.compareUnsigned(below, segment.memoryBytes) >= 0) {
+                continue;
+            } else if (!ram.contains(segment.address + below, segment.memoryBytes - below)) {
                 throw refusal("does not fit in RAM: it loads %d bytes at %s, and RAM is %s to %s"
                         .formatted(
                                 segment.memoryBytes,
@@ -222,8 +260,9 @@ public final class Executable {
                                 Hex.of(ram.base()),
                                 Hex.of(ram.base() + ram.size())));
             }
+            int first = segment.offset + (int) Math.min(below, segment.fileBytes);
             ram.writeBytes(
-                    segment.address, Arrays.copyOfRange(file, segment.offset, segment.offset + segment.fileBytes));
+                    segment.address + below, Arrays.copyOfRange(file, first, segment.offset + segment.fileBytes));
         }
     }
 

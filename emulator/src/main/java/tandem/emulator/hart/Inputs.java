@@ -16,7 +16,7 @@ public interface Inputs {
         COUNTER_READ,
         /** The same holds for the hardware bits of mip. */
         PENDING_READ,
-        /** Who made the hart, and which release it is. */
+        /** Who made the machine, and which release it is. */
         IDENTITY_READ,
         /** An sc may fail for no reason. The value is what it puts in rd. */
         SC_FAILURE

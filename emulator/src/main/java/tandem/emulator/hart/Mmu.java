@@ -143,9 +143,12 @@ final class Mmu {
 
     private long loadFromDevice(long address, long physical, int size) {
         hart.inputs.beforeDeviceRead(physical, size);
-        long value = read(address, physical, size, Access.LOAD);
-        return hart.inputs.take(
-                Inputs.Kind.DEVICE_READ, value ^ hart.fault.flip(Fault.Kind.DEVICE, hart.clock.instructions));
+        Bus.Region region = regionFor(address, physical, size, Access.LOAD);
+        long offset = physical - region.base();
+        Inputs.Kind kind = region.device().showsIdentity(offset) ? Inputs.Kind.IDENTITY_READ : Inputs.Kind.DEVICE_READ;
+        long value = Alu.truncate(region.device().read(offset, size), size);
+        long taken = hart.inputs.take(kind, value ^ hart.fault.flip(Fault.Kind.DEVICE, hart.clock.instructions));
+        return Alu.truncate(taken, size);
     }
 
     void store(long address, int size, long value) {

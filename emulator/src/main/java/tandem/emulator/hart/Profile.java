@@ -31,6 +31,8 @@ public final class Profile {
             Trait.EPC_DROPS_BIT_0,
             Trait.TVEC_DROPS_BIT_1,
             Trait.BREAKPOINT_HAS_TVAL,
+            Trait.NO_FW_CFG,
+            Trait.NO_PCI_OR_FLASH,
             Trait.SPLIT_STORE_KEEPS_FIRST_PART,
             Trait.ATOMICS_AS_SPECIFIED,
             Trait.TABLE_OUTSIDE_RAM_IS_ACCESS_FAULT,
@@ -86,6 +88,8 @@ public final class Profile {
                     Trait.EVENTS_ARE_ZERO,
                     Trait.ILLEGAL_LACKS_TVAL,
                     Trait.PTE_RESERVED_BITS_ARE_UNCHECKED,
+                    Trait.DEVICE_TREE_IS_16_MIB_ALIGNED,
+                    Trait.KERNEL_STARTS_AT_ENTRY,
                     Trait.MRET_NEEDS_PMP)
             .without(
                     Trait.STIMECMP_IGNORES_STCE,
@@ -100,8 +104,9 @@ public final class Profile {
                     Trait.TW_AND_TSR_ARE_MISPLACED,
                     Trait.MIN_MAX_KEEP_SIGNALING_NAN,
                     Trait.USER_MAY_WAIT,
+                    Trait.NO_FW_CFG,
                     Trait.PMP_WITHOUT_RULES_ALLOWS_ALL)
-            .without(Trait.SSTATUS_HIDES_UXL, Trait.MRET_NEEDS_PMP);
+            .without(Trait.SSTATUS_HIDES_UXL, Trait.DEVICE_TREE_IS_16_MIB_ALIGNED, Trait.MRET_NEEDS_PMP);
 
     /** By its source. */
     public static final Profile QEMU_8_2 = QEMU_7_2.with(
@@ -127,7 +132,10 @@ public final class Profile {
 
     /** By its source. */
     public static final Profile QEMU_9_2 = QEMU_8_2.with(
-                    Trait.MEDELEG_KEEPS_SOFTWARE_CHECK, Trait.BREAKPOINT_HAS_TVAL, Trait.WRITE_ONLY_RULE_IS_IGNORED)
+                    Trait.MEDELEG_KEEPS_SOFTWARE_CHECK,
+                    Trait.BREAKPOINT_HAS_TVAL,
+                    Trait.FIRMWARE_STARTS_AT_ENTRY,
+                    Trait.WRITE_ONLY_RULE_IS_IGNORED)
             .without(
                     Trait.VS_IS_WRITABLE,
                     Trait.SCOUNTEREN_IS_UNMASKED,

@@ -132,6 +132,17 @@ public enum Trait {
     /** The disk lacks the feature by which one queue can be reset. */
     NO_RING_RESET,
 
+    // The board at reset
+
+    /** The device tree is at the last multiple of 16 MiB in RAM, and not of 2 MiB. */
+    DEVICE_TREE_IS_16_MIB_ALIGNED,
+    /** The boot ROM jumps to the ELF entry point of firmware, and not to the start of RAM. */
+    FIRMWARE_STARTS_AT_ENTRY,
+    /** Firmware is told to go on at the kernel's ELF entry point, and not at its lowest address. */
+    KERNEL_STARTS_AT_ENTRY,
+    NO_FW_CFG,
+    NO_PCI_OR_FLASH,
+
     // Memory
 
     /** A misaligned load that leaves a page, or RAM, is made of the two aligned loads around it. */

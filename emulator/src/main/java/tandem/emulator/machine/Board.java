@@ -2,6 +2,7 @@ package tandem.emulator.machine;
 
 import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Profile;
+import tandem.emulator.hart.Trait;
 
 /** The settings of a machine, and the memory map that all machines share. */
 public record Board(int harts, int ramBytes, Profile profile, boolean hasPmp, boolean legacyVirtio) {
@@ -30,6 +31,7 @@ public record Board(int harts, int ramBytes, Profile profile, boolean hasPmp, bo
     public static final long FIRMWARE_CONFIG_SIZE = 0x18;
     public static final long FLASH = 0x2000_0000;
     public static final long FLASH_SIZE = 0x200_0000;
+    public static final int FLASH_BANKS = 2;
     public static final long PCI_PORTS = 0x300_0000;
     public static final long PCI_PORTS_SIZE = 0x1_0000;
     public static final long PCI_CONFIG = 0x3000_0000;
@@ -57,9 +59,13 @@ public record Board(int harts, int ramBytes, Profile profile, boolean hasPmp, bo
         }
     }
 
-    /** Where the boot ROM says that the device tree is: the last multiple of 2 MiB in RAM. */
+    /** Where the boot ROM says that the device tree is: at the last aligned address in RAM. */
     public long deviceTree() {
-        return RAM + (ramBytes - 1L) / (2 * MIB) * (2 * MIB);
+        return RAM + ((ramBytes - 1L) & -deviceTreeAlignment());
+    }
+
+    public long deviceTreeAlignment() {
+        return (profile.has(Trait.DEVICE_TREE_IS_16_MIB_ALIGNED) ? 16L : 2L) * MIB;
     }
 
     public Board withProfile(Profile other) {

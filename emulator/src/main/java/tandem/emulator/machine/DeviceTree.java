@@ -20,6 +20,9 @@ import java.util.stream.LongStream;
 
 /** A node of a device tree, and the flattened form in which firmware reads one. */
 public record DeviceTree(String name, Map<String, byte[]> properties, List<DeviceTree> children) {
+    /** More than the flattened tree of any board takes. */
+    public static final int MOST_BYTES = 1 << 16;
+
     public static final int MAGIC = 0xd00dfeed;
 
     private static final int BEGIN_NODE = 1;

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 import tandem.emulator.device.Clint;
 import tandem.emulator.device.Disk;
 import tandem.emulator.device.Finisher;
+import tandem.emulator.device.FirmwareConfig;
 import tandem.emulator.device.Flash;
 import tandem.emulator.device.PciHost;
 import tandem.emulator.device.Plic;
@@ -22,6 +23,7 @@ import tandem.emulator.hart.Fault;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.MemoryWatcher;
 import tandem.emulator.hart.Tracer;
+import tandem.emulator.hart.Trait;
 import tandem.emulator.memory.Bus;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.Stateful;
@@ -90,18 +92,25 @@ public final class Machine {
         }
         parts.addAll(List.of(clock, ram, clint, plic, uart, rtc, disk, virtio, scheduler));
         parts.addAll(harts);
+        if (!board.profile().has(Trait.NO_FW_CFG)) {
+            FirmwareConfig config = new FirmwareConfig(board.harts());
+            bus.attach("fw_cfg", Board.FIRMWARE_CONFIG, Board.FIRMWARE_CONFIG_SIZE, config);
+            parts.add(config);
+        }
+        if (!board.profile().has(Trait.NO_PCI_OR_FLASH)) {
+            attachPciAndFlash();
+        }
         use(Engine.TRANSLATOR);
     }
 
-    /** Before the first instruction: adds the devices that only firmware and larger kernels look for. */
-    public void completeBoard() {
+    private void attachPciAndFlash() {
         PciHost pci = new PciHost();
         bus.attach("PCI host", Board.PCI_CONFIG, Board.PCI_CONFIG_SIZE, pci);
         bus.attach("PCI ports", Board.PCI_PORTS, Board.PCI_PORTS_SIZE, PciHost.EMPTY_WINDOW);
         bus.attach("PCI window", Board.PCI_WINDOW, Board.PCI_WINDOW_SIZE, PciHost.EMPTY_WINDOW);
         bus.attach("PCI window", Board.PCI_HIGH_WINDOW, Board.PCI_HIGH_WINDOW_SIZE, PciHost.EMPTY_WINDOW);
         parts.add(pci);
-        for (int bank = 0; bank < 2; bank++) {
+        for (int bank = 0; bank < Board.FLASH_BANKS; bank++) {
             Flash flash = new Flash();
             bus.attach("flash", Board.FLASH + bank * Board.FLASH_SIZE, Board.FLASH_SIZE, flash);
             parts.add(flash);

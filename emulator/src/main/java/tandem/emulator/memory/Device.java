@@ -13,6 +13,11 @@ public interface Device {
         return "at offset " + Hex.of(offset);
     }
 
+    /** Whether the next read at this offset depends on who made the machine, and so cannot be computed. */
+    default boolean showsIdentity(long offset) {
+        return false;
+    }
+
     /** An access that the device does not take is an access fault. */
     default boolean takes(long offset, int size) {
         return true;

@@ -3,7 +3,6 @@ package tandem.difftest.investigate.inspect;
 import java.io.ByteArrayOutputStream;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
-import tandem.emulator.device.ResetRom;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
@@ -40,7 +39,7 @@ public record GuestMemory(Machine machine, Hart hart) {
             if (machine.ram().contains(physical, 1)) {
                 bytes.write((int) machine.ram().read(physical, 1));
             } else if (mapped.isPresent() && Long.compareUnsigned(physical - Board.ROM, Board.ROM_SIZE) < 0) {
-                bytes.write((int) new ResetRom(Board.RAM, machine.board().deviceTree()).read(physical - Board.ROM, 1));
+                bytes.write((int) machine.rom().read(physical - Board.ROM, 1));
             } else {
                 break;
             }

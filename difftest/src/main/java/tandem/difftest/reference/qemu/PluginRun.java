@@ -28,8 +28,6 @@ public final class PluginRun {
     /** Every checkpoint compares the live page tables, and one in this many all of RAM and of the disk. */
     private static final int CHECKPOINTS_PER_RAM_CHECK = 64;
 
-    private static final int LARGEST_DEVICE_TREE = 1 << 16;
-
     /** More than the plugin can have run without handing it over. */
     private static final long UNREPORTED_INSTRUCTIONS = 20_000;
 
@@ -195,9 +193,10 @@ public final class PluginRun {
     private void copyDeviceTree() {
         long address = machine.board().deviceTree();
         int offset = (int) (address - qemu.ram().base());
-        ByteBuffer tree = qemu.ram().bytes().slice(offset, LARGEST_DEVICE_TREE).order(ByteOrder.BIG_ENDIAN);
+        ByteBuffer tree =
+                qemu.ram().bytes().slice(offset, DeviceTree.MOST_BYTES).order(ByteOrder.BIG_ENDIAN);
         if (tree.getInt(0) == DeviceTree.MAGIC) {
-            int end = LARGEST_DEVICE_TREE;
+            int end = DeviceTree.MOST_BYTES;
             while (tree.get(end - 1) == 0) {
                 end--;
             }

@@ -113,7 +113,8 @@ final class ProbeRun {
         TailBuffer console = new TailBuffer(PlainQemu.KEPT_BYTES);
         try (QemuProcess process = QemuProcess.tethered(
                 qemu,
-                isTrimmed ? ProbeProgram.guest(batch).withBoot(Boot.PLAIN) : ProbeProgram.guest(batch),
+                ProbeProgram.guest(batch),
+                isTrimmed,
                 ProbeProgram.board(hasPmp),
                 qemu.flags().repeatable(),
                 console)) {

@@ -67,6 +67,8 @@ public record QemuFlags(boolean hasOneInsnPerTb, boolean hasSeed, boolean hasFor
         flags.addAll(List.of("-smp", Integer.toString(board.harts()), "-m", board.ramBytes() / Board.MIB + "M"));
         flags.addAll(List.of("-nodefaults", "-no-user-config", "-no-reboot", "-display", "none"));
         flags.addAll(List.of("-chardev", "stdio,id=console,signal=off", "-serial", "chardev:console"));
+        // The plugin would not see what fw_cfg writes to RAM. Drivers ask whether it has DMA, and do without.
+        flags.addAll(List.of("-global", "fw_cfg_mem.dma_enabled=false"));
         if (hasForceLegacy) {
             flags.addAll(List.of("-global", "virtio-mmio.force-legacy=" + board.legacyVirtio()));
         }
@@ -104,11 +106,11 @@ public record QemuFlags(boolean hasOneInsnPerTb, boolean hasSeed, boolean hasFor
         String firmware = boot.firmware().isEmpty()
                 ? "none"
                 : files.write("firmware", boot.firmwareBytes()).toString();
-        List<String> flags = new ArrayList<>(List.of(
-                "-bios",
-                firmware,
-                "-kernel",
-                files.write("kernel", guest.kernel().bytes()).toString()));
+        List<String> flags = new ArrayList<>(List.of("-bios", firmware));
+        if (!boot.isFirmwareAlone(guest.kernel())) {
+            flags.addAll(List.of(
+                    "-kernel", files.write("kernel", guest.kernel().bytes()).toString()));
+        }
         if (boot.initrd().length > 0) {
             flags.addAll(List.of("-initrd", files.write("initrd", boot.initrd()).toString()));
         }

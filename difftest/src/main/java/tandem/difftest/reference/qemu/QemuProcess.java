@@ -11,6 +11,7 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.emulator.isa.Hex;
 import tandem.emulator.machine.Board;
 
 /** A QEMU that runs a guest from scratch copies of its files, with its console on standard input and output. */
@@ -29,26 +30,47 @@ public final class QemuProcess implements AutoCloseable {
 
     /** Each of {@code variables} is NAME=VALUE. */
     QemuProcess(Qemu qemu, Guest guest, Board board, List<String> variables, List<String> flags, ConsoleFile console) {
-        this(console.launcher(), qemu, guest, board, variables, flags, OutputStream.nullOutputStream());
+        this(
+                console.launcher(),
+                qemu,
+                guest,
+                guest.boot().isPresent(),
+                board,
+                variables,
+                flags,
+                OutputStream.nullOutputStream());
     }
 
     /** A QEMU that ends with this JVM, even after kill -9. Without the plugin it would not notice. */
     public static QemuProcess tethered(Qemu qemu, Guest guest, Board board, List<String> flags, OutputStream console) {
-        return new QemuProcess(List.of("sh", "-c", TETHER, "sh"), qemu, guest, board, List.of(), flags, console);
+        return tethered(qemu, guest, guest.boot().isPresent(), board, flags, console);
+    }
+
+    /** A CPU that {@code isTrimmed} lacks the hypervisor and debug triggers. */
+    static QemuProcess tethered(
+            Qemu qemu, Guest guest, boolean isTrimmed, Board board, List<String> flags, OutputStream console) {
+        return new QemuProcess(
+                List.of("sh", "-c", TETHER, "sh"), qemu, guest, isTrimmed, board, List.of(), flags, console);
     }
 
     private QemuProcess(
             List<String> launcher,
             Qemu qemu,
             Guest guest,
+            boolean isTrimmed,
             Board board,
             List<String> variables,
             List<String> flags,
             OutputStream console) {
         this.qemu = qemu;
         try {
-            List<String> all = new ArrayList<>(
-                    qemu.flags().machine(board, guest.boot().isPresent() ? QemuFlags.trimmedCpu(qemu) : ""));
+            if (!guest.leavesRoomForDeviceTree(board)) {
+                throw new UndecidedException(
+                        "with %dM of RAM it puts its device tree at %s, where the kernel is; give more with --memory"
+                                .formatted(board.ramBytes() / Board.MIB, Hex.of(board.deviceTree())));
+            }
+            List<String> all =
+                    new ArrayList<>(qemu.flags().machine(board, isTrimmed ? QemuFlags.trimmedCpu(qemu) : ""));
             all.addAll(QemuFlags.guest(guest, files));
             if (guest.hasDisk()) {
                 all.addAll(QemuFlags.disk(files.write(DISK, guest.disk())));

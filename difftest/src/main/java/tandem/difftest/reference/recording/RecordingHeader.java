@@ -38,6 +38,8 @@ public record RecordingHeader(
     /** Version 1 has no traits, and the profiles that it names describe the devices of these QEMUs alone. */
     private static final Pattern KNOWN_DEVICES = Pattern.compile("(7\\.2\\.(2[2-9]|[3-9]\\d)|10\\.0\\.\\d+)\\b.*");
 
+    private static final Pattern FROM_QEMU_9_2 = Pattern.compile("(9\\.[2-9]|\\d{2,}\\.).*");
+
     public static RecordingHeader of(
             String qemuVersion, Guest guest, Board board, List<String> commands, DetailWindow detail) {
         String name = guest.kernel().name();
@@ -112,17 +114,24 @@ public record RecordingHeader(
                         .toArray(Trait[]::new));
     }
 
+    /** Versions 2 and 3 did not ask where QEMU starts firmware, so only its release can tell. */
+    private static Profile withFirmwareStart(Profile listed, String qemuVersion) {
+        return FROM_QEMU_9_2.matcher(qemuVersion).matches() ? listed.with(Trait.FIRMWARE_STARTS_AT_ENTRY) : listed;
+    }
+
     /** Throws an unchecked exception where a field is missing or has a value that this release does not know. */
     static RecordingHeader parse(byte[] bytes, int version) throws IOException {
         JsonNode json = new ObjectMapper().readTree(bytes);
+        String qemuVersion = json.required("qemu").asText();
+        Profile profile = version == 2 ? withLaterTraits(profile(json)) : profile(json);
         Board board = new Board(
                 json.required("harts").asInt(),
                 json.required("ram_bytes").asInt(),
-                version == 2 ? withLaterTraits(profile(json)) : profile(json),
+                version < 4 ? withFirmwareStart(profile, qemuVersion) : profile,
                 json.required("pmp").asBoolean(),
                 json.required("legacy_virtio").asBoolean());
         return new RecordingHeader(
-                json.required("qemu").asText(),
+                qemuVersion,
                 json.required("kernel").asText(),
                 board,
                 json.required("commands").valueStream().map(JsonNode::asText).toList(),

@@ -22,8 +22,9 @@ import tandem.emulator.memory.Memory;
  * divergence. It judges the log alone, and never by what the emulator computes.
  */
 final class LogValidator {
+    static final long AFTER_LOADING_DEVICE_TREE = Board.ROM + 16;
+
     private static final long SECOND_IN_ROM = Board.ROM + 4;
-    private static final long AFTER_LOADING_DEVICE_TREE = Board.ROM + 16;
     private static final int A2 = Register.A1 + 1;
     private static final int DEVICE_TREE_ALIGNMENT = 2 * Board.MIB;
     private static final int SAMPLED_ENTRIES = 20_000;
@@ -119,7 +120,7 @@ final class LogValidator {
     private void examineMemorySize(Dump dump) {
         long tree = dump.values[Register.A1];
         if (tree != board.deviceTree() && tree > Board.RAM && tree % DEVICE_TREE_ALIGNMENT == 0) {
-            long size = (tree + DEVICE_TREE_ALIGNMENT - Board.RAM) / Board.MIB;
+            long size = (tree + board.deviceTreeAlignment() - Board.RAM) / Board.MIB;
             throw lines.problem(
                     dump.line(),
                     "QEMU had about %dM of RAM, but --memory is %dM; give it what QEMU had for -m"

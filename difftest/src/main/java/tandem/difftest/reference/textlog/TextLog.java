@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import tandem.difftest.guest.BoardProbe;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
@@ -23,7 +24,9 @@ import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Profile;
+import tandem.emulator.hart.Trait;
 import tandem.emulator.isa.Behaviour;
+import tandem.emulator.isa.Register;
 import tandem.emulator.machine.Board;
 
 /** One log of QEMU's, read once from start to end with the emulator following it. */
@@ -64,7 +67,8 @@ public final class TextLog {
             RunControl control) {
         Board board = BoardProbe.fit(guest, wanted, control);
         TextLog log = new TextLog(name, text, control);
-        Board logged = board.withProfile(named.orElse(log.dialect(board).likeliestProfile()));
+        Board logged = log.withLoggedDeviceTree(
+                board.withProfile(named.orElse(log.dialect(board).likeliestProfile())));
         FollowingEmulator follower = new FollowingEmulator(guest, logged, injection);
         LogGoal goal = LogGoal.ofQemu(follower.monitor(), until);
         Outcome outcome = log.follow(follower, "a log with profile " + logged.profile(), goal, goal::poll, goal::atEnd);
@@ -88,6 +92,19 @@ public final class TextLog {
                         reference, goal, control, () -> read(follower, pause).orElseGet(atEnd))
                 .withNotes(notes)
                 .withNotes(List.of(LIMITS));
+    }
+
+    /** The board, with its device tree aligned as the logged boot ROM says. If neither way fits, its RAM is wrong. */
+    private Board withLoggedDeviceTree(Board board) {
+        Board coarse = board.withProfile(board.profile().with(Trait.DEVICE_TREE_IS_16_MIB_ALIGNED));
+        Board fine = board.withProfile(board.profile().without(Trait.DEVICE_TREE_IS_16_MIB_ALIGNED));
+        if (entries.peek(entry -> entry.pc() >= LogValidator.AFTER_LOADING_DEVICE_TREE) instanceof Dump dump) {
+            return Stream.of(board, coarse, fine)
+                    .filter(choice -> choice.deviceTree() == dump.values[Register.A1])
+                    .findFirst()
+                    .orElse(board);
+        }
+        return board;
     }
 
     private LogDialect dialect(Board board) {

@@ -27,6 +27,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.testing.Damage;
 import tandem.difftest.testing.Shell;
+import tandem.difftest.testing.Toolchain;
 import tandem.difftest.trace.verdict.SourceLine;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.elf.Section;
@@ -39,9 +40,9 @@ class DebugInfoTest {
 
     /** Two units, with functions inlined from a header and in several pieces. */
     private static final String COMPILE = """
-            cd ../xv6 && riscv64-unknown-elf-gcc -I. -ffreestanding -nostdlib -mcmodel=medany -w $2 -o "$1" \\
+            cd ../xv6 && %s -I. -ffreestanding -nostdlib -static -fno-pie -no-pie -mcmodel=medany -w $2 -o "$1" \\
                 kernel/{trap,vm}.c kernel/switch.S -Wl,-Ttext=0x10000,--unresolved-symbols=ignore-all,-e0
-            """;
+            """.formatted(Toolchain.GCC);
 
     @TempDir
     Path folder;
@@ -65,7 +66,7 @@ class DebugInfoTest {
         Path input = Files.write(
                 folder.resolve("addresses"),
                 addresses(program).mapToObj(Hex::of).toList());
-        List<String> expected = Shell.run("riscv64-unknown-elf-addr2line -afipe \"$1\" <\"$2\"", file, input)
+        List<String> expected = Shell.run(Toolchain.PREFIX + "addr2line -afipe \"$1\" <\"$2\"", file, input)
                 .expectExit(0)
                 .out()
                 .replaceAll(" \\(discriminator \\d+\\)", "")

@@ -54,7 +54,14 @@ class PluginPathsTest {
     void eachPlantedFaultIsCaught(String qemu) {
         List<String> kinds = Stream.of("result", "store", "csr", "cause", "pte")
                 .map(fault -> Cli.run(
-                                "diff", "--qemu", qemu, "--memory", "16M", "--inject", fault + "@150000", "--json")
+                                "diff",
+                                "--qemu",
+                                qemu,
+                                "--memory",
+                                Qemus.SMALL_MEMORY,
+                                "--inject",
+                                fault + "@150000",
+                                "--json")
                         .expectExit(1)
                         .json()
                         .at("/divergence/kind")

@@ -23,7 +23,7 @@ import tandem.difftest.testing.Tags;
 class QemuAbilitiesTest {
     /** A planted fault ends the run early, and shows that it compares. */
     private static Cli diffToAFault(String qemu) {
-        Cli run = Cli.run("diff", "--qemu", qemu, "--memory", "16M", "--inject", "result@2000", "--json");
+        Cli run = Cli.run("diff", "--qemu", qemu, "--memory", Qemus.SMALL_MEMORY, "--inject", "result@2000", "--json");
         assertThat(run.expectExit(1).json().at("/divergence/index").asLong()).isBetween(2000L, 2100L);
         return run;
     }

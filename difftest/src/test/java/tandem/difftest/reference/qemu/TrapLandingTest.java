@@ -23,7 +23,6 @@ import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
-import tandem.emulator.machine.Board;
 
 /** Traps whose handler is where the instruction was going anyway, so that the pc does not give them away. */
 @Tag(Tags.QEMU)
@@ -56,7 +55,7 @@ class TrapLandingTest {
     private Map<String, Long> trapsOf(Way way, String body) {
         RunControl control = new RunControl(Optional.of(Duration.ofMinutes(1)), (count, line) -> {});
         Guest guest = BareMetal.guest("csrrs s3, mtvec, zero\n" + body);
-        Diff diff = Diff.prepare(() -> Qemus.find(way.qemu()), guest, Board.DEFAULT.withRam(16 * Board.MIB), control);
+        Diff diff = Diff.prepare(() -> Qemus.find(way.qemu()), guest, Qemus.SMALL_BOARD, control);
         Path recording = folder.resolve("recording");
         Outcome outcome = way.isLogged()
                 ? diff.runLogged(List.of(), Optional.empty(), control)

@@ -47,7 +47,7 @@ class DamagedRecordsTest {
                         "--kernel",
                         kernel,
                         "--memory",
-                        "4M",
+                        Qemus.SMALL_MEMORY,
                         "--detail",
                         "0..500",
                         "--record",

@@ -27,6 +27,7 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Damage;
+import tandem.difftest.testing.Qemus;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.difftest.trace.verdict.Verdict;
@@ -37,7 +38,7 @@ import tandem.emulator.machine.Board;
 /** A real log of a short loop, with random damage. A log that is only cut short passes, and says how far it goes. */
 @PropertyDefaults(shrinking = ShrinkingMode.OFF, edgeCases = EdgeCasesMode.NONE)
 class DamagedLogTest {
-    private static final Board BOARD = Board.DEFAULT.withRam(Board.MIN_RAM);
+    private static final Board BOARD = Qemus.SMALL_BOARD;
     private static final Guest GUEST = BareMetal.raw("""
             csrrs zero, pmpaddr0, zero; li t0, top; csrrw zero, mtvec, t0
             top: addi s2, s2, 3; xor s3, s3, s2; ecall

@@ -47,7 +47,7 @@ class TextLogTest {
     private static final String FULL = "-d cpu,exec,in_asm,int,nochain -icount shift=0";
     private static final String WITH_FLOATS = "-d cpu,exec,int,fpu,nochain";
     private static final int RECORDS = 300;
-    private static final Board BOARD = Board.DEFAULT.withRam(Board.MIN_RAM);
+    private static final Board BOARD = Qemus.SMALL_BOARD;
     private static final long HANDLER = 0x8000_0028L;
 
     /** Reads a device, counts, and calls a handler that returns to the top. Its look at PMP ends the probe. */
@@ -106,7 +106,7 @@ class TextLogTest {
     }
 
     private static Cli checkAs(Path program, Object log, Object... flags) {
-        Stream<Object> usual = Stream.of("check", log, "--kernel", program, "--memory", "4M", "--json");
+        Stream<Object> usual = Stream.of("check", log, "--kernel", program, "--memory", Qemus.SMALL_MEMORY, "--json");
         return Cli.run(Stream.concat(usual, Stream.of(flags)).toArray());
     }
 

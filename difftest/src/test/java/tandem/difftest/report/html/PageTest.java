@@ -67,7 +67,7 @@ class PageTest {
 
     @Test
     void onlyWhatTheReferenceReportedIsShownAsItsValue() throws IOException {
-        String html = written(1, "diff", "--qemu", Qemus.any(), "--memory", "16M", "--inject", "result@0");
+        String html = written(1, "diff", "--qemu", Qemus.any(), "--memory", Qemus.SMALL_MEMORY, "--inject", "result@0");
         assertThat(rows(html, "different")).contains(List.of("t0", Hex.padded(Board.ROM), Hex.padded(Board.ROM ^ 1)));
         assertThat(rows(html, "matched_earlier"))
                 .hasSize(30)

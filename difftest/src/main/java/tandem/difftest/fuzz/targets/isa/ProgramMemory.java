@@ -13,7 +13,8 @@ import tandem.emulator.machine.Board;
  * same addresses.
  */
 final class ProgramMemory {
-    static final int RAM_BYTES = 16 * Board.MIB;
+    /** With this much, every QEMU puts its device tree at 16 MiB, above all that programs use. */
+    static final int RAM_BYTES = 18 * Board.MIB;
 
     static final long ROOT = 0x8040_0000L;
     static final long MIDDLE_TABLE = ROOT + Paging.PAGE_SIZE;

@@ -2,8 +2,10 @@ package tandem.difftest.reference.qemu.probe;
 
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import tandem.difftest.guest.Boot;
 import tandem.difftest.guest.Guest;
 import tandem.emulator.device.Disk;
 import tandem.emulator.elf.Executable;
@@ -33,6 +35,15 @@ public final class ProbeProgram {
     static final String PAGING =
             "sd t0, 0(s4); srli t0, s4, 12; li t1, 1; slli t1, t1, 63; or t0, t0, t1; csrrw zero, satp, t0; "
                     + BORROWING;
+
+    /** Firmware that only jumps to the probes, so that they run wherever QEMU starts. */
+    static final long FIRMWARE = 0x8020_0000L;
+
+    /** The entry point in the probes' ELF file, which nothing jumps to. */
+    static final long UNUSED_ENTRY = Board.RAM + 4;
+
+    /** More than 16 MiB, so that the device tree clears the probes and shows how it is aligned. */
+    private static final int RAM_BYTES = 20 * Board.MIB;
 
     private static final String STARTED = "probes\n";
     private static final Pattern ANSWER = Pattern.compile("([0-9a-f]{16})\n");
@@ -72,7 +83,12 @@ public final class ProbeProgram {
 
     /** Every probe. */
     public static List<Probe> all() {
-        return Stream.of(DeviceProbes.all(), CsrProbes.all(), InstructionProbes.all(), MemoryProbes.all())
+        return Stream.of(
+                        DeviceProbes.all(),
+                        BootProbes.all(),
+                        CsrProbes.all(),
+                        InstructionProbes.all(),
+                        MemoryProbes.all())
                 .flatMap(List::stream)
                 .toList();
     }
@@ -87,13 +103,14 @@ public final class ProbeProgram {
     }
 
     public static Guest guest(List<Probe> probes) {
-        return new Guest(
-                Executable.ofCode("probes", Board.RAM, Assembler.assemble(Board.RAM, source(probes))),
-                new byte[Disk.SECTOR]);
+        byte[] code = Assembler.assemble(Board.RAM, source(probes));
+        byte[] jump = Assembler.assemble(FIRMWARE, "li t0, " + Board.RAM + "; jalr zero, 0(t0)");
+        return new Guest(Executable.ofCode("probes", Board.RAM, UNUSED_ENTRY, code), new byte[Disk.SECTOR])
+                .withBoot(new Boot(Optional.of(Executable.ofCode("firmware", FIRMWARE, jump)), new byte[0], ""));
     }
 
     public static Board board(boolean hasPmp) {
-        return Board.DEFAULT.withRam(2 * Board.MIN_RAM).withPmp(hasPmp);
+        return Board.DEFAULT.withRam(RAM_BYTES).withPmp(hasPmp);
     }
 
     public static boolean hasStarted(String console) {
