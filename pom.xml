@@ -25,6 +25,8 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <tandem.werror>-Wno-error</tandem.werror>
+    <!-- How many JVMs run tests at once, for Surefire and Failsafe alike. -DforkCount=1 spares a busy machine. -->
+    <forkCount>2</forkCount>
   </properties>
 
   <dependencyManagement>
@@ -102,7 +104,7 @@
             <properties>
               <configurationParameters>
                 junit.jupiter.execution.timeout.default = 5m
-                jqwik.database = target/jqwik-database
+                jqwik.database =
                 jqwik.reporting.onlyfailures = true
               </configurationParameters>
             </properties>

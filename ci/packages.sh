@@ -13,19 +13,12 @@ patch patch
 gcc cc
 gcc-riscv64-unknown-elf riscv64-unknown-elf-gcc riscv64-linux-gnu-gcc riscv64-elf-gcc'
 
+# shellcheck disable=SC2034 # Other scripts use it.
 readonly TO_COMPARE="$TO_BUILD
 qemu-system-misc qemu-system-riscv64"
 
+# shellcheck disable=SC2034 # Other scripts use it.
 readonly FOR_LINUX="cpio cpio"
-
-# shellcheck disable=SC2034 # ci/test uses it.
-readonly TO_TEST="$TO_COMPARE
-$FOR_LINUX
-clang clang
-shellcheck shellcheck
-gdb-multiarch gdb-multiarch
-chromium google-chrome chromium chromium-browser
-git git"
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
@@ -95,7 +88,7 @@ apt_install() {
     # Since Debian 13, RISC-V has a package of its own.
     qemu-system-misc) if release_has qemu-system-riscv; then package=qemu-system-riscv; fi ;;
     chromium)
-      if [[ " $(os_release ID) $(os_release ID_LIKE) " == *" ubuntu "* ]] && ! release_has chromium; then
+      if ! can_install chromium; then
         echo "The tests need a browser, and Ubuntu's Chromium is a snap, which cannot open their pages." >&2
         echo "Put google-chrome, or a chromium that is no snap, on the PATH, and run this again." >&2
         exit 3
@@ -106,6 +99,12 @@ apt_install() {
   done
   echo "Installing what is missing, with apt-get: ${names[*]}" >&2
   as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${names[@]}" >&2 || exit 3
+}
+
+# Whether apt_install can be given this package. Ubuntu's Chromium is a snap, and so does not count.
+can_install() {
+  has_any apt-get || return
+  [[ $1 != chromium || " $(os_release ID) $(os_release ID_LIKE) " != *" ubuntu "* ]] || release_has chromium
 }
 
 default_jdk_version() {

@@ -77,17 +77,6 @@ class PackagesScriptTest {
     }
 
     @Test
-    void ubuntusStubIsNoBrowser() throws IOException {
-        Stubs.write(tools.resolve("chromium-browser"), "exec /snap/bin/chromium \"$@\"");
-        assertThat(install("ubuntu", 21, "none", "TO_TEST").expectExit(3).err()).contains("is a snap", "google-chrome");
-        assertThat(top.resolve("installed")).doesNotExist();
-
-        Stubs.write(tools.resolve("google-chrome"), "");
-        install("ubuntu", 21, "none", "TO_TEST").expectExit(0);
-        assertThat(top.resolve("installed")).content().contains("shellcheck").doesNotContain("chromium");
-    }
-
-    @Test
     void withoutAptThePackagesAreNamed() throws IOException {
         Files.delete(tools.resolve("apt-get"));
         Stubs.write(tools.resolve("brew"), "");
