@@ -3,10 +3,14 @@ package tandem.difftest.reference;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import tandem.difftest.guest.Guest;
+import tandem.difftest.testing.BareMetal;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Tags;
@@ -29,6 +33,31 @@ class TextLogRunTest {
 
         assertThat(result.get("console").asText()).contains("$ echo hi\nhi\n$ ");
         assertThat(result.get("reference").asText()).startsWith("the log of QEMU");
+    }
+
+    /** It maps RAM at 0 as well, and jumps from 0x1000 to 0x1010 with what looks like another device tree in a1. */
+    @Test
+    void aProgramAtTheAddressesOfTheBootRomIsNotTakenForIt() throws IOException {
+        Guest guest = BareMetal.guest("""
+                li t0, 0x200000cf; sd t0, 0(s0); sd t0, 16(s0); li t0, 0x8000000000080100; csrrw zero, satp, t0
+                li t0, 0x800; csrrs zero, mstatus, t0; li t0, 0x1000; csrrw zero, mepc, t0
+                li a1, 0x80400000; li s1, after; mret
+                .balign 4096
+                jal zero, onward; addi zero, zero, 0; addi zero, zero, 0; addi zero, zero, 0
+                onward: jalr zero, 0(s1)
+                after:""");
+        Path kernel = Files.write(folder.resolve("kernel"), guest.kernel().bytes());
+        Cli.run(
+                        "diff",
+                        "--source",
+                        "log",
+                        "--kernel",
+                        kernel,
+                        "--qemu",
+                        Qemus.all().get(0),
+                        "--timeout",
+                        "1m")
+                .expectExit(0);
     }
 
     @Test

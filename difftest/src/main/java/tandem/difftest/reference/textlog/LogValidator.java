@@ -40,6 +40,10 @@ final class LogValidator {
     private final TurnOrderCheck turnOrder;
     private final LogDialect dialect;
     private final @Nullable Dump[] latest = new Dump[Board.MAX_HARTS];
+
+    /** After that, a pc in the boot ROM's range is most likely a user program's. */
+    private final boolean[] hasLeftRom = new boolean[Board.MAX_HARTS];
+
     private final Set<Long> visited = new HashSet<>();
     private @Nullable LogEntry previous;
     private boolean showsTraps;
@@ -94,12 +98,14 @@ final class LogValidator {
     }
 
     private void examineStep(Dump before, Dump dump) {
-        if (before.pc() == Board.ROM && dump.pc() > SECOND_IN_ROM && dump.values[A2] != 0) {
+        boolean isInRom = !hasLeftRom[dump.hart()];
+        hasLeftRom[dump.hart()] |= dump.pc() >= Board.ROM + Board.ROM_SIZE;
+        if (isInRom && before.pc() == Board.ROM && dump.pc() > SECOND_IN_ROM && dump.values[A2] != 0) {
             throw wrongFlags(dump, "QEMU ran several instructions a block, and the log shows only the first of each");
         } else if (!showsTraps
                 && (enters(before, dump, Csr.MTVEC, Csr.MCAUSE) || enters(before, dump, Csr.STVEC, Csr.SCAUSE))) {
             throw wrongFlags(dump, "the hart has taken a trap that the log does not show, since -d lacked int");
-        } else if (dump.pc() == AFTER_LOADING_DEVICE_TREE) {
+        } else if (isInRom && dump.pc() == AFTER_LOADING_DEVICE_TREE) {
             examineMemorySize(dump);
         }
         int first = DumpFields.FIRST_HYPERVISOR_CSR;
