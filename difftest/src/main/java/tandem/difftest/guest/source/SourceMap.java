@@ -48,9 +48,14 @@ public final class SourceMap {
         return new CodeLocation(returnAddress, symbol, program, lines(returnAddress - 1));
     }
 
+    /** All the lines of a file. None if the text is not at hand. */
+    public List<String> text(String file) {
+        return texts.computeIfAbsent(file, this::read);
+    }
+
     /** The lines of a file from one number to another, with their indentation. None if the text is not at hand. */
     public List<SourceLine> excerpt(String file, int first, int last) {
-        List<String> all = texts.computeIfAbsent(file, this::read);
+        List<String> all = text(file);
         return IntStream.rangeClosed(Math.max(1, first), Math.min(last, all.size()))
                 .mapToObj(line ->
                         new SourceLine("", file, line, cut(all.get(line - 1).replace("\t", "    "))))
@@ -66,7 +71,7 @@ public final class SourceMap {
     }
 
     private SourceLine withText(SourceLine line) {
-        List<String> all = texts.computeIfAbsent(line.file(), this::read);
+        List<String> all = text(line.file());
         if (line.line() < 1 || line.line() > all.size()) {
             return line;
         }
