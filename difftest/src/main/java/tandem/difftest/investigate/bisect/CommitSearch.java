@@ -51,7 +51,7 @@ public final class CommitSearch {
 
     /** Searches the history of the repository that {@code folder} lies in. */
     public Result run(Path folder, String good, String bad, CommitJudge judge) {
-        Reply top = git(folder, "rev-parse", "--path-format=absolute", "--git-common-dir");
+        Reply top = git(folder, "rev-parse", "--git-common-dir");
         if (top.status() != 0) {
             throw new BadInputException(
                     folder.toAbsolutePath() + ": --good and --bad need a git repository: " + top.output());
