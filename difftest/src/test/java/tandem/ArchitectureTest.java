@@ -65,9 +65,15 @@ class ArchitectureTest {
     }
 
     @Test
-    void theFuzzersAreSiblings() {
-        keepApart("fuzz.targets.memory", "fuzz.targets.isa");
-        forbid(List.of("fuzz.engine", "fuzz.diagnosis"), List.of("fuzz.targets"));
+    void neitherTheFuzzersEngineNorAReportKnowsATarget() {
+        forbid(List.of("fuzz.engine", "fuzz.agent", "fuzz.diagnosis", "report"), List.of("fuzz.targets"));
+    }
+
+    @Test
+    void noTargetOfTheFuzzerUsesAnother() {
+        keepApart(PRODUCT.getPackage("tandem.difftest.fuzz.targets").getSubpackages().stream()
+                .map(target -> "fuzz.targets." + target.getRelativeName())
+                .toArray(String[]::new));
     }
 
     @Test

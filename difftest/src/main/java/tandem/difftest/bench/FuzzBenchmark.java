@@ -2,9 +2,9 @@ package tandem.difftest.bench;
 
 import java.time.Duration;
 import java.util.List;
+import tandem.difftest.fuzz.agent.Testbed;
 import tandem.difftest.fuzz.targets.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.targets.memory.program.Program;
-import tandem.difftest.fuzz.targets.memory.run.FuzzTarget;
 import tandem.difftest.fuzz.targets.memory.run.PlainQemuRun;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.ScratchFolder;
@@ -52,11 +52,11 @@ final class FuzzBenchmark implements Benchmark {
 
     /** QEMU gets the empty program, which is the quickest. */
     private static double bootingRate(Diff setting, RunControl control) {
-        FuzzTarget target = new FuzzTarget(setting.qemu(), setting.guest(), setting.board());
+        Testbed testbed = new Testbed(setting.qemu(), setting.guest(), setting.board());
         long start = System.nanoTime();
         for (int i = 0; i < BOOTS; i++) {
             control.checkTime();
-            PlainQemuRun.of(target, KernelTraits.UNKNOWN, Program.of(), PATIENCE);
+            PlainQemuRun.of(testbed, KernelTraits.UNKNOWN, Program.of(), PATIENCE);
         }
         return BOOTS / ((System.nanoTime() - start) / 1e9);
     }

@@ -1,33 +1,37 @@
 package tandem.difftest.cli;
 
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.concurrent.Callable;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import tandem.difftest.fuzz.agent.Testbed;
+import tandem.difftest.fuzz.engine.Campaign;
+import tandem.difftest.fuzz.engine.CampaignFolder;
+import tandem.difftest.fuzz.engine.CampaignState;
+import tandem.difftest.fuzz.engine.FolderChoice;
+import tandem.difftest.fuzz.engine.Plan;
+import tandem.difftest.fuzz.engine.Settings;
 import tandem.difftest.fuzz.engine.Shard;
-import tandem.difftest.fuzz.targets.isa.IsaCampaign;
-import tandem.difftest.fuzz.targets.memory.CampaignFolder;
-import tandem.difftest.fuzz.targets.memory.CampaignSettings;
-import tandem.difftest.fuzz.targets.memory.CampaignSummary;
-import tandem.difftest.fuzz.targets.memory.MemoryCampaign;
-import tandem.difftest.fuzz.targets.memory.RaceStage;
-import tandem.difftest.fuzz.targets.memory.run.FuzzTarget;
+import tandem.difftest.fuzz.engine.Sitting;
+import tandem.difftest.fuzz.engine.Subject;
+import tandem.difftest.fuzz.engine.Target;
+import tandem.difftest.fuzz.targets.Targets;
+import tandem.difftest.fuzz.targets.isa.IsaTarget;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.AtomicFile;
-import tandem.difftest.report.json.IsaJson;
+import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.report.text.FuzzText;
-import tandem.difftest.report.text.IsaText;
+import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
 
@@ -46,7 +50,7 @@ final class FuzzCommand implements Callable<Integer> {
             names = "--target",
             paramLabel = "kernel|isa",
             description = "What to test: the guest's kernel, or the emulator against QEMU. Default: kernel.")
-    Subject subject = Subject.KERNEL;
+    Choice choice = Choice.KERNEL;
 
     @Option(
             names = "--time",
@@ -104,7 +108,7 @@ final class FuzzCommand implements Callable<Integer> {
     @Mixin
     CommonOptions common;
 
-    enum Subject {
+    enum Choice {
         KERNEL,
         ISA
     }
@@ -112,35 +116,46 @@ final class FuzzCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         RunControl control = common.quietly();
-        CampaignSettings plan = plan();
+        Plan plan = plan();
         Shard part = Shard.parse(shard);
-        if (subject == Subject.ISA) {
-            return fuzzInstructionSet(plan, part, control);
-        } else if (recording != null) {
+        return choice == Choice.ISA ? fuzzInstructionSet(plan, part, control) : fuzzKernel(plan, part, control);
+    }
+
+    private int fuzzKernel(Plan plan, Shard part, RunControl control) {
+        if (recording != null) {
             throw new BadInputException(
                     "--record keeps the programs of --target isa; 'tandem diff --record' records a kernel");
         }
         Board board = guestOptions.board();
-        Guest guest = guestOptions.guestToFuzz(common);
-        OptionalLong chosenSeed = seed == null ? OptionalLong.empty() : OptionalLong.of(seed);
-        try (CampaignFolder folder = CampaignFolder.open(folderFor(guest, part), guest.kernel(), chosenSeed, part)) {
-            try (StatusLine status = new StatusLine(common.err())) {
-                status.show("booting " + guest.kernel().name());
-                FuzzTarget target = FuzzTarget.prepare(qemu::find, guest, board, control);
-                if (board.harts() > 1) {
-                    status.show("searching for races");
-                }
-                if (RaceStage.run(target, plan, failFast, folder, control)) {
-                    MemoryCampaign.run(target, plan, folder, control, summary -> status.show(FuzzText.status(summary)));
-                }
-            } catch (MemoryCampaign.CutShortException e) {
-                return strict.reportCutShort(folder, guest, String.valueOf(e.getMessage()), common);
-            }
-            return strict.report(folder, guest, common);
+        Guest guest = guestOptions.guestToFuzz(
+                common, plan.time().map(control::within).orElse(control));
+        Subject subject = Targets.subjectOf(guest, guestOptions.kernelFile());
+        Settings settings = new Settings(
+                board.harts(),
+                board.ramBytes(),
+                Subject.fingerprintOf(guest.disk()),
+                "",
+                plan.lockstepShare(),
+                injection());
+        CampaignState fresh = CampaignState.empty(subject, settings, Targets.forKernel(board.harts()), seed(), part);
+        FolderChoice place = out == null
+                ? FolderChoice.usual(subject, seed(), part)
+                : new FolderChoice(out, FolderChoice.Kind.NAMED);
+        try (CampaignFolder folder = place.open(Targets.FORMAT, fresh, seed == null)) {
+            folder.keep(guest.kernel());
+            Sitting sitting = run(
+                    plan,
+                    folder,
+                    control,
+                    () -> Targets.forKernel(
+                            Testbed.prepare(qemu::find, guest, board, control),
+                            inject.injection(),
+                            plan.lockstepShare() == 1));
+            return strict.report(folder, Optional.of(guest), sitting, common);
         }
     }
 
-    private int fuzzInstructionSet(CampaignSettings plan, Shard part, RunControl control) {
+    private int fuzzInstructionSet(Plan plan, Shard part, RunControl control) {
         for (String flag : List.of(
                 "--xv6",
                 "--build",
@@ -156,31 +171,45 @@ final class FuzzCommand implements Callable<Integer> {
                         "--target isa makes its own guests and runs them all in lockstep, so it takes no " + flag);
             }
         }
-        Path folder = out == null ? Path.of("tandem-fuzz", "isa") : out;
-        if (Files.exists(folder) && !Files.isDirectory(folder)) {
-            throw new BadInputException(folder + ": --out takes a folder, and this is a file");
-        } else if (recording != null) {
+        if (recording != null) {
             AtomicFile.checkWritable(recording, List.of());
         }
-        IsaCampaign.Settings settings = new IsaCampaign.Settings(
-                seed == null ? 1 : seed,
-                part,
-                plan.time(),
-                plan.programs(),
-                jobs,
-                failFast,
-                folder,
-                Optional.ofNullable(recording));
-        IsaCampaign.Result result;
-        try (StatusLine status = new StatusLine(common.err())) {
-            result = IsaCampaign.run(
-                    settings, qemu.find(), inject.injection(), control, soFar -> status.show(IsaText.status(soFar)));
+        Qemu reference = qemu.find();
+        IsaTarget target = new IsaTarget(reference, inject.injection(), recording != null, control);
+        Settings settings = new Settings(1, 0, "", reference.toString(), 1, injection());
+        CampaignState fresh =
+                CampaignState.empty(IsaTarget.subject(), settings, List.of(target.format()), seed(), part);
+        FolderChoice place =
+                new FolderChoice(out == null ? Path.of("tandem-fuzz", "isa") : out, FolderChoice.Kind.SHARED);
+        try (CampaignFolder folder = place.open(Targets.FORMAT, fresh, false)) {
+            if (recording != null) {
+                // The best programs are chosen as they run.
+                folder.restart();
+            }
+            Sitting sitting = run(plan, folder, control, () -> List.of(target));
+            if (recording != null && strict.verdict(folder, sitting).verdict() == Verdict.PASS) {
+                sitting = target.recordBest(recording).map(sitting::withGap).orElse(sitting);
+            }
+            return strict.report(folder, Optional.empty(), sitting, common);
         }
-        common.print(() -> IsaJson.of(result), () -> IsaText.of(result));
-        return ExitCode.of(result.verdict()).code();
     }
 
-    private CampaignSettings plan() {
+    private Sitting run(Plan plan, CampaignFolder folder, RunControl control, Supplier<List<Target<?, ?>>> targets) {
+        try (StatusLine status = new StatusLine(common.err())) {
+            status.show("starting " + folder.state().subject().name());
+            return new Campaign(plan, folder, control, state -> status.show(FuzzText.status(state))).run(targets.get());
+        }
+    }
+
+    private long seed() {
+        return seed == null ? 1 : seed;
+    }
+
+    private String injection() {
+        return inject.injection().map(Object::toString).orElse("");
+    }
+
+    private Plan plan() {
         if (jobs < 1 || (programs != null && programs < 1)) {
             throw new BadInputException((jobs < 1 ? "--jobs" : "--programs") + " must be 1 or more");
         } else if (inject.injection().isPresent() && lockstepShare() == 0) {
@@ -188,13 +217,12 @@ final class FuzzCommand implements Callable<Integer> {
                     "--inject plants its fault in the runs in lockstep, and --lockstep asks for none");
         }
         Optional<Duration> limit = Optional.ofNullable(time == null && programs == null ? DEFAULT_TIME : time);
-        return new CampaignSettings(
+        return new Plan(
                 limit,
                 programs == null ? Long.MAX_VALUE : programs,
-                violation -> failFast && (strict.isStrict || !violation.isWarning()),
+                fault -> failFast && (strict.isStrict || !fault.isWarning()),
                 jobs,
-                lockstepShare(),
-                inject.injection());
+                lockstepShare());
     }
 
     private double lockstepShare() {
@@ -209,12 +237,5 @@ final class FuzzCommand implements Callable<Integer> {
                 throw new BadInputException(
                         "--lockstep takes all, none or a share such as 5%, and not '" + lockstep + "'");
         };
-    }
-
-    /** Each build of a kernel gets a folder of its own, so that fixing a bug and running again starts afresh. */
-    private Path folderFor(Guest guest, Shard part) {
-        String name = CampaignSummary.fingerprint(guest.kernel()).substring(0, 8) + "-seed" + (seed == null ? 1 : seed)
-                + (part.equals(Shard.WHOLE) ? "" : "-shard" + part.number());
-        return out == null ? Path.of("tandem-fuzz", name) : out;
     }
 }

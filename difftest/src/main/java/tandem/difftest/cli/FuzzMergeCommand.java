@@ -3,17 +3,20 @@ package tandem.difftest.cli;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import tandem.difftest.fuzz.targets.memory.CampaignFolder;
-import tandem.difftest.fuzz.targets.memory.ShardMerge;
+import tandem.difftest.fuzz.engine.CampaignFolder;
+import tandem.difftest.fuzz.engine.Merge;
+import tandem.difftest.fuzz.targets.Targets;
+import tandem.difftest.guest.Guest;
 
 @Command(name = "merge", description = "Join the folders of shards into one report.")
 final class FuzzMergeCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "DIR", arity = "1..*", description = "Folders of campaigns on one kernel.")
+    @Parameters(paramLabel = "DIR", arity = "1..*", description = "Folders of campaigns on one build and machine.")
     List<Path> folders = new ArrayList<>();
 
     @Option(names = "--out", paramLabel = "DIR", description = "Where to put the result. Default: tandem-fuzz/merged.")
@@ -27,8 +30,9 @@ final class FuzzMergeCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        try (CampaignFolder folder = ShardMerge.of(folders, out)) {
-            return strict.reportMerge(folder, common);
+        try (CampaignFolder folder = Merge.of(Targets.FORMAT, folders, out)) {
+            Optional<Guest> guest = folder.kernel().map(kernel -> new Guest(kernel, new byte[0]));
+            return strict.report(folder, guest, Merge.sittingOf(folder.state()), common);
         }
     }
 }

@@ -8,8 +8,9 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tandem.difftest.fuzz.targets.memory.run.FuzzTarget;
+import tandem.difftest.fuzz.agent.Agents;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.RunControl;
 import tandem.difftest.guest.tree.Xv6Tree;
 import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Board;
@@ -66,10 +67,14 @@ final class GuestOptions {
 
     /** Builds it if that was asked for, and tells the user what they may not expect of it. */
     Guest guest(CommonOptions common) {
+        return guest(common, common.quietly());
+    }
+
+    private Guest guest(CommonOptions common, RunControl limitOfBuild) {
         check();
         Guest guest;
         if (tree != null) {
-            guest = guestOf(open(tree), common);
+            guest = guestOf(open(tree), common, limitOfBuild);
         } else {
             guest = kernel != null || boot.isUsed()
                     ? boot.guest(Optional.ofNullable(kernel))
@@ -100,9 +105,9 @@ final class GuestOptions {
         return opened;
     }
 
-    private Guest guestOf(Xv6Tree xv6, CommonOptions common) {
+    private Guest guestOf(Xv6Tree xv6, CommonOptions common, RunControl limitOfBuild) {
         if (build) {
-            xv6.build(common.quietly());
+            xv6.build(limitOfBuild);
         }
         Guest guest = xv6.guest();
         xv6.staleness().ifPresent(common::notice);
@@ -123,10 +128,10 @@ final class GuestOptions {
     }
 
     /** The guest, if its disk is xv6's and has room for the fuzzer's files. */
-    Guest guestToFuzz(CommonOptions common) {
-        Guest guest = guest(common);
+    Guest guestToFuzz(CommonOptions common, RunControl limitOfBuild) {
+        Guest guest = guest(common, limitOfBuild);
         try {
-            FuzzTarget.checkDisk(guest);
+            Agents.diskOf(guest);
         } catch (BadInputException e) {
             Path image = disk == null && tree != null ? tree.resolve("fs.img") : disk;
             throw image == null ? e : new BadInputException(image + ": " + e.getMessage(), e);
@@ -150,6 +155,11 @@ final class GuestOptions {
     Board boardWithoutTree() {
         Board board = Board.DEFAULT.withHarts(harts);
         return memory == null ? board : board.withRam(Units.memory(memory));
+    }
+
+    /** Empty for the bundled kernel. */
+    Optional<Path> kernelFile() {
+        return Optional.ofNullable(tree == null ? kernel : tree.resolve("kernel/kernel"));
     }
 
     /** The user's files, which no output may replace. */

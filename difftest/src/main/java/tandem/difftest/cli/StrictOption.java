@@ -1,10 +1,10 @@
 package tandem.difftest.cli;
 
+import java.util.Optional;
 import picocli.CommandLine.Option;
-import tandem.difftest.fuzz.targets.memory.CampaignFolder;
-import tandem.difftest.fuzz.targets.memory.CampaignSummary;
-import tandem.difftest.fuzz.targets.memory.FuzzVerdict;
-import tandem.difftest.fuzz.targets.memory.ShardMerge;
+import tandem.difftest.fuzz.engine.CampaignFolder;
+import tandem.difftest.fuzz.engine.FuzzVerdict;
+import tandem.difftest.fuzz.engine.Sitting;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.report.html.CampaignPage;
 import tandem.difftest.report.json.FuzzJson;
@@ -18,30 +18,16 @@ final class StrictOption {
     @Option(names = "--harmless-races", description = "Also note the races that did no harm.")
     boolean showsHazards;
 
-    /** Writes a campaign's page, prints its result, and gives the exit code. */
-    int report(CampaignFolder folder, Guest guest, CommonOptions common) {
-        return report(folder, guest, FuzzVerdict.of(folder.summary(), isStrict), common);
+    FuzzVerdict verdict(CampaignFolder folder, Sitting sitting) {
+        return FuzzVerdict.of(folder.state(), sitting, isStrict, showsHazards);
     }
 
-    /** The same for a campaign that could not go on. */
-    int reportCutShort(CampaignFolder folder, Guest guest, String cause, CommonOptions common) {
-        return report(folder, guest, FuzzVerdict.of(folder.summary(), isStrict).cutShort(cause), common);
-    }
-
-    /** The same for a merge, which cannot pass without one of its shards. */
-    int reportMerge(CampaignFolder folder, CommonOptions common) {
-        CampaignSummary merged = folder.summary();
-        return report(
-                folder,
-                new Guest(folder.kernel(), new byte[0]),
-                FuzzVerdict.of(merged.findings(), merged.notes(), ShardMerge.isWhole(merged), isStrict),
-                common);
-    }
-
-    private int report(CampaignFolder folder, Guest guest, FuzzVerdict ofPrograms, CommonOptions common) {
-        FuzzVerdict fuzzVerdict = ofPrograms.with(folder.races(), showsHazards);
+    /** Writes a campaign's page, prints its result, and gives the exit code. The guest is what it tested, if any. */
+    int report(CampaignFolder folder, Optional<Guest> guest, Sitting sitting, CommonOptions common) {
+        FuzzVerdict fuzzVerdict = verdict(folder, sitting);
         CampaignPage.write(folder, guest, fuzzVerdict);
-        common.print(() -> FuzzJson.of(folder, fuzzVerdict), () -> FuzzText.of(folder, fuzzVerdict));
+        common.print(
+                () -> FuzzJson.of(folder, fuzzVerdict, sitting.isResumed()), () -> FuzzText.of(folder, fuzzVerdict));
         return ExitCode.of(fuzzVerdict.verdict()).code();
     }
 }

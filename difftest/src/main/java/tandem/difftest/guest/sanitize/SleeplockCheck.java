@@ -90,7 +90,7 @@ final class SleeplockCheck implements Stateful {
             clauses.add("%s sleeps for %s, which %s"
                     .formatted(waiter, name, processes == 1 ? "it holds itself" : holder + " holds"));
             stacks.add(stack(name + " wanted by " + waiter, chain.get(2 * i)));
-            stacks.add(stack(name + " taken by " + holder, chain.get(2 * i + 1)));
+            stacks.add(stack(name + " taken by " + holder, chain.get(2 * i + 1)).takingLock());
         }
         accuser.report(KernelFault.Kind.DEADLOCK, String.join("; ", clauses) + ".", stacks);
     }

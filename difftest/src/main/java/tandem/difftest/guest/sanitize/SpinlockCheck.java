@@ -91,7 +91,7 @@ final class SpinlockCheck implements Spinlocks.Listener, Stateful {
             String name = LockNames.ofSpinlock(accuser.locator(), hold.lock());
             String holder = hold.hart() == waiter.id() ? "it holds itself" : "hart " + hold.hart() + " holds";
             clauses.add("hart %d waits for %s, which %s".formatted(waiter.id(), name, holder));
-            stacks.addAll(accuser.earlier(name + " taken", hold.stack()));
+            accuser.earlier(name + " taken", hold.stack()).forEach(stack -> stacks.add(stack.takingLock()));
             stacks.add(accuser.now(name + " wanted", waiter));
             waiter = accuser.machine().harts().get(hold.hart());
         }

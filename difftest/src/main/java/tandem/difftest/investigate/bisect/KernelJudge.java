@@ -6,14 +6,15 @@ import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import tandem.difftest.fuzz.engine.Result;
 import tandem.difftest.fuzz.targets.memory.oracle.Violation;
 import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.fuzz.targets.memory.run.InstructionBudget;
 import tandem.difftest.fuzz.targets.memory.run.RunResult;
 import tandem.difftest.fuzz.targets.memory.run.SnapshotRunner;
-import tandem.difftest.fuzz.targets.race.RaceCampaign;
 import tandem.difftest.fuzz.targets.race.RaceCase;
-import tandem.difftest.fuzz.targets.race.RaceSummary;
+import tandem.difftest.fuzz.targets.race.RaceFault;
+import tandem.difftest.fuzz.targets.race.RaceSearch;
 import tandem.difftest.grade.Assignment;
 import tandem.difftest.grade.Grade;
 import tandem.difftest.grade.Grader;
@@ -84,8 +85,12 @@ public final class KernelJudge implements CommitJudge {
         return new KernelJudge("the case", setting, (tree, board) -> {
             Guest guest = setting.guestOf(tree);
             Board fitted = BoardProbe.fit(guest, board.withHarts(stored.harts()), setting.control);
-            RaceSummary found = RaceCampaign.replay(stored, "", guest, fitted, setting.control);
-            return new Ruling(found.races().isEmpty() ? Verdict.PASS : Verdict.FAIL, "");
+            Result<RaceFault> result = new RaceSearch(guest, fitted, setting.control).replay(stored, note -> {});
+            if (result instanceof Result.NotRun<RaceFault> notRun) {
+                return new Ruling(Verdict.UNDECIDED, notRun.reason());
+            }
+            setting.control.checkTime();
+            return new Ruling(result instanceof Result.Passed ? Verdict.PASS : Verdict.FAIL, "");
         });
     }
 

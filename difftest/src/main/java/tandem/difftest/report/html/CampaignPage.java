@@ -4,16 +4,18 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import tandem.difftest.fuzz.targets.memory.CampaignFolder;
-import tandem.difftest.fuzz.targets.memory.CampaignSummary;
-import tandem.difftest.fuzz.targets.memory.FuzzVerdict;
-import tandem.difftest.fuzz.targets.memory.finding.Bug;
-import tandem.difftest.fuzz.targets.memory.finding.Finding;
-import tandem.difftest.fuzz.targets.memory.finding.ScenarioSource;
-import tandem.difftest.fuzz.targets.race.Race;
+import tandem.difftest.fuzz.diagnosis.Diagnosis;
+import tandem.difftest.fuzz.engine.Bug;
+import tandem.difftest.fuzz.engine.CampaignFolder;
+import tandem.difftest.fuzz.engine.CampaignState;
+import tandem.difftest.fuzz.engine.Fault;
+import tandem.difftest.fuzz.engine.Finding;
+import tandem.difftest.fuzz.engine.FuzzVerdict;
+import tandem.difftest.fuzz.engine.Part;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.Text;
@@ -30,15 +32,21 @@ public final class CampaignPage {
     private CampaignPage() {}
 
     /** A finding, with what the template cannot work out. */
-    record Shown(Finding finding, List<Listing> listing) {
+    record Shown(Finding finding, List<Listing> listing, List<String> files) {
+        Fault fault() {
+            return finding.fault();
+        }
+
         String program() {
-            return String.join("\n", ScenarioSource.plain(finding));
+            return String.join("\n", fault().listing());
         }
 
         String frames() {
-            return Stream.concat(
-                            finding.place().stream().flatMap(place -> place.related().stream()),
-                            finding.backtrace().stream())
+            return Stream.of(
+                            fault().story(),
+                            fault().place().map(Diagnosis::related).orElse(List.of()),
+                            fault().backtrace())
+                    .flatMap(List::stream)
                     .collect(Collectors.joining("\n"));
         }
 
@@ -47,43 +55,33 @@ public final class CampaignPage {
         }
     }
 
-    record Told(Race race, List<Listing> listing) {
-        String program() {
-            return String.join("\n", race.raceCase().program().lines());
-        }
-
-        String story() {
-            return String.join("\n", race.story());
-        }
-    }
-
     record Entry(Bug bug, List<Shown> lead, List<Shown> others) {}
 
-    /** The guest has the campaign's kernel, and knows where its sources are. */
-    public static void write(CampaignFolder folder, Guest guest, FuzzVerdict fuzzVerdict) {
-        CampaignSummary summary = folder.summary();
-        List<MemoryCodeCoverage.Function> functions = MemoryCodeCoverage.of(guest, summary.edges());
-        Map<String, Object> page = new HashMap<>(plot(summary, fuzzVerdict));
+    /** The guest has the campaign's kernel, and knows where its sources are. A test of the emulator has none. */
+    public static void write(CampaignFolder folder, Optional<Guest> guest, FuzzVerdict fuzzVerdict) {
+        CampaignState state = folder.state();
+        List<MemoryCodeCoverage.Function> functions = guest.map(
+                        each -> MemoryCodeCoverage.of(each, state.total().edges()))
+                .orElse(List.of());
+        Map<String, Object> page = new HashMap<>(plot(state, fuzzVerdict));
+        page.put("hasKernel", guest.isPresent());
+        page.put("earlier", state.earlier());
         page.put("verdict", fuzzVerdict.verdict().toString());
-        page.put("kernel", summary.kernel());
+        page.put("subject", state.subject().name());
         page.put("headline", FuzzText.count(fuzzVerdict) + " in " + FuzzText.scope(folder));
         page.put(
                 "facts",
                 FuzzText.facts(folder).entrySet().stream()
-                        .filter(fact -> !fact.getKey().equals("kernel"))
                         .map(fact -> new RunView.Fact(fact.getKey(), fact.getValue()))
                         .toList());
         page.put("notes", fuzzVerdict.notes());
         page.put(
                 "bugs",
                 fuzzVerdict.bugs().stream()
-                        .map(bug -> new Entry(bug, shown(List.of(bug.lead()), guest), shown(bug.others(), guest)))
+                        .map(bug -> new Entry(
+                                bug, shown(List.of(bug.lead()), folder, guest), shown(bug.others(), folder, guest)))
                         .toList());
-        page.put(
-                "races",
-                fuzzVerdict.races().stream()
-                        .map(race -> new Told(race, List.of(Listing.around(race.place(), guest.kernelSource()))))
-                        .toList());
+
         page.put(
                 "ran",
                 Text.count(functions.stream()
@@ -98,32 +96,37 @@ public final class CampaignPage {
         AtomicFile.write(folder.page(), Templates.fill("campaign", page));
     }
 
-    private static List<Shown> shown(List<Finding> findings, Guest guest) {
+    private static List<Shown> shown(List<Finding> findings, CampaignFolder folder, Optional<Guest> guest) {
         return findings.stream()
                 .map(finding -> new Shown(
                         finding,
-                        finding.place().map(place -> Listing.around(place, guest.kernelSource())).stream()
+                        guest
+                                .flatMap(each -> finding.fault()
+                                        .place()
+                                        .map(place -> Listing.around(place, each.kernelSource())))
+                                .stream()
+                                .toList(),
+                        folder.filesOf(finding).values().stream()
+                                .map(file -> file.getFileName().toString())
                                 .toList()))
                 .toList();
     }
 
-    private static Map<String, Object> plot(CampaignSummary summary, FuzzVerdict fuzzVerdict) {
-        double seconds = roundUp(summary.parts().stream()
-                .mapToDouble(part -> part.tally().seconds())
-                .max()
-                .orElse(0));
-        double edges = roundUp(summary.edges().count());
+    private static Map<String, Object> plot(CampaignState state, FuzzVerdict fuzzVerdict) {
+        double seconds = roundUp(
+                state.shards().stream().mapToDouble(state::secondsOfShard).max().orElse(0));
+        double edges = roundUp(state.total().edges().count());
         List<Map<String, String>> curves = new ArrayList<>();
-        for (CampaignSummary.Part part : summary.parts()) {
+        for (Part part : state.shards()) {
             StringBuilder path = new StringBuilder("M0," + HEIGHT);
-            for (CampaignSummary.Sample sample : part.timeline()) {
+            for (Part.Sample sample : part.timeline()) {
                 path.append("H")
                         .append(x(sample.seconds() / seconds))
                         .append("V")
                         .append(y(sample.edges() / edges));
             }
             curves.add(Map.of(
-                    "path", path + "H" + x(part.tally().seconds() / seconds), "label", "seed " + FuzzText.label(part)));
+                    "path", path + "H" + x(state.secondsOfShard(part) / seconds), "label", "seed " + part.label()));
         }
         List<Map<String, String>> ticks = IntStream.rangeClosed(0, TICKS)
                 .mapToDouble(tick -> (double) tick / TICKS)
@@ -144,9 +147,9 @@ public final class CampaignPage {
                         "severity",
                         finding.severity(),
                         "name",
-                        finding.name(),
+                        finding.fault().name(),
                         "title",
-                        finding.title()))
+                        finding.fault().title()))
                 .toList();
         return Map.of("curves", curves, "ticks", ticks, "marks", marks);
     }

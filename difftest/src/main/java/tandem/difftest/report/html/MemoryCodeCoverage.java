@@ -6,7 +6,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import tandem.difftest.fuzz.targets.memory.run.EdgeCoverage;
+import tandem.difftest.fuzz.engine.EdgeCoverage;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.KernelCode;
 import tandem.difftest.guest.source.SourceMap;

@@ -1,22 +1,24 @@
 package tandem.difftest.report.text;
 
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import tandem.difftest.fuzz.engine.Shard;
-import tandem.difftest.fuzz.targets.memory.CampaignFolder;
-import tandem.difftest.fuzz.targets.memory.CampaignSummary;
-import tandem.difftest.fuzz.targets.memory.FuzzVerdict;
-import tandem.difftest.fuzz.targets.memory.finding.Bug;
-import tandem.difftest.fuzz.targets.memory.finding.Finding;
-import tandem.difftest.fuzz.targets.memory.finding.ScenarioSource;
-import tandem.difftest.fuzz.targets.race.Race;
-import tandem.difftest.fuzz.targets.race.RaceSummary;
+import tandem.difftest.fuzz.engine.Bug;
+import tandem.difftest.fuzz.engine.CampaignFolder;
+import tandem.difftest.fuzz.engine.CampaignState;
+import tandem.difftest.fuzz.engine.CaseReplay;
+import tandem.difftest.fuzz.engine.EarlierFinding;
+import tandem.difftest.fuzz.engine.Fault;
+import tandem.difftest.fuzz.engine.Finding;
+import tandem.difftest.fuzz.engine.FindingFile;
+import tandem.difftest.fuzz.engine.FuzzVerdict;
+import tandem.difftest.fuzz.engine.Part;
+import tandem.difftest.fuzz.engine.Tally;
 import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.Verdict;
 
 /** Campaigns and replays for a person at a terminal. */
 public final class FuzzText {
@@ -26,163 +28,143 @@ public final class FuzzText {
     private FuzzText() {}
 
     public static String of(CampaignFolder folder, FuzzVerdict fuzzVerdict) {
-        StringBuilder text = new StringBuilder(bugs(
-                fuzzVerdict,
-                finding -> ": %s, %s"
-                        .formatted(
-                                folder.sourceOf(finding), folder.caseOf(finding).getFileName()),
-                race -> filesOf(race, folder)));
-        text.append(verdict(fuzzVerdict, scope(folder)));
         Table table = new Table();
         facts(folder).forEach(table::row);
-        return Text.printable(text + table.row("report", folder.page()).toString() + notes(fuzzVerdict));
+        return Text.printable(earlier(folder.state().earlier())
+                + bugs(fuzzVerdict, folder::filesOf)
+                + verdict(fuzzVerdict, scope(folder))
+                + table.row("report", folder.page())
+                + lines("", fuzzVerdict.notes()));
     }
 
-    public static String ofReplay(FuzzVerdict fuzzVerdict) {
-        return Text.printable(bugs(fuzzVerdict, finding -> "", race -> "")
-                + verdict(fuzzVerdict, "this program")
-                + notes(fuzzVerdict));
+    public static String ofReplay(List<CaseReplay.Replayed> cases) {
+        StringBuilder text = new StringBuilder();
+        for (CaseReplay.Replayed each : cases) {
+            text.append(cases.size() > 1 ? each.file() + "\n" : "")
+                    .append(bugs(each.verdict(), finding -> Map.of()))
+                    .append(verdict(each.verdict(), "this program"))
+                    .append(lines("", each.verdict().notes()))
+                    .append(cases.size() > 1 ? "\n" : "");
+        }
+        if (cases.size() > 1) {
+            long passed = cases.stream()
+                    .filter(each -> each.verdict().verdict() == Verdict.PASS)
+                    .count();
+            text.append("%s: %d of %d cases pass\n"
+                    .formatted(CaseReplay.Replayed.verdictOf(cases).name(), passed, cases.size()));
+        }
+        return Text.printable(text.toString());
+    }
+
+    private static String earlier(List<EarlierFinding> findings) {
+        Table table = new Table();
+        findings.forEach(each -> table.row(each.status().phrase(), each.name(), each.title(), each.where()));
+        return findings.isEmpty() ? "" : "Findings of the build before\n" + table + "\n";
     }
 
     /** The list of things to fix, and then each in full. */
-    private static String bugs(
-            FuzzVerdict fuzzVerdict, Function<Finding, String> files, Function<Race, String> raceFiles) {
+    private static String bugs(FuzzVerdict fuzzVerdict, Function<Finding, Map<FindingFile, Path>> files) {
         Table list = new Table();
         StringBuilder text = new StringBuilder();
-        for (Race race : fuzzVerdict.races()) {
-            list.row("error", race.place().where(), race.place().text());
-            text.append("error: ").append(race.title()).append('\n').append(wrapped(race.summary()));
-            race.raceCase()
-                    .program()
-                    .lines()
-                    .forEach(line -> text.append("      ").append(line).append('\n'));
-            race.story().forEach(line -> text.append("  ").append(line).append('\n'));
-            text.append("  %s%s\n\n".formatted(race.confirmation().phrase(), raceFiles.apply(race)));
-        }
         for (Bug bug : fuzzVerdict.bugs()) {
+            Finding lead = bug.lead();
             bug.lines()
                     .forEach(line -> list.row(
-                            line.equals(bug.lines().get(0)) ? bug.lead().severity() : "", line.where(), line.text()));
-            text.append(finding(bug.lead()))
-                    .append("  %s%s\n".formatted(bug.lead().confirmation().phrase(), files.apply(bug.lead())));
-            for (Finding other : bug.others()) {
-                text.append(other(other, files.apply(other).isEmpty() ? "" : ": " + other.name()));
-            }
+                            line.equals(bug.lines().get(0)) ? lead.severity() : "", line.where(), line.text()));
+            text.append(finding(lead, files.apply(lead)));
+            bug.others().forEach(other -> text.append(other(other)));
             text.append('\n');
         }
         return (list.toString().isEmpty() ? "" : "To fix\n" + list + "\n") + text;
     }
 
-    private static String filesOf(Race race, CampaignFolder folder) {
-        Path recording = folder.recordingOf(race);
-        return ": " + folder.caseOf(race)
-                + (Files.exists(recording)
-                        ? "\n  To see it: tandem debug %s --at %d".formatted(recording, race.mark())
-                        : "");
+    private static String finding(Finding finding, Map<FindingFile, Path> files) {
+        Fault fault = finding.fault();
+        StringBuilder text = new StringBuilder(finding.severity() + ": " + fault.title() + "\n");
+        text.append(wrapped(fault.summary())).append(lines("      ", fault.listing()));
+        text.append(lines("  ", fault.story()));
+        // A story names the place itself.
+        fault.place().filter(place -> fault.story().isEmpty()).ifPresent(place -> {
+            text.append(wrapped("See %s, %s:".formatted(place.where(), place.reason())));
+            text.append(place.text().isEmpty() ? "" : "      " + place.text() + "\n");
+            text.append(lines("    ", place.related()));
+        });
+        text.append(lines("    ", fault.backtrace().stream().limit(DEEPEST).toList()));
+        text.append("  ")
+                .append(finding.confirmation().phrase())
+                .append(names(files))
+                .append('\n');
+        fault.commandToSee(files).ifPresent(command -> text.append("  To see it: " + command + "\n"));
+        return text.toString();
     }
 
-    private static String other(Finding finding, String name) {
-        return "  also, at %s, %s %s (%s%s)\n"
+    /** The files lie in one folder, which only the first name shows. */
+    private static String names(Map<FindingFile, Path> files) {
+        StringBuilder text = new StringBuilder();
+        files.values().forEach(file -> text.append(text.isEmpty() ? ": " + file : ", " + file.getFileName()));
+        return text.toString();
+    }
+
+    private static String other(Finding finding) {
+        String status = switch (finding.confirmation()) {
+            case TABLES_ONLY -> "seen in the page tables only";
+            case PENDING -> "not yet confirmed";
+            default -> "confirmed";
+        };
+        return "  also, at %s, %s %s (%s: %s)\n"
                 .formatted(
-                        finding.place()
+                        finding.fault()
+                                .place()
                                 .flatMap(place -> place.place().line())
                                 .map(line -> "line " + line.line())
                                 .orElse("that place"),
                         finding.severity(),
-                        finding.title(),
-                        finding.confirmation().isConfirmed() ? "confirmed" : "not yet confirmed",
-                        name);
+                        finding.fault().title(),
+                        status,
+                        finding.fault().name());
     }
 
     /** One line on a campaign that is under way. */
-    public static String status(CampaignSummary summary) {
-        CampaignSummary.Tally tally = summary.total();
-        return "%s s  %s  %s/s  %s  %s  %s in lockstep"
+    public static String status(CampaignState state) {
+        Tally tally = state.total();
+        return "%s s  %s  %s/s  %s%s"
                 .formatted(
                         Text.decimal(tally.seconds(), 0),
                         Text.count(tally.programs(), "program"),
                         Text.decimal(tally.programsPerSecond(), 0),
-                        Text.count(summary.edges().count(), "edge"),
-                        Text.count(Bug.of(summary.findings()).size(), "finding"),
-                        Text.count(tally.inLockstep()));
+                        Text.count(Bug.of(state.findings()).size(), "finding"),
+                        tally.edges().count() == 0
+                                ? ""
+                                : "  %s  %s in lockstep"
+                                        .formatted(
+                                                Text.count(tally.edges().count(), "edge"),
+                                                Text.count(tally.inLockstep())));
     }
 
     public static String scope(CampaignFolder folder) {
-        return Text.count(folder.summary().total().programs() + folder.races().programs(), "program");
+        return Text.count(folder.state().total().programs(), "program");
     }
 
     public static Map<String, String> facts(CampaignFolder folder) {
-        CampaignSummary summary = folder.summary();
-        CampaignSummary.Tally tally = summary.total();
+        CampaignState state = folder.state();
         Map<String, String> facts = new LinkedHashMap<>();
-        facts.put("kernel", summary.kernel());
-        facts.put("seed", summary.parts().stream().map(FuzzText::label).collect(Collectors.joining("; ")));
-        // A race can end a campaign before its other programs begin.
-        if (tally.programs() > 0 || folder.races().programs() == 0) {
-            addSearch(facts, summary);
-        }
-        RaceSummary races = folder.races();
-        if (races.programs() > 0) {
-            facts.put(
-                    "races",
-                    "%s of %s, in %s s"
-                            .formatted(
-                                    Text.count(races.schedules(), "schedule"),
-                                    Text.count(races.programs(), "program"),
-                                    Text.decimal(races.seconds(), 1)));
-        }
-        if (tally.slow() > 0) {
-            facts.put(
-                    "unfinished",
-                    Text.count(tally.slow(), "program") + ", left while the kernel went through a huge heap");
-        }
+        facts.put(
+                "tested",
+                state.subject().name()
+                        + state.reference().map(" against "::concat).orElse(""));
+        facts.put("seed", state.shards().stream().map(Part::label).collect(Collectors.joining("; ")));
+        facts.put("time", Text.decimal(state.total().seconds(), 1) + " s");
+        // A finding can end a campaign before its next target begins.
+        folder.totals().forEach((target, total) -> facts.putAll(total.programs() > 0 ? target.facts(total) : Map.of()));
         return facts;
-    }
-
-    private static void addSearch(Map<String, String> facts, CampaignSummary summary) {
-        CampaignSummary.Tally tally = summary.total();
-        facts.put(
-                "time",
-                "%s s, of which %s s searching at %s programs a second"
-                        .formatted(
-                                Text.decimal(tally.seconds(), 1),
-                                Text.decimal(tally.searchSeconds(), 1),
-                                Text.decimal(tally.programsPerSecond(), 0)));
-        facts.put("coverage", Text.count(summary.edges().count(), "edge") + " of the kernel");
-        facts.put(
-                "lockstep",
-                "%s compared with QEMU, %s%% of all"
-                        .formatted(
-                                Text.count(tally.inLockstep(), "program"),
-                                Text.decimal(100.0 * tally.inLockstep() / Math.max(1, tally.programs()), 1)));
-    }
-
-    public static String label(CampaignSummary.Part part) {
-        return part.seed() + (part.shard().equals(Shard.WHOLE) ? "" : ", shard " + part.shard());
     }
 
     private static String verdict(FuzzVerdict fuzzVerdict, String scope) {
         return "%s: %s in %s\n".formatted(fuzzVerdict.verdict().name(), count(fuzzVerdict), scope);
     }
 
-    private static String notes(FuzzVerdict fuzzVerdict) {
-        return fuzzVerdict.notes().stream().map(note -> note + "\n").collect(Collectors.joining());
-    }
-
-    private static String finding(Finding finding) {
-        StringBuilder text = new StringBuilder(finding.severity() + ": " + finding.title() + "\n");
-        text.append(wrapped(finding.violation().summary()));
-        ScenarioSource.plain(finding)
-                .forEach(line -> text.append("      ").append(line).append('\n'));
-        finding.place().ifPresent(place -> {
-            text.append(wrapped("See %s, %s:".formatted(place.where(), place.reason())));
-            text.append(place.text().isEmpty() ? "" : "      " + place.text() + "\n");
-            place.related().forEach(line -> text.append("    ").append(line).append('\n'));
-        });
-        finding.backtrace().stream()
-                .limit(DEEPEST)
-                .forEach(frame -> text.append("    ").append(frame).append('\n'));
-        return text.toString();
+    private static String lines(String indent, List<String> lines) {
+        return lines.stream().map(line -> indent + line + "\n").collect(Collectors.joining());
     }
 
     private static String wrapped(String paragraph) {
@@ -191,13 +173,11 @@ public final class FuzzText {
 
     /** Such as "2 errors and 1 warning". */
     public static String count(FuzzVerdict fuzzVerdict) {
-        List<Finding> reported = fuzzVerdict.bugs().stream().map(Bug::lead).toList();
-        long warnings = reported.stream()
-                .filter(finding -> finding.violation().isWarning())
-                .count();
-        return reported.isEmpty() && fuzzVerdict.races().isEmpty()
+        List<Bug> bugs = fuzzVerdict.bugs();
+        long warnings =
+                bugs.stream().filter(bug -> bug.lead().fault().isWarning()).count();
+        return bugs.isEmpty()
                 ? "no findings"
-                : Text.count(reported.size() + fuzzVerdict.races().size() - warnings, "error") + " and "
-                        + Text.count(warnings, "warning");
+                : Text.count(bugs.size() - warnings, "error") + " and " + Text.count(warnings, "warning");
     }
 }

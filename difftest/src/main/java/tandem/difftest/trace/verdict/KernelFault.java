@@ -27,8 +27,21 @@ public record KernelFault(Kind kind, String summary, long index, List<Stack> sta
         }
     }
 
-    /** The role is a phrase such as "freed by hart 0". */
-    public record Stack(String role, Backtrace backtrace) {}
+    /**
+     * One of the stacks of a fault.
+     *
+     * @param role a phrase for people, such as "freed by hart 0"
+     * @param takesLock whether it took one of the locks of a deadlock
+     */
+    public record Stack(String role, Backtrace backtrace, boolean takesLock) {
+        public Stack(String role, Backtrace backtrace) {
+            this(role, backtrace, false);
+        }
+
+        public Stack takingLock() {
+            return new Stack(role, backtrace, true);
+        }
+    }
 
     public String headline() {
         return "%s at instruction %s: %s".formatted(kind, Text.count(index), summary);

@@ -22,7 +22,7 @@ final class Distiller {
 
     private record Candidate(List<Snippet> program, Set<List<Object>> features) {}
 
-    void offer(List<Snippet> program, Set<List<Object>> features) {
+    synchronized void offer(List<Snippet> program, Set<List<Object>> features) {
         if (program.stream().anyMatch(Snippet::locksPmp)) {
             locking = features.size() > locking.features.size() ? new Candidate(program, features) : locking;
         } else if (program.stream().anyMatch(snippet -> snippet.nature() == Snippet.Nature.LOOPS)) {
@@ -35,7 +35,7 @@ final class Distiller {
     }
 
     /** Each next one is that which adds most. One that locks PMP rules comes last. */
-    List<List<Snippet>> programs() {
+    synchronized List<List<Snippet>> programs() {
         List<List<Snippet>> chosen = new ArrayList<>();
         List<Candidate> rest = candidates.stream()
                 .map(each -> new Candidate(each.program, new HashSet<>(each.features)))

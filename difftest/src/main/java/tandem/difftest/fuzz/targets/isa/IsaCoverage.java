@@ -17,7 +17,7 @@ import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Trap;
 
 /** Which instructions have completed in lockstep, and which traps were taken there. */
-public final class IsaCoverage {
+final class IsaCoverage {
     /** With the C extension no fetch is misaligned, and QEMU raises a misaligned store as a load. */
     private static final Set<Cause> IMPOSSIBLE = EnumSet.of(Cause.FETCH_MISALIGNED, Cause.STORE_MISALIGNED);
 
@@ -44,13 +44,8 @@ public final class IsaCoverage {
         Cause.of(trap.cause()).ifPresent(cause -> traps.merge(cause, 1L, Long::sum));
     }
 
-    void add(IsaCoverage other) {
-        Arrays.setAll(instructions, row -> instructions[row] + other.instructions[row]);
-        other.traps.forEach((cause, count) -> traps.merge(cause, count, Long::sum));
-    }
-
     /** How often each instruction ran, by mnemonic. */
-    public Map<String, Long> instructions() {
+    Map<String, Long> instructions() {
         Map<String, Long> counts = new LinkedHashMap<>();
         Arrays.stream(Op.values())
                 .filter(op -> op != Op.ILLEGAL && Equipment.has(profile, op))
@@ -59,11 +54,11 @@ public final class IsaCoverage {
     }
 
     /** How often each exception was raised, of those that the board can raise. */
-    public Map<String, Long> exceptions() {
+    Map<String, Long> exceptions() {
         return counts(cause -> !cause.isInterrupt() && !IMPOSSIBLE.contains(cause));
     }
 
-    public Map<String, Long> interrupts() {
+    Map<String, Long> interrupts() {
         return counts(Cause::isInterrupt);
     }
 

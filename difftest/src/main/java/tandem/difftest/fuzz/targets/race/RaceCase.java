@@ -1,9 +1,7 @@
 package tandem.difftest.fuzz.targets.race;
 
 import java.nio.file.Path;
-import java.util.function.IntPredicate;
-import tandem.difftest.fuzz.targets.memory.finding.StoredJson;
-import tandem.emulator.BadInputException;
+import tandem.difftest.fuzz.engine.StoredJson;
 
 /**
  * A program and the schedule by which it does harm.
@@ -11,10 +9,11 @@ import tandem.emulator.BadInputException;
  * @param kernel the fingerprint of the build whose addresses the schedule has
  */
 public record RaceCase(String kernel, int harts, RaceProgram program, Schedule schedule) {
-    private static final StoredJson FORMAT = new StoredJson("tandem race case", 1, 1 << 20);
+    private static final StoredJson FORMAT = new StoredJson("tandem race case", 1, StoredJson.LARGEST_CASE);
+    private static final int MOST_HARTS = 8;
 
-    public void write(Path file) {
-        FORMAT.write(file, this);
+    byte[] bytes() {
+        return FORMAT.bytesOf(this);
     }
 
     public static boolean isOne(Path file) {
@@ -22,19 +21,43 @@ public record RaceCase(String kernel, int harts, RaceProgram program, Schedule s
     }
 
     public static RaceCase read(Path file) {
-        RaceCase stored = FORMAT.read(file, RaceCase.class);
-        int processes = stored.program.processes().size();
-        IntPredicate isProcess = number -> number >= 0 && number < processes;
-        if (!stored.program.isWellFormed()
-                || stored.harts < processes
-                || !isProcess.test(stored.schedule.first())
-                || stored.schedule.switches().size() > Schedule.MOST_SWITCHES
-                || !stored.schedule.switches().stream().allMatch(each -> isProcess.test(each.to()))) {
-            throw new BadInputException(
-                    file + ": the race case is damaged: it takes two or three processes, a hart for each,"
-                            + " a send for each receive, and up to three switches among them");
+        return FORMAT.read(file, json -> FORMAT.convert(json, RaceCase.class).checked());
+    }
+
+    private RaceCase checked() {
+        int processes = program.processes().size();
+        require(
+                program.isWellFormed(),
+                "program.processes",
+                "two or three lists of up to %d operations, with a send for each receive"
+                        .formatted(RaceProgram.LONGEST));
+        require(harts >= processes && harts <= MOST_HARTS, "harts", "from " + processes + " to " + MOST_HARTS);
+        require(
+                switches() <= Schedule.MOST_SWITCHES,
+                "schedule.switches",
+                "at most " + Schedule.MOST_SWITCHES + " long");
+        requireProcess(schedule.first(), "schedule.first");
+        for (int i = 0; i < switches(); i++) {
+            Schedule.Switch each = schedule.switches().get(i);
+            requireProcess(each.point().process(), "schedule.switches[" + i + "].point.process");
+            requireProcess(each.to(), "schedule.switches[" + i + "].to");
         }
-        return stored;
+        return this;
+    }
+
+    private void requireProcess(int number, String field) {
+        int last = program.processes().size() - 1;
+        require(number >= 0 && number <= last, field, "the number of a process, from 0 to " + last);
+    }
+
+    private static void require(boolean holds, String field, String rule) {
+        if (!holds) {
+            throw FORMAT.damage("the field '%s' must be %s".formatted(field, rule));
+        }
+    }
+
+    int switches() {
+        return schedule.switches().size();
     }
 
     RaceCase with(RaceProgram other, Schedule order) {

@@ -6,8 +6,9 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
-import tandem.difftest.fuzz.targets.memory.finding.Confirmation;
-import tandem.difftest.fuzz.targets.memory.run.FuzzTarget;
+import tandem.difftest.fuzz.agent.Testbed;
+import tandem.difftest.fuzz.engine.Answer;
+import tandem.difftest.fuzz.engine.Confirmation;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.guest.Guest;
@@ -23,7 +24,6 @@ import tandem.difftest.reference.recording.RecordingEnd;
 import tandem.difftest.reference.recording.RecordingHeader;
 import tandem.difftest.reference.recording.RecordingWriter;
 import tandem.difftest.trace.TraceSink;
-import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.hart.Hart;
 
@@ -46,27 +46,39 @@ final class RaceOnQemu implements Conductor {
         this.watch = new RaceWatch(follower.monitor().locator());
     }
 
-    /** The race with QEMU's answer. The recording is written only if that is yes. It stays pending if time runs out. */
-    static Race confirm(Race race, FuzzTarget target, Path recording, RunControl control) {
+    /** The recording is written only if QEMU shows the same harm. */
+    static Answer<RaceFault> confirm(RaceFault race, Testbed testbed, Path recording, RunControl control) {
         Guest guest = Racer.install(
-                target.guest(), Collections.nCopies(TRIES, race.raceCase().program()));
+                testbed.guest(), Collections.nCopies(TRIES, race.raceCase().program()));
         RaceOnQemu run =
-                new RaceOnQemu(race.raceCase(), new FollowingEmulator(guest, target.board(), Optional.empty()));
+                new RaceOnQemu(race.raceCase(), new FollowingEmulator(guest, testbed.board(), Optional.empty()));
         RecordingHeader header =
-                new Diff(target.qemu(), guest, target.board()).header(List.of(Racer.COMMAND), DetailWindow.NONE);
+                new Diff(testbed.qemu(), guest, testbed.board()).header(List.of(Racer.COMMAND), DetailWindow.NONE);
         try (RecordingWriter writer = new RecordingWriter(recording, header, guest)) {
             TraceSink sink = writer.sink().andThen(run.follower.checker());
-            Outcome outcome = PluginRun.directed(target.qemu(), guest, run.follower, sink, run.script(), run, control);
-            if (outcome.ending() instanceof Ending.Undecided undecided
-                    && undecided.reason().contains("hangs")) {
+            Outcome outcome = PluginRun.directed(testbed.qemu(), guest, run.follower, sink, run.script(), run, control);
+            if (outcome.ending().isHang()) {
                 run.watch.hung();
             }
-            if (run.watch.harm().isEmpty() || outcome.divergence().isPresent()) {
-                return control.isOutOfTime() ? race : race.with(Confirmation.EMULATOR_ALONE, 0);
+            Answer<RaceFault> answer = answerOf(race, outcome, run.watch.harm(), run.mark);
+            if (answer instanceof Answer.SameFault) {
+                writer.finish(RecordingEnd.of(outcome.ending()));
+            } else if (answer instanceof Answer.OtherOutcome) {
+                control.checkTime();
             }
-            writer.finish(RecordingEnd.of(outcome.ending()));
-            return race.with(Confirmation.LOCKSTEP, run.mark);
+            return answer;
         }
+    }
+
+    static Answer<RaceFault> answerOf(RaceFault race, Outcome outcome, Optional<Harm> harm, long mark) {
+        if (outcome.divergence().isPresent()) {
+            String sentence = "The emulator should do as QEMU does, but: " + outcome.headline();
+            Harm divergence = Harm.of(Harm.DIVERGENCE, sentence, List.of());
+            return new Answer.Diverged<>(RaceFault.of(race.raceCase(), divergence, List.of(), Optional.empty()));
+        }
+        return harm.filter(seen -> race.isHarm(seen.kind(), seen.subject())).isPresent()
+                ? new Answer.SameFault<>(race.markedAt(mark), Confirmation.LOCKSTEP)
+                : new Answer.OtherOutcome<>(Confirmation.EMULATOR_ALONE);
     }
 
     private ConsoleInput script() {

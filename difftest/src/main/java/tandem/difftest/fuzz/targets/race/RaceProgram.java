@@ -2,10 +2,8 @@ package tandem.difftest.fuzz.targets.race;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.SplittableRandom;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * What each process does. Process 0 forks the others, with which it then shares a heap, pipes and files. All begin
@@ -14,32 +12,6 @@ import java.util.stream.Stream;
 public record RaceProgram(List<List<RaceOperation>> processes) {
     static final int MOST_PROCESSES = 3;
     static final int LONGEST = 8;
-
-    private static final int USUAL_LENGTH = 3;
-
-    /** A race needs processes that use the same thing, so a program draws on only a few kinds of operation. */
-    static RaceProgram generate(SplittableRandom random, int harts) {
-        RaceOperation.Kind[] all = RaceOperation.Kind.values();
-        List<RaceOperation.Kind> kinds = random.ints(random.nextInt(1, 4), 0, all.length)
-                .mapToObj(each -> all[each])
-                .toList();
-        int count = harts > 2 && random.nextInt(4) == 0 ? MOST_PROCESSES : 2;
-        List<List<RaceOperation>> processes = Stream.<List<RaceOperation>>generate(ArrayList::new)
-                .limit(count)
-                .toList();
-        for (int left = random.nextInt(1, USUAL_LENGTH * count); left > 0; left--) {
-            RaceOperation.Kind kind = kinds.get(random.nextInt(kinds.size()));
-            int process = random.nextInt(count);
-            if (kind == RaceOperation.Kind.SEND || kind == RaceOperation.Kind.RECEIVE) {
-                int receiver = (process + random.nextInt(1, count)) % count;
-                processes.get(process).add(new RaceOperation(RaceOperation.Kind.SEND, receiver));
-                processes.get(receiver).add(new RaceOperation(RaceOperation.Kind.RECEIVE, 0));
-            } else {
-                processes.get(process).add(new RaceOperation(kind, random.nextInt(kind.arguments)));
-            }
-        }
-        return new RaceProgram(processes);
-    }
 
     /** Whether the racer can run it, and no process would wait for a byte that is never sent. */
     boolean isWellFormed() {

@@ -4,17 +4,15 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.agent.Agents;
 import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.CommandScript;
-import tandem.difftest.guest.EmulatorRun;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.RunControl;
-import tandem.difftest.guest.StoppableScript;
-import tandem.difftest.trace.verdict.Outcome;
-import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.Tracer;
 import tandem.emulator.isa.Instruction;
@@ -48,12 +46,7 @@ final class RaceRunner implements Tracer {
                     machine.pause();
                 }));
         CommandScript script = new CommandScript(monitor, List.of(Racer.COMMAND).iterator());
-        Outcome boot = EmulatorRun.run(monitor, new StoppableScript(script, () -> !addresses.isEmpty()), control);
-        if (addresses.isEmpty()) {
-            throw new UndecidedException(
-                    "this kernel cannot start a program, so there is nothing to fuzz: " + boot.headline());
-        }
-        this.programAddress = addresses.get(0);
+        this.programAddress = Agents.runUntil(addresses, monitor, script, control);
         this.watch = new RaceWatch(monitor.locator());
         this.roles = AccessLog.rolesIn(monitor.locator().code());
         machine.watch(Racer.MARK, this::marked);
@@ -76,23 +69,21 @@ final class RaceRunner implements Tracer {
         });
     }
 
-    /** Empty if all went well. A program that cannot even be brought to the gate is not judged. */
-    Optional<Harm> run(RaceProgram program, Schedule schedule) {
-        return run(program, schedule, null);
+    /** Runs the program that has been gathered. Empty if all went well. */
+    Optional<Harm> run(Schedule schedule) {
+        return run(schedule, null);
     }
 
     /** The same run, with what each process did. */
-    Traced trace(RaceProgram program, Schedule schedule) {
+    Traced trace(Schedule schedule) {
         AccessLog accesses = new AccessLog(watch, roles);
-        return new Traced(run(program, schedule, accesses), accesses.entries());
+        return new Traced(run(schedule, accesses), accesses.entries());
     }
 
     record Traced(Optional<Harm> harm, List<AccessLog.Entry> entries) {}
 
-    private Optional<Harm> run(RaceProgram program, Schedule schedule, @Nullable AccessLog accesses) {
-        if (!gather(program)) {
-            return Optional.empty();
-        }
+    private Optional<Harm> run(Schedule schedule, @Nullable AccessLog accesses) {
+        Objects.requireNonNull(gathered, "no program stands at the gate");
         gate.restore();
         watch.begin(schedule);
         log = accesses;
@@ -104,6 +95,7 @@ final class RaceRunner implements Tracer {
         return watch.harm();
     }
 
+    /** Takes a program as far as the gate. False if its processes do not all get there. */
     boolean gather(RaceProgram program) {
         if (!program.equals(gathered)) {
             ready.restore();
@@ -116,6 +108,11 @@ final class RaceRunner implements Tracer {
             gate = machine.snapshot();
         }
         return gathered != null;
+    }
+
+    /** What kept the last program from the gate, if the kernel did wrong. */
+    Optional<Harm> harmBeforeGate() {
+        return watch.harm();
     }
 
     private void runLeg() {

@@ -11,65 +11,139 @@ import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeSet;
-import java.util.function.Function;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import tandem.difftest.fuzz.diagnosis.Helpers;
+import tandem.difftest.fuzz.engine.EdgeCoverage;
+import tandem.difftest.fuzz.engine.Result;
+import tandem.difftest.fuzz.engine.Runner;
+import tandem.difftest.fuzz.engine.Subject;
+import tandem.difftest.fuzz.engine.Work;
+import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.Text;
+import tandem.emulator.machine.Board;
 
-/** One runner's search: for each program, the suspects that it has tried least. What does harm is shrunk and told. */
-final class RaceSearch {
+/** One runner's search of schedules. For each program, it tries the suspects that it has tried least. */
+public final class RaceSearch implements Runner<RaceCase, RaceFault> {
+    private static final int SCHEDULES_OF_A_PROGRAM = 16;
+    private static final int SCHEDULES_OF_A_CASE = 2000;
     private static final int DOUBLE_ODDS = 4;
 
     /** A site that has done harm goes to the back of the queue. */
     private static final int TRIES_OF_A_CULPRIT = 20;
 
     private final RaceRunner runner;
+    private final String build;
+    private final int harts;
     private final Story story;
-    private final RunControl control;
-    private final SplittableRandom random;
     private final Map<List<Long>, Integer> tries = new HashMap<>();
     private final Set<String> hazards = new TreeSet<>();
-
+    private BooleanSupplier isOver;
+    private Random random = new Random(0);
     private long schedules;
 
-    RaceSearch(RaceRunner runner, long seed, RunControl control) {
-        this.runner = runner;
+    public RaceSearch(Guest guest, Board board, RunControl control) {
+        this.runner = new RaceRunner(guest, board, control);
+        this.build = Subject.fingerprintOf(guest.kernel().bytes());
+        this.harts = board.harts();
         this.story = new Story(runner.locator(), new Helpers(runner.locator()));
-        this.control = control;
-        this.random = new SplittableRandom(seed);
+        this.isOver = control::isOutOfTime;
     }
 
-    /** Tries up to so many schedules, and stops at the first that does harm. The case's own is not among them. */
-    RaceSummary search(RaceCase blank, int most) {
+    @Override
+    public List<Result<RaceFault>> explore(long number, List<RaceCase> cases) {
+        random = new Random(new SplittableRandom(number).nextLong());
+        return List.of(search(cases.get(0).program(), SCHEDULES_OF_A_PROGRAM));
+    }
+
+    @Override
+    public List<Result<RaceFault>> rerun(RaceFault original, List<RaceCase> candidates) {
+        return List.of(run(candidates.get(0)));
+    }
+
+    /** A schedule names addresses, so on another build of the kernel the program's schedules are searched afresh. */
+    @Override
+    public Result<RaceFault> replay(RaceCase stored, Consumer<String> notes) {
+        if (stored.kernel().equals(build) && stored.harts() == harts) {
+            return run(stored);
+        }
+        Result<RaceFault> result = search(stored.program(), SCHEDULES_OF_A_CASE);
+        notes.accept("This is another build or machine than the case's, so %s of its program ran."
+                .formatted(Text.count(schedules, "schedule")));
+        return result;
+    }
+
+    @Override
+    public void stopWhen(BooleanSupplier condition) {
+        isOver = condition;
+    }
+
+    private Result<RaceFault> run(RaceCase raceCase) {
+        return start(raceCase.program()).orElseGet(() -> {
+            schedules++;
+            return tell(raceCase);
+        });
+    }
+
+    private Result<RaceFault> search(RaceProgram program, int most) {
+        return start(program)
+                .orElseGet(() -> harmful(program, most)
+                        .map(schedule -> tell(new RaceCase(build, harts, program, schedule)))
+                        .orElseGet(() -> isOver.getAsBoolean()
+                                ? new Result.Unfinished<>(work(), "time ran out")
+                                : new Result.Passed<>(work())));
+    }
+
+    /** Brings the processes to the gate. If they do not get there, that is the program's result. */
+    private Optional<Result<RaceFault>> start(RaceProgram program) {
         schedules = 0;
         hazards.clear();
-        Optional<Race> race =
-                harmful(blank.program(), most).flatMap(schedule -> tell(shrink(blank.with(blank.program(), schedule))));
-        return new RaceSummary(1, schedules, 0, race.stream().toList(), List.copyOf(hazards));
+        if (runner.gather(program)) {
+            return Optional.empty();
+        }
+        RaceCase plain = new RaceCase(build, harts, program, Schedule.plain(0));
+        return Optional.of(runner.harmBeforeGate()
+                .<Result<RaceFault>>map(
+                        harm -> new Result.Violated<>(work(), List.of(story.of(plain, harm, List.of()))))
+                .orElse(new Result.NotRun<>("this kernel does not get each of the program's processes on to a hart")));
     }
 
-    boolean canRun(RaceProgram program) {
-        return runner.gather(program);
+    private Result<RaceFault> tell(RaceCase raceCase) {
+        RaceRunner.Traced run = runner.trace(raceCase.schedule());
+        return run.harm()
+                .<Result<RaceFault>>map(
+                        harm -> new Result.Violated<>(work(), List.of(story.of(raceCase, harm, run.entries()))))
+                .orElseGet(() -> new Result.Passed<>(work()));
     }
 
+    private Work work() {
+        return new Work(
+                0,
+                List.of(RaceTarget.KIND),
+                Map.of(RaceFormat.SCHEDULES, schedules),
+                EdgeCoverage.NONE,
+                List.copyOf(hazards),
+                Work.Reuse.NOTHING);
+    }
+
+    /** Tries up to so many suspects, and stops at the first schedule that does harm. */
     private Optional<Schedule> harmful(RaceProgram program, int most) {
         List<List<AccessLog.Entry>> runs = new ArrayList<>();
         for (int first = 0; first < program.processes().size(); first++) {
-            Schedule plain = new Schedule(first, List.of());
-            RaceRunner.Traced run = runner.trace(program, plain);
+            RaceRunner.Traced run = runner.trace(Schedule.plain(first));
             schedules++;
             if (run.harm().isPresent()) {
-                return Optional.of(plain);
+                return Optional.of(Schedule.plain(first));
             }
             runs.add(run.entries());
         }
         List<Suspects.Suspect> left = new ArrayList<>(new Suspects(runs).list());
-        Collections.shuffle(left, new Random(random.nextLong()));
-        for (int tried = 0; tried < most && !left.isEmpty() && !control.isOutOfTime(); tried++) {
+        Collections.shuffle(left, random);
+        for (int tried = 0; tried < most && !left.isEmpty() && !isOver.getAsBoolean(); tried++) {
             Suspects.Suspect next = Collections.min(left, Comparator.comparingInt(this::staleness));
             left.remove(next);
-            Optional<Schedule> found = attempt(program, next, left);
+            Optional<Schedule> found = attempt(next, left);
             if (found.isPresent()) {
                 tries.merge(next.site(), TRIES_OF_A_CULPRIT, Integer::sum);
                 return found;
@@ -85,7 +159,7 @@ final class RaceSearch {
     }
 
     /** A second try often has the other process held up too, at one of its own suspects. */
-    private Optional<Schedule> attempt(RaceProgram program, Suspects.Suspect suspect, List<Suspects.Suspect> others) {
+    private Optional<Schedule> attempt(Suspects.Suspect suspect, List<Suspects.Suspect> others) {
         List<Schedule> orders = new ArrayList<>(List.of(suspect.schedule()));
         if (tries.merge(suspect.site(), 1, Integer::sum) > 1
                 && (suspect.reason() == Suspects.Reason.NO_COMMON_LOCK || random.nextInt(DOUBLE_ODDS) == 0)) {
@@ -96,62 +170,20 @@ final class RaceSearch {
                     .ifPresent(other -> orders.add(
                             suspect.schedule().with(other.schedule().switches().get(0))));
         }
-        schedules += orders.size();
         if (tries.getOrDefault(suspect.site(), 0) == 1 && suspect.reason() != Suspects.Reason.CRITICAL_SECTION) {
-            RaceRunner.Traced run = runner.trace(program, suspect.schedule());
+            schedules++;
+            RaceRunner.Traced run = runner.trace(suspect.schedule());
             if (run.harm().isEmpty() && suspect.isBorneOutBy(run.entries())) {
                 hazards.add(story.hazard(suspect));
             }
             return run.harm().map(harm -> suspect.schedule());
         }
-        return orders.stream()
-                .filter(order -> runner.run(program, order).isPresent())
-                .findFirst();
-    }
-
-    private RaceCase shrink(RaceCase start) {
-        return smaller(start)
-                .filter(each -> each.program().isWellFormed() && !control.isOutOfTime())
-                .filter(each -> runner.run(each.program(), each.schedule()).isPresent())
-                .findFirst()
-                .map(this::shrink)
-                .orElse(start);
-    }
-
-    private static Stream<RaceCase> smaller(RaceCase start) {
-        Schedule schedule = start.schedule();
-        List<List<RaceOperation>> processes = start.program().processes();
-        Stream<RaceCase> fewerSwitches =
-                schedule.switches().stream().map(each -> start.with(start.program(), schedule.without(each)));
-        boolean isLastNamed = schedule.first() == 2
-                || schedule.switches().stream()
-                        .anyMatch(each -> each.to() == 2 || each.point().process() == 2);
-        Stream<RaceCase> fewerProcesses = processes.size() > 2 && !isLastNamed
-                ? Stream.of(start.with(new RaceProgram(processes.subList(0, 2)), schedule))
-                : Stream.empty();
-        return Stream.of(
-                        fewerSwitches,
-                        fewerProcesses,
-                        shorter(start),
-                        shorter(start).flatMap(RaceSearch::shorter))
-                .flatMap(Function.identity());
-    }
-
-    private static Stream<RaceCase> shorter(RaceCase start) {
-        List<List<RaceOperation>> processes = start.program().processes();
-        return IntStream.range(0, processes.size())
-                .boxed()
-                .flatMap(process -> IntStream.range(0, processes.get(process).size())
-                        .mapToObj(index -> start.with(
-                                start.program().without(process, index),
-                                start.schedule().without(process, index))));
-    }
-
-    /** Empty if the case does no harm. */
-    Optional<Race> tell(RaceCase raceCase) {
-        RaceRunner.Traced run = runner.trace(raceCase.program(), raceCase.schedule());
-        return run.harm()
-                .map(harm ->
-                        story.of(raceCase, harm, run.entries(), control.age().toMillis() / 1e3));
+        for (Schedule order : orders) {
+            schedules++;
+            if (runner.run(order).isPresent()) {
+                return Optional.of(order);
+            }
+        }
+        return Optional.empty();
     }
 }

@@ -52,7 +52,8 @@ final class RaceWatch {
         this.contestants = new Contestants(locator);
         this.sanitizer = new Sanitizer(
                 locator,
-                fault -> harmed(fault.kind().toString(), "The sanitizer reports: " + fault.summary(), fault.stacks()));
+                fault -> harmed(
+                        Harm.of(fault.kind().toString(), "The sanitizer reports: " + fault.summary(), fault.stacks())));
         this.director =
                 new Director(contestants, sanitizer.locks(), machine.harts().size());
         locator.symbols().named("panic").ifPresent(panic -> machine.watch(panic.address(), this::panicking));
@@ -98,7 +99,7 @@ final class RaceWatch {
                 }
             }
             case BEGAN -> contestants.began(process, (int) event.value());
-            case FAILED -> harmed("wrong-data", failure(process, hart), List.of());
+            case FAILED -> harmed(Harm.of(Harm.WRONG_DATA, failure(process, hart), List.of()));
             case ENDED -> ended(hart);
         }
     }
@@ -117,14 +118,14 @@ final class RaceWatch {
                 .nodes()
                 .forEach(node -> lost.remove(Pte.address(node.pte())));
         if (!lost.isEmpty()) {
-            harmed(
-                    "leak",
+            harmed(Harm.of(
+                    Harm.LEAK,
                     Text.count(lost.size(), "page") + " never came back once the processes had ended.",
                     lost.stream()
                             .flatMap(frame -> sanitizer.allocationOf(frame).stream())
                             .limit(1)
                             .map(stack -> new KernelFault.Stack("allocated", stack.named(locator)))
-                            .toList());
+                            .toList()));
         }
         finish();
     }
@@ -136,10 +137,7 @@ final class RaceWatch {
                     ? new String(machine.ram().readBytes(text, LONGEST_MESSAGE), StandardCharsets.UTF_8)
                             .split("[\0\n]", -1)[0]
                     : "";
-            harmed(
-                    "panic",
-                    "The kernel stopped with \"panic: %s\".".formatted(message),
-                    List.of(new KernelFault.Stack("panicked", locator.backtrace(hart))));
+            harmed(Harm.ofPanic(message, locator.backtrace(hart)));
         }
     }
 
@@ -150,13 +148,17 @@ final class RaceWatch {
         }
     }
 
+    /** Before the gate the director holds harts still, so a lack of progress there is not held against the kernel. */
     void hung() {
-        harmed("hang", "The processes never came to their end: one sleeps or spins for ever.", List.of());
+        if (stage == Stage.GATHERING) {
+            finish();
+        }
+        harmed(Harm.of(Harm.HANG, "The processes never came to their end: one sleeps or spins for ever.", List.of()));
     }
 
-    private void harmed(String kind, String sentence, List<KernelFault.Stack> stacks) {
+    private void harmed(Harm seen) {
         if (stage != Stage.OVER && stage != Stage.BOOTING) {
-            harm = Optional.of(new Harm(kind, sentence, stacks));
+            harm = Optional.of(seen);
             finish();
         }
     }

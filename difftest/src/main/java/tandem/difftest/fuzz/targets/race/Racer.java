@@ -2,10 +2,10 @@ package tandem.difftest.fuzz.targets.race;
 
 import java.io.ByteArrayOutputStream;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import tandem.difftest.guest.DiskImage;
+import tandem.difftest.fuzz.agent.Agents;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.io.Resources;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
@@ -36,12 +36,10 @@ final class Racer {
     record Event(Phase phase, int process, long value) {}
 
     static Guest install(Guest guest, List<RaceProgram> programs) {
-        DiskImage disk = new DiskImage(guest.disk());
+
         ByteArrayOutputStream file = new ByteArrayOutputStream();
         programs.forEach(program -> file.writeBytes(encode(program)));
-        disk.add(COMMAND, Resources.get("agent/racer"));
-        disk.add("tandem.r", file.toByteArray());
-        return guest.withDisk(disk.bytes());
+        return Agents.install(guest, "racer", Map.of("tandem.r", file.toByteArray()));
     }
 
     static byte[] encode(RaceProgram program) {

@@ -21,6 +21,11 @@ public record Schedule(int first, List<Switch> switches) {
     /** After the process has come to the point so many times, it is held up, and process {@code to} runs. */
     public record Switch(Point point, int arrival, int to) {}
 
+    /** One with no switches. */
+    static Schedule plain(int first) {
+        return new Schedule(first, List.of());
+    }
+
     Schedule with(Switch more) {
         return new Schedule(
                 first, Stream.concat(switches.stream(), Stream.of(more)).toList());

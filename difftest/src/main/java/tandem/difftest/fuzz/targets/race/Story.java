@@ -8,7 +8,6 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.fuzz.diagnosis.Helpers;
-import tandem.difftest.fuzz.targets.memory.finding.Confirmation;
 import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.sanitize.LockNames;
 import tandem.difftest.trace.verdict.Backtrace;
@@ -20,7 +19,7 @@ import tandem.emulator.isa.Hex;
 record Story(CodeLocator locator, Helpers helpers) {
     private static final int MOST_FRAMES = 6;
 
-    Race of(RaceCase raceCase, Harm harm, List<AccessLog.Entry> log, double foundAfter) {
+    RaceFault of(RaceCase raceCase, Harm harm, List<AccessLog.Entry> log) {
         List<String> lines = new ArrayList<>();
         List<Diagnosis> places = new ArrayList<>();
         for (int at = 0; at < log.size(); at++) {
@@ -34,30 +33,24 @@ record Story(CodeLocator locator, Helpers helpers) {
                     .limit(MOST_FRAMES)
                     .forEach(frame -> lines.add("  " + frame.place().withText()));
         }
-        if (harm.kind().equals(KernelFault.Kind.DEADLOCK.toString())) {
-            // Whichever process was held up, it is the same cycle.
-            harm.stacks().stream()
-                    .filter(stack -> stack.role().contains(" taken ")
-                            && stack.backtrace().frames().size() > 1)
-                    .map(stack -> locator.inKernel(locator.code()
-                            .callBefore(
-                                    stack.backtrace().frames().get(1).place().pc())))
-                    .min(Comparator.comparingLong(CodeLocation::pc))
-                    .ifPresent(first ->
-                            places.add(0, new Diagnosis(first, "where a lock of the cycle is taken", List.of())));
-        }
-        Diagnosis place = places.stream()
+        // Whichever process of a deadlock was held up, it is the same cycle.
+
+        harm.stacks().stream()
+                .filter(stack -> stack.takesLock() && stack.backtrace().frames().size() > 1)
+                .map(stack -> locator.inKernel(locator.code()
+                        .callBefore(stack.backtrace().frames().get(1).place().pc())))
+                .min(Comparator.comparingLong(CodeLocation::pc))
+                .ifPresent(
+                        first -> places.add(0, new Diagnosis(first, "where a lock of the cycle is taken", List.of())));
+        Optional<Diagnosis> place = places.stream()
                 .findFirst()
-                .orElseGet(() -> new Diagnosis(
-                        harm.stacks().stream()
-                                .map(stack -> helpers.doer(stack.backtrace().frames().stream()
-                                        .map(Backtrace.Frame::place)
-                                        .toList()))
-                                .findFirst()
-                                .orElse(CodeLocation.unnamed(0)),
-                        "where it shows; it needs no switch",
-                        List.of()));
-        return new Race(raceCase, harm.kind(), harm.sentence(), lines, place, foundAfter, Confirmation.PENDING, 0);
+                .or(() -> harm.stacks().stream()
+                        .map(stack -> helpers.doer(stack.backtrace().frames().stream()
+                                .map(Backtrace.Frame::place)
+                                .toList()))
+                        .findFirst()
+                        .map(shown -> new Diagnosis(shown, "where it shows", List.of())));
+        return RaceFault.of(raceCase, harm, lines, place);
     }
 
     /** The last thing that the process used before the switch, and that another used before it went on. */

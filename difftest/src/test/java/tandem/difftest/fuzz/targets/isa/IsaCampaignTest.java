@@ -37,7 +37,7 @@ class IsaCampaignTest {
                 .count();
         assertThat(json.get("coverage")).hasSize((int) rows - 1).allMatch(count -> count.asLong() > 0);
         assertThat(json.get("traps")).hasSize(18).allMatch(count -> count.asLong() > 0);
-        assertThat(folder).isEmptyDirectory();
+        assertThat(json.get("findings")).isEmpty();
     }
 
     @Test

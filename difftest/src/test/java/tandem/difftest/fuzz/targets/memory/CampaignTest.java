@@ -75,7 +75,7 @@ class CampaignTest {
         }
         int programs = new ObjectMapper()
                         .readTree(folder.resolve("killed/campaign.json").toFile())
-                        .findValue("programs")
+                        .at("/parts/0/tally/programs")
                         .asInt()
                 + 600;
 
@@ -92,7 +92,7 @@ class CampaignTest {
         return Files.exists(state)
                 ? new ObjectMapper()
                         .readTree(state.toFile())
-                        .path("edges")
+                        .findPath("edges")
                         .asText()
                         .length()
                 : 0;
@@ -228,8 +228,8 @@ class CampaignTest {
         assertThat(fuzz(".", "--programs", 1).expectExit(2).err()).contains("has files in it");
         assertThat(state).hasContent(before);
 
-        Files.writeString(state, before.replaceFirst("\"version\" : 3", "\"version\" : 4"));
-        assertThat(onMutant("out", 1).expectExit(2).err()).contains("campaign.json", "version 4", "newer Tandem");
+        Files.writeString(state, before.replaceFirst("\"version\" : 4", "\"version\" : 5"));
+        assertThat(onMutant("out", 1).expectExit(2).err()).contains("campaign.json", "version 5", "newer Tandem");
     }
 
     @ParameterizedTest

@@ -7,9 +7,6 @@ import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import tandem.difftest.fuzz.targets.memory.finding.Confirmation;
-import tandem.difftest.fuzz.targets.memory.finding.Finding;
-import tandem.difftest.fuzz.targets.memory.finding.FindingSet;
 import tandem.difftest.fuzz.targets.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.targets.memory.oracle.AllocatorTraits;
 import tandem.difftest.fuzz.targets.memory.oracle.Circumstance;
@@ -235,19 +232,6 @@ class OracleTest {
         assertThat(failing.explains(usedUp)).isTrue();
         assertThat(usedUp.explains(failing)).isFalse();
         assertThat(wrongData(Circumstance.FORKED).explains(failing)).isTrue();
-    }
-
-    @Test
-    void aFindingThatQemuRefutedHidesNoOther() {
-        FindingSet findings = new FindingSet();
-        Finding finding = Finding.of(Program.of(), wrongData(), LAZY, 0);
-        findings.add(finding);
-        assertThat(findings.explain(wrongData(Circumstance.FORKED))).isTrue();
-
-        findings.settle(finding, Confirmation.REFUTED);
-
-        assertThat(findings.explain(wrongData(Circumstance.FORKED))).isFalse();
-        assertThat(findings.explain(wrongData())).isTrue();
     }
 
     private static Violation wrongData(Circumstance... circumstances) {

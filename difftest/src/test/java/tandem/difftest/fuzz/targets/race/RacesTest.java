@@ -6,7 +6,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.stream.Stream;
@@ -81,11 +80,10 @@ class RacesTest {
                         .withHarts(3)
                         .withProfile(Qemu.find(Optional.of(Qemus.any())).profile()),
                 RunControl.none());
-        assertThat(Stream.generate(() -> runner.run(stored.program(), stored.schedule()))
-                        .limit(20))
+        assertThat(runner.gather(stored.program())).isTrue();
+        assertThat(Stream.generate(() -> runner.run(stored.schedule())).limit(20))
                 .allMatch(Optional::isPresent);
-        assertThat(runner.run(stored.program(), new Schedule(stored.schedule().first(), List.of())))
-                .isEmpty();
+        assertThat(runner.run(Schedule.plain(stored.schedule().first()))).isEmpty();
     }
 
     @ParameterizedTest

@@ -17,7 +17,7 @@ import tandem.difftest.fuzz.targets.memory.program.OperationKind;
 import tandem.emulator.isa.Hex;
 
 /** A finding as a C file that builds in any xv6 tree. */
-public final class Reproducer {
+final class Reproducer {
     private static final int WIDTH = 110;
     private static final String INDENT = "    ";
     private static final String ROOM_IN_TEXT = """
@@ -25,29 +25,29 @@ public final class Reproducer {
             __asm__(".pushsection .text; .zero 68; .popsection");
             """;
 
-    private final Finding finding;
+    private final MemoryFault fault;
     private final Violation shown;
     private final List<Operation> operations;
     private final ScenarioSource scenario;
     private final CHelpers helpers;
 
-    private Reproducer(Finding finding) {
-        this.finding = finding;
-        this.shown = finding.violation().shown();
-        this.operations = finding.program().flattened();
-        this.scenario = ScenarioSource.checked(finding);
-        this.helpers = new CHelpers(finding.calls(), needs());
+    private Reproducer(MemoryFault fault) {
+        this.fault = fault;
+        this.shown = fault.violation().shown();
+        this.operations = fault.program().flattened();
+        this.scenario = ScenarioSource.checked(fault);
+        this.helpers = new CHelpers(fault.calls(), needs());
     }
 
-    public static String of(Finding finding) {
-        Reproducer file = new Reproducer(finding);
+    static String of(MemoryFault fault) {
+        Reproducer file = new Reproducer(fault);
         String main = file.mainFunction();
-        String room = finding.violation().isIn(Circumstance.TEXT) ? ROOM_IN_TEXT : "";
+        String room = fault.violation().isIn(Circumstance.TEXT) ? ROOM_IN_TEXT : "";
         return file.header() + "\n" + room + file.helpers.usedBy(main) + "\n" + main;
     }
 
     private Set<String> needs() {
-        Violation violation = finding.violation();
+        Violation violation = fault.violation();
         Map<String, Boolean> needs = Map.of(
                 "sp",
                 has(kind -> kind == OperationKind.SP),
@@ -74,13 +74,13 @@ public final class Reproducer {
     }
 
     private boolean has(Predicate<OperationKind> wanted) {
-        return finding.program().has(wanted);
+        return fault.program().has(wanted);
     }
 
     private String header() {
-        return comment(finding.violation().summary())
+        return comment(fault.violation().summary())
                 + comment("Put this file in user/, add $U/_%1$s to UPROGS in the Makefile, and type %1$s in xv6."
-                        .formatted(finding.name()));
+                        .formatted(fault.name()));
     }
 
     /** A panic's message is the guest's text, and must not end the comment or continue it. */
@@ -91,11 +91,11 @@ public final class Reproducer {
 
     private List<String> child() {
         List<String> lines = new ArrayList<>(List.of("heap = end = current_break();"));
-        ProcessLayout layout = finding.layout();
+        ProcessLayout layout = fault.layout();
         if (operations.stream().anyMatch(each -> each.at().anchor() == Address.Anchor.GUARD)) {
             lines.add("long guard = heap - " + Hex.of(layout.heap() - layout.guard()) + ";");
         }
-        if (finding.violation().isIn(Circumstance.FAR) || finding.violation().isIn(Circumstance.PAST_2_GIB)) {
+        if (fault.violation().isIn(Circumstance.FAR) || fault.violation().isIn(Circumstance.PAST_2_GIB)) {
             String padding = "move_break((%s - end) & 0x1fffff); // to where the fuzzer's heap began, modulo 2 MiB";
             lines.addAll(List.of(padding.formatted(Hex.of(layout.heap())), "heap = end;"));
         }

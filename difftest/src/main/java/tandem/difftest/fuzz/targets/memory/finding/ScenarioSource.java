@@ -13,7 +13,7 @@ import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Hex;
 
 /** A finding's program as lines of C, with or without the check that shows its fault. */
-public final class ScenarioSource {
+final class ScenarioSource {
     private static final String INDENT = "    ";
     private static final long FAR_BELOW = 1L << 29;
 
@@ -26,24 +26,24 @@ public final class ScenarioSource {
     private long end;
     private boolean isJudgedByParent;
 
-    private ScenarioSource(Finding finding, boolean isChecked) {
-        this.shown = finding.violation().shown();
-        this.all = finding.program().flattened();
+    private ScenarioSource(MemoryFault fault, boolean isChecked) {
+        this.shown = fault.violation().shown();
+        this.all = fault.program().flattened();
         this.isChecked = isChecked;
-        this.layout = finding.layout();
+        this.layout = fault.layout();
         this.end = layout.heap();
-        for (Operation operation : finding.program().operations()) {
+        for (Operation operation : fault.program().operations()) {
             add(operation, "");
         }
     }
 
     /** For people: the operations alone. */
-    public static List<String> plain(Finding finding) {
-        return new ScenarioSource(finding, false).lines;
+    static List<String> plain(MemoryFault fault) {
+        return new ScenarioSource(fault, false).lines;
     }
 
-    static ScenarioSource checked(Finding finding) {
-        return new ScenarioSource(finding, true);
+    static ScenarioSource checked(MemoryFault fault) {
+        return new ScenarioSource(fault, true);
     }
 
     List<String> lines() {

@@ -1,5 +1,7 @@
 package tandem.difftest.fuzz.targets.memory.oracle;
 
+import com.fasterxml.jackson.annotation.JsonSetter;
+import com.fasterxml.jackson.annotation.Nulls;
 import java.util.List;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +26,7 @@ public record Violation(
         String sentence,
         String check,
         List<String> backtrace,
-        @Nullable Violation effect) {
+        @JsonSetter(nulls = Nulls.SET) @Nullable Violation effect) {
     public static final int NO_OPERATION = -1;
 
     /** The subject of a leak from the second allocator. */

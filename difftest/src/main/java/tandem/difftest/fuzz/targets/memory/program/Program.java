@@ -1,5 +1,8 @@
 package tandem.difftest.fuzz.targets.memory.program;
 
+import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonValue;
+import com.fasterxml.jackson.databind.JsonNode;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
@@ -15,6 +18,16 @@ public record Program(List<Operation> operations) {
 
     public Program {
         operations = List.copyOf(operations);
+    }
+
+    @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
+    static Program fromJson(JsonNode json) {
+        return ProgramJson.read(json);
+    }
+
+    @JsonValue
+    JsonNode toJson() {
+        return ProgramJson.write(this);
     }
 
     public static Program of(Operation... operations) {

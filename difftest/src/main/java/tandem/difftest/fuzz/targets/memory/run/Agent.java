@@ -5,10 +5,13 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import tandem.difftest.fuzz.agent.Agents;
 import tandem.difftest.fuzz.targets.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.targets.memory.program.MapRequest;
 import tandem.difftest.fuzz.targets.memory.program.Operation;
@@ -16,8 +19,6 @@ import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.guest.DiskImage;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.MappingCalls;
-import tandem.difftest.io.Resources;
-import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Paging;
@@ -39,11 +40,6 @@ final class Agent {
     private static final int OPERATION_BYTES = 16;
     private static final int PROGRAM_FILES = 4;
 
-    /** For the agent, its programs, and the files that it makes. */
-    private static final int BLOCKS_NEEDED = 112;
-
-    private static final int INODES_NEEDED = 14;
-
     private static final long GETPID = 11;
     private static final int A2 = Register.number("a2");
     private static final int A3 = Register.number("a3");
@@ -54,12 +50,7 @@ final class Agent {
 
     /** The guest, with the agent on a copy of its disk, and as many of the programs as fit there. */
     static Guest install(Guest guest, List<Program> programs, Optional<MappingCalls> calls) {
-        if (!guest.hasDisk()) {
-            throw new BadInputException("fuzzing needs the kernel's disk image; name it with --disk");
-        }
-        DiskImage disk = new DiskImage(guest.disk());
-        disk.requireRoom(BLOCKS_NEEDED, INODES_NEEDED);
-        disk.add("tandem-agent", Resources.get("agent/agent"));
+        Map<String, byte[]> files = new HashMap<>();
         Deque<byte[]> left = new ArrayDeque<>(
                 programs.stream().map(program -> encode(program, calls)).toList());
         for (int number = 0; number < PROGRAM_FILES; number++) {
@@ -67,9 +58,9 @@ final class Agent {
             while (!left.isEmpty() && file.size() + left.element().length <= DiskImage.LARGEST_FILE) {
                 file.writeBytes(left.remove());
             }
-            disk.add("tandem." + number, file.toByteArray());
+            files.put("tandem." + number, file.toByteArray());
         }
-        return guest.withDisk(disk.bytes());
+        return Agents.install(guest, "agent", files);
     }
 
     static byte[] encode(Program program, Optional<MappingCalls> calls) {

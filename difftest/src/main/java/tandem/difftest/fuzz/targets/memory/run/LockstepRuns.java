@@ -6,12 +6,14 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.agent.Testbed;
 import tandem.difftest.fuzz.targets.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.targets.memory.oracle.FrameTracker;
 import tandem.difftest.fuzz.targets.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.targets.memory.oracle.Symptom;
 import tandem.difftest.fuzz.targets.memory.oracle.Violation;
 import tandem.difftest.fuzz.targets.memory.program.Program;
+import tandem.difftest.fuzz.targets.memory.program.ProgramJson;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.guest.Guest;
@@ -27,7 +29,6 @@ import tandem.difftest.reference.recording.RecordingEnd;
 import tandem.difftest.reference.recording.RecordingHeader;
 import tandem.difftest.reference.recording.RecordingWriter;
 import tandem.difftest.trace.TraceSink;
-import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.isa.Paging;
@@ -52,7 +53,7 @@ public record LockstepRuns(
 
     /** Boots again whenever a program breaks the kernel or is too slow, or the disk holds no more. */
     public static LockstepRuns of(
-            FuzzTarget target,
+            Testbed testbed,
             KernelTraits traits,
             List<Program> programs,
             Optional<FaultInjection> injection,
@@ -62,7 +63,7 @@ public record LockstepRuns(
         int next = 0;
         for (int fruitless = 0;
                 next < programs.size() && fruitless < MOST_FRUITLESS_BOOTS && !control.isOutOfTime(); ) {
-            Boot boot = new Boot(target, traits, programs.subList(next, programs.size()), injection);
+            Boot boot = new Boot(testbed, traits, programs.subList(next, programs.size()), injection);
             Outcome outcome = boot.run(control);
             runs.addAll(boot.runs);
             next += boot.runs.size();
@@ -75,7 +76,8 @@ public record LockstepRuns(
                 return new LockstepRuns(runs, Optional.of(diverged), troubles, false);
             } else if (boot.runs.isEmpty() && !control.isOutOfTime()) {
                 // A program that ends a boot after others gets a boot of its own, and is given up only then.
-                troubles.add(ProgramTrouble.note(current, "in lockstep", outcome.headline()));
+                troubles.add("A program could not be run in lockstep: %s. The program: %s"
+                        .formatted(outcome.headline(), ProgramJson.write(current)));
                 next++;
             }
         }
@@ -89,24 +91,19 @@ public record LockstepRuns(
      * @return the index of the marked instruction
      */
     public static long record(
-            FuzzTarget target,
-            KernelTraits traits,
-            Program program,
-            OptionalLong place,
-            Path file,
-            RunControl control) {
-        Boot first = new Boot(target, traits, List.of(program), Optional.empty());
+            Testbed testbed, KernelTraits traits, Program program, OptionalLong place, Path file, RunControl control) {
+        Boot first = new Boot(testbed, traits, List.of(program), Optional.empty());
         place.ifPresent(first::markAt);
         first.run(control);
         control.checkTime();
-        Boot second = new Boot(target, traits, List.of(program), Optional.empty());
-        RecordingHeader header = new Diff(target.qemu(), second.guest, target.board())
+        Boot second = new Boot(testbed, traits, List.of(program), Optional.empty());
+        RecordingHeader header = new Diff(testbed.qemu(), second.guest, testbed.board())
                 .header(List.of(Agent.QUIET), DetailWindow.NONE)
                 .withMark(first.mark);
         try (RecordingWriter writer = new RecordingWriter(file, header, second.guest)) {
             TraceSink sink = writer.sink().andThen(second.follower.checker());
             Outcome outcome =
-                    PluginRun.run(target.qemu(), second.guest, second.follower, sink, second.script(), control);
+                    PluginRun.run(testbed.qemu(), second.guest, second.follower, sink, second.script(), control);
             if (outcome.instructions() <= first.mark) {
                 throw new UndecidedException("nothing was recorded: " + outcome.headline());
             }
@@ -116,7 +113,7 @@ public record LockstepRuns(
     }
 
     private static final class Boot {
-        private final FuzzTarget target;
+        private final Testbed testbed;
         private final KernelTraits traits;
         private final List<Program> programs;
         private final Guest guest;
@@ -128,12 +125,12 @@ public record LockstepRuns(
         private long mark;
         private boolean isMarkedByPlace;
 
-        Boot(FuzzTarget target, KernelTraits traits, List<Program> programs, Optional<FaultInjection> injection) {
-            this.target = target;
+        Boot(Testbed testbed, KernelTraits traits, List<Program> programs, Optional<FaultInjection> injection) {
+            this.testbed = testbed;
             this.traits = traits;
             this.programs = programs;
-            this.guest = Agent.install(target.guest(), programs, traits.calls());
-            this.follower = new FollowingEmulator(guest, target.board(), injection);
+            this.guest = Agent.install(testbed.guest(), programs, traits.calls());
+            this.follower = new FollowingEmulator(guest, testbed.board(), injection);
             this.hooks = new KernelHooks(follower.monitor(), this::told);
             hooks.watchAllocator();
         }
@@ -157,17 +154,15 @@ public record LockstepRuns(
         }
 
         Outcome run(RunControl control) {
-            Outcome outcome = QemuLockstep.run(target.qemu(), guest, follower, script(), control, notice -> {});
-            if (outcome.divergence().isEmpty() && !poll() && programMonitor != null && isHang(outcome)) {
+            Outcome outcome = QemuLockstep.run(testbed.qemu(), guest, follower, script(), control, notice -> {});
+            if (outcome.divergence().isEmpty()
+                    && !poll()
+                    && programMonitor != null
+                    && outcome.ending().isHang()) {
                 programMonitor.hung().ifPresent(runs::add);
                 isStopped = true;
             }
             return outcome;
-        }
-
-        private static boolean isHang(Outcome outcome) {
-            return outcome.ending() instanceof Ending.Undecided undecided
-                    && undecided.reason().contains("hangs");
         }
 
         private void told(AgentEvent event, long satp) {

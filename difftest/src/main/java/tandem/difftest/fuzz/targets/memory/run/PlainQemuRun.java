@@ -3,6 +3,7 @@ package tandem.difftest.fuzz.targets.memory.run;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Predicate;
+import tandem.difftest.fuzz.agent.Testbed;
 import tandem.difftest.fuzz.targets.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.targets.memory.oracle.Oracle;
 import tandem.difftest.fuzz.targets.memory.oracle.Symptom;
@@ -18,13 +19,13 @@ import tandem.difftest.trace.verdict.UndecidedException;
 public final class PlainQemuRun {
     private static final Duration BOOT_PATIENCE = Duration.ofMinutes(2);
 
-    private final FuzzTarget target;
+    private final Testbed testbed;
     private final KernelTraits traits;
     private final Program program;
     private final RunControl control;
 
-    private PlainQemuRun(FuzzTarget target, KernelTraits traits, Program program, RunControl control) {
-        this.target = target;
+    private PlainQemuRun(Testbed testbed, KernelTraits traits, Program program, RunControl control) {
+        this.testbed = testbed;
         this.traits = traits;
         this.program = program;
         this.control = control;
@@ -37,7 +38,7 @@ public final class PlainQemuRun {
      * @param sought if it is a leak, the free memory is counted before and after, which is slow
      */
     public static RunResult of(
-            FuzzTarget target,
+            Testbed testbed,
             KernelTraits traits,
             Program program,
             Violation sought,
@@ -45,32 +46,32 @@ public final class PlainQemuRun {
             RunControl control) {
         String census = sought.subject().equals(Violation.OF_SUPERPAGES) ? Agent.SUPERPAGE_CENSUS : Agent.CENSUS;
         String command = sought.symptom() == Symptom.LEAK ? census : Agent.LOUD;
-        PlainQemuRun run = new PlainQemuRun(target, traits, program, control);
+        PlainQemuRun run = new PlainQemuRun(testbed, traits, program, control);
         Predicate<RunResult> isEnough = soFar -> soFar.shows(sought);
         if (!program.has(kind -> kind == OperationKind.FAIL_ALLOCATION)) {
             return run.run(List.of(), command, isEnough, patience);
         }
         try (AllocationSaboteur saboteur =
-                new AllocationSaboteur(target.guest().kernel().symbols())) {
+                new AllocationSaboteur(testbed.guest().kernel().symbols())) {
             return run.run(saboteur.flags(), command, isEnough, patience);
         }
     }
 
     /** Runs a program with no fault in mind. */
-    public static RunResult of(FuzzTarget target, KernelTraits traits, Program program, Duration patience) {
-        return new PlainQemuRun(target, traits, program, RunControl.none())
+    public static RunResult of(Testbed testbed, KernelTraits traits, Program program, Duration patience) {
+        return new PlainQemuRun(testbed, traits, program, RunControl.none())
                 .run(List.of(), Agent.LOUD, soFar -> false, patience);
     }
 
     private RunResult run(List<String> flags, String command, Predicate<RunResult> isEnough, Duration patience) {
-        Guest guest = Agent.install(target.guest(), List.of(program), traits.calls());
-        try (PlainQemu qemu = new PlainQemu(target.qemu(), guest, target.board(), flags)) {
-            if (qemu.boot(target.prompt().pattern(), control.atMost(BOOT_PATIENCE))
+        Guest guest = Agent.install(testbed.guest(), List.of(program), traits.calls());
+        try (PlainQemu qemu = new PlainQemu(testbed.qemu(), guest, testbed.board(), flags)) {
+            if (qemu.boot(testbed.prompt().pattern(), control.atMost(BOOT_PATIENCE))
                             .stop()
                     != PlainQemu.Stop.PROMPT) {
                 control.checkTime();
                 throw new UndecidedException(
-                        "the kernel reaches its shell on the emulator, but not on " + target.qemu());
+                        "the kernel reaches its shell on the emulator, but not on " + testbed.qemu());
             }
             PlainQemu.Reply reply = qemu.run(
                     command,

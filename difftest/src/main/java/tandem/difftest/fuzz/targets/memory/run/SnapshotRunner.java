@@ -8,8 +8,11 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.agent.Agents;
+import tandem.difftest.fuzz.engine.EdgeCoverage;
 import tandem.difftest.fuzz.targets.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.targets.memory.oracle.FrameTracker;
 import tandem.difftest.fuzz.targets.memory.oracle.KernelTraits;
@@ -21,17 +24,12 @@ import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.guest.CallStack;
 import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.CommandScript;
-import tandem.difftest.guest.EmulatorRun;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.MappingCalls;
 import tandem.difftest.guest.RunControl;
-import tandem.difftest.guest.StoppableScript;
-import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.Backtrace;
-import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.KernelFault;
-import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Coverage;
 import tandem.emulator.hart.Tracer;
@@ -72,7 +70,7 @@ public final class SnapshotRunner {
     private @Nullable ProgramMonitor programMonitor;
     private boolean isCovering;
     private Predicate<List<Violation>> isEnough = seen -> false;
-    private volatile RunControl limit = RunControl.none();
+    private volatile BooleanSupplier isOver = () -> false;
 
     /** What a traced run has left behind, besides the machine. The allocation is that of a lost frame. */
     public record Aftermath(
@@ -142,15 +140,7 @@ public final class SnapshotRunner {
                 machine.pause();
             }
         };
-        Outcome outcome =
-                EmulatorRun.run(hooks.monitor(), new StoppableScript(script, () -> !reached.isEmpty()), control);
-        if (reached.isEmpty()) {
-            String why = outcome.ending() instanceof Ending.Finished ? "the shell did not run it" : outcome.headline();
-            throw new UndecidedException(
-                    "this kernel cannot start a program, so there is nothing to fuzz: %s. Its console ends:\n%s"
-                            .formatted(why, String.join("\n", Text.lastLines(outcome.console(), 6))));
-        }
-        return reached.get(0);
+        return Agents.runUntil(reached, hooks.monitor(), script, control);
     }
 
     /** For a program that was not made for this kernel. */
@@ -204,9 +194,9 @@ public final class SnapshotRunner {
                 hooks.oldestHold());
     }
 
-    /** Once this control is out of time, every run is left unfinished. */
-    public void limitTo(RunControl control) {
-        limit = control;
+    /** Once this is true, every run is left unfinished. */
+    public void stopWhen(BooleanSupplier condition) {
+        isOver = condition;
     }
 
     /** Going back to it costs the machine the code that was translated meanwhile. */
@@ -247,7 +237,7 @@ public final class SnapshotRunner {
         current.accept(start.event(), start.satp());
         Optional<RunResult> run = Optional.empty();
         while (run.isEmpty()) {
-            if (limit.isOutOfTime() || isEnough.test(current.violations())) {
+            if (isOver.getAsBoolean() || isEnough.test(current.violations())) {
                 return current.result(RunResult.End.SLOW);
             }
             boolean isAsleep = machine.run(SLICE) == Machine.Stop.ASLEEP;
@@ -275,7 +265,7 @@ public final class SnapshotRunner {
             }
         };
         for (long spent = 0;
-                spent < LONGEST_CENSUS && !census.isOver() && !limit.isOutOfTime();
+                spent < LONGEST_CENSUS && !census.isOver() && !isOver.getAsBoolean();
                 spent += CENSUS_SLICE) {
             machine.run(CENSUS_SLICE);
         }

@@ -1,0 +1,15 @@
+package tandem.difftest.fuzz.engine;
+
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/**
+ * What one command asks of a campaign. It ends at whichever limit comes first.
+ *
+ * @param time with the boot and the work on QEMU; what QEMU has not done by then waits for the next run
+ * @param programs for each target, with those of earlier runs
+ * @param stopsAt the faults that are a limit too
+ * @param lockstepShare of the programs, from 0 to 1
+ */
+public record Plan(Optional<Duration> time, long programs, Predicate<Fault> stopsAt, int jobs, double lockstepShare) {}

@@ -1,0 +1,39 @@
+package tandem.difftest.fuzz.engine;
+
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import tandem.difftest.io.Text;
+
+/**
+ * What a target must cover to pass: the programs that were asked for, or else the minimum of each kind.
+ *
+ * @param minimum empty unless the campaign is limited by time, and its target has booted
+ */
+public record Quota(long programs, Map<String, Long> minimum) {
+    /** A sentence on each thing that is missing. */
+    List<String> shortfalls(Tally tally) {
+        if (tally.programs() >= programs) {
+            return List.of();
+        } else if (minimum.isEmpty()) {
+            return List.of("The campaign ended after %s, short of its goal. Run it again to go on."
+                    .formatted(Text.count(tally.programs(), "program")));
+        }
+        return new TreeMap<>(minimum)
+                .entrySet().stream()
+                        .filter(kind -> tally.ofKind(kind.getKey()) < kind.getValue())
+                        .map(kind -> ("Time ran out after %s, and a pass needs a minimum of %s."
+                                        + " Run the campaign again to go on, or give it more --time.")
+                                .formatted(
+                                        Text.count(tally.ofKind(kind.getKey()), kind.getKey() + " program"),
+                                        Text.count(kind.getValue())))
+                        .toList();
+    }
+
+    /** The goal of two shards together. */
+    Quota plus(Quota other) {
+        Map<String, Long> both = new TreeMap<>(minimum);
+        other.minimum.forEach((kind, count) -> both.merge(kind, count, Math::max));
+        return new Quota(programs + Math.min(other.programs, Long.MAX_VALUE - programs), both);
+    }
+}
