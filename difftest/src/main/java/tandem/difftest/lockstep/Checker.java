@@ -94,6 +94,14 @@ public final class Checker implements TraceSink, Stateful {
         machine.includeInSnapshots(new OldTables(machine.ram(), machine.harts()));
     }
 
+    /**
+     * Before the first record, for a hart other than QEMU's. The specification lets any {@code sc} fail. QEMU's fails
+     * only for reasons that the emulator can work out, so there a failure is compared like any other result.
+     */
+    public void allowSpuriousScFailures() {
+        inputs.takesScFailures = true;
+    }
+
     List<String> notes() {
         return devices.notes();
     }
@@ -376,7 +384,9 @@ public final class Checker implements TraceSink, Stateful {
         if (ours != theirs && !isAtFullSpeed) {
             String remark = "Some value differs in the %s from here; 'tandem bisect' finds it."
                     .formatted(Text.count(clock.instructions() - start.index(), "instruction"));
-            throw at(start, new Difference(Kind.DIGEST, "digest", theirs, ours, remark));
+            throw at(
+                    start,
+                    Difference.ofDigests(Kind.DIGEST, "digest", theirs, ours).withRemark(remark));
         }
     }
 

@@ -91,7 +91,7 @@ final class FailedRecord {
         // Where only one side trapped, the other may have written a register that nothing has compared.
         boolean matched = isVerified
                 && difference.kind() != Kind.DIGEST
-                && !difference.field().equals(TrapCheck.TRAPPED);
+                && !difference.field().equals(Difference.TRAPPED);
         List<ValuePair> all = new ArrayList<>(effects);
         all.add(state(Group.REGISTER, PC, hart.pc(), 0, Standing.UNKNOWN));
         for (int number = 1; number < State.registerCount(hart); number++) {

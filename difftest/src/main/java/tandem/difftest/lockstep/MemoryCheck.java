@@ -88,8 +88,8 @@ final class MemoryCheck {
             return null;
         }
         Difference difference = theirs.scope().isAllRam()
-                ? new Difference(Kind.MEMORY, "digest of RAM", theirs.value(), ours)
-                : new Difference(Kind.PTE, "digest of the page tables", theirs.value(), ours);
+                ? Difference.ofDigests(Kind.MEMORY, "digest of RAM", theirs.value(), ours)
+                : Difference.ofDigests(Kind.PTE, "digest of the page tables", theirs.value(), ours);
         return new Finding(
                 difference.withRemark("A checkpoint differs; 'tandem bisect' finds the word."), Optional.empty());
     }

@@ -94,7 +94,7 @@ final class OutputCheck implements Stateful {
                 "digest of disk sectors %d to %d".formatted(sectors.first(), sectors.first() + sectors.count() - 1);
         return ours == theirs.value()
                 ? null
-                : new Difference(Kind.DEVICE, field, theirs.value(), ours, remark(sectors));
+                : Difference.ofDigests(Kind.DEVICE, field, theirs.value(), ours).withRemark(remark(sectors));
     }
 
     private String remark(Disk.Sectors sectors) {

@@ -24,6 +24,9 @@ final class ReferenceInputs implements Inputs {
     /** Whether the reference shows too little for device reads, mip and time to be computed. */
     boolean takesDevices;
 
+    /** Whether an sc of the reference's may fail for no reason. */
+    boolean takesScFailures;
+
     ReferenceInputs(ComparisonCounter counter, HartTurns turns, ReferenceTime time) {
         this.counter = counter;
         this.turns = turns;
@@ -64,7 +67,7 @@ final class ReferenceInputs implements Inputs {
         Long theirs = switch (kind) {
             case DEVICE_READ -> loaded();
             case COUNTER_READ, PENDING_READ, IDENTITY_READ -> result();
-            case SC_FAILURE -> failedWithoutAccess() ? Long.valueOf(1) : null;
+            case SC_FAILURE -> takesScFailures && failedWithoutAccess() ? Long.valueOf(1) : null;
         };
         if (theirs == null || current.commit.trapped) {
             return own;

@@ -35,7 +35,8 @@ final class StepCheck {
     static @Nullable Difference difference(Step step, Commit ours) {
         Commit theirs = step.commit;
         if (step.knows(Step.BITS) && theirs.bits != ours.bits) {
-            return memory("instruction", Integer.toUnsignedLong(theirs.bits), Integer.toUnsignedLong(ours.bits));
+            return memory(
+                    Difference.INSTRUCTION, Integer.toUnsignedLong(theirs.bits), Integer.toUnsignedLong(ours.bits));
         }
         if (theirs.trapped || ours.trapped) {
             return null;

@@ -11,7 +11,6 @@ import tandem.emulator.isa.Trap;
 
 /** Compares traps. */
 final class TrapCheck {
-    static final String TRAPPED = "trapped";
 
     private TrapCheck() {}
 
@@ -33,12 +32,20 @@ final class TrapCheck {
 
     static Difference onlyInReference(Trap trap) {
         return new Difference(
-                Kind.TRAP, TRAPPED, 1, 0, "The reference took " + describe(trap) + ", and the emulator no trap.");
+                Kind.TRAP,
+                Difference.TRAPPED,
+                1,
+                0,
+                "The reference took " + describe(trap) + ", and the emulator no trap.");
     }
 
     static Difference onlyInEmulator(Trap trap) {
         return new Difference(
-                Kind.TRAP, TRAPPED, 0, 1, "The emulator took " + describe(trap) + ", and the reference no trap.");
+                Kind.TRAP,
+                Difference.TRAPPED,
+                0,
+                1,
+                "The emulator took " + describe(trap) + ", and the reference no trap.");
     }
 
     private static String describe(Trap trap) {

@@ -105,6 +105,32 @@ class PlantedBugsTest {
                 .isTrue();
     }
 
+    /** Bugs that an input could hide, or that show only once a cache has overflowed. */
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "inputs | hart/Atomics | reserved = address == reservedAddress | reserved = reservedAddress != NOTHING",
+                "inputs | hart/TrapUnit | hart.atomics.dropReservation(); | ''",
+                "inputs | hart/Counters | INSTRET = 2 | INSTRET = 1",
+                "caches | hart/Tlb | if (fills == filled.length) { | if (fills > filled.length) {",
+                "caches | hart/Tlb | isCrowded = fills == filled.length | isCrowded = false",
+                "caches | hart/Mmu | heededStores.flush(); | ''",
+                "caches | hart/DecodeCache | words[slot] == key(word) | words[slot] != 0",
+                "caches | hart/OldTables | kept.removeLast(); | kept.removeFirst();"
+            })
+    void itFailsTheProgramThatWasWrittenForItsKind(String program, String file, String right, String wrong)
+            throws IOException {
+        plant(file, right, wrong);
+        String recording = program.equals("caches") ? "caches-qemu-10.0" : "inputs-qemu-7.2";
+
+        assertThat(tandem("check", "../traces/devices/" + recording + ".tandem")
+                        .expectExit(1)
+                        .json()
+                        .has("divergence"))
+                .isTrue();
+    }
+
     private void plant(String file, String right, String wrong) throws IOException {
         Path original = SOURCES.resolve(file + ".java");
         String source = Files.readString(original);

@@ -38,6 +38,7 @@ class DevicesTest {
                                 "rtc-qemu-10.0",
                                 "interrupts-qemu-7.2",
                                 "harts-qemu-7.2",
+                                "inputs-qemu-7.2",
                                 "virtio-legacy-qemu-7.2",
                                 "virtio-modern-qemu-10.0")
                         .map(name -> Arguments.of(name, qemu)));

@@ -50,7 +50,7 @@ final class OriginSearch {
     /** Most origins are recent, and watching is slow, so a stretch is watched only if a shorter one lacks some. */
     List<Origin> trace(Supplier<Replay> replays, RunControl control) {
         // Where the pc differs, the instruction before is the one that chose it.
-        long end = divergence.index() - (divergence.difference().field().equals("pc") && ran ? 1 : 0);
+        long end = divergence.index() - (divergence.difference().kind() == Divergence.Kind.PC && ran ? 1 : 0);
         for (long stretch = WIDENING * STRIDE; ; stretch *= WIDENING) {
             List<Origin> origins = watch(replays.get(), Math.max(0, end - stretch), end, control);
             if (end <= stretch

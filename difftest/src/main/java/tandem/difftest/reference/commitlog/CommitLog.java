@@ -69,6 +69,7 @@ public final class CommitLog {
             RunControl control) {
         FollowingEmulator follower = new FollowingEmulator(guest, fit(guest, wanted, control), injection);
         follower.checker().limitTo(DeviceDetail.NONE);
+        follower.checker().allowSpuriousScFailures();
         CommitLog log = new CommitLog(name, plain, follower, until, control);
         Outcome outcome = follower.follow(
                         "a commit log with profile " + wanted.profile(), log.goal, control, log::toTheEnd)

@@ -22,7 +22,7 @@ final class DivergenceHints {
         Commit ours = hart.commit();
         Trap trap = hart.lastTrap();
         boolean missedTrap = divergence.difference().kind() == Divergence.Kind.PC;
-        boolean extraTrap = ours.trapped && divergence.difference().field().equals("trapped");
+        boolean extraTrap = ours.trapped && divergence.difference().field().equals(Divergence.Difference.TRAPPED);
         Optional<HandlerReads> ahead = reads.filter(found -> found.causeLine >= line.line);
         if (missedTrap || divergence.difference().kind() == Divergence.Kind.TRAP) {
             ahead.ifPresent(found -> hints.add("At line %s the handler reads its cause as %s."
@@ -44,7 +44,7 @@ final class DivergenceHints {
         } else if (extraTrap) {
             hints.add("An instruction that traps does not retire, and must have no line.");
         }
-        if (divergence.difference().field().equals("instruction")) {
+        if (divergence.difference().field().equals(Divergence.Difference.INSTRUCTION)) {
             hints.add("A log does not name its guest: give check the kernel and the disk that the log was made with.");
         }
         return hints;

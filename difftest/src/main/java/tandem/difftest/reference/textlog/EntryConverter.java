@@ -13,6 +13,7 @@ import tandem.difftest.trace.Event;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
 import tandem.difftest.trace.TraceSink;
+import tandem.difftest.trace.verdict.Divergence;
 import tandem.difftest.trace.verdict.Divergence.Difference;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.isa.Alu;
@@ -210,7 +211,7 @@ final class EntryConverter {
     /** The line that holds the reference's side of a difference which the checker has just found. */
     long lineOf(Difference difference) {
         if (judged instanceof Dump dump) {
-            return difference.field().equals("instruction")
+            return difference.field().equals(Divergence.Difference.INSTRUCTION)
                     ? dump.bitsLine
                     : dump.line() + dump.offsets[DumpFields.reportedAs(difference.field())];
         }

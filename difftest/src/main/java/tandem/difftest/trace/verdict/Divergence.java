@@ -30,19 +30,30 @@ public record Divergence(long index, int hart, Privilege privilege, CodeLocation
         }
     }
 
-    /** One field with both its values, and a sentence where the numbers do not speak for themselves. */
-    public record Difference(Kind kind, String field, long reference, long actual, String remark) {
+    /**
+     * One field with both its values, and a sentence where the numbers do not speak for themselves.
+     *
+     * @param isDigest whether the values are digests, whose bits mean nothing
+     */
+    public record Difference(Kind kind, String field, long reference, long actual, String remark, boolean isDigest) {
+        // The fields that code has to tell from others of their kind.
+        public static final String INSTRUCTION = "instruction";
+        public static final String TRAPPED = "trapped";
+
+        public Difference(Kind kind, String field, long reference, long actual, String remark) {
+            this(kind, field, reference, actual, remark, false);
+        }
+
         public Difference(Kind kind, String field, long reference, long actual) {
             this(kind, field, reference, actual, "");
         }
 
-        /** Whether the values are digests, whose bits mean nothing. */
-        public boolean isDigest() {
-            return field.startsWith("digest");
+        public static Difference ofDigests(Kind kind, String field, long reference, long actual) {
+            return new Difference(kind, field, reference, actual, "", true);
         }
 
         public Difference withRemark(String sentence) {
-            return new Difference(kind, field, reference, actual, sentence);
+            return new Difference(kind, field, reference, actual, sentence, isDigest);
         }
     }
 
