@@ -14,6 +14,7 @@ public interface Benchmark {
     static List<Benchmark> all() {
         return List.of(
                 new RunBenchmark(),
+                new TerminalBenchmark(),
                 new LockstepBenchmark(),
                 new FuzzBenchmark(),
                 new MutantBenchmark(),

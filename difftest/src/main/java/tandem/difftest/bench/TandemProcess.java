@@ -12,8 +12,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.ChildProcess;
+import tandem.difftest.io.PseudoTerminal;
 import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.io.TailBuffer;
 import tandem.difftest.reference.Diff;
@@ -29,31 +31,50 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
     /** Runs a command on this guest and, if it takes one, this QEMU. */
     public static TandemProcess run(String command, Diff setting, List<String> flags, RunControl control) {
         try (ScratchFolder files = ScratchFolder.create()) {
-            List<String> line = new ArrayList<>(List.of(command));
-            line.add(
-                    "--kernel=" + files.write("kernel", setting.guest().kernel().bytes()));
-            if (setting.guest().hasDisk()) {
-                line.add("--disk=" + files.write("disk", setting.guest().disk()));
-            }
-            setting.guest().prompts().forEach(prompt -> line.add("--prompt=" + prompt));
-            line.add("--harts=" + setting.board().harts());
-            line.add("--memory=" + setting.board().ramBytes() / Board.MIB + "M");
-            if (!command.equals("run")) {
-                line.add("--qemu=" + setting.qemu().program());
-            }
-            line.addAll(flags);
-            return run(line, control);
+            return run(
+                    Stream.concat(arguments(command, setting, files).stream(), flags.stream())
+                            .toList(),
+                    control);
         }
+    }
+
+    /** The command with the flags that name the setting. The guest's files are written into the folder. */
+    static List<String> arguments(String command, Diff setting, ScratchFolder files) {
+        List<String> line = new ArrayList<>(List.of(command));
+        line.add("--kernel=" + files.write("kernel", setting.guest().kernel().bytes()));
+        if (setting.guest().hasDisk()) {
+            line.add("--disk=" + files.write("disk", setting.guest().disk()));
+        }
+        setting.guest().prompts().forEach(prompt -> line.add("--prompt=" + prompt));
+        line.add("--harts=" + setting.board().harts());
+        line.add("--memory=" + setting.board().ramBytes() / Board.MIB + "M");
+        if (!command.equals("run")) {
+            line.add("--qemu=" + setting.qemu().program());
+        }
+        return line;
+    }
+
+    /** Starts Tandem on a terminal of its own. The launcher would say that it has one, as this does. */
+    public static PseudoTerminal atTerminal(List<String> arguments) throws IOException {
+        return new PseudoTerminal(commandLine(List.of("-Dtandem.terminal.stdin=true"), arguments));
+    }
+
+    /** What starts Tandem with these arguments, in a JVM like this one. */
+    private static List<String> commandLine(List<String> javaOptions, List<String> arguments) {
+        List<String> line = new ArrayList<>(
+                List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
+        line.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
+        line.addAll(javaOptions);
+        line.addAll(List.of("-cp", System.getProperty("java.class.path"), "tandem.difftest.cli.Main"));
+        line.addAll(arguments);
+        return line;
     }
 
     /** The peaks are samples, evenly spaced, of the most memory used so far. */
     static TandemProcess run(List<String> arguments, RunControl control) {
-        List<String> line = new ArrayList<>(
-                List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
-        line.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
-        line.addAll(List.of("-cp", System.getProperty("java.class.path"), "tandem.difftest.cli.Main"));
-        line.addAll(arguments);
-        line.add("--json");
+        List<String> line = commandLine(
+                List.of(),
+                Stream.concat(arguments.stream(), Stream.of("--json")).toList());
         TailBuffer output = new TailBuffer(1 << 24);
         List<Long> peaks = new ArrayList<>();
         long start = System.nanoTime();

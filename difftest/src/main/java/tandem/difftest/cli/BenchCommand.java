@@ -38,7 +38,7 @@ final class BenchCommand implements Callable<Integer> {
     @Option(
             names = "--only",
             paramLabel = "NAME",
-            description = "run, lockstep, fuzz, mutants or races. May be repeated.")
+            description = "run, terminal, lockstep, fuzz, mutants or races. May be repeated.")
     List<String> only = new ArrayList<>();
 
     @Mixin

@@ -95,7 +95,7 @@ final class CheckCommand implements Callable<Integer> {
                 common.err().println("tandem: " + Text.printable(unusable.reason()));
             }
         }
-        junit.write("tandem.check", checks);
+        junit.write("tandem.check", checks, List.of());
         html.write("check", page -> report.results().forEach(page::add));
         return (report.isBadInput() ? ExitCode.BAD_INPUT : ExitCode.of(report.verdict())).code();
     }

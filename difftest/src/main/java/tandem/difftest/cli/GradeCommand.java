@@ -3,15 +3,9 @@ package tandem.difftest.cli;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
-import java.util.TreeSet;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Function;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -83,9 +77,7 @@ final class GradeCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Assignment assignment = new Assignment(
-                chosen("--lab", labs, Lab.values(), Lab::named),
-                chosen("--only", only, Check.values(), Check::named),
-                quick);
+                NamedValues.of("--lab", labs, Lab.values()), NamedValues.of("--only", only, Check.values()), quick);
         if (!labs.isEmpty() && !only.isEmpty()) {
             throw new BadInputException("--lab and --only each choose the checks; give only one");
         } else if (jobs < 1) {
@@ -97,19 +89,11 @@ final class GradeCommand implements Callable<Integer> {
         return ExitCode.of(TreeGrade.verdictOf(graded)).code();
     }
 
-    static <T> Set<T> chosen(String flag, List<String> names, T[] all, Function<String, Optional<T>> lookUp) {
-        String choices = Arrays.stream(all).map(String::valueOf).collect(Collectors.joining(", "));
-        return names.stream()
-                .map(name -> lookUp.apply(name)
-                        .orElseThrow(() -> new BadInputException(flag + " takes some of: " + choices)))
-                .collect(Collectors.toCollection(TreeSet::new));
-    }
-
     private TreeGrade gradeOne(Assignment assignment) {
         Submission submission = Submissions.named(guestOptions, common);
         checkOutputs(guestOptions.files());
         TreeGrade tree = common.withProgress(control -> Grader.grade(submission, assignment, control));
-        tree.notes().forEach(common::notice);
+        tree.allNotes().forEach(common::notice);
         List<CheckResult> checks = CheckText.asChecks(tree);
         common.print(() -> GradeJson.ofKernel(tree), () -> CheckText.of(checks));
         writeOutputs(List.of(tree), checks);
@@ -145,7 +129,13 @@ final class GradeCommand implements Callable<Integer> {
     private void writeOutputs(List<TreeGrade> graded, List<CheckResult> checks) {
         if (!Cleanup.isEnding()) {
             outputs.write(graded);
-            junit.write("tandem.grade", checks);
+            junit.write(
+                    "tandem.grade",
+                    checks,
+                    graded.stream()
+                            .flatMap(tree -> tree.noteOnTestPrograms().stream())
+                            .distinct()
+                            .toList());
         }
     }
 }

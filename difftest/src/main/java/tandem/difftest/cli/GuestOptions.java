@@ -112,6 +112,7 @@ final class GuestOptions {
         Guest guest = xv6.guest();
         xv6.staleness().ifPresent(common::notice);
         xv6.lackOfMemory().filter(lack -> memory == null).ifPresent(common::notice);
+        guest.wanted().notices(harts).forEach(common::notice);
         return guest;
     }
 

@@ -89,7 +89,7 @@ final class HistoryOptions {
                 || logCommand != null
                 || buildCommand != null
                 || until.goal().isPresent()
-                || sanitize.isOn;
+                || sanitize.isOn();
     }
 
     CommitSearch.Result search(@Nullable Path file, CommonOptions common) {
@@ -103,7 +103,7 @@ final class HistoryOptions {
                     + " --cmd, --grade or --log-command");
         } else if (logCommand == null && (buildCommand != null || until.goal().isPresent())) {
             throw new BadInputException("--build-command and --until go with --log-command");
-        } else if (sanitize.isOn && commands.isEmpty()) {
+        } else if (sanitize.isOn() && commands.isEmpty()) {
             throw new BadInputException("--sanitize watches the runs of --cmd, and so needs that");
         } else if (logCommand == null
                 && (guestOptions.kernel != null || guestOptions.disk != null || guestOptions.variant != null)) {
@@ -128,10 +128,9 @@ final class HistoryOptions {
         } else if (checks != null) {
             List<String> names = checks.equals("all") ? List.of() : List.of(checks.split(","));
             return KernelJudge.ofGrade(
-                    new Assignment(Set.of(), GradeCommand.chosen("--grade", names, Check.values(), Check::named), true),
-                    setting);
+                    new Assignment(Set.of(), NamedValues.of("--grade", names, Check.values()), true), setting);
         } else if (file == null) {
-            return KernelJudge.ofCommands(CommandScript.checked(commands), sanitize.isOn, setting);
+            return KernelJudge.ofCommands(CommandScript.checked(commands), sanitize.attacher(), setting);
         } else if (Recording.looksLikeOne(file) || !Files.exists(file)) {
             new Recording(file).close();
             return new OwnCommitJudge(file, control);

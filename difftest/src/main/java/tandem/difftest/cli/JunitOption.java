@@ -21,9 +21,9 @@ final class JunitOption {
         }
     }
 
-    void write(String suite, List<CheckResult> checks) {
+    void write(String suite, List<CheckResult> checks, List<String> notes) {
         if (file != null) {
-            AtomicFile.write(file, JunitXml.of(suite, checks));
+            AtomicFile.write(file, JunitXml.of(suite, checks, notes));
         }
     }
 }

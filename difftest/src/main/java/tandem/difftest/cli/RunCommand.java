@@ -15,7 +15,6 @@ import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.guest.SeededSchedule;
 import tandem.difftest.guest.UserCommands;
-import tandem.difftest.guest.sanitize.Sanitizer;
 import tandem.difftest.report.json.JsonReport;
 import tandem.difftest.report.text.TextReport;
 import tandem.difftest.trace.verdict.Outcome;
@@ -62,42 +61,59 @@ final class RunCommand implements Callable<Integer> {
             common.notice("With one hart, --schedule can only move timer interrupts."
                     + " To have it switch between harts too, add --harts 3.");
         }
+        if (isInteractive() && isAtTerminal()) {
+            return runAtTerminal(guest).code();
+        }
         Outcome outcome =
                 common.json ? common.withProgress(control -> run(guest, control)) : run(guest, common.quietly());
         if (common.json) {
             common.print(() -> JsonReport.of(outcome), () -> "");
         } else {
-            // Standard output is the guest's console.
-            common.out().println();
-            common.err().print(TextReport.of(outcome));
+            report(TextReport.of(outcome));
         }
         return ExitCode.ofRun(outcome).code();
     }
 
+    private ExitCode runAtTerminal(Guest guest) {
+        RunControl control = engine.applyTo(common.quietly());
+        GuestMonitor monitor = start(guest, control);
+        Keyboard keyboard = new Keyboard(monitor.machine());
+        Outcome outcome;
+        try (keyboard) {
+            outcome = EmulatorRun.run(monitor, keyboard, control);
+        }
+        report(keyboard.hasQuit() ? TextReport.ofQuitting(outcome) : TextReport.of(outcome));
+        return ExitCode.ofRun(outcome);
+    }
+
     private Outcome run(Guest guest, RunControl limits) {
         RunControl control = engine.applyTo(limits);
-        Machine machine = guest.load(BoardProbe.fit(guest, guestOptions.board(), control));
-        GuestMonitor monitor = new GuestMonitor(machine, guest);
-        if (sanitize.isOn) {
-            Sanitizer.attach(monitor);
-        }
-        if (schedule != null) {
-            SeededSchedule.attach(machine, schedule);
-        }
-        if (isInteractive() && isAtTerminal()) {
-            try (Keyboard keyboard = new Keyboard(machine)) {
-                return EmulatorRun.run(monitor, keyboard, control);
-            }
-        }
+        GuestMonitor monitor = start(guest, control);
         try (ConsoleEcho echo = new ConsoleEcho(common.out())) {
             if (!common.json) {
-                machine.uart().onOutput(echo);
+                monitor.machine().uart().onOutput(echo);
             }
             UserCommands input = isInteractive()
                     ? UserCommands.arriving(monitor, new PipedCommands(System.in, guest, control))
                     : new UserCommands(monitor, commands);
             return status.applyTo(input.addStatusesTo(EmulatorRun.run(monitor, input, control)));
         }
+    }
+
+    private GuestMonitor start(Guest guest, RunControl control) {
+        Machine machine = guest.load(BoardProbe.fit(guest, guestOptions.board(), control));
+        GuestMonitor monitor = new GuestMonitor(machine, guest);
+        sanitize.attacher().accept(monitor);
+        if (schedule != null) {
+            SeededSchedule.attach(machine, schedule);
+        }
+        return monitor;
+    }
+
+    /** Standard output is the guest's console. */
+    private void report(String text) {
+        common.out().println();
+        common.err().print(text);
     }
 
     private boolean isInteractive() {

@@ -9,7 +9,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import tandem.difftest.grade.ClassGrader;
-import tandem.difftest.grade.Lab;
+import tandem.difftest.grade.DiskOwner;
 import tandem.difftest.grade.Submission;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
@@ -44,7 +44,8 @@ final class Submissions implements ClassGrader.Opener {
                 tree.map(Path::toString).orElse(guest.kernel().name()),
                 guest,
                 flags.board(),
-                tree.flatMap(top -> Lab.named(new Xv6Tree(top).lab())),
+                tree.map(top -> new Xv6Tree(top).lab()).orElse(""),
+                flags.disk != null ? DiskOwner.GIVEN : tree.isPresent() ? DiskOwner.TREE : DiskOwner.BUNDLED,
                 List.of());
     }
 
@@ -91,13 +92,15 @@ final class Submissions implements ClassGrader.Opener {
                     throw new BadInputException(file + ": this is not a regular file");
                 });
         Guest guest = tree.guest().withPrompts(flags.prompts);
+        DiskOwner owner = flags.disk == null ? DiskOwner.TREE : DiskOwner.GIVEN;
         return flags.memory == null
-                ? new Submission(name, guest, board.withRam(tree.ramBytes()), Lab.named(tree.lab()), tree.notices())
+                ? new Submission(name, guest, board.withRam(tree.ramBytes()), tree.lab(), owner, tree.notices())
                 : new Submission(
                         name,
                         guest,
                         board,
-                        Lab.named(tree.lab()),
+                        tree.lab(),
+                        owner,
                         tree.staleness().stream().toList());
     }
 }

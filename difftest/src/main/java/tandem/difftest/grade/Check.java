@@ -1,8 +1,6 @@
 package tandem.difftest.grade;
 
-import java.util.Arrays;
 import java.util.Locale;
-import java.util.Optional;
 
 /** The checks, in the order in which they run. The short ones come first, so that a time limit spares them. */
 public enum Check {
@@ -17,10 +15,9 @@ public enum Check {
     PGTBLTEST,
     USERTESTS;
 
-    public static Optional<Check> named(String name) {
-        return Arrays.stream(values())
-                .filter(check -> check.toString().equals(name))
-                .findFirst();
+    /** Whether this check runs a test program from the disk, and believes what that prints. */
+    boolean isSuite() {
+        return compareTo(LAZYTESTS) >= 0;
     }
 
     /** As users write it. A suite has the name of its program. */

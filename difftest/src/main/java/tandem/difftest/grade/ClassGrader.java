@@ -47,7 +47,7 @@ public record ClassGrader(Opener opener, Assignment assignment, Duration limit, 
             return Grader.grade(opener.open(name, control), assignment, control);
         } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
             Grade setup = Grade.undecided(Grade.SETUP, reason(e));
-            return new TreeGrade(name, Set.of(), List.of(setup), List.of(), control.elapsed());
+            return new TreeGrade(name, Set.of(), List.of(setup), Optional.empty(), List.of(), control.elapsed());
         }
     }
 

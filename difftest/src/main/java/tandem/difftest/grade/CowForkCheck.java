@@ -3,6 +3,7 @@ package tandem.difftest.grade;
 import java.util.List;
 import java.util.Optional;
 import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.SystemCalls;
 import tandem.difftest.io.Text;
 import tandem.emulator.machine.Machine.Stop;
 
@@ -28,14 +29,14 @@ final class CowForkCheck extends ShellTakeover {
             + stage(GROWN)
             + forEachPage("fill", "sd t0, 0(t0); sd t0, -8(t1)")
             + stage(FILLED)
-            + call(FORK)
+            + call(SystemCalls.FORK)
             + "addi s2, a0, 0; bne s2, zero, parent\n"
             + forEachPage("read", "ld t2, 0(t0)")
             + stage(CHILD_HAS_READ)
             + "li t0, " + WRITTEN * PAGE + "; add t0, t0, s1; sd zero, 0(t0)\n"
             + stage(CHILD_HAS_WRITTEN)
-            + "li a0, 0; " + call(EXIT)
-            + "parent: li a0, 0; " + call(WAIT)
+            + "li a0, 0; " + call(SystemCalls.EXIT)
+            + "parent: li a0, 0; " + call(SystemCalls.WAIT)
             + stage(CHILD_IS_GONE)
             + forEachPage("write", "sd t0, 8(t0)")
             + stage(PARENT_HAS_WRITTEN);

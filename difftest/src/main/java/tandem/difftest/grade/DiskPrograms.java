@@ -2,6 +2,8 @@ package tandem.difftest.grade;
 
 import java.nio.charset.StandardCharsets;
 import java.util.Map;
+import java.util.Optional;
+import tandem.difftest.guest.CallStubs;
 import tandem.difftest.guest.DiskImage;
 import tandem.difftest.guest.Guest;
 import tandem.emulator.BadInputException;
@@ -28,7 +30,16 @@ final class DiskPrograms {
     }
 
     boolean has(Check suite) {
-        return files.containsKey(suite.toString());
+        return has(suite.toString());
+    }
+
+    boolean has(String program) {
+        return files.containsKey(program);
+    }
+
+    /** The number of kpgtbl, the system call that prints the caller's page table in the labs from 2024 on. */
+    Optional<Integer> printingCall() {
+        return CallStubs.numberOf("kpgtbl", files, Check.PGTBLTEST.toString());
     }
 
     /** Tells one year's suite from another's. */

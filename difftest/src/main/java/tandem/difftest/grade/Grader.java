@@ -29,6 +29,7 @@ public final class Grader {
     private final Guest guest;
     private final Board board;
     private final DiskPrograms disk;
+    private final DiskOwner diskOwner;
     private final boolean isQuick;
     private final RunControl control;
     private final Map<Check, Grade> grades = new EnumMap<>(Check.class);
@@ -38,12 +39,27 @@ public final class Grader {
         this.guest = submission.guest();
         this.board = BoardProbe.fit(guest, submission.board(), control);
         this.disk = new DiskPrograms(guest);
+        this.diskOwner = submission.diskOwner();
         this.isQuick = isQuick;
         this.control = control;
     }
 
     public static TreeGrade grade(Submission submission, Assignment assignment, RunControl control) {
         Grader grader = new Grader(submission, assignment.isQuick(), control);
+        boolean isLeftOpen = assignment.labs().isEmpty() && assignment.checks().isEmpty();
+        Optional<String> uncheckedLab =
+                Syllabus.labWithoutChecks(submission.lab(), grader.disk).filter(lab -> isLeftOpen);
+        if (uncheckedLab.isPresent()) {
+            Grade setup = Grade.undecided(Grade.SETUP, noChecksFor(uncheckedLab.get(), submission.guest()));
+            return new TreeGrade(
+                    submission.name(),
+                    Set.of(),
+                    List.of(setup),
+                    Optional.empty(),
+                    submission.notes(),
+                    control.elapsed());
+        }
+
         Syllabus syllabus = grader.syllabus(submission, assignment);
         List<Grade> grades = new ArrayList<>();
         if (syllabus.labs().isEmpty() && assignment.checks().isEmpty()) {
@@ -53,7 +69,15 @@ public final class Grader {
         syllabus.checks().stream().sorted().map(grader::gradeOf).forEach(grades::add);
         List<String> notes = Stream.concat(submission.notes().stream(), syllabus.notes().stream())
                 .toList();
-        return new TreeGrade(submission.name(), syllabus.labs(), grades, notes, control.elapsed());
+        Optional<DiskOwner> testPrograms = Optional.of(submission.diskOwner())
+                .filter(owner -> syllabus.checks().stream().anyMatch(Check::isSuite));
+        return new TreeGrade(submission.name(), syllabus.labs(), grades, testPrograms, notes, control.elapsed());
+    }
+
+    private static String noChecksFor(String lab, Guest guest) {
+        String advice = "Use the course's 'make grade' for it, or choose other checks with --lab or --only";
+        return "Tandem has no checks for the " + lab + " lab"
+                + guest.wanted().lack().map(lack -> ", and " + lack).orElse("") + ". " + advice;
     }
 
     private Syllabus syllabus(Submission submission, Assignment assignment) {
@@ -61,7 +85,7 @@ public final class Grader {
             return new Syllabus(Set.of(), assignment.checks(), List.of());
         }
         return assignment.labs().isEmpty()
-                ? Syllabus.find(submission.lab(), disk, this::isBegun)
+                ? Syllabus.find(Lab.named(submission.lab()), disk, this::isBegun)
                 : Syllabus.of(assignment.labs(), disk);
     }
 
@@ -79,7 +103,12 @@ public final class Grader {
             return Grade.undecided(check.toString(), control.timeIsUp() + " before this check began");
         }
         return switch (check) {
-            case VMPRINT -> watch(check, VmprintCheck::new);
+            case VMPRINT ->
+                watch(
+                        check,
+                        monitor -> disk.printingCall()
+                                .<LabCheck>map(number -> new KpgtblCheck(monitor, number))
+                                .orElseGet(() -> new VmprintCheck(monitor)));
             case LAZY_SBRK -> watch(check, LazySbrkCheck::new);
             case COW_FORK -> watch(check, CowForkCheck::new);
             case SUPERPAGES -> watch(check, SuperpageCheck::new);
@@ -91,7 +120,7 @@ public final class Grader {
                                 "mmap's call number is unknown:"
                                         + " no program on the disk has the symbols mmap and munmap"));
             case LAZYTESTS, COWTEST, MMAPTEST, PGTBLTEST, USERTESTS ->
-                watch(check, monitor -> new TestSuiteCheck(monitor, commandFor(check)));
+                watch(check, monitor -> new TestSuiteCheck(monitor, commandFor(check), diskOwner));
         };
     }
 
@@ -115,8 +144,9 @@ public final class Grader {
             Verdict verdict = mark.passed() ? Verdict.PASS : Verdict.FAIL;
             return new Grade(which.toString(), verdict, mark.reason(), evidence, Optional.of(outcome));
         }
-        // A hang is the kernel's fault. Running out of the user's time is not.
-        Verdict verdict = ending.is(Ending.Undecided.Kind.TIME_LIMIT) ? Verdict.UNDECIDED : Verdict.FAIL;
+        // A hang is the kernel's fault, and so is an early end. The user's time limit and Tandem's gaps are not.
+        boolean isExcused = ending.is(Ending.Undecided.Kind.TIME_LIMIT) || ending.is(Ending.Undecided.Kind.UNSUPPORTED);
+        Verdict verdict = isExcused ? Verdict.UNDECIDED : Verdict.FAIL;
         String summary = ending instanceof Ending.Panicked panic
                 ? "the kernel panicked with '" + panic.message() + "'"
                 : outcome.headline();

@@ -3,6 +3,7 @@ package tandem.difftest.grade;
 import java.util.List;
 import java.util.Optional;
 import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.SystemCalls;
 import tandem.difftest.io.Text;
 import tandem.emulator.machine.Machine.Stop;
 
@@ -27,10 +28,10 @@ final class LazyMmapCheck extends ShellTakeover {
     private static final String WRITE_FILE = sbrk(2 * PAGE, EAGER)
             + alignS1(PAGE)
             + "li t0, " + FILE_NAME + "; sd t0, 0(s1); addi a0, s1, 0; li a1, " + CREATE_FOR_UPDATE + "\n"
-            + call(OPEN)
+            + call(SystemCalls.OPEN)
             + "addi s2, a0, 0; li s3, 0; li s4, 0\n"
             + "page: addi s4, s4, 1; sd s4, 0(s1); addi a0, s2, 0; addi a1, s1, 0; li a2, " + PAGE + "\n"
-            + call(WRITE)
+            + call(SystemCalls.WRITE)
             + "add s3, s3, a0; li t0, " + PAGES + "; bne s4, t0, page\n"
             + stage(FILE_WRITTEN);
 

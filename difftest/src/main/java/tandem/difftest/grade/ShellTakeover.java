@@ -8,6 +8,7 @@ import java.util.stream.IntStream;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.SystemCalls;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.isa.Cause;
@@ -24,15 +25,6 @@ import tandem.emulator.machine.Machine;
  */
 abstract class ShellTakeover implements LabCheck, ConsoleInput {
     static final int PAGE = Paging.PAGE_SIZE;
-
-    // The system calls.
-    static final int FORK = 1;
-    static final int EXIT = 2;
-    static final int WAIT = 3;
-    static final int GETPID = 11;
-    static final int SBRK = 12;
-    static final int OPEN = 15;
-    static final int WRITE = 16;
 
     // The second argument of sbrk from 2025 on. Older kernels ignore it.
     static final int EAGER = 1;
@@ -79,12 +71,12 @@ abstract class ShellTakeover implements LabCheck, ConsoleInput {
 
     /** Instructions that lead to {@link #reached}. Stages count from 1. */
     static String stage(int number) {
-        return "li s10, " + number + "; " + call(GETPID);
+        return "li s10, " + number + "; " + call(SystemCalls.GETPID);
     }
 
     /** Instructions that grow the heap, and leave the old break in s1. */
     static String sbrk(long bytes, int manner) {
-        return "li a0, " + bytes + "; li a1, " + manner + "; " + call(SBRK) + "addi s1, a0, 0\n";
+        return "li a0, " + bytes + "; li a1, " + manner + "; " + call(SystemCalls.SBRK) + "addi s1, a0, 0\n";
     }
 
     /** Instructions that round s1 up to a multiple of a power of two. */
@@ -114,8 +106,8 @@ abstract class ShellTakeover implements LabCheck, ConsoleInput {
             }
         } else if (stop.register("s11") != BADGE) {
             // With the shell gone, init starts another.
-            mark = call == FORK ? fail(workAfter(stage) + " killed the process") : mark;
-        } else if (call == GETPID) {
+            mark = call == SystemCalls.FORK ? fail(workAfter(stage) + " killed the process") : mark;
+        } else if (call == SystemCalls.GETPID) {
             stage = (int) stop.register("s10");
             mark = reached(stage, stop);
         } else if (call < 0 && ++faults > MOST_FAULTS) {
@@ -128,7 +120,7 @@ abstract class ShellTakeover implements LabCheck, ConsoleInput {
         hasBegun = true;
         long start = Paging.pageOf(pc) + 4;
         machine.ram().writeBytes(shell.space.frame(start).orElseThrow() + 4, Assembler.assemble(start, program));
-        shell.hart.setRegister(Register.A7, GETPID);
+        shell.hart.setRegister(Register.A7, SystemCalls.GETPID);
         shell.hart.setCsr(Csr.SEPC, start - 4);
     }
 

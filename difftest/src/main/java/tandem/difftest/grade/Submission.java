@@ -1,7 +1,6 @@
 package tandem.difftest.grade;
 
 import java.util.List;
-import java.util.Optional;
 import tandem.difftest.guest.Guest;
 import tandem.emulator.machine.Board;
 
@@ -9,7 +8,7 @@ import tandem.emulator.machine.Board;
  * A kernel to be graded.
  *
  * @param board as asked for, and not yet fitted to the kernel
- * @param lab the one that its Makefile names
+ * @param lab the one that its Makefile names, or empty
  * @param notes what was noticed as its tree was read
  */
-public record Submission(String name, Guest guest, Board board, Optional<Lab> lab, List<String> notes) {}
+public record Submission(String name, Guest guest, Board board, String lab, DiskOwner diskOwner, List<String> notes) {}

@@ -2,6 +2,7 @@ package tandem.difftest.grade;
 
 import java.util.Optional;
 import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.SystemCalls;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.machine.Machine.Stop;
 
@@ -21,11 +22,11 @@ final class SuperpageCheck extends ShellTakeover {
             + stage(GROWN)
             + "li s3, " + SIZE + "; add s3, s3, s1; sd s1, 0(s1); sd s1, -8(s3)\n"
             + stage(FILLED)
-            + call(FORK)
+            + call(SystemCalls.FORK)
             + "addi s2, a0, 0; bne s2, zero, parent; sd zero, 0(s1); ld s4, -8(s3)\n"
             + stage(CHILD_HAS_WRITTEN)
-            + "li a0, 0; " + call(EXIT)
-            + "parent: li a0, 0; " + call(WAIT)
+            + "li a0, 0; " + call(SystemCalls.EXIT)
+            + "parent: li a0, 0; " + call(SystemCalls.WAIT)
             + stage(CHILD_IS_GONE);
 
     private boolean isAttempted;

@@ -4,9 +4,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
-import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.guest.UserCommands;
+import tandem.difftest.trace.verdict.CommandStatus;
 
 /** A test program on the guest's own disk, which must run at least one test and say that all passed. */
 final class TestSuiteCheck implements LabCheck {
@@ -20,11 +21,13 @@ final class TestSuiteCheck implements LabCheck {
     private static final Pattern ALL_PASSED = Pattern.compile("ALL (?:COW )?TESTS PASSED|all tests succeeded");
 
     private final String command;
-    private final CommandScript script;
+    private final DiskOwner owner;
+    private final UserCommands script;
 
-    TestSuiteCheck(GuestMonitor monitor, String command) {
+    TestSuiteCheck(GuestMonitor monitor, String command, DiskOwner owner) {
         this.command = command;
-        this.script = new CommandScript(monitor, List.of(command).iterator());
+        this.owner = owner;
+        this.script = new UserCommands(monitor, List.of(command));
     }
 
     @Override
@@ -34,10 +37,9 @@ final class TestSuiteCheck implements LabCheck {
 
     @Override
     public Mark mark() {
-        return judge(command, script.outputOfLastCommand());
-    }
-
-    static Mark judge(String command, String output) {
+        String output = script.outputOfLastCommand();
+        CommandStatus status = script.statuses().get(0);
+        String subject = owner.possessive + " '" + command + "'";
         String program = command.split(" ", 2)[0];
         Optional<String> failure = output.lines()
                 .filter(line -> FAILED_TEST.matcher(line).find()
@@ -47,14 +49,16 @@ final class TestSuiteCheck implements LabCheck {
         Optional<String> success =
                 ALL_PASSED.matcher(output).results().findFirst().map(MatchResult::group);
         if (failure.isPresent()) {
-            return Mark.fail("'" + command + "' printed '" + failure.get().strip() + "'");
-        } else if (output.contains("exec " + program + " failed") || output.contains("cannot run " + program)) {
+            return Mark.fail(subject + " printed '" + failure.get().strip() + "'");
+        } else if (status.fate() == CommandStatus.Fate.NOT_STARTED) {
             return Mark.fail("the shell could not run " + program + "; is it on the disk (UPROGS in the Makefile)?");
         } else if (success.isEmpty()) {
-            return Mark.fail("'" + command + "' ended without saying that all tests passed");
+            return Mark.fail(subject + " ended without saying that all tests passed");
+        } else if (status.fate() == CommandStatus.Fate.KILLED || status.fate() == CommandStatus.Fate.UNFINISHED) {
+            return Mark.fail(owner.possessive + " " + status.sentence());
         }
         return PASSED_TEST.matcher(output).find()
-                ? Mark.pass("'" + command + "' printed " + success.get())
-                : Mark.fail("'" + command + "' ran no test");
+                ? Mark.pass(subject + " printed " + success.get())
+                : Mark.fail(subject + " ran no test");
     }
 }

@@ -4,14 +4,22 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import tandem.difftest.trace.verdict.Verdict;
 
 /**
  * All that came of grading one tree.
  *
+ * @param testPrograms whose they were, if any ran
  * @param notes what a reader should know in order to weigh the grades
  */
-public record TreeGrade(String name, Set<Lab> labs, List<Grade> grades, List<String> notes, Duration elapsed) {
+public record TreeGrade(
+        String name,
+        Set<Lab> labs,
+        List<Grade> grades,
+        Optional<DiskOwner> testPrograms,
+        List<String> notes,
+        Duration elapsed) {
     public Verdict verdict() {
         return grades.stream().map(Grade::verdict).reduce(Verdict::and).orElse(Verdict.UNDECIDED);
     }
@@ -24,6 +32,14 @@ public record TreeGrade(String name, Set<Lab> labs, List<Grade> grades, List<Str
         return grades.stream()
                 .filter(grade -> grade.name().equals(check.toString()))
                 .findFirst();
+    }
+
+    public Optional<String> noteOnTestPrograms() {
+        return testPrograms.map(owner -> owner.note);
+    }
+
+    public List<String> allNotes() {
+        return Stream.concat(notes.stream(), noteOnTestPrograms().stream()).toList();
     }
 
     public double seconds() {

@@ -1,7 +1,7 @@
 package tandem.difftest.guest;
 
-import java.util.Arrays;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CodeLocation;
@@ -53,9 +53,10 @@ public final class CallStack {
     }
 
     public Backtrace named(CodeLocator locator) {
-        Stream<CodeLocation> calls = Arrays.stream(returns)
-                .takeWhile(address -> locator.code().contains(address - 1))
-                .mapToObj(locator::callBefore);
+        Stream<CodeLocation> calls = IntStream.range(0, returns.length)
+                .takeWhile(i -> locator.code().contains(returns[i] - 1)
+                        && locator.mayReturn(i == 0 ? pc : returns[i - 1] - 1, returns[i]))
+                .mapToObj(i -> locator.callBefore(returns[i]));
         return new Backtrace(
                 hart,
                 Privilege.SUPERVISOR,

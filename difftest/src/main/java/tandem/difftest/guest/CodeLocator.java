@@ -78,6 +78,11 @@ public final class CodeLocator {
         return guest.kernelSource().callBefore(returnAddress);
     }
 
+    /** Whether the kernel's function at {@code pc} can have been called from just before this address. */
+    boolean mayReturn(long pc, long returnAddress) {
+        return guest.kernelSource().callSites().mayReturn(pc, returnAddress);
+    }
+
     public Backtrace backtrace(Hart hart) {
         CallState state = CallState.of(hart, hart.privilege(), hart.pc(), machine.ram());
         return new Backtrace(hart.id(), hart.privilege(), Unwinder.from(state, this, traps));

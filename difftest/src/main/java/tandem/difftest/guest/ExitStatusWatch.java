@@ -32,6 +32,9 @@ final class ExitStatusWatch {
     /** The processes that the shell's own code has forked, by their {@link ProcessIdentity}. */
     private final Map<Long, Child> children = new HashMap<>();
 
+    /** For each address space of the shell's, the children that it has not waited for. Other waits return -1. */
+    private final Map<Long, Integer> unreaped = new HashMap<>();
+
     /** The address spaces of the shell's processes that are in {@code wait}, with the line that each waits for. */
     private final Map<Long, Line> waiting = new HashMap<>();
 
@@ -86,19 +89,24 @@ final class ExitStatusWatch {
 
     private void called(Hart hart, long pc) {
         Line waitedFor = waiting.isEmpty() ? null : waiting.remove(hart.csr(Csr.SATP));
-        if (waitedFor != null && ++waitedFor.waits > waitedFor.exits && waitedFor.waits <= waitedFor.forks) {
+        if (waitedFor != null && ++waitedFor.waits > waitedFor.exits) {
             waitedFor.ended(CommandStatus.Fate.KILLED, 0);
         }
         long call = hart.register(Register.A7);
+        long space = hart.csr(Csr.SATP);
         if (call == SystemCalls.FORK) {
-            lineOfShell(hart).ifPresent(line -> line.forks++);
-        } else if (call == SystemCalls.WAIT) {
-            lineOfShell(hart).ifPresent(line -> waiting.put(hart.csr(Csr.SATP), line));
+            lineOfShell(hart).ifPresent(line -> {
+                line.forks++;
+                unreaped.merge(space, 1, Integer::sum);
+            });
+        } else if (call == SystemCalls.WAIT && unreaped.containsKey(space)) {
+            unreaped.computeIfPresent(space, (unused, count) -> count > 1 ? count - 1 : null);
+            lineOfShell(hart).ifPresent(line -> waiting.put(space, line));
         } else if (call == SystemCalls.EXEC) {
-            lineOfShell(hart)
-                    .ifPresent(line ->
-                            children.put(process(hart), new Child(line, OptionalLong.of(hart.csr(Csr.SATP)))));
+            unreaped.remove(space);
+            lineOfShell(hart).ifPresent(line -> children.put(process(hart), new Child(line, OptionalLong.of(space))));
         } else if (call == SystemCalls.EXIT) {
+            unreaped.remove(space);
             exited(hart);
         } else if (call == SystemCalls.CHDIR && shell.isLastToPrompt(hart) && shell.runsShell(hart)) {
             awaitChdir(pc + ECALL_BYTES);

@@ -30,20 +30,34 @@ public final class Guest {
     private final byte[] disk;
     private final Optional<Boot> boot;
     private final List<String> prompts;
+    private final WantedMachine wanted;
     private final Supplier<Build> build;
     private final SourceMap kernelSource;
     private final Supplier<UserPrograms> programs;
 
     /** A disk of no bytes is no disk. */
     public Guest(Executable kernel, byte[] disk) {
-        this(kernel, disk, Optional.empty(), List.of(), new Lazy<>(() -> BuildSearch.matching(kernel)));
+        this(
+                kernel,
+                disk,
+                Optional.empty(),
+                List.of(),
+                WantedMachine.ANY,
+                new Lazy<>(() -> BuildSearch.matching(kernel)));
     }
 
-    private Guest(Executable kernel, byte[] disk, Optional<Boot> boot, List<String> prompts, Supplier<Build> build) {
+    private Guest(
+            Executable kernel,
+            byte[] disk,
+            Optional<Boot> boot,
+            List<String> prompts,
+            WantedMachine wanted,
+            Supplier<Build> build) {
         this.boot = boot;
         this.kernel = kernel;
         this.disk = disk;
         this.prompts = prompts;
+        this.wanted = wanted;
         this.build = build;
         this.kernelSource =
                 new SourceMap("", kernel, file -> build.get().kernelSources().read(file));
@@ -66,7 +80,12 @@ public final class Guest {
                         + "'; the variants are " + String.join(", ", Resources.list("xv6/variants"))));
         String name = "the bundled xv6" + variant.map(v -> " (" + v + ")").orElse("");
         return new Guest(
-                new Executable(name, kernel), Resources.get("xv6/fs.img"), Optional.empty(), List.of(), () -> build);
+                new Executable(name, kernel),
+                Resources.get("xv6/fs.img"),
+                Optional.empty(),
+                List.of(),
+                WantedMachine.ANY,
+                () -> build);
     }
 
     public static Guest ofKernel(Path file) {
@@ -80,7 +99,7 @@ public final class Guest {
 
     /** Says where the sources are. The build is looked for only when a report wants a line of them. */
     public Guest from(Supplier<Build> search) {
-        return new Guest(kernel, disk, boot, prompts, new Lazy<>(search));
+        return new Guest(kernel, disk, boot, prompts, wanted, new Lazy<>(search));
     }
 
     public Guest withDisk(Path file) {
@@ -93,11 +112,11 @@ public final class Guest {
     }
 
     public Guest withDisk(byte[] image) {
-        return new Guest(kernel, image, boot, prompts, build);
+        return new Guest(kernel, image, boot, prompts, wanted, build);
     }
 
     public Guest withBoot(Boot how) {
-        return new Guest(kernel, disk, Optional.of(how), prompts, build);
+        return new Guest(kernel, disk, Optional.of(how), prompts, wanted, build);
     }
 
     /** Empty for a guest that starts as xv6 does. */
@@ -107,11 +126,20 @@ public final class Guest {
 
     /** Texts to take for prompts, besides those that the shell's reads give away. */
     public Guest withPrompts(List<String> texts) {
-        return new Guest(kernel, disk, boot, List.copyOf(texts), build);
+        return new Guest(kernel, disk, boot, List.copyOf(texts), wanted, build);
     }
 
     public List<String> prompts() {
         return prompts;
+    }
+
+    /** Says what the guest's Makefile asks QEMU for. */
+    public Guest wanting(WantedMachine machine) {
+        return new Guest(kernel, disk, boot, prompts, machine, build);
+    }
+
+    public WantedMachine wanted() {
+        return wanted;
     }
 
     /** A machine at reset with this guest in it, ready to run alone. */

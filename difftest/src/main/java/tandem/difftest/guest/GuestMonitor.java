@@ -40,6 +40,7 @@ public final class GuestMonitor {
     private final HangWatch hangs;
     private final ExitWatch exits;
     private final UnsupportedFeatureWatch support;
+    private final MissingHardwareWatch hardware;
     private final long[] trapCounts = new long[2 * CODES];
     private final Deque<Seen> recentTraps = new ArrayDeque<>();
 
@@ -58,6 +59,7 @@ public final class GuestMonitor {
         this.linuxPanics = guest.boot().map(unused -> new LinuxPanicWatch(locator));
         this.exits = new ExitWatch(machine, locator.symbols(), guest.boot().isPresent());
         this.support = new UnsupportedFeatureWatch(locator);
+        this.hardware = new MissingHardwareWatch(locator, guest.wanted());
         if (guest.boot().isEmpty()) {
             // QEMU's CPU lacks the same for the other guests.
             machine.onTrap(support::trapped);
@@ -105,6 +107,7 @@ public final class GuestMonitor {
     /** The guest's own ending, once there is one: a panic, a program's report, or a fault that it was caught at. */
     public Optional<Ending> guestEnding() {
         return accusation
+                .or(hardware::poll)
                 .or(() -> exits.poll()
                         .map(exit -> linuxPanics.flatMap(LinuxPanicWatch::seen).orElse(exit)))
                 .or(() -> linuxPanics.flatMap(LinuxPanicWatch::poll))
@@ -191,10 +194,14 @@ public final class GuestMonitor {
         if (ending instanceof Ending.Panicked && accusation.isEmpty()) {
             fatalTraps.accessBeyondRam().ifPresent(notes::add);
         }
-        boolean mayPass = ending instanceof Ending.Finished || ending instanceof Ending.Panicked;
+        Ending cause = accusation.or(hardware::poll).orElse(ending);
+        if (cause.isHang() || cause.is(Ending.Undecided.Kind.TIME_LIMIT)) {
+            guest.wanted().adviceOnHarts(machine.harts().size()).ifPresent(notes::add);
+        }
+        boolean mayPass = cause instanceof Ending.Finished || cause instanceof Ending.Panicked;
         return new Outcome(
-                accusation.orElse(ending),
-                mayPass ? goal.shortfall(ending) : Optional.empty(),
+                cause,
+                mayPass ? goal.shortfall(cause) : Optional.empty(),
                 machine.clock().instructions(),
                 elapsed,
                 console.toString(),

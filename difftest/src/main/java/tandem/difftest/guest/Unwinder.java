@@ -55,17 +55,21 @@ final class Unwinder {
                 return handled;
             }
             long saved = word(state, frame + RETURN_ADDRESS);
+            long callee = depth == 1 ? pc : pc - 1;
+            long own = frame;
             if (depth == 1 && isOuterFrame(frame, saved)) {
                 // A function that calls nothing saves the frame pointer alone, where others put the return address.
                 pc = state.ra();
                 frame = saved;
             } else if (depth == 1 && hasNoFrame(state, saved, symbols)) {
                 pc = state.ra();
-            } else if (symbols.containing(saved - 1).isPresent()) {
+            } else {
                 long outer = word(state, frame + OUTER_FRAME);
                 pc = saved;
                 frame = isOuterFrame(frame, outer) || traps.handledAt(pc, outer).isPresent() ? outer : 0;
-            } else {
+            }
+            if (code.isPresent() ? !code.get().callSites().mayReturn(callee, pc) : depth > 1 || frame != saved) {
+                frame = own;
                 break;
             }
             CodeLocation call = code.isPresent() ? code.get().callBefore(pc) : CodeLocation.unnamed(pc);

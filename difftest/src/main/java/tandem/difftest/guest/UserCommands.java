@@ -57,11 +57,21 @@ public final class UserCommands implements ConsoleInput {
         return typed.isEmpty() ? script.shortfall(ending) : Optional.empty();
     }
 
-    /** Adds how each command ended to the outcome of their run. */
-    public Outcome addStatusesTo(Outcome outcome) {
-        return outcome.withCommands(statuses.map(ExitStatusWatch::statuses)
+    /** What the console has shown since it echoed the last command, with the prompt after it. */
+    public String outputOfLastCommand() {
+        return script.outputOfLastCommand();
+    }
+
+    /** One for each command that has been typed. */
+    public List<CommandStatus> statuses() {
+        return statuses.map(ExitStatusWatch::statuses)
                 .orElseGet(() -> typed.stream()
                         .map(command -> new CommandStatus(command, CommandStatus.Fate.UNKNOWN))
-                        .toList()));
+                        .toList());
+    }
+
+    /** Adds how each command ended to the outcome of their run. */
+    public Outcome addStatusesTo(Outcome outcome) {
+        return outcome.withCommands(statuses());
     }
 }

@@ -34,6 +34,13 @@ public final class Bus {
         storeWatchers.put(address, watcher);
     }
 
+    /** Tells {@code watcher} of each read from a device whose addresses begin within these bytes. */
+    public void watchReads(long base, long size, Runnable watcher) {
+        regions.replaceAll(region -> Long.compareUnsigned(region.base - base, size) < 0
+                ? new Region(region.name, region.base, region.size, new WatchedDevice(region.device, watcher))
+                : region);
+    }
+
     /** Stores to such a page must be {@linkplain #stored announced}, and so cannot go through a TLB. */
     public boolean hasWatchedStores(long page) {
         return !storeWatchers.isEmpty()

@@ -1,15 +1,18 @@
 package tandem.difftest.guest.sanitize;
 
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tandem.difftest.guest.CallStack;
 import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.GuestMonitor;
+import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.hart.Access;
 import tandem.emulator.hart.Hart;
@@ -40,9 +43,30 @@ public final class Sanitizer implements MemoryWatcher {
         locator.machine().watchMemory(this);
     }
 
-    /** Has the first fault end the monitor's run, and its outcome say which checks were off. */
-    public static void attach(GuestMonitor monitor) {
-        monitor.remark(new Sanitizer(monitor.locator(), monitor::accuse)::gaps);
+    /** Has the first fault that is not of an ignored kind end the monitor's run. The outcome says what was off. */
+    public static void attach(GuestMonitor monitor, Set<KernelFault.Kind> ignored) {
+        Sanitizer sanitizer = new Sanitizer(monitor.locator(), fault -> {
+            if (!ignored.contains(fault.kind())) {
+                monitor.accuse(fault);
+            }
+        });
+        monitor.remark(() -> {
+            List<String> notes = new ArrayList<>(sanitizer.gaps());
+            if (!ignored.isEmpty()) {
+                notes.add("Because of --sanitize-off, the sanitizer did not report " + names(ignored, ", ") + ".");
+            }
+            if (monitor.accusation().orElse(null) instanceof Ending.Sanitized report) {
+                Set<KernelFault.Kind> more = EnumSet.of(report.fault().kind());
+                more.addAll(ignored);
+                notes.add("If your kernel does this on purpose, give --sanitize-off " + names(more, ",")
+                        + " to go on past it.");
+            }
+            return notes;
+        });
+    }
+
+    private static String names(Set<KernelFault.Kind> kinds, String separator) {
+        return kinds.stream().map(String::valueOf).collect(Collectors.joining(separator));
     }
 
     /** A sentence on each check that is off. */

@@ -19,6 +19,7 @@ public final class SourceMap {
 
     private final String program;
     private final Symbols symbols;
+    private final CallSites callSites;
     private final Supplier<DebugInfo> info;
     private final SourceFiles files;
     private final Map<String, List<String>> texts = new ConcurrentHashMap<>();
@@ -27,12 +28,17 @@ public final class SourceMap {
     public SourceMap(String program, Executable executable, SourceFiles files) {
         this.program = program;
         this.symbols = executable.symbols();
+        this.callSites = new CallSites(executable);
         this.info = new Lazy<>(() -> DebugInfo.of(executable));
         this.files = files;
     }
 
     public Symbols symbols() {
         return symbols;
+    }
+
+    public CallSites callSites() {
+        return callSites;
     }
 
     /** The instruction that was linked at one address, and runs at {@code pc}. */

@@ -1,12 +1,10 @@
 package tandem.difftest.guest.tree;
 
-import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import tandem.emulator.machine.Board;
 
 /**
@@ -48,27 +46,17 @@ record TreeMemory(int bytes, Optional<String> notice) {
         return (bytes - 1) / Board.MIB + 1;
     }
 
-    /** From the rule for qemu, or else from the usual variable, or else from any rule that starts QEMU. */
     private static OptionalLong qemuMemory(Makefile makefile) {
-        Stream<String> usual =
-                Stream.concat(makefile.rule("qemu").stream().flatMap(TreeMemory::qemuLines), Stream.of("$(QEMUOPTS)"));
-        return Stream.concat(usual, makefile.rules().flatMap(TreeMemory::qemuLines))
-                .map(line -> MakeVariables.words(makefile.expand(line).replaceAll("[\"']", "")))
-                .map(TreeMemory::lastSize)
+        return QemuCommandLine.in(makefile)
+                .map(line -> size(line.last("m").orElse("")))
                 .filter(OptionalLong::isPresent)
                 .findFirst()
                 .orElse(OptionalLong.empty());
     }
 
-    private static Stream<String> qemuLines(Makefile.Rule rule) {
-        return rule.recipe().stream().filter(line -> line.contains("QEMU") || line.contains("qemu-system"));
-    }
-
-    /** As QEMU reads it: the last one holds, and a bare number is MiB. */
-    private static OptionalLong lastSize(List<String> words) {
-        int flag = Math.max(words.lastIndexOf("-m"), words.lastIndexOf("--m"));
-        Matcher size = SIZE.matcher(
-                flag < 0 || flag + 1 == words.size() ? "" : words.get(flag + 1).toLowerCase(Locale.ROOT));
+    /** As QEMU reads it: a bare number is MiB. */
+    private static OptionalLong size(String text) {
+        Matcher size = SIZE.matcher(text.toLowerCase(Locale.ROOT));
         if (!size.matches()) {
             return OptionalLong.empty();
         }

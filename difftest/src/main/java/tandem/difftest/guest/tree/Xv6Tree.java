@@ -76,9 +76,10 @@ public final class Xv6Tree {
         Path kernel = files.top().resolve(KERNEL);
         Guest guest =
                 Guest.ofKernel(kernel).withDisk(otherDisk.orElse(files.top().resolve(DISK)));
-        return guest.from(() -> FolderBuild.of(
-                        files.top(), kernel, guest.kernel(), StaleBuild.timeOfCopy(files, makefile, goals()))
-                .orElse(Build.NONE));
+        return guest.wanting(QemuCommandLine.wantedBy(makefile))
+                .from(() -> FolderBuild.of(
+                                files.top(), kernel, guest.kernel(), StaleBuild.timeOfCopy(files, makefile, goals()))
+                        .orElse(Build.NONE));
     }
 
     private String adviceForNoBuild() {

@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import tandem.difftest.fuzz.engine.Result;
@@ -16,9 +17,9 @@ import tandem.difftest.fuzz.targets.race.RaceCase;
 import tandem.difftest.fuzz.targets.race.RaceFault;
 import tandem.difftest.fuzz.targets.race.RaceSearch;
 import tandem.difftest.grade.Assignment;
+import tandem.difftest.grade.DiskOwner;
 import tandem.difftest.grade.Grade;
 import tandem.difftest.grade.Grader;
-import tandem.difftest.grade.Lab;
 import tandem.difftest.grade.Submission;
 import tandem.difftest.grade.TreeGrade;
 import tandem.difftest.guest.BoardProbe;
@@ -27,7 +28,6 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.guest.UserCommands;
-import tandem.difftest.guest.sanitize.Sanitizer;
 import tandem.difftest.guest.tree.Xv6Tree;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
@@ -95,13 +95,11 @@ public final class KernelJudge implements CommitJudge {
     }
 
     /** A commit is bad if the commands make it panic or hang, or draw a report from the sanitizer. */
-    public static KernelJudge ofCommands(List<String> commands, boolean sanitizes, Setting setting) {
+    public static KernelJudge ofCommands(List<String> commands, Consumer<GuestMonitor> sanitizer, Setting setting) {
         return new KernelJudge("the commands", setting, (tree, board) -> {
             Guest guest = setting.guestOf(tree);
             GuestMonitor monitor = new GuestMonitor(guest.load(BoardProbe.fit(guest, board, setting.control)), guest);
-            if (sanitizes) {
-                Sanitizer.attach(monitor);
-            }
+            sanitizer.accept(monitor);
             Outcome outcome = EmulatorRun.run(monitor, new UserCommands(monitor, commands), setting.control);
             return new Ruling(
                     outcome.ending().isHang() ? Verdict.FAIL : outcome.verdict(),
@@ -113,7 +111,8 @@ public final class KernelJudge implements CommitJudge {
     /** A commit is bad if it fails one of these checks. */
     public static KernelJudge ofGrade(Assignment assignment, Setting setting) {
         return new KernelJudge("the grade", setting, (tree, board) -> {
-            Submission submission = new Submission("", setting.guestOf(tree), board, Lab.named(tree.lab()), List.of());
+            Submission submission =
+                    new Submission("", setting.guestOf(tree), board, tree.lab(), DiskOwner.TREE, List.of());
             TreeGrade grade = Grader.grade(submission, assignment, setting.control);
             return new Ruling(
                     grade.verdict(), grade.grades().stream().map(Grade::summary).collect(Collectors.joining("\n")));

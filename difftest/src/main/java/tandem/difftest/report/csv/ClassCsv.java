@@ -41,7 +41,7 @@ public final class ClassCsv {
         cells.add(others.stream()
                 .map(grade -> grade.name() + ": " + grade.summary())
                 .collect(Collectors.joining(" | ")));
-        cells.add(String.join(" ", tree.notes()));
+        cells.add(String.join(" ", tree.allNotes()));
         return cells;
     }
 

@@ -55,7 +55,7 @@ public final class ClassPage {
                 "labs", ClassText.labs(tree),
                 "seconds", Text.decimal(tree.seconds(), 0),
                 "cells", cells,
-                "notes", tree.notes(),
+                "notes", tree.allNotes(),
                 "checks",
                         CheckText.asChecks(tree).stream().map(ClassPage::check).toList());
     }

@@ -14,6 +14,7 @@ public final class GradeJson {
         ObjectNode json = JsonReport.of(CheckText.asChecks(tree));
         ArrayNode labs = json.putArray("labs");
         tree.labs().stream().sorted().forEach(lab -> labs.add(lab.toString()));
+        tree.testPrograms().ifPresent(owner -> json.put("test_programs", owner.toString()));
         return json;
     }
 
@@ -24,7 +25,7 @@ public final class GradeJson {
             ObjectNode entry = list.addObject().put("tree", tree.name()).put("seconds", tree.seconds());
             entry.setAll(ofKernel(tree));
             entry.remove("version");
-            tree.notes().forEach(entry.putArray("notes")::add);
+            tree.allNotes().forEach(entry.putArray("notes")::add);
         }
         return json;
     }

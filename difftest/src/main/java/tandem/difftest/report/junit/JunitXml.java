@@ -14,8 +14,8 @@ import tandem.difftest.trace.verdict.Verdict;
 public final class JunitXml {
     private JunitXml() {}
 
-    /** A failed check is a failure, and an undecided one an error. */
-    public static String of(String suite, List<CheckResult> checks) {
+    /** A failed check is a failure, and an undecided one an error. The notes are the output of the suite. */
+    public static String of(String suite, List<CheckResult> checks, List<String> notes) {
         StringWriter text = new StringWriter();
         try {
             XMLStreamWriter xml = XMLOutputFactory.newDefaultFactory().createXMLStreamWriter(text);
@@ -32,6 +32,10 @@ public final class JunitXml {
             for (CheckResult check : checks) {
                 xml.writeCharacters("\n  ");
                 testCase(xml, suite, check);
+            }
+            if (!notes.isEmpty()) {
+                xml.writeCharacters("\n  ");
+                output(xml, String.join("\n", notes));
             }
             xml.writeCharacters("\n");
             xml.writeEndDocument();
@@ -52,7 +56,15 @@ public final class JunitXml {
             xml.writeAttribute("message", Text.printable(check.summary()));
             xml.writeCharacters(Text.printable(check.details()));
             xml.writeEndElement();
+        } else {
+            output(xml, check.summary());
         }
+        xml.writeEndElement();
+    }
+
+    private static void output(XMLStreamWriter xml, String text) throws XMLStreamException {
+        xml.writeStartElement("system-out");
+        xml.writeCharacters(Text.printable(text));
         xml.writeEndElement();
     }
 

@@ -29,7 +29,12 @@ public final class ClassText {
             table.row(row.toArray());
             reasons.append(reasons(tree));
         }
-        return table.toString().replaceAll("(?md)^  ", "") + reasons + "\n" + tally(trees) + "\n";
+        return table.toString().replaceAll("(?md)^  ", "") + reasons + "\n" + tally(trees) + "\n"
+                + trees.stream()
+                        .flatMap(tree -> tree.noteOnTestPrograms().stream())
+                        .distinct()
+                        .map(note -> note + "\n")
+                        .collect(Collectors.joining());
     }
 
     private static String reasons(TreeGrade tree) {

@@ -30,9 +30,16 @@ public final class TextReport {
                 outcome.comparison().ifPresent(comparison -> text.append(summary(outcome, comparison)));
             }
         }
-        text.append(commands(outcome));
-        outcome.notes().forEach(note -> text.append(Text.printable(note)).append('\n'));
-        return text.toString();
+        return text + commands(outcome) + notes(outcome);
+    }
+
+    /** For a run that a person has ended. Nothing was checked, so it is not called a pass. */
+    public static String ofQuitting(Outcome outcome) {
+        return "STOPPED: " + outcome.headline() + "\n" + notes(outcome);
+    }
+
+    private static String notes(Outcome outcome) {
+        return outcome.notes().stream().map(note -> Text.printable(note) + "\n").collect(Collectors.joining());
     }
 
     private static String label(Outcome outcome) {

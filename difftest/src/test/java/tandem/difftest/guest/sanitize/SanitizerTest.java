@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -236,5 +237,20 @@ class SanitizerTest {
                         .expectExit(0)
                         .err())
                 .contains("no symbol kfree, so the sanitizer does not check freed pages", "does not check sleep locks");
+    }
+
+    @Test
+    void aKindCanBeTurnedOffAndEachReportSaysSo() {
+        Object[] run = {"run", "--variant", "bug-dirty-page", "--memory", "16M", "--cmd", "lazytests"};
+        Function<String, Cli> with = flags -> Cli.run(
+                Stream.concat(Stream.of(run), Stream.of(flags.split(" "))).toArray());
+
+        assertThat(with.apply("--sanitize").expectExit(1).err()).contains("give --sanitize-off dirty-page to go on");
+        assertThat(with.apply("--sanitize --sanitize-off deadlock")
+                        .expectExit(1)
+                        .err())
+                .contains("did not report deadlock", "--sanitize-off dirty-page,deadlock");
+        assertThat(with.apply("--sanitize-off dirty-page").expectExit(0).err()).contains("did not report dirty-page");
+        assertThat(with.apply("--sanitize-off dirt").expectExit(2).err()).contains("double-free, use-after-free");
     }
 }
