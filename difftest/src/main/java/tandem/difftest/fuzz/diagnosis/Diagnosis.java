@@ -1,17 +1,56 @@
 package tandem.difftest.fuzz.diagnosis;
 
+import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonProperty;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.SourceLine;
 
 /**
- * Where in the kernel to look for a violation's cause.
+ * Where in the kernel to look for the cause of a finding.
  *
- * @param reason what happened there, as a clause such as "where walkaddr gave 0"
+ * @param reason what happened there, in sentences
  * @param related other places that had a part in it, each as a line
+ * @param isWeak whether the place is no more than a good guess
+ * @param cause a key that findings of one line share if the evidence shows them to be one bug, or else empty
  */
-public record Diagnosis(CodeLocation place, String reason, List<String> related) {
+public record Diagnosis(CodeLocation place, String reason, List<String> related, boolean isWeak, String cause) {
+    public Diagnosis(CodeLocation place, String reason, List<String> related) {
+        this(place, reason, related, false, "");
+    }
+
+    public Diagnosis(CodeLocation place, String reason) {
+        this(place, reason, List.of());
+    }
+
+    /** As a campaign stores it. Those of version 3 have only the first three fields. */
+    private static final class Stored {
+        @JsonProperty
+        @Nullable
+        CodeLocation place;
+
+        @JsonProperty
+        String reason = "";
+
+        @JsonProperty
+        List<String> related = List.of();
+
+        @JsonProperty
+        boolean isWeak;
+
+        @JsonProperty
+        String cause = "";
+    }
+
+    @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
+    static Diagnosis read(Stored stored) {
+        CodeLocation place = Objects.requireNonNull(stored.place, "a diagnosis has no place");
+        return new Diagnosis(place, stored.reason, stored.related, stored.isWeak, stored.cause);
+    }
+
     /** Such as "kernel/vm.c:412 in copyin". */
     public String where() {
         return place.line().isPresent() ? place.fileAndLine() + " in " + place.function() : place.address();
@@ -21,11 +60,31 @@ public record Diagnosis(CodeLocation place, String reason, List<String> related)
         return place.line().map(SourceLine::text).orElse("");
     }
 
-    public Diagnosis with(String role, CodeLocation other) {
+    /** One line can hold several mistakes, so it is not enough that both name the same. */
+    public boolean isSameBugAs(Diagnosis other) {
+        return !cause.isEmpty() && cause.equals(other.cause) && where().equals(other.where());
+    }
+
+    public Diagnosis withCause(String key) {
+        return new Diagnosis(place, reason, related, isWeak, key);
+    }
+
+    /** The role is a phrase such as "allocated". */
+    public Diagnosis withRelated(String role, CodeLocation other) {
+        return new Diagnosis(place, reason, plus(Stream.of(role + " at " + other.withText())), isWeak, cause);
+    }
+
+    /** Says that the evidence is weak, and lists the calls that led to the place, the innermost first. */
+    public Diagnosis asWeak(List<CodeLocation> callers) {
         return new Diagnosis(
                 place,
-                reason,
-                Stream.concat(related.stream(), Stream.of(role + " at " + other.withText()))
-                        .toList());
+                reason + " The evidence for this line is weak, so read its callers too.",
+                plus(callers.stream().map(caller -> "called from " + caller.withText())),
+                true,
+                "");
+    }
+
+    private List<String> plus(Stream<String> lines) {
+        return Stream.concat(related.stream(), lines).toList();
     }
 }

@@ -44,14 +44,14 @@ class DiagnosisTest {
     @CsvSource(
             delimiter = '|',
             value = {
-                "span       | copy            | where vm_lookup gave 0 | " + SPAN,
-                "heap-stack | is_in_heap      | without moving sp | {op: sbrk, by: 8192}, {op: sp, at: end},"
+                "span       | copy            | vm_lookup returned 0 | " + SPAN,
+                "heap-stack | is_in_heap      | Without moving sp | {op: sbrk, by: 8192}, {op: sp, at: end},"
                         + " {op: load, at: heap, size: 1}",
-                "negative   | heap_move_break | size is set | {op: sbrk, by: -0x100000}",
+                "negative   | heap_move_break | sets the size | {op: sbrk, by: -0x100000}",
                 "dirty-page | translate       | dirty-page | {op: sbrk, by: 4096}, {op: read-file, at: heap, size: 1}",
                 "prefault   | heap_touch      | PTE was last written | {op: sbrk, by: 8192},"
                         + " {op: load, at: heap, size: 1}",
-                "far        | translate       | kernel faults | {op: sbrk, by: 0x800000},"
+                "far        | translate       | takes a fault | {op: sbrk, by: 0x800000},"
                         + " {op: fstat, at: heap + 0x400000}",
             })
     void eachKindOfEvidenceLeadsToTheFunctionThatWasChanged(String bug, String function, String reason, String program)
@@ -67,7 +67,7 @@ class DiagnosisTest {
     void aLeakNamesItsAllocationAndWhereItWasLost() throws IOException {
         JsonNode place = replay("bug-leak", "", "--memory", "8M").json().at("/findings/0/place");
 
-        assertThat(place.path("reason").asText()).contains("unmapped and not freed");
+        assertThat(place.path("reason").asText()).contains("unmapped here, and is not freed");
         assertThat(place.at("/related/0").asText()).startsWith("allocated at");
     }
 

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Board;
 
-/** One run of a kernel function, or of a trap's handler. Its steps are kept only for the operation under study. */
+/** One run of a kernel function, or of a trap's handler. */
 final class Call {
     final @Nullable Call caller;
 
@@ -19,7 +19,10 @@ final class Call {
     final long sp;
     final @Nullable Trap trap;
     final List<Step> steps = new ArrayList<>();
+
+    /** The function's address. For a trap, the number of the system call, or else the cause negated. */
     long entry;
+
     long result;
     boolean hasReturned;
 
@@ -56,6 +59,23 @@ final class Call {
         return Stream.concat(
                 Stream.of(this),
                 steps.stream().map(Step::callee).filter(Objects::nonNull).flatMap(Call::withCallees));
+    }
+
+    boolean isFault() {
+        return trap != null && entry < 0;
+    }
+
+    boolean isSystemCall(long number) {
+        return trap != null && entry == number;
+    }
+
+    /** The calls that led here, from the one that made this call outwards. */
+    Stream<Long> callSites() {
+        return Stream.iterate(
+                        this,
+                        call -> call.caller != null && call.trap == null,
+                        call -> Objects.requireNonNull(call.caller))
+                .map(call -> call.site);
     }
 
     /** How many steps it and its callees took. */

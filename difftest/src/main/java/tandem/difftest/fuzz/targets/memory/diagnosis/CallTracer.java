@@ -1,6 +1,5 @@
 package tandem.difftest.fuzz.targets.memory.diagnosis;
 
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +16,7 @@ import tandem.emulator.isa.Trap;
 
 /** Follows calls, returns, traps and switches of stack, so that each instruction of the kernel has its {@link Call}. */
 final class CallTracer implements Tracer {
-    private static final int MOST_STEPS = 2_000_000;
+    private static final int MOST_STEPS = 1_000_000;
     private static final int MOST_STEPS_OF_A_CALL = 10_000;
 
     private final KernelCode code;
@@ -27,13 +26,14 @@ final class CallTracer implements Tracer {
     /** The threads that have been switched away from, by their sp. */
     private final Map<Long, Call> parked = new HashMap<>();
 
-    private final List<Call> entries = new ArrayList<>();
-    private boolean keepsSteps;
     private int steps;
 
     interface Listener {
         /** The instruction is about to run. In user mode it has no call. */
         void reached(Hart hart, Instruction instruction, @Nullable Call call);
+
+        /** A process has made a system call, or has faulted. */
+        void entered(Call handler);
 
         void returned(Call call);
     }
@@ -58,13 +58,9 @@ final class CallTracer implements Tracer {
         this.listener = listener;
     }
 
-    void keepSteps(boolean keeps) {
-        keepsSteps = keeps;
-    }
-
-    /** The exceptions that processes took while steps were kept. */
-    List<Call> entries() {
-        return entries;
+    /** Keeps steps again, however many have been kept so far. */
+    void renewStepBudget() {
+        steps = 0;
     }
 
     @Override
@@ -95,9 +91,9 @@ final class CallTracer implements Tracer {
         boolean isFromProcess = track.wasInProcess || track.call == null;
         track.call = new Call(isFromProcess ? null : track.call, trap.epc(), 0, 0, trap);
         track.latest = null;
-        if (isFromProcess && keepsSteps && !trap.isInterrupt()) {
+        if (isFromProcess && !trap.isInterrupt()) {
             track.call.entry = trap.is(Cause.USER_ECALL) ? hart.register(Register.A7) : -trap.cause();
-            entries.add(track.call);
+            listener.entered(track.call);
         }
     }
 
@@ -156,10 +152,14 @@ final class CallTracer implements Tracer {
         return code.contains(hart.pc()) && load.rs1() != Register.SP;
     }
 
+    /** A loop with a single branch, as in memset, counts as one step. */
     private void keep(Call call, long pc, boolean isTaken, @Nullable Call callee) {
-        if (keepsSteps && call.steps.size() < MOST_STEPS_OF_A_CALL && steps < MOST_STEPS) {
+        Call.Step step = new Call.Step(pc, isTaken, callee);
+        List<Call.Step> kept = call.steps;
+        boolean isRepeat = !kept.isEmpty() && kept.get(kept.size() - 1).equals(step);
+        if (!isRepeat && kept.size() < MOST_STEPS_OF_A_CALL && steps < MOST_STEPS) {
             steps++;
-            call.steps.add(new Call.Step(pc, isTaken, callee));
+            kept.add(step);
         }
     }
 }

@@ -6,6 +6,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.function.LongPredicate;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -13,6 +14,7 @@ import tandem.difftest.fuzz.targets.memory.oracle.Violation;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.PageTable;
 import tandem.emulator.memory.PageWalk;
 
 /** What a traced run shows of who mapped, unmapped, filled and lost a page. The machine stands at the violation. */
@@ -26,44 +28,67 @@ record PageEvidence(RunHistory history, Memory ram) {
                 .toList();
     }
 
-    Optional<Deed> lastMapping(long address) {
+    Optional<TracedInstruction> lastMapping(long address) {
         return last(changesFor(address).stream());
     }
 
     /** The same, from before this operation. */
-    Optional<Deed> mappingBefore(long address, int operation) {
+    Optional<TracedInstruction> mappingBefore(long address, int operation) {
         return last(changesFor(address).stream()
-                .filter(change -> change.deed().operation() != operation && Pte.isValid(change.after())));
+                .filter(change -> change.instruction().operation() != operation && Pte.isValid(change.after())));
     }
 
     /** The kernel's latest store to these bytes, if that came after the page was mapped. */
-    Optional<Deed> overwriting(long address, int size) {
+    Optional<TracedInstruction> overwriting(long address, int size) {
         long mapped = changesFor(address).stream()
                 .filter(change -> Pte.address(change.before()) != Pte.address(change.after()))
-                .mapToLong(change -> change.deed().time())
+                .mapToLong(change -> change.instruction().time())
                 .max()
                 .orElse(0);
-        int mapper = lastMapping(address).map(Deed::operation).orElse(Violation.NO_OPERATION);
+        int mapper = lastMapping(address).map(TracedInstruction::operation).orElse(Violation.NO_OPERATION);
         return LongStream.of(address, address + size - 1)
                 .flatMap(each -> PageWalk.of(ram, history.satp, each).physical().stream())
                 .mapToObj(history::storeTo)
                 .flatMap(Optional::stream)
                 .filter(store -> store.time() > mapped && store.operation() != mapper)
-                .max(Comparator.comparingLong(Deed::time));
+                .max(Comparator.comparingLong(TracedInstruction::time));
     }
 
     /** The last change that took one of these frames out of a page table. */
-    Optional<Deed> unmapping(LongPredicate isWanted) {
+    Optional<TracedInstruction> unmapping(LongPredicate isWanted) {
         return last(unmappings(isWanted));
     }
 
-    /** The first that took out the frame which this address still leads to, if others followed. */
-    Optional<Deed> firstOfSeveralUnmappings(long address) {
-        long frame = PageWalk.of(ram, history.satp, Paging.pageOf(address))
-                .physical()
-                .orElse(0);
-        List<RunHistory.PteChange> all = unmappings(each -> each == frame).toList();
-        return all.size() > 1 ? Optional.of(all.get(0).deed()) : Optional.empty();
+    /** Every change that put one of these frames into a page table, took it out or changed its bits. */
+    List<TracedInstruction> changesOfFrames(LongPredicate isWanted) {
+        return history.pteChanges.stream()
+                .filter(change -> Stream.of(change.before(), change.after())
+                        .anyMatch(pte -> history.isPte(pte) && isWanted.test(Pte.address(pte))))
+                .map(RunHistory.PteChange::instruction)
+                .toList();
+    }
+
+    /** The frame that this address leads to, or 0. */
+    long frameAt(long address) {
+        return PageWalk.of(ram, history.satp, Paging.pageOf(address)).physical().orElse(0);
+    }
+
+    /** The last change that mapped a page with one of the PTEs that this test picks out. */
+    Optional<RunHistory.PteChange> mapping(Predicate<RunHistory.PteChange> isWanted) {
+        return history.pteChanges.stream()
+                .filter(change -> Pte.isLeaf(change.after()) && history.isPte(change.after()))
+                .filter(change -> Pte.address(change.before()) != Pte.address(change.after()))
+                .filter(isWanted)
+                .reduce((earlier, later) -> later);
+    }
+
+    /** The virtual address that the PTE at this location maps, in the table of any process of the program. */
+    Optional<Long> addressMappedAt(long location) {
+        return history.allSatps.stream()
+                .flatMap(satp -> PageTable.of(ram, satp).nodes().stream())
+                .filter(node -> node.location() == location)
+                .map(PageTable.Node::address)
+                .reduce((earlier, later) -> later);
     }
 
     private Stream<RunHistory.PteChange> unmappings(LongPredicate isWanted) {
@@ -75,7 +100,7 @@ record PageEvidence(RunHistory history, Memory ram) {
     }
 
     /** The last change that put a table in the place of a leaf. */
-    Optional<Deed> splitting() {
+    Optional<TracedInstruction> splitting() {
         return last(history.pteChanges.stream()
                 .filter(change ->
                         history.isPte(change.before()) && Pte.isLeaf(change.before()) && Pte.isBranch(change.after())));
@@ -84,19 +109,19 @@ record PageEvidence(RunHistory history, Memory ram) {
     /** The frames that operations with these indexes had mapped. */
     Set<Long> framesMappedIn(IntPredicate operations) {
         return history.pteChanges.stream()
-                .filter(change -> operations.test(change.deed().operation()) && Pte.isLeaf(change.after()))
+                .filter(change -> operations.test(change.instruction().operation()) && Pte.isLeaf(change.after()))
                 .map(change -> Pte.address(change.after()))
                 .collect(Collectors.toSet());
     }
 
     /** The kernel's last load from one of these frames. */
-    Optional<Deed> reading(Set<Long> frames) {
+    Optional<TracedInstruction> reading(Set<Long> frames) {
         return frames.stream()
                 .flatMap(frame -> Optional.ofNullable(history.loads.get(frame)).stream())
-                .max(Comparator.comparingLong(Deed::time));
+                .max(Comparator.comparingLong(TracedInstruction::time));
     }
 
-    private static Optional<Deed> last(Stream<RunHistory.PteChange> changes) {
-        return changes.reduce((earlier, later) -> later).map(RunHistory.PteChange::deed);
+    private static Optional<TracedInstruction> last(Stream<RunHistory.PteChange> changes) {
+        return changes.reduce((earlier, later) -> later).map(RunHistory.PteChange::instruction);
     }
 }

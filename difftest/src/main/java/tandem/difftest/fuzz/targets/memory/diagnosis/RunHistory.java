@@ -3,6 +3,7 @@ package tandem.difftest.fuzz.targets.memory.diagnosis;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -15,7 +16,6 @@ import tandem.difftest.guest.CodeLocator;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.Tracer;
-import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
@@ -31,41 +31,55 @@ final class RunHistory implements CallTracer.Listener {
     final List<PteChange> pteChanges = new ArrayList<>();
 
     /** For each frame, the kernel's latest load from it, except of the allocator's link. */
-    final Map<Long, Deed> loads = new HashMap<>();
+    final Map<Long, TracedInstruction> loads = new HashMap<>();
 
     /** What sbrk did with the process's size: where each call first read it, and where it changed it. */
-    final List<Deed> sizeReads = new ArrayList<>();
+    final List<TracedInstruction> sizeReads = new ArrayList<>();
 
     final List<SizeChange> sizeChanges = new ArrayList<>();
 
-    /** For each instruction, its last store in the studied operation outside the kernel's variables and stacks. */
-    final Map<Long, Deed> pageStores = new HashMap<>();
+    /** For each operation, the last store of each instruction that wrote to one of the kernel's variables. */
+    final Map<Integer, Map<Long, TracedInstruction>> variableStores = new HashMap<>();
 
-    /** The last write to satp, by the address that it was linked at. */
-    long lastSwitch;
-
+    /** The latest call of kalloc that returned null. */
     @Nullable
-    Deed failedAllocation;
+    TracedInstruction failedAllocation;
 
+    /** The kernel's latest load of a valid leaf PTE. */
+    @Nullable
+    PteRead lastLeafRead;
+
+    /** Of the process that sent the latest event. */
     long satp;
+
+    /** Of every process that has sent an event, the latest last. */
+    final Set<Long> allSatps = new LinkedHashSet<>();
+
+    private final List<Entry> entries = new ArrayList<>();
 
     private final Machine machine;
     private final CallTracer calls;
-    private final Map<Long, @Nullable Deed[]> stores = new HashMap<>();
+    private final Map<Long, @Nullable TracedInstruction[]> stores = new HashMap<>();
     private final int studied;
     private final long kalloc;
     private final long kernelEnd;
     private int operation = Violation.NO_OPERATION;
     private long instructions;
     private int size;
+    private boolean isInOperation;
     private boolean isMoving;
     private boolean hasReadSize;
 
-    record PteChange(Deed deed, long location, long before, long after) {}
+    record PteChange(TracedInstruction instruction, long location, long before, long after) {}
 
-    record SizeChange(Deed deed, boolean grows) {}
+    record SizeChange(TracedInstruction instruction, boolean grows) {}
 
-    /** Steps are kept for the operation with the {@code studied} index. */
+    record PteRead(TracedInstruction instruction, long location) {}
+
+    /** A system call or fault, and the operation that it was part of, if any. */
+    private record Entry(Call handler, int operation) {}
+
+    /** The steps of the operation with the {@code studied} index are kept even in a long run. */
     RunHistory(CodeLocator locator, int studied) {
         this.machine = locator.machine();
         this.calls = new CallTracer(locator.code(), this);
@@ -87,20 +101,33 @@ final class RunHistory implements CallTracer.Listener {
         return instructions > MOST_INSTRUCTIONS;
     }
 
-    /** The system calls and faults of the studied operation. */
+    /** All system calls and faults, in order. */
     List<Call> entries() {
-        return calls.entries();
+        return entries.stream().map(Entry::handler).toList();
+    }
+
+    /** Those of the operation with this index. */
+    List<Call> entriesOf(int index) {
+        return entries.stream()
+                .filter(entry -> entry.operation == index && index != Violation.NO_OPERATION)
+                .map(Entry::handler)
+                .toList();
     }
 
     void told(AgentEvent event, long ofProcess) {
         satp = ofProcess;
+        allSatps.remove(satp);
+        allSatps.add(satp);
         switch (event.phase()) {
             case STARTED -> size = (int) event.first();
             case BEGAN -> {
                 operation = event.index();
-                calls.keepSteps(operation == studied);
+                isInOperation = true;
+                if (operation == studied) {
+                    calls.renewStepBudget();
+                }
             }
-            case RETURNED -> calls.keepSteps(false);
+            case RETURNED -> isInOperation = false;
             case MOVING -> {
                 isMoving = size != 0;
                 hasReadSize = false;
@@ -114,9 +141,14 @@ final class RunHistory implements CallTracer.Listener {
     }
 
     @Override
+    public void entered(Call handler) {
+        entries.add(new Entry(handler, isInOperation ? operation : Violation.NO_OPERATION));
+    }
+
+    @Override
     public void returned(Call call) {
-        if (call.caller != null && call.entry == kalloc && call.result == 0 && failedAllocation == null) {
-            failedAllocation = new Deed(call.site, call.caller, operation, instructions);
+        if (call.caller != null && call.entry == kalloc && call.result == 0) {
+            failedAllocation = new TracedInstruction(call.site, call.caller, operation, instructions);
         }
     }
 
@@ -124,9 +156,6 @@ final class RunHistory implements CallTracer.Listener {
     public void reached(Hart hart, Instruction i, @Nullable Call call) {
         if (++instructions > MOST_INSTRUCTIONS) {
             machine.trace(null);
-        }
-        if (i.writesCsr() && i.immediate() == Csr.SATP.number()) {
-            lastSwitch = hart.physical(hart.pc());
         }
         boolean isStore = i.stores();
         if (!isStore && !i.loads()) {
@@ -144,40 +173,45 @@ final class RunHistory implements CallTracer.Listener {
             }
             return;
         }
-        Deed deed = new Deed(hart.pc(), call, operation, instructions);
+        TracedInstruction instruction = new TracedInstruction(hart.pc(), call, operation, instructions);
         long before = machine.ram().read(physical, i.size());
         if (isStore) {
-            stored(deed, physical, before, hart.register(i.rs2()), i.size());
+            stored(instruction, physical, before, hart.register(i.rs2()), i.size());
         } else {
-            loaded(deed, physical, before);
+            loaded(instruction, physical, before);
         }
     }
 
-    private void loaded(Deed deed, long physical, long value) {
+    private void loaded(TracedInstruction instruction, long physical, long value) {
+        if (physical >= kernelEnd && isPte(value) && Pte.isLeaf(value)) {
+            lastLeafRead = new PteRead(instruction, physical);
+        }
         if (physical >= kernelEnd && physical % Paging.PAGE_SIZE != 0) {
-            loads.put(Paging.pageOf(physical), deed);
+            loads.put(Paging.pageOf(physical), instruction);
         } else if (isMoving && !hasReadSize && (int) value == size) {
             hasReadSize = true;
-            sizeReads.add(deed);
+            sizeReads.add(instruction);
         }
     }
 
-    private void stored(Deed deed, long physical, long before, long after, int width) {
-        noteStore(physical, deed);
+    private void stored(TracedInstruction instruction, long physical, long before, long after, int width) {
+        noteStore(physical, instruction);
         if (physical < kernelEnd) {
+            if (isInOperation) {
+                variableStores
+                        .computeIfAbsent(operation, index -> new HashMap<>())
+                        .put(instruction.pc(), instruction);
+            }
             if (isMoving && (int) before == size && after != before) {
-                sizeChanges.add(new SizeChange(deed, after > before));
+                sizeChanges.add(new SizeChange(instruction, after > before));
             }
             return;
         }
-        for (Call call = deed.call(); call != null && !call.writesPages; call = call.caller) {
+        for (Call call = instruction.call(); call != null && !call.writesPages; call = call.caller) {
             call.writesPages = true;
         }
-        if (operation == studied) {
-            pageStores.put(deed.pc(), deed);
-        }
         if (width == Long.BYTES && before != after && (isPte(before) || isPte(after))) {
-            pteChanges.add(new PteChange(deed, physical, before, after));
+            pteChanges.add(new PteChange(instruction, physical, before, after));
         }
     }
 
@@ -185,22 +219,23 @@ final class RunHistory implements CallTracer.Listener {
         return Pte.isValid(word) && !Pte.hasReservedBits(word) && machine.ram().contains(Pte.address(word), 1);
     }
 
-    private void noteStore(long physical, @Nullable Deed deed) {
-        stores.computeIfAbsent(Paging.pageOf(physical), frame -> new Deed[Paging.ENTRIES])[word(physical)] = deed;
+    private void noteStore(long physical, @Nullable TracedInstruction instruction) {
+        stores.computeIfAbsent(Paging.pageOf(physical), frame -> new TracedInstruction[Paging.ENTRIES])[
+                word(physical)] = instruction;
     }
 
     /** The latest store to the word that holds this byte, if that was the kernel's. */
-    Optional<Deed> storeTo(long physical) {
+    Optional<TracedInstruction> storeTo(long physical) {
         return Optional.ofNullable(stores.get(Paging.pageOf(physical))).map(words -> words[word(physical)]);
     }
 
     /** The kernel's latest store to one of these frames, except to the allocator's link. */
-    Optional<Deed> lastStoreIn(Set<Long> frames) {
+    Optional<TracedInstruction> lastStoreIn(Set<Long> frames) {
         return frames.stream()
                 .flatMap(frame ->
                         IntStream.range(1, Paging.ENTRIES).mapToObj(word -> storeTo(frame + (long) word * Long.BYTES)))
                 .flatMap(Optional::stream)
-                .max(Comparator.comparingLong(Deed::time));
+                .max(Comparator.comparingLong(TracedInstruction::time));
     }
 
     private static int word(long physical) {

@@ -5,75 +5,78 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import tandem.difftest.fuzz.diagnosis.Helpers;
+import tandem.difftest.fuzz.diagnosis.Attribution;
 import tandem.emulator.machine.Board;
 
 /**
- * The branch at which the kernel's handling of an operation leaves that of its passing twin.
+ * The branch at which the kernel handles an operation differently in a run that fails and in one that passes.
  *
  * @param lookup the call that gave null in one run and a pointer in the other, if the branch is on that
  */
-record Parting(long pc, Optional<Call> lookup) {
+record DecidingBranch(long pc, Optional<Call> lookup) {
     private static final int FARTHEST_REJOIN = 400;
 
-    /** The calls that both runs made from one place, and the branches at which they parted, in order. */
-    private record Meeting(
+    /** A call that both runs made from one place, or a branch that they took differently. */
+    private record CommonStep(
             long pc, @Nullable Call ours, @Nullable Call theirs) {}
 
     /** In the first system call or fault that ends differently in the two runs. */
-    static Optional<Parting> of(List<Call> failing, List<Call> passing, boolean neverEnds, Helpers helpers) {
+    static Optional<DecidingBranch> of(
+            List<Call> failing, List<Call> passing, boolean neverEnds, Attribution attribution) {
         List<Call> unmatched = new ArrayList<>(passing);
         for (Call ours : failing) {
             Optional<Call> theirs = unmatched.stream()
                     .filter(each -> each.entry == ours.entry && each.site == ours.site)
                     .findFirst();
             theirs.ifPresent(unmatched::remove);
-            boolean isFault = ours.entry < 0;
-            if (theirs.isPresent() && (!ours.endsLike(theirs.get()) || (neverEnds && isFault))) {
-                return within(ours, theirs.get(), helpers);
+            if (theirs.isPresent() && (!ours.endsLike(theirs.get()) || (neverEnds && ours.isFault()))) {
+                return within(ours, theirs.get(), attribution);
             }
         }
         return Optional.empty();
     }
 
     /** A difference in the result comes from the last callee whose result differs, or else from the first branch. */
-    private static Optional<Parting> within(Call ours, Call theirs, Helpers helpers) {
-        List<Meeting> meetings = align(ours.steps, theirs.steps);
-        return byResult(meetings, helpers).or(() -> first(meetings, helpers));
+    private static Optional<DecidingBranch> within(Call ours, Call theirs, Attribution attribution) {
+        List<CommonStep> common = align(ours.steps, theirs.steps);
+        return byResult(common, attribution).or(() -> first(common, attribution));
     }
 
-    private static Optional<Parting> byResult(List<Meeting> meetings, Helpers helpers) {
-        for (int i = meetings.size() - 1; i >= 0; i--) {
-            Call callee = meetings.get(i).ours;
-            Call twin = meetings.get(i).theirs;
-            if (callee == null || twin == null || !matters(callee, twin)) {
+    private static Optional<DecidingBranch> byResult(List<CommonStep> common, Attribution attribution) {
+        for (int i = common.size() - 1; i >= 0; i--) {
+            Call callee = common.get(i).ours;
+            Call other = common.get(i).theirs;
+            if (callee == null || other == null || !matters(callee, other)) {
                 continue;
-            } else if (isLookup(callee, twin)) {
-                long pc = meetings.stream()
+            } else if (isLookup(callee, other) && !failsInChangedCode(callee, attribution)) {
+                long pc = common.stream()
                         .skip(i)
                         .filter(later -> later.ours == null)
                         .findFirst()
-                        .orElse(meetings.get(i))
+                        .orElse(common.get(i))
                         .pc;
-                return Optional.of(new Parting(pc, Optional.of(callee)));
+                return Optional.of(new DecidingBranch(pc, Optional.of(callee)));
             }
-            Optional<Parting> inside = within(callee, twin, helpers);
+            Optional<DecidingBranch> inside = within(callee, other, attribution);
             if (inside.isPresent()) {
                 return inside;
             }
         }
         // A result may also travel through memory, as that of a system call does.
-        return meetings.stream()
-                .flatMap(meeting -> byResult(inside(meeting, helpers), helpers).stream())
+        return common.stream()
+                .flatMap(step -> byResult(inside(step, attribution), attribution).stream())
                 .findFirst();
     }
 
-    private static List<Meeting> inside(Meeting meeting, Helpers helpers) {
-        return meeting.ours == null
-                        || meeting.theirs == null
-                        || helpers.isHelper(helpers.functionAt(meeting.ours.entry))
+    private static List<CommonStep> inside(CommonStep step, Attribution attribution) {
+        return step.ours == null || step.theirs == null || attribution.isUnchangedHelperAt(step.ours.entry)
                 ? List.of()
-                : align(meeting.ours.steps, meeting.theirs.steps);
+                : align(step.ours.steps, step.theirs.steps);
+    }
+
+    /** A lookup that the student has changed may be wrong to find nothing. */
+    private static boolean failsInChangedCode(Call lookup, Attribution attribution) {
+        return lookup.result == 0 && lookup.steps.stream().anyMatch(step -> attribution.isChanged(step.pc()));
     }
 
     private static boolean matters(Call ours, Call theirs) {
@@ -90,16 +93,16 @@ record Parting(long pc, Optional<Call> lookup) {
                 && Math.max(ours.result, theirs.result) >= Board.RAM;
     }
 
-    private static Optional<Parting> first(List<Meeting> meetings, Helpers helpers) {
-        return meetings.stream()
-                .flatMap(meeting -> meeting.ours == null
-                        ? Stream.of(new Parting(meeting.pc, Optional.empty()))
-                        : first(inside(meeting, helpers), helpers).stream())
+    private static Optional<DecidingBranch> first(List<CommonStep> common, Attribution attribution) {
+        return common.stream()
+                .flatMap(step -> step.ours == null
+                        ? Stream.of(new DecidingBranch(step.pc, Optional.empty()))
+                        : first(inside(step, attribution), attribution).stream())
                 .findFirst();
     }
 
-    private static List<Meeting> align(List<Call.Step> ours, List<Call.Step> theirs) {
-        List<Meeting> meetings = new ArrayList<>();
+    private static List<CommonStep> align(List<Call.Step> ours, List<Call.Step> theirs) {
+        List<CommonStep> common = new ArrayList<>();
         for (int i = 0, j = 0; i < ours.size() && j < theirs.size(); i++, j++) {
             int distance = 0;
             int skipped = 0;
@@ -107,17 +110,18 @@ record Parting(long pc, Optional<Call> lookup) {
             while (!isAtOnePlace(ours, i + skipped, theirs, j + distance - skipped)) {
                 skipped = skipped < distance ? skipped + 1 : 0;
                 if (skipped == 0 && ++distance > FARTHEST_REJOIN) {
-                    return meetings;
+                    return common;
                 }
             }
             i += skipped;
             j += distance - skipped;
             Call.Step step = ours.get(i);
             if (step.callee() != null || step.isTaken() != theirs.get(j).isTaken()) {
-                meetings.add(new Meeting(step.pc(), step.callee(), theirs.get(j).callee()));
+                common.add(
+                        new CommonStep(step.pc(), step.callee(), theirs.get(j).callee()));
             }
         }
-        return meetings;
+        return common;
     }
 
     private static boolean isAtOnePlace(List<Call.Step> ours, int i, List<Call.Step> theirs, int j) {
