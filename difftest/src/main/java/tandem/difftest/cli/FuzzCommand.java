@@ -28,6 +28,7 @@ import tandem.difftest.fuzz.targets.Targets;
 import tandem.difftest.fuzz.targets.isa.IsaTarget;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.handout.Handout;
 import tandem.difftest.io.AtomicFile;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.report.text.FuzzText;
@@ -97,6 +98,9 @@ final class FuzzCommand implements Callable<Integer> {
     Path recording;
 
     @Mixin
+    HandoutOption handout;
+
+    @Mixin
     StrictOption strict;
 
     @Mixin
@@ -129,6 +133,7 @@ final class FuzzCommand implements Callable<Integer> {
         Board board = guestOptions.board();
         Guest guest = guestOptions.guestToFuzz(
                 common, plan.time().map(control::within).orElse(control));
+        Optional<Handout> start = handout.find(guestOptions.tree);
         Subject subject = Targets.subjectOf(guest, guestOptions.kernelFile());
         Settings settings = new Settings(
                 board.harts(),
@@ -148,9 +153,12 @@ final class FuzzCommand implements Callable<Integer> {
                     folder,
                     control,
                     () -> Targets.forKernel(
-                            Testbed.prepare(qemu::find, guest, board, control),
+                            Testbed.prepare(qemu::find, guest, board, control).withHandout(start),
                             inject.injection(),
                             plan.lockstepShare() == 1));
+            if (!folder.state().findings().isEmpty()) {
+                sitting = handout.note().map(sitting::withNote).orElse(sitting);
+            }
             return strict.report(folder, Optional.of(guest), sitting, common);
         }
     }
@@ -159,6 +167,7 @@ final class FuzzCommand implements Callable<Integer> {
         for (String flag : List.of(
                 "--xv6",
                 "--build",
+                "--handout",
                 "--prompt",
                 "--kernel",
                 "--disk",

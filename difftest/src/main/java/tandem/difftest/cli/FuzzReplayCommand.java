@@ -45,6 +45,9 @@ final class FuzzReplayCommand implements Callable<Integer> {
     Path recording;
 
     @Mixin
+    HandoutOption handout;
+
+    @Mixin
     StrictOption strict;
 
     @Mixin
@@ -69,11 +72,18 @@ final class FuzzReplayCommand implements Callable<Integer> {
         }
         Supplier<Guest> guest = new Lazy<>(() -> guestOptions.guestToFuzz(common, control));
         IntFunction<Testbed> testbeds = harts -> Testbed.prepare(
-                qemu::find, guest.get(), guestOptions.board().withHarts(Math.max(guestOptions.harts, harts)), control);
+                        qemu::find,
+                        guest.get(),
+                        guestOptions.board().withHarts(Math.max(guestOptions.harts, harts)),
+                        control)
+                .withHandout(handout.find(guestOptions.tree));
         CaseReplay.Request request = new CaseReplay.Request(
                 inLockstep, Optional.ofNullable(recording), strict.isStrict, strict.showsHazards);
         List<CaseReplay.Replayed> cases =
                 new StoredCases(qemu::find, testbeds, inject.injection(), control).replay(files, request);
+        if (cases.stream().anyMatch(each -> !each.verdict().reported().isEmpty())) {
+            handout.note().ifPresent(common::notice);
+        }
         common.print(() -> FuzzJson.ofReplay(cases, control.elapsed()), () -> FuzzText.ofReplay(cases));
         return ExitCode.of(CaseReplay.Replayed.verdictOf(cases)).code();
     }

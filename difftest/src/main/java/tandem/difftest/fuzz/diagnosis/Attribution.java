@@ -15,7 +15,7 @@ import tandem.difftest.trace.verdict.CodeLocation;
  * comes first. Failing that, a shared helper mostly does as it is told, so its caller is chosen. Stacks are listed from
  * the innermost frame outwards.
  */
-public class Attribution {
+public final class Attribution {
     /** Further out than this, a caller no longer knows what the helpers do for it. */
     private static final int MOST_HELPERS_PASSED = 3;
 

@@ -1,11 +1,7 @@
 package tandem.difftest.fuzz.diagnosis;
 
-import com.fasterxml.jackson.annotation.JsonCreator;
-import com.fasterxml.jackson.annotation.JsonProperty;
 import java.util.List;
-import java.util.Objects;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.SourceLine;
 
@@ -18,37 +14,8 @@ import tandem.difftest.trace.verdict.SourceLine;
  * @param cause a key that findings of one line share if the evidence shows them to be one bug, or else empty
  */
 public record Diagnosis(CodeLocation place, String reason, List<String> related, boolean isWeak, String cause) {
-    public Diagnosis(CodeLocation place, String reason, List<String> related) {
-        this(place, reason, related, false, "");
-    }
-
     public Diagnosis(CodeLocation place, String reason) {
-        this(place, reason, List.of());
-    }
-
-    /** As a campaign stores it. Those of version 3 have only the first three fields. */
-    private static final class Stored {
-        @JsonProperty
-        @Nullable
-        CodeLocation place;
-
-        @JsonProperty
-        String reason = "";
-
-        @JsonProperty
-        List<String> related = List.of();
-
-        @JsonProperty
-        boolean isWeak;
-
-        @JsonProperty
-        String cause = "";
-    }
-
-    @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
-    static Diagnosis read(Stored stored) {
-        CodeLocation place = Objects.requireNonNull(stored.place, "a diagnosis has no place");
-        return new Diagnosis(place, stored.reason, stored.related, stored.isWeak, stored.cause);
+        this(place, reason, List.of(), false, "");
     }
 
     /** Such as "kernel/vm.c:412 in copyin". */
@@ -60,9 +27,9 @@ public record Diagnosis(CodeLocation place, String reason, List<String> related,
         return place.line().map(SourceLine::text).orElse("");
     }
 
-    /** One line can hold several mistakes, so it is not enough that both name the same. */
-    public boolean isSameBugAs(Diagnosis other) {
-        return !cause.isEmpty() && cause.equals(other.cause) && where().equals(other.where());
+    /** With one more sentence. */
+    public Diagnosis withRemark(String sentence) {
+        return new Diagnosis(place, reason + " " + sentence, related, isWeak, cause);
     }
 
     public Diagnosis withCause(String key) {

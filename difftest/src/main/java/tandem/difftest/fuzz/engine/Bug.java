@@ -1,28 +1,27 @@
 package tandem.difftest.fuzz.engine;
 
 import java.util.Comparator;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Set;
 import java.util.stream.Collectors;
-import tandem.difftest.fuzz.diagnosis.Diagnosis;
 
-/** The findings of one target that lead to one function of the kernel. The first stands for them all. */
+/** Findings that are known to have one cause. The first stands for them all. */
 public record Bug(List<Finding> findings) {
-    /** Errors come first, and of those the ones that QEMU has shown to a process. */
+    /** The student's own come first. Of those, errors come first, and then what QEMU has shown to a process. */
     private static final Comparator<Finding> BY_WEIGHT = Comparator.<Finding, Boolean>comparing(
-                    finding -> finding.fault().isWarning())
+                    finding -> finding.fault().isInHandout())
+            .thenComparing(finding -> finding.fault().isWarning())
             .thenComparing(finding -> !finding.fault().isVisible())
             .thenComparing(finding -> finding.confirmation() == Confirmation.PENDING);
 
-    /** Findings that have the same key are taken for one bug. */
-    record Key(Class<?> target, String function) {
+    /** Findings with the same key are one bug. A line can hold several mistakes, so sharing one is not enough. */
+    record Key(String place, String cause, boolean isInHandout) {
         static Key of(Finding finding) {
             Fault fault = finding.fault();
-            return new Key(
-                    fault.getClass(),
-                    fault.place().map(diagnosis -> diagnosis.place().function()).orElse(fault.name()));
+            return fault.place()
+                    .filter(diagnosis -> !diagnosis.cause().isEmpty())
+                    .map(diagnosis -> new Key(diagnosis.where(), diagnosis.cause(), fault.isInHandout()))
+                    .orElse(new Key("", fault.name(), fault.isInHandout()));
         }
     }
 
@@ -44,12 +43,15 @@ public record Bug(List<Finding> findings) {
         return findings.subList(1, findings.size());
     }
 
-    /** Each line that is named, once. */
-    public List<Diagnosis> lines() {
-        Set<String> seen = new HashSet<>();
-        return findings.stream()
-                .flatMap(finding -> finding.fault().place().stream())
-                .filter(diagnosis -> seen.add(diagnosis.where()))
-                .toList();
+    public boolean isInHandout() {
+        return lead().fault().isInHandout();
+    }
+
+    /** For a list of bugs, such as "kernel/vm.c:412 in copyin". */
+    public String where() {
+        return lead().fault()
+                .place()
+                .map(diagnosis -> diagnosis.where() + (diagnosis.isWeak() ? " (a guess)" : ""))
+                .orElse("no line was found");
     }
 }

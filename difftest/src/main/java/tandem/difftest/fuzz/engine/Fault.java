@@ -72,6 +72,11 @@ public interface Fault {
         return false;
     }
 
+    /** Whether the tree that the student started from shows it too. */
+    default boolean isInHandout() {
+        return false;
+    }
+
     /** Whether a process can see it, or only someone who looks into the machine. */
     default boolean isVisible() {
         return true;

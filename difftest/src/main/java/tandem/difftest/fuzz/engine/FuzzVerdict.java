@@ -67,4 +67,9 @@ public record FuzzVerdict(Verdict verdict, List<Finding> reported, List<String> 
     public List<Bug> bugs() {
         return Bug.of(reported);
     }
+
+    /** The bugs that the handout has too, or else the others. */
+    public List<Bug> bugs(boolean areInHandout) {
+        return bugs().stream().filter(bug -> bug.isInHandout() == areInHandout).toList();
+    }
 }

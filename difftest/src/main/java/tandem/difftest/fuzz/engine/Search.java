@@ -61,9 +61,7 @@ final class Search<C, F extends Fault> implements AutoCloseable {
 
     void run() {
         try {
-            if (isInherited) {
-                own(campaign.findings().list()).forEach(this::judgeAgain);
-            }
+            own(campaign.findings().list()).forEach(this::judgeAgain);
             own(campaign.findings().list())
                     .filter(finding -> finding.confirmation().isOpen())
                     .forEach(confirmer::confirm);
@@ -97,10 +95,10 @@ final class Search<C, F extends Fault> implements AutoCloseable {
         return pool.withRunner(runner -> runner.replay(value, note -> {}));
     }
 
-    /** Some releases stored no places, and the first misjudged some page tables. */
+    /** The handout may have changed. Some releases stored no places, and the first misjudged some page tables. */
     private void judgeAgain(Finding finding) {
         F old = faultOf(finding);
-        if (old.place().isPresent() || old.needsLockstep()) {
+        if (target.isDiagnosed(old) || old.needsLockstep()) {
             return;
         }
         Result<F> now = replay(target.caseOf(old));

@@ -60,6 +60,11 @@ public interface Target<C, F extends Fault> {
     /** Whether a smaller case, or another build, still shows the original fault. */
     boolean isSameFault(F seen, F original);
 
+    /** Whether a stored fault has the diagnosis that a runner would give it now. */
+    default boolean isDiagnosed(F stored) {
+        return true;
+    }
+
     /**
      * Puts a fault to QEMU, and may leave a recording of that.
      *

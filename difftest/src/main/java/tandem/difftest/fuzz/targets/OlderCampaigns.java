@@ -127,8 +127,15 @@ final class OlderCampaigns {
         Matcher panic = PANIC.matcher(race.path("summary").asText());
         race.put("name", Fault.nameOf("race", location.function()))
                 .put("harmSubject", panic.find() ? RaceFault.subjectOfPanic(panic.group(1)) : "")
-                .set("diagnosis", place);
+                .set("diagnosis", withEvidence(place));
         return finding(RaceFormat.INSTANCE.name(), race);
+    }
+
+    /** A diagnosis did not say how sure it was, or which findings shared its cause. */
+    private static JsonNode withEvidence(JsonNode diagnosis) {
+        return diagnosis instanceof ObjectNode fields
+                ? fields.put("isWeak", false).put("cause", "")
+                : diagnosis;
     }
 
     /** Version 1 knew no mmap, and called a fault confirmed that lay in the page tables alone. 2 had no places. */
@@ -152,6 +159,9 @@ final class OlderCampaigns {
                 old.put("confirmation", Confirmation.TABLES_ONLY.toString());
             }
         }
+        withEvidence(old.path("diagnosis"));
+        // No handout has this fingerprint, so the finding is diagnosed again when its campaign is resumed.
+        old.put("handout", "unknown").put("isInHandout", false);
         return finding(MemoryFormat.INSTANCE.name(), old.put("budget", InstructionBudget.PATIENT.name()));
     }
 }

@@ -6,6 +6,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -20,9 +21,9 @@ import tandem.emulator.BadInputException;
  *
  * @param description how reports name it
  * @param kernelSources the text of each source file of the kernel, by a name such as {@code kernel/vm.c}
- * @param builtTree the tree itself, if it is a folder that has been built
+ * @param build its kernel and disk, if it is a folder that has been built
  */
-public record Handout(String description, Map<String, String> kernelSources, Optional<Xv6Tree> builtTree) {
+public record Handout(String description, Map<String, String> kernelSources, Optional<Guest> build) {
     static final String KERNEL_FOLDER = "kernel/";
     static final int MOST_SOURCES = 500;
     static final int LARGEST_SOURCE = 256 << 10;
@@ -44,6 +45,12 @@ public record Handout(String description, Map<String, String> kernelSources, Opt
         }
     }
 
+    /** Two handouts with the same fingerprint lead to the same reports. */
+    public String fingerprint() {
+        int kernel = build.map(guest -> Arrays.hashCode(guest.kernel().bytes())).orElse(0);
+        return "%08x%08x".formatted(kernelSources.hashCode(), kernel);
+    }
+
     public ChangedLines changesIn(Guest guest) {
         return new ChangedLines(kernelSources, guest.kernelSource()::text);
     }
@@ -51,7 +58,9 @@ public record Handout(String description, Map<String, String> kernelSources, Opt
     private static Handout inFolder(Path top) {
         Xv6Tree tree = new Xv6Tree(top);
         return new Handout(
-                        top.toString(), kernelSourcesIn(top), Optional.of(tree).filter(Xv6Tree::isBuilt))
+                        top.toString(),
+                        kernelSourcesIn(top),
+                        Optional.of(tree).filter(Xv6Tree::isBuilt).map(Xv6Tree::guest))
                 .withKernel();
     }
 

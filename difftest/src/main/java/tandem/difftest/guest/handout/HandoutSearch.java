@@ -10,7 +10,7 @@ import java.util.stream.Collectors;
 import tandem.difftest.guest.handout.GitHistory.Commit;
 
 /**
- * The result of looking for the handout in a tree's git history.
+ * The result of looking for the handout.
  *
  * @param explanation tells the user which commit was chosen and why, or why none was
  */
@@ -22,6 +22,14 @@ public record HandoutSearch(Optional<Handout> handout, String explanation) {
 
     private record Choice(Commit commit, String reason) {}
 
+    /** For a handout that the user has named. */
+    public static HandoutSearch of(Handout handout) {
+        String advice = handout.build().isPresent()
+                ? ""
+                : " If you give --handout a folder in which it has been built, its own faults are listed apart.";
+        return new HandoutSearch(Optional.of(handout), "The handout is " + handout.description() + "." + advice);
+    }
+
     public static HandoutSearch inHistoryOf(Path tree) {
         try {
             Optional<GitHistory> found = GitHistory.around(tree);
@@ -30,7 +38,7 @@ public record HandoutSearch(Optional<Handout> handout, String explanation) {
             }
             try (GitHistory history = found.get()) {
                 Optional<Choice> choice = choose(history);
-                return choice.isEmpty() ? none("the tree has not been committed") : of(choice.get(), history, tree);
+                return choice.isEmpty() ? none("the tree has not been committed") : chosen(choice.get(), history, tree);
             }
         } catch (IOException e) {
             return none("git could not read the tree's history (%s)".formatted(e.getMessage()));
@@ -59,7 +67,7 @@ public record HandoutSearch(Optional<Handout> handout, String explanation) {
         return oldest;
     }
 
-    private static HandoutSearch of(Choice choice, GitHistory history, Path tree) throws IOException {
+    private static HandoutSearch chosen(Choice choice, GitHistory history, Path tree) throws IOException {
         Handout handout = new Handout(choice.commit.toString(), history.kernelSources(choice.commit), Optional.empty());
         if (handout.kernelSources().isEmpty()) {
             return none("%s, %s, has no kernel".formatted(choice.commit, choice.reason));

@@ -55,6 +55,8 @@ public final class CampaignPage {
         }
     }
 
+    record Section(String heading, List<Bug> rows) {}
+
     record Entry(Bug bug, List<Shown> lead, List<Shown> others) {}
 
     /** The guest has the campaign's kernel, and knows where its sources are. A test of the emulator has none. */
@@ -75,6 +77,13 @@ public final class CampaignPage {
                         .map(fact -> new RunView.Fact(fact.getKey(), fact.getValue()))
                         .toList());
         page.put("notes", fuzzVerdict.notes());
+        page.put(
+                "sections",
+                Stream.of(
+                                new Section(FuzzText.TO_FIX, fuzzVerdict.bugs(false)),
+                                new Section(FuzzText.IN_HANDOUT, fuzzVerdict.bugs(true)))
+                        .filter(section -> !section.rows.isEmpty())
+                        .toList());
         page.put(
                 "bugs",
                 fuzzVerdict.bugs().stream()

@@ -5,7 +5,7 @@ import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.guest.source.SourceMap;
 
 /** Lines of source, as the template takes them. */
-record Listing(String title, List<Row> rows) {
+record Listing(String title, String reason, List<Row> rows) {
     private static final int CONTEXT = 6;
 
     /** The look is a class in the style sheet. */
@@ -18,6 +18,6 @@ record Listing(String title, List<Row> rows) {
                         .map(line ->
                                 new Row(line.line(), line.text(), line.line() == named.line() ? "different" : "plain")))
                 .toList();
-        return new Listing(diagnosis.where() + ", " + diagnosis.reason(), rows);
+        return new Listing(diagnosis.where(), diagnosis.reason(), rows);
     }
 }

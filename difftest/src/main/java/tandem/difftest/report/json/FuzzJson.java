@@ -100,6 +100,7 @@ public final class FuzzJson {
                 .put("summary", fault.summary())
                 .put("subject", fault.subject())
                 .put("confirmed", finding.confirmation().toString())
+                .put("in_handout", fault.isInHandout())
                 .put("operations", fault.operations());
         fault.place().ifPresent(diagnosis -> json.set("place", place(diagnosis)));
         fault.difference().ifPresent(divergence -> json.set("divergence", JsonReport.divergence(divergence)));
@@ -116,7 +117,8 @@ public final class FuzzJson {
     private static ObjectNode place(Diagnosis diagnosis) {
         ObjectNode place = PlaceJson.of(diagnosis.place())
                 .put("function", diagnosis.place().function())
-                .put("reason", diagnosis.reason());
+                .put("reason", diagnosis.reason())
+                .put("weak", diagnosis.isWeak());
         diagnosis.related().forEach(place.putArray("related")::add);
         return place;
     }

@@ -22,6 +22,9 @@ import tandem.difftest.trace.verdict.Verdict;
 
 /** Campaigns and replays for a person at a terminal. */
 public final class FuzzText {
+    public static final String TO_FIX = "To fix";
+    public static final String IN_HANDOUT = "The handout has these faults too";
+
     private static final int WIDTH = 96;
     private static final int DEEPEST = 8;
 
@@ -62,20 +65,25 @@ public final class FuzzText {
         return findings.isEmpty() ? "" : "Findings of the build before\n" + table + "\n";
     }
 
-    /** The list of things to fix, and then each in full. */
+    /** The list of things to fix and then each in full, and the same for the handout's own faults. */
     private static String bugs(FuzzVerdict fuzzVerdict, Function<Finding, Map<FindingFile, Path>> files) {
+        return section(TO_FIX, fuzzVerdict.bugs(false), files) + section(IN_HANDOUT, fuzzVerdict.bugs(true), files);
+    }
+
+    private static String section(String heading, List<Bug> bugs, Function<Finding, Map<FindingFile, Path>> files) {
         Table list = new Table();
         StringBuilder text = new StringBuilder();
-        for (Bug bug : fuzzVerdict.bugs()) {
+        for (Bug bug : bugs) {
             Finding lead = bug.lead();
-            bug.lines()
-                    .forEach(line -> list.row(
-                            line.equals(bug.lines().get(0)) ? lead.severity() : "", line.where(), line.text()));
+            list.row(lead.severity(), bug.where(), lead.fault().title());
             text.append(finding(lead, files.apply(lead)));
             bug.others().forEach(other -> text.append(other(other)));
             text.append('\n');
         }
-        return (list.toString().isEmpty() ? "" : "To fix\n" + list + "\n") + text;
+        // Faults of the emulator have no line in a kernel.
+        boolean needsList = bugs.stream()
+                .anyMatch(bug -> bug.isInHandout() || bug.lead().fault().place().isPresent());
+        return (needsList ? heading + "\n" + list + "\n" : "") + text;
     }
 
     private static String finding(Finding finding, Map<FindingFile, Path> files) {
@@ -85,9 +93,9 @@ public final class FuzzText {
         text.append(lines("  ", fault.story()));
         // A story names the place itself.
         fault.place().filter(place -> fault.story().isEmpty()).ifPresent(place -> {
-            text.append(wrapped("See %s, %s:".formatted(place.where(), place.reason())));
+            text.append("  See ").append(place.where()).append(":\n");
             text.append(place.text().isEmpty() ? "" : "      " + place.text() + "\n");
-            text.append(lines("    ", place.related()));
+            text.append(wrapped(place.reason())).append(lines("    ", place.related()));
         });
         text.append(lines("    ", fault.backtrace().stream().limit(DEEPEST).toList()));
         text.append("  ")
@@ -111,13 +119,8 @@ public final class FuzzText {
             case PENDING -> "not yet confirmed";
             default -> "confirmed";
         };
-        return "  also, at %s, %s %s (%s: %s)\n"
+        return "  The same cause also gives this %s: %s (%s: %s)\n"
                 .formatted(
-                        finding.fault()
-                                .place()
-                                .flatMap(place -> place.place().line())
-                                .map(line -> "line " + line.line())
-                                .orElse("that place"),
                         finding.severity(),
                         finding.fault().title(),
                         status,

@@ -5,18 +5,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
-import tandem.difftest.fuzz.diagnosis.Helpers;
+import java.util.function.UnaryOperator;
 import tandem.difftest.fuzz.engine.Result;
 import tandem.difftest.fuzz.engine.Runner;
 import tandem.difftest.fuzz.engine.Work;
-import tandem.difftest.fuzz.targets.memory.diagnosis.Diagnoser;
 import tandem.difftest.fuzz.targets.memory.finding.MemoryFault;
 import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.fuzz.targets.memory.run.InstructionBudget;
 import tandem.difftest.fuzz.targets.memory.run.RunResult;
 import tandem.difftest.fuzz.targets.memory.run.SnapshotRunner;
-import tandem.difftest.io.Lazy;
 import tandem.difftest.trace.verdict.UndecidedException;
 
 /** Runs programs from a snapshot, and gives the engine what the oracle made of them. */
@@ -33,11 +30,11 @@ final class MemoryRunner implements Runner<Program, MemoryFault> {
     private static final long COSTLIEST_TO_REPEAT = 100_000_000;
 
     private final SnapshotRunner runner;
-    private final Supplier<Helpers> helpers;
+    private final UnaryOperator<MemoryFault> diagnoser;
 
-    MemoryRunner(SnapshotRunner runner) {
+    MemoryRunner(SnapshotRunner runner, UnaryOperator<MemoryFault> diagnoser) {
         this.runner = runner;
-        this.helpers = new Lazy<>(() -> new Helpers(runner.locator()));
+        this.diagnoser = diagnoser;
     }
 
     @Override
@@ -108,9 +105,7 @@ final class MemoryRunner implements Runner<Program, MemoryFault> {
 
     @Override
     public MemoryFault diagnose(MemoryFault fault) {
-        return Diagnoser.of(runner, helpers.get(), fault.program(), fault.violation())
-                .map(fault::at)
-                .orElse(fault);
+        return diagnoser.apply(fault);
     }
 
     @Override

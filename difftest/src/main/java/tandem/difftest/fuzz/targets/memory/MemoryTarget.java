@@ -5,14 +5,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BinaryOperator;
+import java.util.function.Supplier;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Shrinkable;
 import tandem.difftest.fuzz.agent.Testbed;
+import tandem.difftest.fuzz.diagnosis.Attribution;
+import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.fuzz.engine.Answer;
 import tandem.difftest.fuzz.engine.Lockstep;
 import tandem.difftest.fuzz.engine.Runner;
 import tandem.difftest.fuzz.engine.Target;
 import tandem.difftest.fuzz.engine.TargetFormat;
+import tandem.difftest.fuzz.targets.memory.diagnosis.Diagnoser;
 import tandem.difftest.fuzz.targets.memory.finding.MemoryFault;
 import tandem.difftest.fuzz.targets.memory.oracle.KernelTraits;
 import tandem.difftest.fuzz.targets.memory.program.OperationKind;
@@ -20,7 +24,11 @@ import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.fuzz.targets.memory.program.ShrinkableProgram;
 import tandem.difftest.fuzz.targets.memory.run.SnapshotRunner;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.handout.ChangedLines;
+import tandem.difftest.guest.handout.Handout;
+import tandem.difftest.io.Lazy;
 import tandem.difftest.lockstep.FaultInjection;
+import tandem.difftest.trace.verdict.UndecidedException;
 
 /** Tests a kernel's memory code with small programs, which a model judges. */
 public final class MemoryTarget implements Target<Program, MemoryFault> {
@@ -30,6 +38,7 @@ public final class MemoryTarget implements Target<Program, MemoryFault> {
     private final Testbed testbed;
     private final Optional<FaultInjection> injection;
     private final boolean insistsOnLockstep;
+    private final Optional<HandoutRunner> handoutRunner;
     private volatile KernelTraits traits = KernelTraits.UNKNOWN;
     private volatile long bootInstructions;
 
@@ -43,6 +52,8 @@ public final class MemoryTarget implements Target<Program, MemoryFault> {
         this.testbed = testbed;
         this.injection = injection;
         this.insistsOnLockstep = wantsAllInLockstep || injection.isPresent();
+        this.handoutRunner =
+                testbed.handout().flatMap(Handout::build).map(guest -> new HandoutRunner(guest, testbed.board()));
     }
 
     @Override
@@ -60,7 +71,35 @@ public final class MemoryTarget implements Target<Program, MemoryFault> {
         SnapshotRunner runner = new SnapshotRunner(testbed.guest(), testbed.board(), control);
         traits = runner.traits();
         bootInstructions = runner.bootInstructions();
-        return new MemoryRunner(runner);
+        Supplier<Attribution> attribution = new Lazy<>(() -> new Attribution(
+                runner.locator(),
+                testbed.handout()
+                        .map(handout -> handout.changesIn(testbed.guest()))
+                        .orElse(ChangedLines.NONE)));
+        return new MemoryRunner(runner, fault -> diagnose(fault, runner, attribution.get(), control));
+    }
+
+    private MemoryFault diagnose(
+            MemoryFault fault, SnapshotRunner runner, Attribution attribution, RunControl control) {
+        Optional<Diagnosis> place = Diagnoser.of(runner, attribution, fault.program(), fault.violation());
+        try {
+            boolean isInHandout = handoutRunner
+                    .filter(handout -> handout.shows(fault, control))
+                    .isPresent();
+            return fault.diagnosed(place, handoutFingerprint(), isInHandout);
+        } catch (UndecidedException e) {
+            String remark = "It could not be tried on the handout: %s.".formatted(e.reason());
+            return fault.diagnosed(place.map(found -> found.withRemark(remark)), "", false);
+        }
+    }
+
+    @Override
+    public boolean isDiagnosed(MemoryFault stored) {
+        return stored.place().isPresent() && stored.handout().equals(handoutFingerprint());
+    }
+
+    private String handoutFingerprint() {
+        return testbed.handout().map(Handout::fingerprint).orElse("");
     }
 
     @Override

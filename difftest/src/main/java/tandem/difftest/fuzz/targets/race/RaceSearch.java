@@ -13,7 +13,7 @@ import java.util.SplittableRandom;
 import java.util.TreeSet;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import tandem.difftest.fuzz.diagnosis.Helpers;
+import tandem.difftest.fuzz.diagnosis.Attribution;
 import tandem.difftest.fuzz.engine.EdgeCoverage;
 import tandem.difftest.fuzz.engine.Result;
 import tandem.difftest.fuzz.engine.Runner;
@@ -21,6 +21,7 @@ import tandem.difftest.fuzz.engine.Subject;
 import tandem.difftest.fuzz.engine.Work;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.handout.ChangedLines;
 import tandem.difftest.io.Text;
 import tandem.emulator.machine.Board;
 
@@ -47,7 +48,7 @@ public final class RaceSearch implements Runner<RaceCase, RaceFault> {
         this.runner = new RaceRunner(guest, board, control);
         this.build = Subject.fingerprintOf(guest.kernel().bytes());
         this.harts = board.harts();
-        this.story = new Story(runner.locator(), new Helpers(runner.locator()));
+        this.story = new Story(runner.locator(), new Attribution(runner.locator(), ChangedLines.NONE));
         this.isOver = control::isOutOfTime;
     }
 

@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
+import tandem.difftest.fuzz.diagnosis.Attribution;
 import tandem.difftest.fuzz.diagnosis.Diagnosis;
-import tandem.difftest.fuzz.diagnosis.Helpers;
 import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.sanitize.LockNames;
 import tandem.difftest.trace.verdict.Backtrace;
@@ -16,7 +16,7 @@ import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.isa.Hex;
 
 /** Tells a race from the log of the run in which it did harm. */
-record Story(CodeLocator locator, Helpers helpers) {
+record Story(CodeLocator locator, Attribution attribution) {
     private static final int MOST_FRAMES = 6;
 
     RaceFault of(RaceCase raceCase, Harm harm, List<AccessLog.Entry> log) {
@@ -40,16 +40,15 @@ record Story(CodeLocator locator, Helpers helpers) {
                 .map(stack -> locator.inKernel(locator.code()
                         .callBefore(stack.backtrace().frames().get(1).place().pc())))
                 .min(Comparator.comparingLong(CodeLocation::pc))
-                .ifPresent(
-                        first -> places.add(0, new Diagnosis(first, "where a lock of the cycle is taken", List.of())));
+                .ifPresent(first -> places.add(0, new Diagnosis(first, "A lock of the cycle is taken here.")));
         Optional<Diagnosis> place = places.stream()
                 .findFirst()
                 .or(() -> harm.stacks().stream()
-                        .map(stack -> helpers.doer(stack.backtrace().frames().stream()
+                        .map(stack -> attribution.performer(stack.backtrace().frames().stream()
                                 .map(Backtrace.Frame::place)
                                 .toList()))
                         .findFirst()
-                        .map(shown -> new Diagnosis(shown, "where it shows", List.of())));
+                        .map(shown -> new Diagnosis(shown, "The harm shows here.")));
         return RaceFault.of(raceCase, harm, lines, place);
     }
 
@@ -86,12 +85,12 @@ record Story(CodeLocator locator, Helpers helpers) {
                         .ifPresent(entry -> lines.add(line(entry, "then ")));
                 boolean areTheyCareless = !before.locks().isEmpty() && !before.sharesLockWith(theirs.get());
                 return areTheyCareless
-                        ? new Diagnosis(placeOf(theirs.get()), "where the word is used without its lock", List.of())
-                        : new Diagnosis(placeOf(last), "where the process is held up", List.of());
+                        ? new Diagnosis(placeOf(theirs.get()), "The word is used here without its lock.")
+                        : new Diagnosis(placeOf(last), "The process is held up here.");
             }
         }
         lines.addAll(List.of(line(last, ""), pause(last)));
-        return new Diagnosis(placeOf(last), "where the process is held up", List.of());
+        return new Diagnosis(placeOf(last), "The process is held up here.");
     }
 
     private static String pause(AccessLog.Entry last) {
@@ -125,7 +124,7 @@ record Story(CodeLocator locator, Helpers helpers) {
     }
 
     private static String where(CodeLocation place) {
-        return new Diagnosis(place, "", List.of()).where();
+        return new Diagnosis(place, "").where();
     }
 
     private String nameOf(AccessLog.Entry entry) {

@@ -74,7 +74,7 @@ record OperationRules(FailingRun run) {
                 .filter(later -> later > index);
         String name = remover.map(this::nameOf).orElse("exit");
         return (remover.isPresent() ? codeOf(remover.get()) : code().ofExit())
-                .map(step -> at(step, reason.formatted(name)).withCause(name));
+                .map(step -> at(step, reason.formatted(name)));
     }
 
     /** The same fault comes back for ever, so it means nothing where the kernel happens to stand. */

@@ -22,6 +22,7 @@ import tandem.difftest.guest.MappingCalls;
  * A violation, with the program that shows it.
  *
  * @param budget with which the program ran
+ * @param handout the fingerprint of the handout with which it was diagnosed, or else empty
  */
 public record MemoryFault(
         Program program,
@@ -29,16 +30,19 @@ public record MemoryFault(
         ProcessLayout layout,
         MappingCalls calls,
         InstructionBudget budget,
-        @JsonSetter(nulls = Nulls.SET) @Nullable Diagnosis diagnosis)
+        @JsonSetter(nulls = Nulls.SET) @Nullable Diagnosis diagnosis,
+        String handout,
+        boolean isInHandout)
         implements Fault {
 
     public static MemoryFault of(Program program, Violation violation, KernelTraits traits, InstructionBudget budget) {
         return new MemoryFault(
-                program, violation, traits.layout(), traits.calls().orElse(MappingCalls.NONE), budget, null);
+                program, violation, traits.layout(), traits.calls().orElse(MappingCalls.NONE), budget, null, "", false);
     }
 
-    public MemoryFault at(Diagnosis place) {
-        return new MemoryFault(program, violation, layout, calls, budget, place);
+    public MemoryFault diagnosed(Optional<Diagnosis> place, String withHandout, boolean handoutShowsIt) {
+        return new MemoryFault(
+                program, violation, layout, calls, budget, place.orElse(null), withHandout, handoutShowsIt);
     }
 
     @Override

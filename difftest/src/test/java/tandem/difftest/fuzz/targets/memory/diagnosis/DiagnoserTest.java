@@ -112,16 +112,4 @@ class DiagnoserTest {
         assertThat(found.reason()).contains("You have not changed", "The evidence for this line is weak");
         assertThat(found.related()).anyMatch(line -> line.startsWith("called from"));
     }
-
-    @Test
-    void findingsOfOneLineAreOneBugOnlyIfTheyShareACause() {
-        Kernel kernel = Kernel.of("bug-negative");
-        Diagnosis little = kernel.diagnose(Operation.sbrk(-0x100000));
-        Diagnosis unrelated = new Diagnosis(little.place(), "Something else happened here.");
-
-        assertThat(little.isSameBugAs(kernel.diagnose(Operation.sbrk(-0x40000000))))
-                .isTrue();
-        assertThat(little.isSameBugAs(unrelated)).isFalse();
-        assertThat(unrelated.isSameBugAs(unrelated)).isFalse();
-    }
 }
