@@ -32,6 +32,9 @@ public final class IsaTarget implements Target<IsaProgram, IsaFault> {
     static final String KIND = "instruction-set";
     private static final int BATCH = 400;
 
+    /** The manual says how this follows from bugs that were planted in the emulator. */
+    private static final long MINIMUM = 2800;
+
     /** Past this many the emulator is plainly broken, and shrinking more would only take time. */
     private static final int MOST_FINDINGS = 12;
 
@@ -92,7 +95,7 @@ public final class IsaTarget implements Target<IsaProgram, IsaFault> {
 
     @Override
     public Map<String, Long> minimum() {
-        return Map.of(KIND, (long) BATCH);
+        return Map.of(KIND, MINIMUM);
     }
 
     @Override

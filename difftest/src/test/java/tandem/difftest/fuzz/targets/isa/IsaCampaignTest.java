@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -51,6 +52,8 @@ class IsaCampaignTest {
         Cli.run("diff", "--kernel", program, "--memory", "16M").expectExit(0);
         Cli.run("diff", "--kernel", program, "--memory", "16M", "--inject", "pte@0")
                 .expectExit(1);
+        Cli.run("fuzz", "replay", folder).expectExit(0);
+        Cli.run("fuzz", "replay", folder, "--inject", "pte@0").expectExit(1);
     }
 
     @Test
@@ -62,6 +65,30 @@ class IsaCampaignTest {
         Cli failing = Cli.run("check", recording, recording, "--inject", "result@0", "--fail-fast", "--json");
         assertThat(failing.expectExit(1).json().get("traces")).hasSize(1);
         assertThat(Cli.run("fuzz", "--record", recording).expectExit(2).err()).contains("--target isa");
+    }
+
+    @Test
+    void campaignsResumeAndMerge() {
+        fuzz("--programs", 10, "--shard", "1/2", "--jobs", 1).expectExit(0);
+        JsonNode one = fuzz("--programs", 20, "--shard", "1/2", "--jobs", 1, "--json")
+                .expectExit(0)
+                .json();
+        JsonNode two = fuzz("--programs", 20, "--shard", "2/2", "--jobs", 1, "--json")
+                .expectExit(0)
+                .json();
+        Path second = Path.of(two.get("report").asText()).getParent();
+
+        JsonNode merged = Cli.run("fuzz", "merge", folder, second, "--out", folder.resolve("merged"), "--json")
+                .expectExit(0)
+                .json();
+
+        assertThat(one.get("resumed").asBoolean()).isTrue();
+        assertThat(merged.get("programs").asInt()).isEqualTo(40);
+        for (String count : List.of("/instructions", "/coverage/addi")) {
+            assertThat(merged.at(count).asLong())
+                    .isPositive()
+                    .isEqualTo(one.at(count).asLong() + two.at(count).asLong());
+        }
     }
 
     @Test
