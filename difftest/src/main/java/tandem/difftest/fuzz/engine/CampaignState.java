@@ -2,6 +2,7 @@ package tandem.difftest.fuzz.engine;
 
 import com.fasterxml.jackson.annotation.JsonSetter;
 import com.fasterxml.jackson.annotation.Nulls;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -58,8 +59,22 @@ public record CampaignState(
                 .sum();
     }
 
-    Quota quota(String target) {
-        return partsOf(target).stream().map(Part::quota).reduce(Quota::plus).orElseThrow();
+    /** A sentence on each thing that the campaign lacks for a pass. */
+    List<String> shortfalls() {
+        List<String> all = new ArrayList<>();
+        for (String target : targets()) {
+            Quota quota = partsOf(target).stream()
+                    .map(Part::quota)
+                    .reduce(Quota::plus)
+                    .orElseThrow();
+            all.addAll(quota.shortfalls(total(target)));
+            boolean isAwaiting = partsOf(target).stream()
+                    .anyMatch(part -> !part.awaitingLockstep().isEmpty());
+            if (isAwaiting && settings != null && settings.lockstepShare() == 1) {
+                quota.shortfallInLockstep(total(target)).ifPresent(all::add);
+            }
+        }
+        return all;
     }
 
     /** The QEMU that the programs were made for, where they depend on it. */

@@ -59,7 +59,7 @@ public record FuzzVerdict(Verdict verdict, List<Finding> reported, List<String> 
         FuzzVerdict soFar = of(state.findings(), notes, gaps, isStrict);
         // A campaign that has failed or broken off need not explain why it does not pass.
         if (soFar.verdict != Verdict.FAIL && gaps.isEmpty()) {
-            state.targets().forEach(target -> gaps.addAll(state.quota(target).shortfalls(state.total(target))));
+            gaps.addAll(state.shortfalls());
         }
         return of(state.findings(), notes, gaps, isStrict);
     }

@@ -19,8 +19,9 @@ final class LastBuild {
                 .sorted(Comparator.comparingLong(LastBuild::savedAt).reversed())
                 .flatMap(folder -> read(format, folder).stream())
                 .filter(old -> isEarlierBuild(old, now))
-                .filter(old ->
-                        old.total(target).programs() > 0 || !old.findings().isEmpty())
+                .filter(old -> old.partsOf(target).stream()
+                        .anyMatch(part ->
+                                part.tally().programs() > 0 || !part.earlier().isEmpty()))
                 .limit(1)
                 .flatMap(old -> old.findings().stream())
                 .filter(finding -> finding.confirmation().isReported())

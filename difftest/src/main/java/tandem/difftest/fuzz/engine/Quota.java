@@ -2,6 +2,7 @@ package tandem.difftest.fuzz.engine;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import tandem.difftest.io.Text;
 
@@ -30,7 +31,16 @@ public record Quota(long programs, Map<String, Long> minimum) {
                         .toList();
     }
 
-    /** The goal of two shards together. */
+    /** Where every program is to be compared with QEMU, as many must have been as a pass needs of any kind. */
+    Optional<String> shortfallInLockstep(Tally tally) {
+        long needed =
+                Math.min(programs, minimum.values().stream().max(Long::compare).orElse(programs));
+        return Optional.of("Time ran out after %s in lockstep, and with --lockstep all a pass needs %s."
+                        .formatted(Text.count(tally.inLockstep(), "program"), Text.count(needed)))
+                .filter(sentence -> tally.inLockstep() < needed);
+    }
+
+    /** The quota of two shards together. */
     Quota plus(Quota other) {
         Map<String, Long> both = new TreeMap<>(minimum);
         other.minimum.forEach((kind, count) -> both.merge(kind, count, Math::max));

@@ -6,9 +6,7 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.LongStream;
-import java.util.stream.Stream;
 import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.UndecidedException;
 
@@ -29,7 +27,7 @@ final class Search<C, F extends Fault> implements AutoCloseable {
     private final Confirmer<F> confirmer;
     private final LockstepShare<C, F> share;
     private final List<Part.Sample> timeline;
-    private final List<EarlierFinding> earlier;
+    private List<EarlierFinding> earlier;
     private List<JsonNode> awaitingAsJson = List.of();
     private List<C> awaitingAsSaved = List.of();
     private Tally tally;
@@ -49,7 +47,7 @@ final class Search<C, F extends Fault> implements AutoCloseable {
         this.tally = before.tally();
         this.isInherited = before.isInherited();
         this.timeline = new ArrayList<>(before.timeline());
-        this.earlier = new ArrayList<>(before.earlier());
+        this.earlier = before.earlier();
         this.graceEnd = tally.programs() + target.tuning().gracePrograms();
         target.notes().forEach(notes::add);
         (isInherited ? List.<String>of() : before.notes()).forEach(notes::add);
@@ -61,15 +59,7 @@ final class Search<C, F extends Fault> implements AutoCloseable {
 
     void run() {
         try {
-            own(campaign.findings().list()).forEach(this::judgeAgain);
-            own(campaign.findings().list())
-                    .filter(finding -> finding.confirmation().isOpen())
-                    .forEach(confirmer::confirm);
-            if (isInherited) {
-                checkCorpus();
-            } else if (tally.drawn() == 0) {
-                tryEarlierFindings();
-            }
+            recheck();
             // A finding that stopped the search may turn out not to show on QEMU.
             do {
                 explore();
@@ -83,71 +73,32 @@ final class Search<C, F extends Fault> implements AutoCloseable {
         }
     }
 
-    private Stream<Finding> own(List<Finding> findings) {
-        return findings.stream().filter(finding -> target.format().faultType().isInstance(finding.fault()));
-    }
-
-    private F faultOf(Finding finding) {
-        return target.format().faultType().cast(finding.fault());
-    }
-
-    private Result<F> replay(C value) {
-        return pool.withRunner(runner -> runner.replay(value, note -> {}));
-    }
-
-    /** The handout may have changed. Some releases stored no places, and the first misjudged some page tables. */
-    private void judgeAgain(Finding finding) {
-        F old = faultOf(finding);
-        if (target.isDiagnosed(old) || old.needsLockstep()) {
-            return;
+    private void recheck() {
+        FindingSet findings = campaign.findings();
+        Recheck<C, F> recheck = new Recheck<>(target, pool, slot.control(), notes, this::find);
+        own(findings.list()).forEach(finding -> recheck.diagnoseAgain(finding, findings));
+        own(findings.list()).stream()
+                .filter(finding -> finding.confirmation().isOpen())
+                .forEach(confirmer::confirm);
+        if (isInherited) {
+            recheck.inheritedCorpus(corpus.entries());
+            isInherited = false;
+        } else if (tally.drawn() == 0) {
+            earlier = recheck.lastBuild(own(campaign.folder().findingsOfLastBuild(before.target())));
         }
-        Result<F> now = replay(target.caseOf(old));
-        Optional<F> same = now.faults().stream()
-                .filter(seen -> target.isSameFault(seen, old))
-                .findFirst();
-        if (same.isPresent()) {
-            F placed = pool.withRunner(runner -> runner.diagnose(same.get()));
-            campaign.findings().replace(finding, finding.with(placed, finding.confirmation()));
-        } else if (now instanceof Result.Passed && !old.isVisible()) {
-            campaign.findings().remove(finding);
-            notes.add("An earlier finding no longer shows, and was dropped: " + old.summary());
-        }
+        update(true);
     }
 
-    /** An inherited campaign may have run on another machine, so the best of its cases must pass on this one too. */
-    private void checkCorpus() {
-        List<Corpus.Entry<C>> entries = corpus.entries();
-        for (Corpus.Entry<C> entry : entries) {
-            if (slot.control().isOutOfTime()) {
-                throw new UndecidedException("time ran out while the programs of an older release were checked");
-            }
-            replay(entry.program()).faults().forEach(this::find);
-        }
-        if (!entries.isEmpty()) {
-            notes.add(("An older release began this campaign, and did not store its machine. The %s that had reached"
-                            + " new code ran again on this one.")
-                    .formatted(Text.count(entries.size(), "program")));
-        }
-        isInherited = false;
-    }
-
-    private void tryEarlierFindings() {
-        earlier.clear();
-        own(campaign.folder().findingsOfLastBuild(target.format().name()))
-                .map(this::faultOf)
-                .filter(fault -> !fault.needsLockstep())
-                .forEach(fault -> {
-                    Result<F> now = replay(target.caseOf(fault));
-                    earlier.add(EarlierFinding.of(fault, now, target));
-                    now.faults().forEach(this::find);
-                    update(true);
-                });
+    private List<Finding> own(List<Finding> findings) {
+        return findings.stream()
+                .filter(finding -> target.format().faultType().isInstance(finding.fault()))
+                .toList();
     }
 
     private boolean goesOn() {
         return tally.programs() < quota.programs()
                 && slot.allowsSearch(confirmer.secondsNeeded() + share.secondsNeeded())
-                && own(campaign.findings().list()).count() < target.tuning().mostFindings()
+                && own(campaign.findings().list()).size() < target.tuning().mostFindings()
                 && campaign.stoppers().allMatch(fault -> fault.isProvisional() && tally.programs() < graceEnd);
     }
 
@@ -263,7 +214,7 @@ final class Search<C, F extends Fault> implements AutoCloseable {
                         List.copyOf(timeline),
                         awaitingAsJson,
                         notes.list(),
-                        List.copyOf(earlier),
+                        earlier,
                         isInherited),
                 isNews);
     }

@@ -19,6 +19,7 @@ final class FakeCampaign {
     Settings settings = new Settings(1, 1, "", "", 0, "");
     Shard shard = Shard.WHOLE;
     Optional<Duration> time = Optional.empty();
+    double lockstepShare;
     boolean failsFast;
     int jobs = 1;
 
@@ -44,7 +45,7 @@ final class FakeCampaign {
     Ended run(long programs) {
         CampaignState fresh = CampaignState.empty(subject, settings, List.copyOf(targets), 1, shard);
         try (CampaignFolder folder = place.open(FORMAT, fresh, false)) {
-            Plan plan = new Plan(time, programs, fault -> failsFast, jobs, 0);
+            Plan plan = new Plan(time, programs, fault -> failsFast, jobs, lockstepShare);
             return Ended.of(
                     folder, new Campaign(plan, folder, RunControl.none(), state -> {}).run(List.copyOf(targets)));
         }

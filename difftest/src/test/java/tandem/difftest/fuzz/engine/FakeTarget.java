@@ -20,6 +20,7 @@ import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Shrinkable;
 import net.jqwik.api.ShrinkingDistance;
+import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.AtomicFile;
 
@@ -203,6 +204,30 @@ final class FakeTarget implements Target<Integer, FakeTarget.TooLarge>, TargetFo
     public Answer<TooLarge> confirm(TooLarge fault, Path recording, RunControl control) {
         AtomicFile.write(recording, "a recording of " + fault.value);
         return qemu.apply(fault);
+    }
+
+    /** Its QEMU is too slow to compare anything while the time lasts. */
+    @Override
+    public Optional<Lockstep<Integer, TooLarge>> lockstep() {
+        return Optional.of(new Lockstep<>() {
+            @Override
+            public Comparison<Integer, TooLarge> compare(List<Integer> cases, RunControl control) {
+                while (!control.isOutOfTime()) {
+                    LockSupport.parkNanos(1_000_000);
+                }
+                return new Comparison<>(List.of(), Optional.empty(), List.of(), false);
+            }
+
+            @Override
+            public Optional<String> obstacle() {
+                return Optional.empty();
+            }
+
+            @Override
+            public long record(Integer value, Optional<Diagnosis> place, Path file, RunControl control) {
+                throw new UnsupportedOperationException();
+            }
+        });
     }
 
     @Override

@@ -6,13 +6,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
-import tandem.difftest.testing.Shell;
 import tandem.difftest.testing.Tags;
 import tandem.difftest.trace.verdict.Verdict;
 
@@ -84,11 +84,11 @@ class FolderTest {
     }
 
     @Test
-    void aNewBuildTriesTheFindingsOfTheLastFirstAndSaysWhichAreFixed() {
+    void aNewBuildTriesTheFindingsOfTheLastFirstAndSaysWhichAreFixed() throws IOException {
         build("broken", 5000).run(20);
         FakeCampaign still = build("still", 5000);
         FakeCampaign.Ended stillBroken = still.run(1);
-        Shell.run("touch -t 200001010000 \"$1\"", top.resolve("broken/campaign.json"));
+        Files.setLastModifiedTime(top.resolve("broken/campaign.json"), FileTime.fromMillis(0));
         FakeCampaign.Ended fixed = build("fixed", FakeTarget.NO_BUG).run(1);
 
         assertThat(still.target.replayed).containsExactly(5000);

@@ -98,6 +98,14 @@ class SearchTest {
     }
 
     @Test
+    void programsThatWereAllToRunInLockstepDoNotPassWithoutThat() {
+        campaign.settings = new Settings(1, 1, "", "", 1, "");
+        campaign.lockstepShare = 1;
+
+        assertThat(campaign.runFor(MOMENT).verdict().verdict()).isEqualTo(Verdict.UNDECIDED);
+    }
+
+    @Test
     void everyTargetGetsATurnAndMustReachItsOwnMinimum() {
         FakeTarget second = new FakeTarget("second");
         campaign.targets.add(second);

@@ -37,10 +37,6 @@ public record Violation(
         return new Violation(symptom, subject, List.of(), NO_OPERATION, 0, sentence, "", List.of(), null);
     }
 
-    public Violation at(long other) {
-        return new Violation(symptom, subject, circumstances, index, other, sentence, check, backtrace, effect);
-    }
-
     Violation withEffect(Violation later) {
         return new Violation(symptom, subject, circumstances, index, address, sentence, check, backtrace, later);
     }
