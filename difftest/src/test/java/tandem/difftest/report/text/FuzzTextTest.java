@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tandem.difftest.fuzz.diagnosis.Diagnosis;
@@ -29,7 +30,11 @@ class FuzzTextTest {
                         Violation.of(symptom, "", "It went wrong."),
                         KernelTraits.UNKNOWN,
                         InstructionBudget.BRISK)
-                .at(new Diagnosis(CodeLocation.unnamed(0x80001000L), "", List.of()));
+                .diagnosed(
+                        Optional.of(
+                                new Diagnosis(CodeLocation.unnamed(0x80001000L), "", List.of(), false, "one cause")),
+                        "",
+                        false);
         return new Finding(fault, 0, confirmation);
     }
 
@@ -41,6 +46,6 @@ class FuzzTextTest {
 
         String text = FuzzText.ofReplay(List.of(new CaseReplay.Replayed(Path.of("case.json"), 0, verdict)));
 
-        assertThat(text).containsOnlyOnce("confirmed").contains("seen in the page tables");
+        assertThat(text).containsOnlyOnce("confirmed").contains("also", "seen in the page tables");
     }
 }
