@@ -29,7 +29,7 @@ WARNINGS := -Wall -Wextra $(WERROR)
 
 # Tandem walks frame pointers for its backtraces, so every call keeps its frame. The prefix map
 # keeps the build directory out of the debugging information.
-COMPILE = $(TOOLPREFIX)gcc -std=gnu11 $(WARNINGS) -I. -O2 -g -fdebug-prefix-map="$$PWD"=. \
+COMPILE = $(TOOLPREFIX)gcc -std=gnu11 $(WARNINGS) -I. -idirafter lib/fallback -O2 -g -fdebug-prefix-map="$$PWD"=. \
     -march=$(MARCH) -mabi=lp64 -mcmodel=medany -mstrict-align \
     -ffreestanding -fno-common -fno-pie -fno-stack-protector -fno-strict-aliasing \
     -fno-omit-frame-pointer -fno-optimize-sibling-calls -fno-asynchronous-unwind-tables \

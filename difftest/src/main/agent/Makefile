@@ -7,7 +7,7 @@ TOOLPREFIX ?= $(firstword $(foreach p,$(PREFIXES),$(if $(shell command -v $(p)gc
 
 # Only the linters set WERROR, so that a newer compiler's warning never stops a user's build.
 COMPILE = $(TOOLPREFIX)gcc -std=gnu11 -Wall -Wextra $(WERROR) -march=rv64imac -mabi=lp64 -mcmodel=medlow \
-    -ffreestanding -fno-pie -fno-stack-protector -fno-tree-loop-distribute-patterns \
+    -ffreestanding -idirafter ../../../../xv6/lib/fallback -fno-pie -fno-stack-protector -fno-tree-loop-distribute-patterns \
     -nostdlib -static -no-pie -s -Wl,--nmagic,--build-id=none
 HELPERS := operations.h processes.h mappings.h reproducer.h short.h
 

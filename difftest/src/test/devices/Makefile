@@ -6,7 +6,7 @@ OUT ?= ../../../target/devices
 # No compressed instructions, so that a handler can step over one that faults. GCC 10 rejects the name Zicsr.
 MARCH := rv64ima$(shell $(TOOLPREFIX)gcc -march=rv64ima_zicsr -mabi=lp64 -c -x c -o /dev/null /dev/null 2>/dev/null && echo _zicsr)
 COMPILE = $(TOOLPREFIX)gcc -std=gnu11 -Wall -Wextra -Werror -Os -march=$(MARCH) -mabi=lp64 -mcmodel=medany \
-          -ffreestanding -nostdlib -static -fno-pie -no-pie -Wl,-T,link.ld,--build-id=none
+          -ffreestanding -idirafter ../../../../xv6/lib/fallback -nostdlib -static -fno-pie -no-pie -Wl,-T,link.ld,--build-id=none
 RUNTIME = start.S runtime.c board.h link.ld Makefile
 PROGRAMS = uart plic timers rtc interrupts harts virtio-modern virtio-legacy corners no-pmp caches inputs
 

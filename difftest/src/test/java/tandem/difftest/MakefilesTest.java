@@ -12,6 +12,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.io.Resources;
 import tandem.difftest.testing.Shell;
 import tandem.difftest.testing.Stubs;
+import tandem.difftest.testing.Toolchain;
 import tandem.difftest.testing.Tags;
 
 /** The project's Makefiles, with stand-ins for the tools of other systems. */
@@ -42,6 +43,16 @@ class MakefilesTest {
     @ValueSource(strings = {"../xv6", "src/main/agent", "src/main/c"})
     void aWarningDoesNotStopAUsersBuild(String directory) throws IOException {
         assertThat(commands(directory, "exit 0")).contains("-Wall").doesNotContain("-Werror");
+    }
+
+    @Test
+    void theKernelNeedsNoStdintHeaderFromTheCompiler() {
+        String check = """
+                for header in stdarg stdbool stddef; do cp "$($2 -print-file-name=include/$header.h)" "$1"; done
+                cd ../xv6 && $2 -fsyntax-only -ffreestanding -nostdinc -I. -isystem "$1" -idirafter lib/fallback \\
+                  kernel/{vm,user_memory,sys_process}.c lib/*.c user/usertests/*.c
+                """;
+        assertThat(Shell.run(check, folder, Toolchain.GCC).expectExit(0).err()).isEmpty();
     }
 
     /** The patched files are made older than every object, which is the worst that a coarse clock can do. */

@@ -40,7 +40,8 @@ class DebugInfoTest {
 
     /** Two units, with functions inlined from a header and in several pieces. */
     private static final String COMPILE = """
-            cd ../xv6 && %s -I. -ffreestanding -nostdlib -static -fno-pie -no-pie -mcmodel=medany -w $2 -o "$1" \\
+            cd ../xv6 && %s -I. -idirafter lib/fallback -ffreestanding -nostdlib -static -fno-pie -no-pie \\
+                -mcmodel=medany -w $2 -o "$1" \\
                 kernel/{trap,vm}.c kernel/switch.S -Wl,-Ttext=0x10000,--unresolved-symbols=ignore-all,-e0
             """.formatted(Toolchain.GCC);
 
