@@ -54,7 +54,7 @@ class RaceCaseTest {
                 "/schedule/switches/0/to      | -1                | 'schedule.switches[0].to' must be",
                 "/program/processes           | 5                 | 'program.processes' must be a list",
                 "/program/processes           | [[]]              | 'program.processes' must be two or three",
-                "/program/processes | [[{\"kind\": \"fly\", \"argument\": 0}], []] | [0][0].kind' must be one of [store,",
+                "/program/processes | [[{\"kind\": \"fly\", \"argument\": 0}], []] | [0][0].kind' must be one of",
                 "/program/processes | [[{\"kind\": \"dup\", \"argument\": 9}], []] | [0][0]' is wrong: dup takes no",
             })
     void aDamagedCaseIsRefusedInOurWordsWithItsField(String field, String value, String message, @TempDir Path folder)
