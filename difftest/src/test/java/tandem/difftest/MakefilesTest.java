@@ -12,8 +12,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.io.Resources;
 import tandem.difftest.testing.Shell;
 import tandem.difftest.testing.Stubs;
-import tandem.difftest.testing.Toolchain;
 import tandem.difftest.testing.Tags;
+import tandem.difftest.testing.Toolchain;
 
 /** The project's Makefiles, with stand-ins for the tools of other systems. */
 @Tag(Tags.QUICK)

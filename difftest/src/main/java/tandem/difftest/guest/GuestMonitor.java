@@ -41,6 +41,7 @@ public final class GuestMonitor {
     private final ExitWatch exits;
     private final UnsupportedFeatureWatch support;
     private final MissingHardwareWatch hardware;
+    private final MissingExtensionWatch extensions;
     private final long[] trapCounts = new long[2 * CODES];
     private final Deque<Seen> recentTraps = new ArrayDeque<>();
 
@@ -60,6 +61,7 @@ public final class GuestMonitor {
         this.exits = new ExitWatch(machine, locator.symbols(), guest.boot().isPresent());
         this.support = new UnsupportedFeatureWatch(locator);
         this.hardware = new MissingHardwareWatch(locator, guest.wanted());
+        this.extensions = new MissingExtensionWatch(locator, guest);
         if (guest.boot().isEmpty()) {
             // QEMU's CPU lacks the same for the other guests.
             machine.onTrap(support::trapped);
@@ -194,7 +196,7 @@ public final class GuestMonitor {
         if (ending instanceof Ending.Panicked && accusation.isEmpty()) {
             fatalTraps.accessBeyondRam().ifPresent(notes::add);
         }
-        Ending cause = accusation.or(hardware::poll).orElse(ending);
+        Ending cause = accusation.or(hardware::poll).orElseGet(() -> hardware.explain(extensions.explain(ending)));
         if (cause.isHang() || cause.is(Ending.Undecided.Kind.TIME_LIMIT)) {
             guest.wanted().adviceOnHarts(machine.harts().size()).ifPresent(notes::add);
         }

@@ -10,10 +10,12 @@ import tandem.emulator.machine.Board;
  * What a tree's Makefile asks QEMU for, where Tandem's machine may differ.
  *
  * @param missingDevices those that Tandem lacks, by QEMU's names
+ * @param cpu the value of {@code -cpu}, unless that is the CPU which Tandem has
+ * @param boardFlags the other flags that change the machine, each with its value
  */
-public record WantedMachine(int harts, List<String> missingDevices) {
+public record WantedMachine(int harts, List<String> missingDevices, Optional<String> cpu, List<String> boardFlags) {
     /** For a guest that has no Makefile. */
-    public static final WantedMachine ANY = new WantedMachine(1, List.of());
+    public static final WantedMachine ANY = new WantedMachine(1, List.of(), Optional.empty(), List.of());
 
     /** What every year's Makefile gives, except in the labs that need another number. */
     private static final int USUAL_HARTS = 3;
@@ -28,6 +30,16 @@ public record WantedMachine(int harts, List<String> missingDevices) {
                                 String.join(" and ", missingDevices)));
     }
 
+    /** A clause that names the flags that Tandem does not follow, if there are any. */
+    public Optional<String> ignoredFlags() {
+        List<String> flags = Stream.concat(cpu.map("-cpu "::concat).stream(), boardFlags.stream())
+                .toList();
+        return flags.isEmpty()
+                ? Optional.empty()
+                : Optional.of(
+                        "the Makefile gives QEMU " + String.join(" and ", flags) + ", which Tandem does not follow");
+    }
+
     /** A sentence for a run on fewer harts than the Makefile gives. */
     public Optional<String> adviceOnHarts(int given) {
         return given >= harts
@@ -38,8 +50,9 @@ public record WantedMachine(int harts, List<String> missingDevices) {
 
     /** What to say before a run on this many harts. Fewer than the usual three are too common to deserve a notice. */
     public List<String> notices(int given) {
-        Optional<String> onDevices = lack().map(lack -> "The kernel may not run here, because " + lack + ".");
-        return Stream.concat(onDevices.stream(), adviceOnHarts(given).filter(advice -> harts > USUAL_HARTS).stream())
+        Stream<String> onMachine = Stream.concat(lack().stream(), ignoredFlags().stream())
+                .map(clause -> "The kernel may not run here, because " + clause + ".");
+        return Stream.concat(onMachine, adviceOnHarts(given).filter(advice -> harts > USUAL_HARTS).stream())
                 .toList();
     }
 }

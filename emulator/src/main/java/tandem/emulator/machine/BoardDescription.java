@@ -56,6 +56,11 @@ public final class BoardDescription {
         return description.root;
     }
 
+    /** Whether the CPU has the extension with this name, in lower case. B stands for Zba, Zbb and Zbs. */
+    public static boolean hasExtension(String name) {
+        return EXTENSIONS.contains(name) || name.equals("b");
+    }
+
     private void describeBoard() {
         bus(root, 2, 2).text("compatible", "riscv-virtio").text("model", "riscv-virtio,qemu");
         command("poweroff", Finisher.PASS);

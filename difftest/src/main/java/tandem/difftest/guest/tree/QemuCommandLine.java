@@ -2,7 +2,9 @@ package tandem.difftest.guest.tree;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -15,6 +17,25 @@ final class QemuCommandLine {
     private static final String DISK = "virtio-blk-device";
 
     private static final Pattern HARTS = Pattern.compile("(?:(?:.*,)?cpus=)?(\\d{1,4})(?:,.*)?");
+
+    /** Tandem finds out by itself whether a kernel needs PMP. */
+    private static final Pattern OWN_CPU = Pattern.compile("rv64(,pmp=\\w+)?");
+
+    private static final String OWN_MACHINE_OPTION =
+            "((type=)?virt|accel=tcg|(acpi|usb|graphics)=\\w+|aia=none|aclint=off)";
+
+    /** The flags that can change the board, each with the values for which it does not. */
+    private static final Map<String, String> OWN_VALUES = new TreeMap<>(Map.of(
+            "machine", OWN_MACHINE_OPTION + "(," + OWN_MACHINE_OPTION + ")*",
+            "M", OWN_MACHINE_OPTION + "(," + OWN_MACHINE_OPTION + ")*",
+            "bios", "none",
+            "global", "virtio-mmio\\.(force-legacy|ioeventfd)=.*",
+            "drive", "(?!(.*,)?if=pflash).*",
+            "nic", "none"));
+
+    /** These change it whatever their value is. */
+    private static final List<String> FOREIGN_FLAGS =
+            List.of("append", "dtb", "fw_cfg", "initrd", "numa", "pflash", "semihosting-config");
 
     private final List<String> words;
 
@@ -41,7 +62,7 @@ final class QemuCommandLine {
                 .filter(line -> Stream.of("machine", "M", "kernel", "smp", "device")
                         .anyMatch(flag -> line.last(flag).isPresent()))
                 .findFirst()
-                .map(line -> new WantedMachine(line.harts(), line.missingDevices()))
+                .map(line -> new WantedMachine(line.harts(), line.missingDevices(), line.otherCpu(), line.boardFlags()))
                 .orElse(WantedMachine.ANY);
     }
 
@@ -62,6 +83,24 @@ final class QemuCommandLine {
     private int harts() {
         Matcher count = HARTS.matcher(last("smp").orElse(""));
         return count.matches() ? Integer.parseInt(count.group(1)) : 1;
+    }
+
+    private Optional<String> otherCpu() {
+        return last("cpu").filter(cpu -> isKnown(cpu) && !OWN_CPU.matcher(cpu).matches());
+    }
+
+    private List<String> boardFlags() {
+        Stream<String> withValues = Stream.concat(OWN_VALUES.keySet().stream(), FOREIGN_FLAGS.stream())
+                .flatMap(flag -> values(flag).stream()
+                        .filter(value -> isKnown(value) && !value.matches(OWN_VALUES.getOrDefault(flag, "")))
+                        .map(value -> "-" + flag + " " + value));
+        return Stream.concat(withValues, words.stream().filter("-semihosting"::equals))
+                .distinct()
+                .toList();
+    }
+
+    private static boolean isKnown(String value) {
+        return !value.contains(MakeVariables.UNKNOWN);
     }
 
     private List<String> missingDevices() {
