@@ -65,7 +65,7 @@ public final class Diagnoser {
                         .or(pages::overwriting)
                         .or(pages::lastMapping);
             case SURVIVED -> earlierChangeOfMappings().or(pages::earlierMapping).or(this::inheritedPage);
-            case WRONG_FILE, FILE_GREW -> pages.writeBack();
+            case WRONG_FILE, FILE_GREW -> new WriteBackRule(run).diagnosis();
             case KILLED, CALL_FAILED, WRONG_ADDRESS -> earlierChangeOfMappings().or(operations::wrongResult);
             case CALL_ACCEPTED, FULL_COUNT, DATA_LOST ->
                 operations.wrongResult().or(this::ignoredFailure);
@@ -75,7 +75,8 @@ public final class Diagnoser {
     }
 
     private Optional<Diagnosis> panic() {
-        return stops.heldLock()
+        return new HeldLockRule(run)
+                .diagnosis()
                 .or(this::sanitizer)
                 .or(this::pageLeftMapped)
                 .or(this::missingTest)
@@ -83,13 +84,13 @@ public final class Diagnoser {
     }
 
     private Optional<Diagnosis> hang() {
-        return stops.heldLock()
+        return new HeldLockRule(run)
+                .diagnosis()
                 .or(this::sanitizer)
                 .or(this::pageLeftMapped)
                 .or(stops::failedAllocation)
                 .or(comparison::diagnosis)
-                .or(operations::endlessFault)
-                .or(this::stop);
+                .or(() -> run.faultsForEver() ? Optional.empty() : stop());
     }
 
     /** What the sanitizer sees after a failed allocation comes of handling that failure badly. */

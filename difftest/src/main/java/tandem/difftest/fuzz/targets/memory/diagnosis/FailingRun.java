@@ -23,6 +23,8 @@ record FailingRun(
         Violation violation,
         RunHistory history,
         SnapshotRunner.Aftermath aftermath) {
+    private static final int MANY_FAULTS = 50;
+
     /** Leaves the runner's machine at the violation. */
     static FailingRun trace(SnapshotRunner runner, Attribution attribution, Program program, Violation violation) {
         RunHistory history = new RunHistory(runner.locator(), violation.index());
@@ -50,6 +52,14 @@ record FailingRun(
     /** The system calls and faults of the operation at which the violation showed. */
     List<Call> failingEntries() {
         return history.entriesOf(violation.index());
+    }
+
+    /** Whether one fault came back again and again, so that it means nothing where the kernel happens to stand. */
+    boolean faultsForEver() {
+        return failingEntries().stream()
+                        .filter(entry -> entry.isFault() && entry.hasReturned)
+                        .count()
+                >= MANY_FAULTS;
     }
 
     /** The index of the last operation before this one whose kind is wanted. */

@@ -1,6 +1,7 @@
 package tandem.difftest.fuzz.targets.memory.diagnosis;
 
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import tandem.difftest.fuzz.diagnosis.CallGraph;
 import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.fuzz.targets.memory.oracle.Violation;
@@ -10,8 +11,6 @@ import tandem.emulator.isa.Hex;
 
 /** The rules that name an operation as a whole, because it returned the wrong result or left something undone. */
 record OperationRules(FailingRun run) {
-    private static final int MANY_FAULTS = 50;
-
     /** mmap and munmap decide their results by themselves. */
     Optional<Diagnosis> wrongResult() {
         int index = run.violation().index();
@@ -43,12 +42,12 @@ record OperationRules(FailingRun run) {
                 .filter(read -> !read.instruction().call().hasReturned)
                 .filter(read ->
                         graph.isRecursive(graph.functionAt(read.instruction().call().entry)))
-                .flatMap(read -> run.pages().mapping(change -> change.location() == read.location()))
+                .flatMap(read -> run.pages().mappingAt(read.location()))
                 .flatMap(this::leftMapped);
     }
 
     /** Names the operation that should have removed this mapping. */
-    Optional<Diagnosis> leftMapped(RunHistory.PteChange mapping) {
+    private Optional<Diagnosis> leftMapped(RunHistory.PteChange mapping) {
         CodeLocation mapper = run.attribution().requester(run.stackOf(mapping.instruction()));
         String page = run.pages()
                 .addressMappedAt(mapping.location())
@@ -59,33 +58,24 @@ record OperationRules(FailingRun run) {
         if (!run.program().has(OperationKind::needsMappings)) {
             return Optional.of(run.requestedBy(mapping.instruction(), fact));
         }
-        return undoneSince(mapping.instruction().operation(), fact + " %s let it stay, and should have unmapped it.")
+        return undoneSince(
+                        mapping.instruction().operation(),
+                        name -> "%s %s let it stay, and should have unmapped it.".formatted(fact, name))
                 .map(found -> found.withRelated("mapped", mapper));
     }
 
     /**
      * Names the last munmap or exec that followed this operation, or else exit.
      *
-     * @param reason has a {@code %s} for the operation's name
+     * @param reason makes the reason from the operation's name
      */
-    Optional<Diagnosis> undoneSince(int index, String reason) {
+    Optional<Diagnosis> undoneSince(int index, UnaryOperator<String> reason) {
         Optional<Integer> remover = run.lastBefore(
                         run.program().length(), kind -> kind == OperationKind.MUNMAP || kind.isExec())
                 .filter(later -> later > index);
         String name = remover.map(this::nameOf).orElse("exit");
         return (remover.isPresent() ? codeOf(remover.get()) : code().ofExit())
-                .map(step -> at(step, reason.formatted(name)));
-    }
-
-    /** The same fault comes back for ever, so it means nothing where the kernel happens to stand. */
-    Optional<Diagnosis> endlessFault() {
-        long faults = run.failingEntries().stream()
-                .filter(entry -> entry.isFault() && entry.hasReturned)
-                .count();
-        return faults < MANY_FAULTS
-                ? Optional.empty()
-                : code().of(run.violation().index())
-                        .map(step -> at(step, "After this test the process goes on, and takes the same fault again."));
+                .map(step -> at(step, reason.apply(name)));
     }
 
     /** When no other rule has anything to say. */

@@ -6,7 +6,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.function.LongPredicate;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -73,12 +72,12 @@ record PageEvidence(RunHistory history, Memory ram) {
         return PageWalk.of(ram, history.satp, Paging.pageOf(address)).physical().orElse(0);
     }
 
-    /** The last change that mapped a page with one of the PTEs that this test picks out. */
-    Optional<RunHistory.PteChange> mapping(Predicate<RunHistory.PteChange> isWanted) {
+    /** The last change that mapped a page with the PTE at this location. */
+    Optional<RunHistory.PteChange> mappingAt(long location) {
         return history.pteChanges.stream()
                 .filter(change -> Pte.isLeaf(change.after()) && history.isPte(change.after()))
                 .filter(change -> Pte.address(change.before()) != Pte.address(change.after()))
-                .filter(isWanted)
+                .filter(change -> change.location() == location)
                 .reduce((earlier, later) -> later);
     }
 
@@ -97,13 +96,6 @@ record PageEvidence(RunHistory history, Memory ram) {
                         && isWanted.test(Pte.address(change.before()))
                         && (!history.isPte(change.after())
                                 || Pte.address(change.after()) != Pte.address(change.before())));
-    }
-
-    /** The last change that put a table in the place of a leaf. */
-    Optional<TracedInstruction> splitting() {
-        return last(history.pteChanges.stream()
-                .filter(change ->
-                        history.isPte(change.before()) && Pte.isLeaf(change.before()) && Pte.isBranch(change.after())));
     }
 
     /** The frames that operations with these indexes had mapped. */

@@ -1,14 +1,12 @@
 package tandem.difftest.fuzz.targets.memory.diagnosis;
 
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.targets.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.targets.memory.oracle.Violation;
@@ -227,15 +225,6 @@ final class RunHistory implements CallTracer.Listener {
     /** The latest store to the word that holds this byte, if that was the kernel's. */
     Optional<TracedInstruction> storeTo(long physical) {
         return Optional.ofNullable(stores.get(Paging.pageOf(physical))).map(words -> words[word(physical)]);
-    }
-
-    /** The kernel's latest store to one of these frames, except to the allocator's link. */
-    Optional<TracedInstruction> lastStoreIn(Set<Long> frames) {
-        return frames.stream()
-                .flatMap(frame ->
-                        IntStream.range(1, Paging.ENTRIES).mapToObj(word -> storeTo(frame + (long) word * Long.BYTES)))
-                .flatMap(Optional::stream)
-                .max(Comparator.comparingLong(TracedInstruction::time));
     }
 
     private static int word(long physical) {

@@ -2,7 +2,6 @@ package tandem.difftest.fuzz.targets.memory.diagnosis;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.regex.Pattern;
 import tandem.difftest.fuzz.diagnosis.Attribution;
 import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.trace.verdict.Backtrace;
@@ -12,11 +11,6 @@ import tandem.emulator.isa.Privilege;
 
 /** The rules that start from a stack: that of a panic, a hang, a failed allocation or a report of the sanitizer. */
 record StopRules(FailingRun run) {
-    /** As in xv6's "sched locks". */
-    private static final Pattern PANIC_ABOUT_LOCKS = Pattern.compile("\\b(spin)?locks?\\b");
-
-    private static final String HELD_DURING_CALL = "A spinlock is held during this call, which makes the kernel stop.";
-
     Optional<Diagnosis> failedAllocation() {
         return Optional.ofNullable(run.history().failedAllocation)
                 .map(call -> run.requestedBy(call, "kalloc returned 0 during this call, and the fault needs that."));
@@ -51,42 +45,6 @@ record StopRules(FailingRun run) {
                 attribution().performer(attribution().outsideLibrary(stack));
             default -> attribution().requester(stack);
         };
-    }
-
-    /**
-     * A kernel that stops because it holds a lock either forgot to release it, or called something that it may not call
-     * with the lock held. In the second case the outermost changed line is the one that made that call.
-     */
-    Optional<Diagnosis> heldLock() {
-        boolean isAboutLocks =
-                PANIC_ABOUT_LOCKS.matcher(run.violation().subject()).find()
-                        || run.aftermath()
-                                .fault()
-                                .filter(fault -> fault.kind() == KernelFault.Kind.DEADLOCK)
-                                .isPresent();
-        Optional<Backtrace> hold = run.aftermath().oldestHold().map(stack -> stack.named(run.locator()));
-        if (!isAboutLocks || hold.isEmpty() || run.stop().isEmpty()) {
-            return Optional.empty();
-        }
-        List<CodeLocation> taking = run.stackOf(hold.get());
-        List<CodeLocation> stopping =
-                attribution().outsideLibrary(run.stackOf(run.stop().get()));
-        Optional<Diagnosis> call = stopping.stream()
-                .filter(attribution()::isChanged)
-                .reduce((inner, outer) -> outer)
-                .filter(place -> changedCodeIn(hold.get()).isEmpty())
-                .map(place -> new Diagnosis(place, HELD_DURING_CALL)
-                        .withRelated("the lock was taken", attribution().requester(taking)));
-        // The scheduler takes a process's lock on its behalf, and is not at fault for what the process then does.
-        boolean isSameThread = taking.stream()
-                .anyMatch(frame -> stopping.stream()
-                        .anyMatch(other -> other.function().equals(frame.function())
-                                && !attribution().isHelper(other.function())));
-        if (call.isPresent() || isSameThread || changedCodeIn(hold.get()).isPresent()) {
-            return call.or(() -> Optional.of(
-                    run.requestedBy(taking, "A spinlock is taken here, and is still held when the kernel stops.")));
-        }
-        return Optional.of(run.weak(attribution().requester(stopping), stopping, HELD_DURING_CALL));
     }
 
     /** Where the kernel trapped, or else what led it to panic or to stand still. */
