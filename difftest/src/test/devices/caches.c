@@ -69,11 +69,11 @@ static void old_tables(void) {
     fence_page(window(0));
     note(get64(window(0)));
   }
-  for (u64 index = 1; index < 100; index++) map(index, data[0]);
+  for (u64 index = 100; index < 200; index++) map(index, data[0]);
   put64(&middle[2], pte(spare_table, VALID));
   fence_all();
   // The new table's own page is in a crowded TLB for stores when it is first walked.
-  for (u64 index = 1; index < 100; index++) put64(window(index) + 8, index);
+  for (u64 index = 100; index < 200; index++) put64(window(index) + 8, index);
   put64(&spare_table[0], pte(data[0], ANY_ACCESS));
   note(get64(window(WINDOW_PAGES)));
   put64(&spare_table[0], pte(data[1], ANY_ACCESS));

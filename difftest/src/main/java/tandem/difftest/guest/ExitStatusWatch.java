@@ -60,6 +60,9 @@ final class ExitStatusWatch {
         }
 
         CommandStatus status() {
+if (command.isBlank()) {
+// Some shells fork for an empty line, and that child exits with 1.
+return new CommandStatus(command, CommandStatus.Fate.UNKNOWN); }
             return result.filter(status -> status.hasFailed() || exits >= forks)
                     .orElse(new CommandStatus(
                             command, forks > 0 ? CommandStatus.Fate.UNFINISHED : CommandStatus.Fate.UNKNOWN));

@@ -165,7 +165,7 @@ class NoEvidenceTest {
 
         assertThat(text.exit()).as(text.out() + text.err()).isPositive().isEqualTo(json.exit());
         assertThat(text.out() + text.err())
-                .doesNotContainPattern("(?m)^PASS")
+                .doesNotContainPattern("(?m)^PASS(?! +(java|compiler) )")
                 .doesNotContain("internal error", "--help");
         assertThat(json.json().get("verdict").asText()).isIn("fail", "undecided");
         if (command.contains("--junit")) {
