@@ -14,8 +14,12 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import tandem.difftest.guest.ExitWatch;
+import tandem.difftest.guest.kernel.CallStubs;
+import tandem.difftest.guest.kernel.KernelDescription;
 import tandem.difftest.testing.Tags;
 import tandem.emulator.Internal;
+import tandem.emulator.elf.Symbols;
 
 @Tag(Tags.QUICK)
 class ArchitectureTest {
@@ -74,6 +78,19 @@ class ArchitectureTest {
         keepApart(PRODUCT.getPackage("tandem.difftest.fuzz.targets").getSubpackages().stream()
                 .map(target -> "fuzz.targets." + target.getRelativeName())
                 .toArray(String[]::new));
+    }
+
+    /** A bare-metal program's tohost is no part of a kernel. */
+    @Test
+    void onlyTheDescriptionOfAKernelLooksItsSymbolsUpByName() {
+        noClasses()
+                .that()
+                .resideInAPackage("tandem.difftest..")
+                .and()
+                .doNotBelongToAnyOf(KernelDescription.class, CallStubs.class, ExitWatch.class)
+                .should()
+                .callMethod(Symbols.class, "named", String.class)
+                .check(PRODUCT);
     }
 
     @Test

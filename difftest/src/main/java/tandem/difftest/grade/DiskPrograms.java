@@ -3,9 +3,9 @@ package tandem.difftest.grade;
 import java.nio.charset.StandardCharsets;
 import java.util.Map;
 import java.util.Optional;
-import tandem.difftest.guest.CallStubs;
 import tandem.difftest.guest.DiskImage;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.kernel.CallStubs;
 import tandem.emulator.BadInputException;
 
 /** The suites on a guest's disk. */

@@ -3,7 +3,7 @@ package tandem.difftest.grade;
 import java.util.List;
 import java.util.Optional;
 import tandem.difftest.guest.GuestMonitor;
-import tandem.difftest.guest.SystemCalls;
+import tandem.difftest.guest.kernel.SystemCalls;
 import tandem.difftest.io.Text;
 import tandem.emulator.machine.Machine.Stop;
 

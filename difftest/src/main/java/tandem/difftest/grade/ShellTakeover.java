@@ -8,7 +8,7 @@ import java.util.stream.IntStream;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.guest.GuestMonitor;
-import tandem.difftest.guest.SystemCalls;
+import tandem.difftest.guest.kernel.SystemCalls;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.isa.Cause;

@@ -2,7 +2,7 @@ package tandem.difftest.grade;
 
 import java.util.Optional;
 import tandem.difftest.guest.GuestMonitor;
-import tandem.difftest.guest.SystemCalls;
+import tandem.difftest.guest.kernel.SystemCalls;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.machine.Machine.Stop;
 

@@ -1,8 +1,13 @@
 package tandem.difftest.guest;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import tandem.difftest.guest.kernel.CallStack;
+import tandem.difftest.guest.kernel.KernelCode;
+import tandem.difftest.guest.kernel.KernelDescription;
+import tandem.difftest.guest.kernel.WatchedKernel;
 import tandem.difftest.guest.source.SourceMap;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CodeLocation;
@@ -17,16 +22,23 @@ public final class CodeLocator {
     private final Machine machine;
     private final Guest guest;
     private final TrapHistory traps;
+    private final WatchedKernel kernel;
 
     /** It must be made before the machine runs, and before any listener to traps that uses it. */
     public CodeLocator(Machine machine, Guest guest) {
         this.machine = machine;
         this.guest = guest;
         this.traps = new TrapHistory(machine, symbols());
+        this.kernel = new WatchedKernel(machine, new KernelDescription(guest.kernel()));
     }
 
     public Machine machine() {
         return machine;
+    }
+
+    /** Its watchers, which everything that looks at this machine shares. */
+    public WatchedKernel kernel() {
+        return kernel;
     }
 
     /** The kernel's. */
@@ -35,7 +47,7 @@ public final class CodeLocator {
     }
 
     public KernelCode code() {
-        return new KernelCode(guest.kernel());
+        return kernel.description().code();
     }
 
     /** The kernel's instruction that was linked at this address. */
@@ -78,9 +90,20 @@ public final class CodeLocator {
         return guest.kernelSource().callBefore(returnAddress);
     }
 
-    /** Whether the kernel's function at {@code pc} can have been called from just before this address. */
-    boolean mayReturn(long pc, long returnAddress) {
-        return guest.kernelSource().callSites().mayReturn(pc, returnAddress);
+    /** A stack that was taken earlier, up to the last call that can have happened. */
+    public Backtrace named(CallStack stack) {
+        List<Backtrace.Frame> frames = new ArrayList<>();
+        frames.add(new Backtrace.Frame(inKernel(stack.pc()), Privilege.SUPERVISOR, Optional.empty()));
+        long callee = stack.pc();
+        for (long address : stack.returnAddresses().toArray()) {
+            if (!code().contains(address - 1)
+                    || !guest.kernelSource().callSites().mayReturn(callee, address)) {
+                break;
+            }
+            frames.add(new Backtrace.Frame(callBefore(address), Privilege.SUPERVISOR, Optional.empty()));
+            callee = address - 1;
+        }
+        return new Backtrace(stack.hart(), Privilege.SUPERVISOR, List.copyOf(frames));
     }
 
     public Backtrace backtrace(Hart hart) {

@@ -9,6 +9,8 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.guest.kernel.ProcessIdentity;
+import tandem.difftest.guest.kernel.SystemCalls;
 import tandem.difftest.trace.verdict.CommandStatus;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
@@ -60,9 +62,10 @@ final class ExitStatusWatch {
         }
 
         CommandStatus status() {
-if (command.isBlank()) {
-// Some shells fork for an empty line, and that child exits with 1.
-return new CommandStatus(command, CommandStatus.Fate.UNKNOWN); }
+            if (command.isBlank()) {
+                // Some shells fork for an empty line, and that child exits with 1.
+                return new CommandStatus(command, CommandStatus.Fate.UNKNOWN);
+            }
             return result.filter(status -> status.hasFailed() || exits >= forks)
                     .orElse(new CommandStatus(
                             command, forks > 0 ? CommandStatus.Fate.UNFINISHED : CommandStatus.Fate.UNKNOWN));

@@ -1,5 +1,6 @@
 package tandem.difftest.guest;
 
+import tandem.difftest.guest.kernel.SystemCalls;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Privilege;

@@ -2,6 +2,7 @@ package tandem.difftest.guest;
 
 import java.util.Map;
 import java.util.Optional;
+import tandem.difftest.guest.kernel.CallStubs;
 import tandem.emulator.BadInputException;
 
 /** The numbers of mmap and munmap. Each student picks their own, so they are read from the stubs of a program. */

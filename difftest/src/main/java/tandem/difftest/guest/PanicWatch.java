@@ -6,7 +6,6 @@ import tandem.difftest.io.TailBuffer;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Privilege;
 import tandem.emulator.machine.Machine;
 
 /**
@@ -30,11 +29,11 @@ final class PanicWatch {
         this.machine = machine;
         this.locator = locator;
         this.console = console;
-        locator.symbols().named("panic").ifPresent(panic -> machine.watch(panic.address(), this::called));
+        locator.kernel().onPanic(this::called);
     }
 
     private void called(Hart hart) {
-        if (backtrace == null && hart.privilege() != Privilege.USER) {
+        if (backtrace == null) {
             backtrace = locator.backtrace(hart);
             consoleAtCall = console.total();
             nanosAtCall = machine.clock().nanos();
@@ -56,7 +55,7 @@ final class PanicWatch {
     Ending explain(Ending.Undecided hang) {
         String text = console.toString().stripTrailing();
         String lastLine = text.substring(text.lastIndexOf('\n') + 1);
-        return locator.symbols().named("panic").isEmpty() && lastLine.contains(PREFIX)
+        return locator.kernel().description().panic().isEmpty() && lastLine.contains(PREFIX)
                 ? new Ending.Panicked(message(lastLine), hang.backtraces().get(0))
                 : hang;
     }

@@ -2,6 +2,7 @@ package tandem.difftest.guest;
 
 import java.util.ArrayList;
 import java.util.List;
+import tandem.difftest.guest.kernel.SystemCalls;
 import tandem.difftest.io.TailBuffer;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;

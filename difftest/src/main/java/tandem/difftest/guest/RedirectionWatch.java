@@ -2,6 +2,8 @@ package tandem.difftest.guest;
 
 import java.util.HashSet;
 import java.util.Set;
+import tandem.difftest.guest.kernel.ProcessIdentity;
+import tandem.difftest.guest.kernel.SystemCalls;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Register;

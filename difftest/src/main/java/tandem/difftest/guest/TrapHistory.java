@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import tandem.difftest.guest.kernel.KernelDescription;
 import tandem.difftest.guest.source.CodeSample;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
@@ -24,9 +25,6 @@ import tandem.emulator.memory.Stateful;
  */
 final class TrapHistory implements Stateful {
     private static final int KEPT = 256;
-
-    /** xv6 keeps a process's registers in the last page but one. */
-    private static final long TRAPFRAME = (1L << 38) - 2 * Paging.PAGE_SIZE;
 
     private static final int ECALL_BYTES = 4;
 
@@ -94,7 +92,9 @@ final class TrapHistory implements Stateful {
     }
 
     private boolean isSavedWith(CallState state, long stackTop) {
-        long page = PageWalk.of(ram, state.satp(), TRAPFRAME).physical().orElse(0);
+        long page = PageWalk.of(ram, state.satp(), KernelDescription.TRAPFRAME)
+                .physical()
+                .orElse(0);
         if (stackTop == 0 || !ram.contains(page, Paging.PAGE_SIZE)) {
             return false;
         }

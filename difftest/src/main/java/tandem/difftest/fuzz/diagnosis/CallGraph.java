@@ -5,10 +5,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tandem.difftest.guest.CodeLocator;
+import tandem.difftest.guest.kernel.FunctionNames;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.emulator.isa.Behaviour;
 
@@ -18,10 +18,6 @@ import tandem.emulator.isa.Behaviour;
  */
 public final class CallGraph {
     private static final int MANY_CALLERS = 3;
-    private static final Pattern LIBRARY = Pattern.compile("(safe)?(mem|str)\\w{2,5}|panic|k(alloc|free)");
-
-    /** These have several callers, and yet each is an operation in its own right. */
-    private static final Pattern PROCESS_OPERATION = Pattern.compile("k?(fork|exec|exit|wait)");
 
     private final CodeLocator locator;
     private final Map<String, Set<String>> callers = new HashMap<>();
@@ -80,7 +76,7 @@ public final class CallGraph {
      * and a part of either.
      */
     boolean isHelper(String function) {
-        if (PROCESS_OPERATION.matcher(function).matches()) {
+        if (FunctionNames.isProcessOperation(function)) {
             return false;
         }
         Set<String> own = callersOf(function);
@@ -121,6 +117,6 @@ public final class CallGraph {
     public boolean isLibrary(CodeLocation place) {
         return unfold(place)
                 .map(CodeLocation::function)
-                .anyMatch(name -> LIBRARY.matcher(name).matches() || isBeside(name, "memset"));
+                .anyMatch(name -> FunctionNames.isLibrary(name) || isBeside(name, FunctionNames.MEMSET));
     }
 }

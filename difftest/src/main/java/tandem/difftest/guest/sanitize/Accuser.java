@@ -3,18 +3,22 @@ package tandem.difftest.guest.sanitize;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import tandem.difftest.guest.CallStack;
 import tandem.difftest.guest.CodeLocator;
+import tandem.difftest.guest.kernel.CallStack;
+import tandem.difftest.guest.kernel.WatchedKernel;
 import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Privilege;
 import tandem.emulator.machine.Machine;
 
 /** What the checks share: the machine, names for its code, and somewhere to report. */
 record Accuser(CodeLocator locator, Consumer<KernelFault> listener) {
     Machine machine() {
         return locator.machine();
+    }
+
+    WatchedKernel kernel() {
+        return locator.kernel();
     }
 
     Symbols symbols() {
@@ -34,15 +38,6 @@ record Accuser(CodeLocator locator, Consumer<KernelFault> listener) {
     List<KernelFault.Stack> earlier(String deed, @Nullable CallStack stack) {
         return stack == null
                 ? List.of()
-                : List.of(new KernelFault.Stack(deed + " by hart " + stack.hart(), stack.named(locator)));
-    }
-
-    /** Watches an instruction of the kernel, and not those that programs have at its address. */
-    void watch(long pc, Consumer<Hart> watcher) {
-        machine().watch(pc, hart -> {
-            if (hart.privilege() != Privilege.USER) {
-                watcher.accept(hart);
-            }
-        });
+                : List.of(new KernelFault.Stack(deed + " by hart " + stack.hart(), locator.named(stack)));
     }
 }

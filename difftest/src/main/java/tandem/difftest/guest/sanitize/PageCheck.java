@@ -5,8 +5,13 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import tandem.difftest.guest.kernel.Allocator;
+import tandem.difftest.guest.kernel.CallStack;
+import tandem.difftest.guest.kernel.FunctionNames;
 import tandem.difftest.io.Text;
+import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.KernelFault;
+import tandem.difftest.trace.verdict.SourceLine;
 import tandem.emulator.hart.Access;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
@@ -37,21 +42,27 @@ final class PageCheck implements Allocator.Listener, Stateful {
         this.accuser = accuser;
         this.ram = accuser.machine().ram();
         this.fresh = new FreshPages(ram);
-        this.allocator = new Allocator(accuser, this);
+        this.allocator = accuser.kernel().allocator();
+        allocator.listen(this);
         accuser.machine().includeInSnapshots(fresh);
         accuser.machine().includeInSnapshots(this);
     }
 
+    /** A sentence, if some of this check is off. */
     Optional<String> gap() {
-        return allocator.gap();
-    }
-
-    Allocator allocator() {
-        return allocator;
+        if (accuser.kernel().description().kalloc().isEmpty()) {
+            return Optional.of(
+                    "The kernel has no symbol kalloc, so the sanitizer does not check freed or dirty pages.");
+        } else if (!allocator.isFollowed()) {
+            return Optional.of("The kernel has no symbol kfree, so the sanitizer does not check freed pages.");
+        }
+        return allocator.hidesFreeFrames()
+                ? Optional.of("kfree puts pages on no list that Tandem can find, so the sanitizer does not check them.")
+                : Optional.empty();
     }
 
     @Override
-    public void allocated(long frame) {
+    public void allocated(long frame, CallStack stack) {
         fresh.add(frame);
         if (recentFrames.size() > Paging.ENTRIES) {
             reviewRecentFrames();
@@ -104,12 +115,25 @@ final class PageCheck implements Allocator.Listener, Stateful {
             return;
         }
         // Any code may count the free pages, but only the allocator's may link them.
-        boolean isFair = mayBeLink && ((access == Access.LOAD && physical == frame) || allocator.isOwnCode(hart.pc()));
+        boolean isFair = mayBeLink && ((access == Access.LOAD && physical == frame) || isAllocatorCode(hart.pc()));
         if (!isFair && allocator.isListed(frame)) {
             String deed = access == Access.STORE ? "a store to" : access == Access.LOAD ? "a load from" : "a jump to";
             String summary = "%s %s, in a page that is free.".formatted(deed, Hex.of(physical));
             report(KernelFault.Kind.USE_AFTER_FREE, summary, accuser.now("used", hart), frame);
         }
+    }
+
+    /** Whether an instruction is in kalloc's file, or with no lines to tell that, in a function named like it. */
+    private boolean isAllocatorCode(long pc) {
+        CodeLocation place = accuser.locator().inKernel(pc);
+        Optional<String> ownFile = accuser.kernel()
+                .description()
+                .kalloc()
+                .flatMap(kalloc -> accuser.locator().inKernel(kalloc.address()).line())
+                .map(SourceLine::file);
+        return ownFile.isPresent()
+                ? ownFile.equals(place.line().map(SourceLine::file))
+                : FunctionNames.isAllocatorCode(place.symbol());
     }
 
     private void report(KernelFault.Kind kind, String summary, KernelFault.Stack present, long frame) {

@@ -3,13 +3,11 @@ package tandem.difftest.guest.sanitize;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import tandem.difftest.guest.CallStack;
 import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.trace.verdict.Ending;
@@ -24,23 +22,21 @@ import tandem.emulator.isa.Privilege;
 public final class Sanitizer implements MemoryWatcher {
     private final PageCheck pages;
     private final TranslationCheck translations;
-    private final Spinlocks locks;
-    private final Optional<SleeplockCheck> sleeplocks;
+
     private final List<String> gaps = new ArrayList<>();
 
-    /** It may be made while the machine runs, and then knows nothing of what went before. */
-    public Sanitizer(CodeLocator locator, Consumer<KernelFault> listener) {
+    private Sanitizer(CodeLocator locator, Consumer<KernelFault> listener) {
         Accuser accuser = new Accuser(locator, listener);
         this.pages = new PageCheck(accuser);
         this.translations = new TranslationCheck(accuser);
         StackCheck.attach(accuser).ifPresent(gaps::add);
-        this.locks = SpinlockCheck.attach(accuser);
-        this.sleeplocks = SleeplockCheck.attach(accuser);
-        if (sleeplocks.isEmpty()) {
-            gaps.add("The kernel lacks the symbols acquiresleep and releasesleep,"
-                    + " so the sanitizer does not check sleep locks.");
-        }
-        locator.machine().watchMemory(this);
+        SpinlockCheck.attach(accuser);
+        SleeplockCheck.attach(accuser).ifPresent(gaps::add);
+    }
+
+    /** Tells the listener of each fault. On a machine that is running already, it knows nothing of what went before. */
+    public static void attach(CodeLocator locator, Consumer<KernelFault> listener) {
+        locator.machine().watchMemory(new Sanitizer(locator, listener));
     }
 
     /** Has the first fault that is not of an ignored kind end the monitor's run. The outcome says what was off. */
@@ -50,6 +46,7 @@ public final class Sanitizer implements MemoryWatcher {
                 monitor.accuse(fault);
             }
         });
+        monitor.machine().watchMemory(sanitizer);
         monitor.remark(() -> {
             List<String> notes = new ArrayList<>(sanitizer.gaps());
             if (!ignored.isEmpty()) {
@@ -70,27 +67,8 @@ public final class Sanitizer implements MemoryWatcher {
     }
 
     /** A sentence on each check that is off. */
-    public List<String> gaps() {
+    private List<String> gaps() {
         return Stream.concat(pages.gap().stream(), gaps.stream()).toList();
-    }
-
-    public Spinlocks locks() {
-        return locks;
-    }
-
-    /** Those of the process that the hart runs. */
-    public Stream<Long> sleeplocksOf(Hart hart) {
-        return sleeplocks.stream().flatMap(check -> check.heldBy(hart));
-    }
-
-    /** Of the frames that kalloc has given out since the last call of this, those that are on no free list. */
-    public Set<Long> takeUnreturnedFrames() {
-        return pages.allocator().takeUnreturned();
-    }
-
-    /** Where kalloc was last asked for a frame, if that was seen. */
-    public Optional<CallStack> allocationOf(long frame) {
-        return Optional.ofNullable(pages.allocator().historyOf(frame).allocation());
     }
 
     @Override

@@ -1,81 +1,48 @@
 package tandem.difftest.guest.sanitize;
 
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
-import tandem.difftest.guest.CallStack;
+import tandem.difftest.guest.kernel.Sleeplocks;
+import tandem.difftest.guest.kernel.Sleeplocks.Request;
 import tandem.difftest.trace.verdict.KernelFault;
-import tandem.emulator.elf.Symbols;
-import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Paging;
-import tandem.emulator.isa.Register;
-import tandem.emulator.memory.Stateful;
 
-/** Catches processes that each sleep for a lock that the next one holds. A process is known by its kernel stack. */
-final class SleeplockCheck implements Stateful {
-    /** The functions that take and release one, in MIT's kernels and in the bundled one. */
-    private static final List<List<String>> NAMES =
-            List.of(List.of("acquiresleep", "releasesleep"), List.of("mutex_lock", "mutex_unlock"));
-
+/** Catches processes that each sleep for a lock that the next one holds. */
+final class SleeplockCheck {
     private final Accuser accuser;
-    private final CallWatch<Request> waits;
-    private final Map<Long, Request> holds = new HashMap<>();
+    private final Sleeplocks locks;
 
-    private record Request(long lock, long stackPage, CallStack stack) {}
-
-    private SleeplockCheck(Accuser accuser, Symbols.Symbol take, Symbols.Symbol release) {
+    private SleeplockCheck(Accuser accuser) {
         this.accuser = accuser;
-        this.waits = new CallWatch<>(accuser, take, this::asking, (hart, request) -> holds.put(request.lock, request));
-        accuser.watch(release.address(), hart -> holds.remove(hart.register(Register.A0)));
+        this.locks = accuser.kernel().sleeplocks();
     }
 
-    /** Empty if the kernel has no functions of those names. */
-    static Optional<SleeplockCheck> attach(Accuser accuser) {
-        for (List<String> names : NAMES) {
-            List<Symbols.Symbol> pair = names.stream()
-                    .flatMap(name -> accuser.symbols().named(name).stream())
-                    .toList();
-            if (pair.size() == 2) {
-                SleeplockCheck check = new SleeplockCheck(accuser, pair.get(0), pair.get(1));
-                accuser.machine().includeInSnapshots(check);
-                return Optional.of(check);
-            }
+    /** Gives a sentence if the check is off. */
+    static Optional<String> attach(Accuser accuser) {
+        if (accuser.kernel().description().sleeplockFunctions().isEmpty()) {
+            return Optional.of("The kernel lacks the symbols acquiresleep and releasesleep,"
+                    + " so the sanitizer does not check sleep locks.");
         }
+        SleeplockCheck check = new SleeplockCheck(accuser);
+        check.locks.onRequest(check::seekCycle);
         return Optional.empty();
     }
 
-    Stream<Long> heldBy(Hart hart) {
-        long stackPage = Paging.pageOf(hart.register(Register.SP));
-        return holds.values().stream()
-                .filter(hold -> hold.stackPage == stackPage)
-                .map(Request::lock);
-    }
-
-    private Request asking(Hart hart) {
-        Request request = new Request(
-                hart.register(Register.A0),
-                Paging.pageOf(hart.register(Register.SP)),
-                CallStack.atEntry(hart, accuser.machine().ram()));
+    private void seekCycle(Request request) {
         List<Request> chain = new ArrayList<>();
-        for (Request next = request; next != null && chain.size() <= 2 * holds.size(); ) {
-            Request hold = holds.get(next.lock);
-            if (hold == null) {
-                break;
+        Optional<Request> wait = Optional.of(request);
+        while (wait.isPresent()) {
+            Request hold = locks.holdOn(wait.get().lock()).orElse(null);
+            if (hold == null || chain.contains(hold)) {
+                return;
             }
-            chain.addAll(List.of(next, hold));
-            if (hold.stackPage == request.stackPage) {
+            chain.addAll(List.of(wait.get(), hold));
+            if (hold.stackPage() == request.stackPage()) {
                 report(chain);
-                break;
+                return;
             }
-            next = waits.contexts()
-                    .filter(wait -> wait.stackPage == hold.stackPage)
-                    .findFirst()
-                    .orElse(null);
+            wait = locks.awaitedBy(hold);
         }
-        return request;
     }
 
     /** The chain has each wait, followed by the hold that it waits for. */
@@ -84,7 +51,8 @@ final class SleeplockCheck implements Stateful {
         List<KernelFault.Stack> stacks = new ArrayList<>();
         int processes = chain.size() / 2;
         for (int i = 0; i < processes; i++) {
-            String name = LockNames.ofSleeplock(accuser.locator(), chain.get(2 * i).lock);
+            String name =
+                    LockNames.ofSleeplock(accuser.locator(), chain.get(2 * i).lock());
             String waiter = "process " + (char) ('A' + i);
             String holder = "process " + (char) ('A' + (i + 1) % processes);
             clauses.add("%s sleeps for %s, which %s"
@@ -96,15 +64,6 @@ final class SleeplockCheck implements Stateful {
     }
 
     private KernelFault.Stack stack(String role, Request request) {
-        return new KernelFault.Stack(role, request.stack.named(accuser.locator()));
-    }
-
-    @Override
-    public Runnable save() {
-        Map<Long, Request> saved = Map.copyOf(holds);
-        return () -> {
-            holds.clear();
-            holds.putAll(saved);
-        };
+        return new KernelFault.Stack(role, accuser.locator().named(request.stack()));
     }
 }

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import tandem.difftest.guest.kernel.Spinlocks;
 import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Register;
@@ -27,14 +28,14 @@ final class SpinlockCheck implements Spinlocks.Listener, Stateful {
     private SpinlockCheck(Accuser accuser) {
         this.accuser = accuser;
         this.waits = accuser.machine().harts().stream().map(hart -> new Wait()).toArray(Wait[]::new);
-        this.locks = new Spinlocks(accuser.locator(), this);
+        this.locks = accuser.kernel().spinlocks();
     }
 
-    static Spinlocks attach(Accuser accuser) {
+    static void attach(Accuser accuser) {
         SpinlockCheck check = new SpinlockCheck(accuser);
         accuser.machine().includeInSnapshots(check);
-        accuser.symbols().named("panic").ifPresent(panic -> accuser.watch(panic.address(), check::panicking));
-        return check.locks;
+        check.locks.listen(check);
+        accuser.kernel().onPanic(check::panicking);
     }
 
     @Override

@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import tandem.difftest.guest.KernelCode;
+import tandem.difftest.guest.kernel.KernelCode;
 import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CodeLocation;
@@ -43,7 +43,7 @@ final class StackCheck {
                 .sites()
                 .filter(site ->
                         movesSp(site.instruction()) && site.instruction().rs2() != 0)
-                .forEach(site -> accuser.watch(site.pc(), hart -> check.moving(hart, site.instruction())));
+                .forEach(site -> accuser.kernel().watch(site.pc(), hart -> check.moving(hart, site.instruction())));
         accuser.machine().onTrap(check::trapped);
         return check.code.sites().findAny().isPresent()
                 ? Optional.empty()

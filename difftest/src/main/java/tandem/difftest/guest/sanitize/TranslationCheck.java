@@ -8,7 +8,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import tandem.difftest.guest.CallStack;
+import tandem.difftest.guest.kernel.CallStack;
 import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.hart.Access;
 import tandem.emulator.hart.Hart;

@@ -4,11 +4,11 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import tandem.difftest.fuzz.engine.EdgeCoverage;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.KernelCode;
+import tandem.difftest.guest.kernel.FunctionNames;
+import tandem.difftest.guest.kernel.KernelCode;
 import tandem.difftest.guest.source.SourceMap;
 import tandem.difftest.trace.verdict.SourceLine;
 import tandem.emulator.isa.Behaviour;
@@ -17,14 +17,6 @@ import tandem.emulator.isa.Hex;
 
 /** The kernel's functions that deal with memory, known by their names, and which of their lines programs ran. */
 final class MemoryCodeCoverage {
-    private static final Pattern NAME =
-            Pattern.compile("vm|alloc$|kalloc|kfree|sbrk|grow|lazy|heap|fault|page|walk|map(?!$)"
-                    + "|copy(in|out)|user_?trap|space_|_user|window|translate|^copy$");
-
-    /** What runs only while the kernel boots, before any program. */
-    private static final Pattern NOT_FOR_PROGRAMS =
-            Pattern.compile("init|^kvm|first|print|bitmap|(?<![a-z])([bi]|fd|file|pipe)alloc|stacks");
-
     private MemoryCodeCoverage() {}
 
     /** Without debugging information, each instruction counts as a line. */
@@ -40,10 +32,7 @@ final class MemoryCodeCoverage {
         return new KernelCode(guest.kernel())
                         .sites()
                         .map(site -> piece(site, guest.kernelSource(), edges))
-                        .filter(piece -> NAME.matcher(piece.line.function()).find()
-                                && !NOT_FOR_PROGRAMS
-                                        .matcher(piece.line.function())
-                                        .find())
+                        .filter(piece -> FunctionNames.servesProgramsMemory(piece.line.function()))
                         .collect(Collectors.groupingBy(
                                 piece -> piece.line.function(), TreeMap::new, Collectors.toList()))
                         .values()

@@ -3,16 +3,15 @@ package tandem.difftest.fuzz.targets.race;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import tandem.difftest.guest.CallStack;
-import tandem.difftest.guest.KernelCode;
-import tandem.difftest.guest.sanitize.Spinlocks;
+import tandem.difftest.guest.kernel.CallStack;
+import tandem.difftest.guest.kernel.FunctionNames;
+import tandem.difftest.guest.kernel.KernelCode;
+import tandem.difftest.guest.kernel.Spinlocks;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Instruction;
@@ -25,9 +24,6 @@ final class AccessLog {
 
     /** An instruction that finds zero so often is searching a table. */
     private static final int LONGEST_SCAN = 16;
-
-    /** Loops that copy, and the locks' own workings, would drown the rest. */
-    private static final Pattern LEFT_OUT = Pattern.compile("mem\\w+|copy_\\w+ward|holding|p(ush|op)_off|my(cpu|proc)");
 
     private final List<Entry> entries = new ArrayList<>();
     private final Map<Schedule.Point, Integer> arrivals = new HashMap<>();
@@ -93,19 +89,21 @@ final class AccessLog {
         Set<String> locking = code.sites()
                 .filter(site -> site.instruction().takesLock())
                 .map(site -> site.function().name())
-                .collect(Collectors.toCollection(HashSet::new));
-        locking.addAll(List.of("release", "spin_unlock"));
+                .collect(Collectors.toSet());
         return code.sites()
                 .filter(site -> site.instruction().loads() || site.instruction().stores())
                 .collect(Collectors.toMap(
-                        KernelCode.Site::pc,
-                        site -> {
-                            String name = site.function().name();
-                            return locking.contains(name)
-                                    ? Role.LOCKING
-                                    : LEFT_OUT.matcher(name).matches() ? Role.LEFT_OUT : Role.ORDINARY;
-                        },
-                        (one, other) -> one));
+                        KernelCode.Site::pc, site -> roleOf(site.function().name(), locking), (one, other) -> one));
+    }
+
+    /** Loops that copy, and the locks' own workings, would drown the rest. */
+    private static Role roleOf(String function, Set<String> takingLocks) {
+        if (takingLocks.contains(function) || FunctionNames.releasesSpinlock(function)) {
+            return Role.LOCKING;
+        }
+        return FunctionNames.isCopyingLoop(function) || FunctionNames.isSpinlockHelper(function)
+                ? Role.LEFT_OUT
+                : Role.ORDINARY;
     }
 
     List<Entry> entries() {
@@ -131,12 +129,12 @@ final class AccessLog {
                 && watch.locator.machine().ram().read(physical, i.size()) == 0) {
             return;
         }
-        List<Long> locks = watch.sanitizer.locks().heldBy(hart).stream()
+        List<Long> locks = watch.kernel.spinlocks().heldBy(hart).stream()
                 .map(Spinlocks.Hold::lock)
                 .toList();
         Deed deed = deedOf(i, physical, locks);
         if (role == Role.ORDINARY || deed == Deed.LOCKED || deed == Deed.UNLOCKED) {
-            Word word = new Word(physical, watch.sanitizer.allocationOf(Paging.pageOf(physical)));
+            Word word = new Word(physical, watch.kernel.allocator().allocationOf(Paging.pageOf(physical)));
             entries.add(new Entry(
                     deed,
                     point,
@@ -144,7 +142,7 @@ final class AccessLog {
                     hart.id(),
                     word,
                     locks,
-                    watch.sanitizer.sleeplocksOf(hart).toList()));
+                    watch.kernel.sleeplocks().heldBy(hart).toList()));
         }
     }
 

@@ -4,8 +4,9 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
-import tandem.difftest.guest.Callers;
 import tandem.difftest.guest.CodeLocator;
+import tandem.difftest.guest.kernel.Callers;
+import tandem.difftest.guest.kernel.KernelDescription;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Paging;
@@ -18,7 +19,6 @@ import tandem.emulator.memory.PageWalk;
 final class Contestants {
     static final int NOBODY = -1;
 
-    private static final long TRAPFRAME = (1L << 38) - 2 * Paging.PAGE_SIZE;
     private static final int SAVED_WORDS = 40;
 
     private final Machine machine;
@@ -31,7 +31,7 @@ final class Contestants {
 
     Contestants(CodeLocator locator) {
         this.machine = locator.machine();
-        this.callers = new Callers(locator);
+        this.callers = new Callers(locator.kernel());
     }
 
     void clear() {
@@ -43,8 +43,9 @@ final class Contestants {
     void enrol(int process, Hart hart) {
         satps[process] = hart.csr(Csr.SATP);
         operations[process] = NOBODY;
-        long frame =
-                PageWalk.of(machine.ram(), satps[process], TRAPFRAME).physical().orElse(0);
+        long frame = PageWalk.of(machine.ram(), satps[process], KernelDescription.TRAPFRAME)
+                .physical()
+                .orElse(0);
         for (int word = 0; word < SAVED_WORDS && machine.ram().contains(frame, Paging.PAGE_SIZE); word++) {
             long value = machine.ram().readLong(frame + (long) word * Long.BYTES);
             if (value >= Board.RAM && value % Paging.PAGE_SIZE == 0) {

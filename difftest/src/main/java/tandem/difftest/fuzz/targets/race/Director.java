@@ -6,7 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import tandem.difftest.guest.sanitize.Spinlocks;
+import tandem.difftest.guest.kernel.Spinlocks;
 import tandem.emulator.hart.Hart;
 
 /**

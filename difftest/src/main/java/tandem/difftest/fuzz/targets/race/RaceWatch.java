@@ -1,11 +1,11 @@
 package tandem.difftest.fuzz.targets.race;
 
-import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import tandem.difftest.guest.CodeLocator;
+import tandem.difftest.guest.kernel.WatchedKernel;
 import tandem.difftest.guest.sanitize.Sanitizer;
 import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.KernelFault;
@@ -13,9 +13,7 @@ import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Paging;
-import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Pte;
-import tandem.emulator.isa.Register;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageTable;
 
@@ -24,11 +22,9 @@ final class RaceWatch {
     /** In the time of so many instructions, which is ten ticks, a process must get on to its next operation. */
     private static final long PATIENCE = 30_000_000;
 
-    private static final int LONGEST_MESSAGE = 80;
-
     final CodeLocator locator;
     final Contestants contestants;
-    final Sanitizer sanitizer;
+    final WatchedKernel kernel;
     final Director director;
 
     private final Machine machine;
@@ -50,13 +46,14 @@ final class RaceWatch {
         this.locator = locator;
         this.machine = locator.machine();
         this.contestants = new Contestants(locator);
-        this.sanitizer = new Sanitizer(
+        this.kernel = locator.kernel();
+        Sanitizer.attach(
                 locator,
                 fault -> harmed(
                         Harm.of(fault.kind().toString(), "The sanitizer reports: " + fault.summary(), fault.stacks())));
         this.director =
-                new Director(contestants, sanitizer.locks(), machine.harts().size());
-        locator.symbols().named("panic").ifPresent(panic -> machine.watch(panic.address(), this::panicking));
+                new Director(contestants, kernel.spinlocks(), machine.harts().size());
+        kernel.onPanic(hart -> harmed(Harm.ofPanic(kernel.panicMessage(hart), locator.backtrace(hart))));
     }
 
     Stage stage() {
@@ -91,7 +88,7 @@ final class RaceWatch {
         lastEventNanos = machine.clock().nanos();
         int process = event.process();
         switch (event.phase()) {
-            case READY -> sanitizer.takeUnreturnedFrames();
+            case READY -> kernel.allocator().takeUnreturned();
             case GATE -> {
                 contestants.enrol(process, hart);
                 if (director.park(hart) == program.processes().size()) {
@@ -113,7 +110,7 @@ final class RaceWatch {
 
     /** Copy-on-write gives the racer's first process new frames, and those are no leak. */
     private void ended(Hart hart) {
-        Set<Long> lost = new TreeSet<>(sanitizer.takeUnreturnedFrames());
+        Set<Long> lost = new TreeSet<>(kernel.allocator().takeUnreturned());
         new PageTable(machine.ram(), Paging.root(hart.csr(Csr.SATP)))
                 .nodes()
                 .forEach(node -> lost.remove(Pte.address(node.pte())));
@@ -122,23 +119,12 @@ final class RaceWatch {
                     Harm.LEAK,
                     Text.count(lost.size(), "page") + " never came back once the processes had ended.",
                     lost.stream()
-                            .flatMap(frame -> sanitizer.allocationOf(frame).stream())
+                            .flatMap(frame -> kernel.allocator().allocationOf(frame).stream())
                             .limit(1)
-                            .map(stack -> new KernelFault.Stack("allocated", stack.named(locator)))
+                            .map(stack -> new KernelFault.Stack("allocated", locator.named(stack)))
                             .toList()));
         }
         finish();
-    }
-
-    private void panicking(Hart hart) {
-        long text = hart.register(Register.A0);
-        if (hart.privilege() != Privilege.USER) {
-            String message = machine.ram().contains(text, LONGEST_MESSAGE)
-                    ? new String(machine.ram().readBytes(text, LONGEST_MESSAGE), StandardCharsets.UTF_8)
-                            .split("[\0\n]", -1)[0]
-                    : "";
-            harmed(Harm.ofPanic(message, locator.backtrace(hart)));
-        }
     }
 
     /** Call it now and then. */

@@ -4,7 +4,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import tandem.difftest.guest.KernelCode;
+import tandem.difftest.guest.kernel.KernelCode;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.Tracer;
 import tandem.emulator.isa.Behaviour;

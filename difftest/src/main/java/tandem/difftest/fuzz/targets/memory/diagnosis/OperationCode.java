@@ -14,7 +14,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tandem.difftest.fuzz.targets.memory.program.OperationKind;
 import tandem.difftest.guest.MappingCalls;
-import tandem.difftest.guest.SystemCalls;
+import tandem.difftest.guest.kernel.SystemCalls;
 import tandem.difftest.trace.verdict.CodeLocation;
 
 /** Finds the kernel's code for an operation, among all that ran in its system calls and faults. */

@@ -65,7 +65,9 @@ record PageRules(FailingRun run) {
     }
 
     private Optional<List<CodeLocation>> allocation() {
-        return run.aftermath().allocation().map(stack -> run.stackOf(stack.named(run.locator())));
+        return run.aftermath()
+                .allocation()
+                .map(stack -> run.stackOf(run.locator().named(stack)));
     }
 
     private Optional<TracedInstruction> lastByChangedCode(List<TracedInstruction> instructions) {

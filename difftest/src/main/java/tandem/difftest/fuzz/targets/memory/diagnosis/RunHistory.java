@@ -82,8 +82,11 @@ final class RunHistory implements CallTracer.Listener {
         this.machine = locator.machine();
         this.calls = new CallTracer(locator.code(), this);
         this.studied = studied;
-        this.kalloc =
-                locator.symbols().named("kalloc").map(Symbols.Symbol::address).orElse(-1L);
+        this.kalloc = locator.kernel()
+                .description()
+                .kalloc()
+                .map(Symbols.Symbol::address)
+                .orElse(-1L);
         this.kernelEnd = locator.symbols().all().stream()
                 .mapToLong(symbol -> symbol.address() + symbol.size())
                 .filter(end -> machine.ram().contains(end, 1))

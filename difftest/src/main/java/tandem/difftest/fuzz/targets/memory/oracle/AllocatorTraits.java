@@ -3,7 +3,7 @@ package tandem.difftest.fuzz.targets.memory.oracle;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import tandem.difftest.guest.FreeList;
+import tandem.difftest.guest.kernel.FreeList;
 
 /**
  * How much of a kernel's allocator can be watched.

@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import tandem.difftest.fuzz.targets.memory.program.Address;
-import tandem.difftest.guest.FreeList;
+import tandem.difftest.guest.kernel.FreeList;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.memory.Memory;
@@ -55,10 +55,8 @@ public final class FrameTracker {
     }
 
     public void allocated(long frame, long caller) {
-        if (ram.contains(frame, Paging.PAGE_SIZE)) {
-            held.put(frame, caller);
-            listed.clear(number(frame));
-        }
+        held.put(frame, caller);
+        listed.clear(number(frame));
     }
 
     /** For a hart that is about to enter kfree. */

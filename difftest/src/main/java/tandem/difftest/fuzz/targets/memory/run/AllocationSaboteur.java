@@ -15,8 +15,8 @@ import java.util.regex.Pattern;
 import tandem.difftest.fuzz.engine.BackgroundWork;
 import tandem.difftest.guest.GdbConnection;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.kernel.KernelDescription;
 import tandem.difftest.trace.verdict.UndecidedException;
-import tandem.emulator.elf.Symbols;
 import tandem.emulator.isa.Register;
 
 /**
@@ -33,8 +33,8 @@ final class AllocationSaboteur implements AutoCloseable {
     private final long kalloc;
     private long untilFailure;
 
-    AllocationSaboteur(Symbols symbols) {
-        this.kalloc = symbols.named("kalloc")
+    AllocationSaboteur(KernelDescription kernel) {
+        this.kalloc = kernel.kalloc()
                 .orElseThrow(() -> new UndecidedException("the kernel has no symbol kalloc"))
                 .address();
         try {

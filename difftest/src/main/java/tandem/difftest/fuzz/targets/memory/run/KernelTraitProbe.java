@@ -14,9 +14,8 @@ import tandem.difftest.fuzz.targets.memory.program.MapRequest;
 import tandem.difftest.fuzz.targets.memory.program.Operation;
 import tandem.difftest.fuzz.targets.memory.program.OperationKind;
 import tandem.difftest.fuzz.targets.memory.program.Program;
-import tandem.difftest.guest.FreeList;
 import tandem.difftest.guest.MappingCalls;
-import tandem.emulator.elf.Symbols;
+import tandem.difftest.guest.kernel.Allocator;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
 import tandem.emulator.memory.Memory;
@@ -30,7 +29,7 @@ final class KernelTraitProbe {
     private static final int SHARE_OF_RAM = 8;
 
     private final Memory ram;
-    private final Symbols symbols;
+    private final Allocator allocator;
     private final ProcessStart start;
     private final Trials trials;
 
@@ -43,7 +42,7 @@ final class KernelTraitProbe {
     /** The machine must stand at the start. */
     KernelTraitProbe(KernelHooks hooks, ProcessStart start, Trials trials) {
         this.ram = hooks.monitor().machine().ram();
-        this.symbols = hooks.monitor().locator().symbols();
+        this.allocator = hooks.allocator();
         this.start = start;
         this.trials = trials;
     }
@@ -56,7 +55,7 @@ final class KernelTraitProbe {
                 .mapToLong(PageTable.Node::address)
                 .filter(page -> page > layout.heap() + PAGES * Address.PAGE)
                 .reduce(Address.TRAPFRAME, Math::min);
-        AllocatorTraits allocator = frames.isEmpty() ? AllocatorTraits.UNKNOWN : allocator(frames);
+        AllocatorTraits ofAllocator = frames.isEmpty() ? AllocatorTraits.UNKNOWN : tryAllocator(frames);
         boolean isEager = leavesAfter(Operation.sbrk(PAGES * Address.PAGE)).stream()
                         .filter(node -> node.address() >= layout.heap() && node.address() < heapLimit)
                         .count()
@@ -72,7 +71,7 @@ final class KernelTraitProbe {
                 heapLimit,
                 layout,
                 start.isTextWritable(),
-                allocator,
+                ofAllocator,
                 hasSuperpages,
                 roomyHeap,
                 calls.filter(unused -> triesToMap()));
@@ -89,10 +88,10 @@ final class KernelTraitProbe {
         return !results.contains(-1L);
     }
 
-    private AllocatorTraits allocator(Set<Long> frames) {
-        Set<Long> stale = FreeList.pointersTo(frames, ram, symbols);
+    private AllocatorTraits tryAllocator(Set<Long> frames) {
+
         trials.run(Program.of(), (event, satp) -> {});
-        return new AllocatorTraits(true, FreeList.find(frames, stale, ram, symbols));
+        return new AllocatorTraits(true, allocator.freeList().filter(list -> list.hasTakenBack(frames, ram)));
     }
 
     private List<PageTable.Node> leavesAfter(Operation operation) {

@@ -12,6 +12,7 @@ import tandem.difftest.fuzz.targets.memory.program.OperationKind;
 import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.kernel.KernelDescription;
 import tandem.difftest.reference.qemu.PlainQemu;
 import tandem.difftest.trace.verdict.UndecidedException;
 
@@ -52,7 +53,7 @@ public final class PlainQemuRun {
             return run.run(List.of(), command, isEnough, patience);
         }
         try (AllocationSaboteur saboteur =
-                new AllocationSaboteur(testbed.guest().kernel().symbols())) {
+                new AllocationSaboteur(new KernelDescription(testbed.guest().kernel()))) {
             return run.run(saboteur.flags(), command, isEnough, patience);
         }
     }

@@ -21,17 +21,19 @@ import tandem.difftest.fuzz.targets.memory.program.Address;
 import tandem.difftest.fuzz.targets.memory.program.Operation;
 import tandem.difftest.fuzz.targets.memory.program.OperationKind;
 import tandem.difftest.fuzz.targets.memory.program.Program;
-import tandem.difftest.guest.CallStack;
 import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.MappingCalls;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.guest.kernel.Allocator;
+import tandem.difftest.guest.kernel.CallStack;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.KernelFault;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Coverage;
+import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.Tracer;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Pte;
@@ -93,9 +95,12 @@ public final class SnapshotRunner {
         this.bootInstructions = machine.clock().instructions();
         this.codeBytes = guest.kernel().codeBytes();
         this.coverage = new Coverage(Board.RAM, codeBytes);
-        hooks.watch("kalloc", hart -> {
-            if (programMonitor != null && allocationLimit.isSpent(hart, programMonitor)) {
-                machine.pause();
+        hooks.allocator().listen(new Allocator.Listener() {
+            @Override
+            public void asked(Hart hart) {
+                if (programMonitor != null && allocationLimit.isSpent(hart, programMonitor)) {
+                    machine.pause();
+                }
             }
         });
         machine.onTrap((hart, from, trap) -> {
@@ -104,7 +109,7 @@ public final class SnapshotRunner {
             }
         });
         Set<Long> frames = framesAtStart.held();
-        boolean tracksFrames = hooks.seesAllocator() && frames.contains(Paging.root(start.satp()));
+        boolean tracksFrames = hooks.allocator().isFollowed() && frames.contains(Paging.root(start.satp()));
         KernelTraitProbe.Trials trials =
                 (program, observer) -> run(program, KernelTraits.UNKNOWN, InstructionBudget.BRISK, observer);
         this.traits = new KernelTraitProbe(hooks, start, trials).traits(tracksFrames ? frames : Set.of(), calls);

@@ -1,4 +1,4 @@
-package tandem.difftest.guest.sanitize;
+package tandem.difftest.guest.kernel;
 
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -15,7 +15,7 @@ import tandem.emulator.memory.Stateful;
 
 /** Follows the calls of one function to their returns, on whichever hart those come. */
 final class CallWatch<T> implements Stateful {
-    private final Accuser accuser;
+    private final WatchedKernel kernel;
     private final Function<Hart, T> onEntry;
     private final BiConsumer<Hart, T> onReturn;
     private final Set<Long> watchedReturns = new HashSet<>();
@@ -23,19 +23,19 @@ final class CallWatch<T> implements Stateful {
 
     private record Call<T>(long sp, long returnAddress, T context) {}
 
-    CallWatch(Accuser accuser, Symbols.Symbol function, Function<Hart, T> onEntry, BiConsumer<Hart, T> onReturn) {
-        this.accuser = accuser;
+    CallWatch(WatchedKernel kernel, Symbols.Symbol function, Function<Hart, T> onEntry, BiConsumer<Hart, T> onReturn) {
+        this.kernel = kernel;
         this.onEntry = onEntry;
         this.onReturn = onReturn;
-        accuser.watch(function.address(), this::entered);
-        accuser.machine().includeInSnapshots(this);
+        kernel.watch(function.address(), this::entered);
+        kernel.machine().includeInSnapshots(this);
     }
 
     private void entered(Hart hart) {
         long sp = hart.register(Register.SP);
         long returnAddress = hart.register(Register.RA);
         if (watchedReturns.add(returnAddress)) {
-            accuser.watch(returnAddress, this::returned);
+            kernel.watch(returnAddress, this::returned);
         }
         active.removeIf(call -> call.sp == sp);
         active.add(new Call<>(sp, returnAddress, onEntry.apply(hart)));

@@ -1,4 +1,4 @@
-package tandem.difftest.guest;
+package tandem.difftest.guest.kernel;
 
 import java.util.Comparator;
 import java.util.Map;

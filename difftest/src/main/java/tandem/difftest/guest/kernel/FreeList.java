@@ -1,11 +1,8 @@
-package tandem.difftest.guest;
+package tandem.difftest.guest.kernel;
 
-import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -26,7 +23,7 @@ public record FreeList(long head, List<Long> neighbours) {
     private static final int FEWEST_FRAMES = 3;
 
     /** The kernel's variables that point to any of these frames. */
-    public static Set<Long> pointersTo(Set<Long> frames, Memory ram, Symbols symbols) {
+    static Set<Long> pointersTo(Set<Long> frames, Memory ram, Symbols symbols) {
         long end = symbols.all().stream()
                 .mapToLong(symbol -> symbol.address() + symbol.size())
                 .filter(address -> address < ram.base() + LARGEST_KERNEL)
@@ -40,21 +37,12 @@ public record FreeList(long head, List<Long> neighbours) {
                 .collect(Collectors.toCollection(TreeSet::new));
     }
 
-    /**
-     * Finds the list once a process has ended: its head is the variable that leads to most of that process's frames.
-     *
-     * @param stale the variables that pointed to those frames while it lived
-     */
-    public static Optional<FreeList> find(Set<Long> frames, Set<Long> stale, Memory ram, Symbols symbols) {
-        ToLongFunction<Long> reached =
-                word -> chain(ram, word).filter(frames::contains).distinct().count();
-        return pointersTo(frames, ram, symbols).stream()
-                .filter(word -> !stale.contains(word) && reached.applyAsLong(word) >= FEWEST_FRAMES)
-                .max(Comparator.comparingLong(reached))
-                .map(head -> from(head, symbols));
+    /** Whether the list leads to several of these frames, as it must once the process that had them has ended. */
+    public boolean hasTakenBack(Set<Long> frames, Memory ram) {
+        return frames(ram).filter(frames::contains).distinct().count() >= FEWEST_FRAMES;
     }
 
-    public static FreeList from(long head, Symbols symbols) {
+    static FreeList from(long head, Symbols symbols) {
         return new FreeList(head, wordsAround(head, symbols));
     }
 

@@ -1,12 +1,8 @@
-package tandem.difftest.guest;
+package tandem.difftest.guest.kernel;
 
-import java.util.Optional;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import tandem.difftest.trace.verdict.Backtrace;
-import tandem.difftest.trace.verdict.CodeLocation;
+import java.util.Arrays;
+import java.util.stream.LongStream;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
 import tandem.emulator.memory.Memory;
 
@@ -52,16 +48,17 @@ public final class CallStack {
         return hart;
     }
 
-    public Backtrace named(CodeLocator locator) {
-        Stream<CodeLocation> calls = IntStream.range(0, returns.length)
-                .takeWhile(i -> locator.code().contains(returns[i] - 1)
-                        && locator.mayReturn(i == 0 ? pc : returns[i - 1] - 1, returns[i]))
-                .mapToObj(i -> locator.callBefore(returns[i]));
-        return new Backtrace(
-                hart,
-                Privilege.SUPERVISOR,
-                Stream.concat(Stream.of(locator.inKernel(pc)), calls)
-                        .map(place -> new Backtrace.Frame(place, Privilege.SUPERVISOR, Optional.empty()))
-                        .toList());
+    public long pc() {
+        return pc;
+    }
+
+    /** Where the innermost function returns to. */
+    public long caller() {
+        return returns[0];
+    }
+
+    /** From the innermost outwards. The last ones may be no addresses of code at all. */
+    public LongStream returnAddresses() {
+        return Arrays.stream(returns);
     }
 }

@@ -1,4 +1,4 @@
-package tandem.difftest.guest;
+package tandem.difftest.guest.kernel;
 
 import java.util.OptionalLong;
 import java.util.stream.Stream;
@@ -30,7 +30,10 @@ public final class KernelCode {
     }
 
     public long end() {
-        return kernel.symbols().named("etext").map(Symbols.Symbol::address).orElse(Board.RAM + kernel.codeBytes());
+        return new KernelDescription(kernel)
+                .endOfCode()
+                .map(Symbols.Symbol::address)
+                .orElse(Board.RAM + kernel.codeBytes());
     }
 
     /** Those in functions that have a size, which leaves out most assembly. */

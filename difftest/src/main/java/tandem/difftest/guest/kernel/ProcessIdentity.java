@@ -1,4 +1,4 @@
-package tandem.difftest.guest;
+package tandem.difftest.guest.kernel;
 
 import java.util.OptionalLong;
 import tandem.emulator.hart.Hart;
@@ -8,8 +8,8 @@ import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageWalk;
 
 /** Tells xv6's processes apart without knowing its {@code struct proc}, which differs between trees. */
-final class ProcessIdentity {
-    private static final long TRAPFRAME = (1L << 38) - 2L * Paging.PAGE_SIZE;
+public final class ProcessIdentity {
+
     private static final int TRAPFRAME_BYTES = 36 * 8;
 
     private ProcessIdentity() {}
@@ -19,9 +19,10 @@ final class ProcessIdentity {
      * its trapframe, but never its kernel stack. Trapframes differ, but have the top of that stack after the kernel's
      * satp.
      */
-    static long of(Memory ram, Hart hart) {
+    public static long of(Memory ram, Hart hart) {
         long satp = hart.csr(Csr.SATP);
-        long frame = PageWalk.of(ram, satp, TRAPFRAME).physical().orElse(satp);
+        long frame =
+                PageWalk.of(ram, satp, KernelDescription.TRAPFRAME).physical().orElse(satp);
         for (long word = frame; word < frame + TRAPFRAME_BYTES && ram.contains(word, 16); word += 8) {
             long kernelSatp = ram.readLong(word);
             OptionalLong stack =

@@ -1,12 +1,9 @@
-package tandem.difftest.guest.sanitize;
+package tandem.difftest.guest.kernel;
 
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import tandem.difftest.guest.CallStack;
-import tandem.difftest.guest.Callers;
-import tandem.difftest.guest.CodeLocator;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Instruction;
@@ -25,7 +22,7 @@ public final class Spinlocks implements Stateful {
 
     private final Clock clock;
     private final Memory ram;
-    private final Listener listener;
+    private final List<Listener> listeners = new ArrayList<>();
 
     /** For each hart, in the order of taking. Those at the end may have been released. */
     private final List<List<Hold>> holds;
@@ -49,18 +46,22 @@ public final class Spinlocks implements Stateful {
         }
     }
 
-    public Spinlocks(CodeLocator locator, Listener listener) {
-        Machine machine = locator.machine();
+    Spinlocks(WatchedKernel kernel) {
+        Machine machine = kernel.machine();
         this.clock = machine.clock();
         this.ram = machine.ram();
-        this.listener = listener;
+
         this.wanted = new long[machine.harts().size()];
         this.holds = machine.harts().stream()
                 .<List<Hold>>map(hart -> new ArrayList<>())
                 .toList();
-        this.callers = new Callers(locator);
+        this.callers = new Callers(kernel);
         machine.harts().forEach(hart -> hart.traceLocks(this::trying));
         machine.includeInSnapshots(this);
+    }
+
+    public void listen(Listener listener) {
+        listeners.add(listener);
     }
 
     private void trying(Hart hart, Instruction i) {
@@ -69,7 +70,9 @@ public final class Spinlocks implements Stateful {
             return;
         } else if (isLocked(lock)) {
             wanted[hart.id()] = lock;
-            listener.spinning(hart, lock);
+            for (Listener listener : listeners) {
+                listener.spinning(hart, lock);
+            }
             return;
         }
         wanted[hart.id()] = 0;
@@ -77,7 +80,9 @@ public final class Spinlocks implements Stateful {
             dropReleased(ofHart, lock);
         }
         Hold hold = new Hold(hart.id(), lock, hart.pc(), callers.of(hart), clock.instructions());
-        listener.taking(hart, hold);
+        for (Listener listener : listeners) {
+            listener.taking(hart, hold);
+        }
         holds.get(hart.id()).add(hold);
     }
 

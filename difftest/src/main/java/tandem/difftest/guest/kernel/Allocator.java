@@ -1,4 +1,4 @@
-package tandem.difftest.guest.sanitize;
+package tandem.difftest.guest.kernel;
 
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -6,13 +6,9 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import tandem.difftest.guest.CallStack;
-import tandem.difftest.guest.FreeList;
-import tandem.difftest.trace.verdict.CodeLocation;
-import tandem.difftest.trace.verdict.SourceLine;
+import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Register;
@@ -21,16 +17,15 @@ import tandem.emulator.memory.Stateful;
 
 /**
  * What kalloc and kfree have done with each frame. A kfree may only lower a count, so a frame counts as freed when
- * kfree has linked it into a list. Whoever accuses asks {@link #isListed} first, since code of any name may have taken
+ * kfree has linked it into a list. A check asks {@link #isListed} first, since code of any name may have taken
  * the frame off again.
  */
-final class Allocator implements Stateful {
+public final class Allocator implements Stateful {
     private static final int MOST_SEARCHES = 16;
-    private static final Pattern OWN_NAME = Pattern.compile("alloc|free|steal");
 
-    private final Accuser accuser;
+    private final Symbols symbols;
     private final Memory ram;
-    private final Listener listener;
+    private final List<Listener> listeners = new ArrayList<>();
     private final @Nullable History[] frames;
     private final List<CallWatch<?>> calls = new ArrayList<>();
     private BitSet given = new BitSet();
@@ -38,35 +33,65 @@ final class Allocator implements Stateful {
     private int searches;
     private long offers;
 
-    /** Told of a frame whose state is about to change. */
-    interface Listener {
-        void allocated(long frame);
+    /** Told of the allocator's work. */
+    public interface Listener {
+        /** A hart is about to enter kalloc. */
+        default void asked(Hart hart) {}
 
-        void offered(Hart hart, long frame);
+        /** kalloc has returned this frame to the call that the stack shows. */
+        default void allocated(long frame, CallStack stack) {}
 
-        void freed(long frame);
+        /** A hart is about to enter kfree with this frame. */
+        default void offered(Hart hart, long frame) {}
+
+        /** kfree has put the frame on a list. */
+        default void freed(long frame) {}
     }
 
     /** The latest allocation and release of a frame, where they were seen. */
-    record History(@Nullable CallStack allocation, @Nullable CallStack release, boolean isFree) {
+    public record History(
+            @Nullable CallStack allocation, @Nullable CallStack release, boolean isFree) {
         static final History NONE = new History(null, null, false);
     }
 
     /** A call of kfree, with the frame's first word and its history as they were, and the variables that led to it. */
     private record Offer(long frame, long link, History before, CallStack stack, Set<Long> pointers) {}
 
-    Allocator(Accuser accuser, Listener listener) {
-        this.accuser = accuser;
-        this.ram = accuser.machine().ram();
-        this.listener = listener;
+    Allocator(WatchedKernel kernel) {
+        this.symbols = kernel.description().symbols();
+        this.ram = kernel.machine().ram();
         this.frames = new History[ram.size() / Paging.PAGE_SIZE];
-        accuser.symbols().named("kalloc").ifPresent(kalloc -> {
-            calls.add(new CallWatch<>(accuser, kalloc, hart -> CallStack.atEntry(hart, ram), this::allocated));
-            accuser.symbols()
-                    .named("kfree")
-                    .ifPresent(kfree -> calls.add(new CallWatch<>(accuser, kfree, this::offered, this::released)));
+        kernel.description().kalloc().ifPresent(kalloc -> {
+            calls.add(new CallWatch<>(kernel, kalloc, this::asked, this::allocated));
+            kernel.description()
+                    .kfree()
+                    .ifPresent(kfree -> calls.add(new CallWatch<>(kernel, kfree, this::offered, this::released)));
         });
-        accuser.machine().includeInSnapshots(this);
+        kernel.machine().includeInSnapshots(this);
+    }
+
+    public void listen(Listener listener) {
+        listeners.add(listener);
+    }
+
+    /** Whether the kernel has both symbols. */
+    public boolean isFollowed() {
+        return calls.size() == 2;
+    }
+
+    /** The list on which kfree puts frames, once it has been seen to. */
+    public Optional<FreeList> freeList() {
+        return Optional.ofNullable(list);
+    }
+
+    /** Whether kfree has been given frames, and has put them on no list that could be found. */
+    public boolean hidesFreeFrames() {
+        return list == null && offers > 0;
+    }
+
+    private CallStack asked(Hart hart) {
+        listeners.forEach(listener -> listener.asked(hart));
+        return CallStack.atEntry(hart, ram);
     }
 
     private void allocated(Hart hart, CallStack stack) {
@@ -74,7 +99,7 @@ final class Allocator implements Stateful {
         if (isFrame(frame)) {
             set(frame, new History(stack, null, false));
             given.set(ram.offset(frame) >>> Paging.PAGE_SHIFT);
-            listener.allocated(frame);
+            listeners.forEach(listener -> listener.allocated(frame, stack));
         }
     }
 
@@ -85,7 +110,7 @@ final class Allocator implements Stateful {
             return new Offer(0, 0, History.NONE, stack, Set.of());
         }
         offers++;
-        listener.offered(hart, frame);
+        listeners.forEach(listener -> listener.offered(hart, frame));
         return new Offer(frame, ram.readLong(frame), historyOf(frame), stack, pointersTo(frame));
     }
 
@@ -101,7 +126,7 @@ final class Allocator implements Stateful {
         }
         if (list != null && (ram.readLong(frame) != offer.link || ram.readLong(list.head()) == frame)) {
             set(frame, new History(offer.before.allocation, offer.stack, true));
-            listener.freed(frame);
+            listeners.forEach(listener -> listener.freed(frame));
         }
     }
 
@@ -111,20 +136,20 @@ final class Allocator implements Stateful {
         pointersTo(offer.frame).stream()
                 .filter(word -> !offer.pointers.contains(word) && Math.abs(word - stack) >= Paging.PAGE_SIZE / 2)
                 .findFirst()
-                .ifPresent(head -> list = FreeList.from(head, accuser.symbols()));
+                .ifPresent(head -> list = FreeList.from(head, symbols));
         searches += ram.readLong(offer.frame) == offer.link ? 0 : 1;
     }
 
     private Set<Long> pointersTo(long frame) {
         boolean isSearching = list == null && searches < MOST_SEARCHES && offers < MOST_SEARCHES * MOST_SEARCHES;
-        return isSearching ? FreeList.pointersTo(Set.of(frame), ram, accuser.symbols()) : Set.of();
+        return isSearching ? FreeList.pointersTo(Set.of(frame), ram, symbols) : Set.of();
     }
 
-    boolean isFrame(long address) {
+    public boolean isFrame(long address) {
         return address % Paging.PAGE_SIZE == 0 && ram.contains(address, Paging.PAGE_SIZE);
     }
 
-    History historyOf(long frame) {
+    public History historyOf(long frame) {
         History known = frames[ram.offset(frame) >>> Paging.PAGE_SHIFT];
         return known == null ? History.NONE : known;
     }
@@ -134,20 +159,28 @@ final class Allocator implements Stateful {
     }
 
     /** For a frame that is on its way out of the allocator. */
-    void forget(long frame) {
+    public void forget(long frame) {
         set(frame, new History(null, null, false));
     }
 
     /** Whether a frame that counts as free is on a list now. If not, it is forgotten. */
-    boolean isListed(long frame) {
+    public boolean isListed(long frame) {
         if (historyOf(frame).isFree && (list == null || list.possibleFrames(ram).noneMatch(each -> each == frame))) {
             forget(frame);
         }
         return historyOf(frame).isFree;
     }
 
-    /** With no list to look at, nothing can be said to be missing from it. */
-    Set<Long> takeUnreturned() {
+    /** Where kalloc was last asked for a frame, if that was seen. */
+    public Optional<CallStack> allocationOf(long frame) {
+        return Optional.ofNullable(historyOf(frame).allocation);
+    }
+
+    /**
+     * Of the frames that kalloc has given out since the last call of this, those that are on no free list. With no list
+     * to look at, nothing can be said to be missing from it.
+     */
+    public Set<Long> takeUnreturned() {
         Set<Long> missing = given.stream()
                 .mapToObj(number -> ram.base() + (long) number * Paging.PAGE_SIZE)
                 .collect(Collectors.toCollection(TreeSet::new));
@@ -159,37 +192,13 @@ final class Allocator implements Stateful {
         return missing;
     }
 
-    boolean isRunningOn(Hart hart) {
+    public boolean isRunningOn(Hart hart) {
         for (CallWatch<?> call : calls) {
             if (call.isRunningOn(hart)) {
                 return true;
             }
         }
         return false;
-    }
-
-    /** Whether an instruction is in kalloc's file, or with no lines to tell that, in a function named like it. */
-    boolean isOwnCode(long pc) {
-        CodeLocation place = accuser.locator().inKernel(pc);
-        Optional<String> ownFile = accuser.symbols()
-                .named("kalloc")
-                .flatMap(kalloc -> accuser.locator().inKernel(kalloc.address()).line())
-                .map(SourceLine::file);
-        return ownFile.isPresent()
-                ? ownFile.equals(place.line().map(SourceLine::file))
-                : OWN_NAME.matcher(place.symbol()).find();
-    }
-
-    Optional<String> gap() {
-        if (calls.size() < 2) {
-            return Optional.of(
-                    calls.isEmpty()
-                            ? "The kernel has no symbol kalloc, so the sanitizer does not check freed or dirty pages."
-                            : "The kernel has no symbol kfree, so the sanitizer does not check freed pages.");
-        }
-        return list == null && offers > 0
-                ? Optional.of("kfree puts pages on no list that Tandem can find, so the sanitizer does not check them.")
-                : Optional.empty();
     }
 
     @Override

@@ -1,4 +1,4 @@
-package tandem.difftest.guest;
+package tandem.difftest.guest.kernel;
 
 /** The numbers of xv6's system calls, which a program puts in a7. They are the same in every year's kernel. */
 public final class SystemCalls {

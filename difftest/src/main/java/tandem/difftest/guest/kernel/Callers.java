@@ -1,4 +1,4 @@
-package tandem.difftest.guest;
+package tandem.difftest.guest.kernel;
 
 import java.util.Arrays;
 import tandem.emulator.hart.Hart;
@@ -10,9 +10,9 @@ public final class Callers {
     private final Memory ram;
     private final long[] withoutFrame;
 
-    public Callers(CodeLocator locator) {
-        this.ram = locator.machine().ram();
-        this.withoutFrame = locator.code().accessesWithoutFrame();
+    public Callers(WatchedKernel kernel) {
+        this.ram = kernel.machine().ram();
+        this.withoutFrame = kernel.description().code().accessesWithoutFrame();
     }
 
     public long of(Hart hart) {
