@@ -25,7 +25,7 @@ record HeldLockRule(FailingRun run) {
         return run.aftermath()
                 .oldestHold()
                 .filter(hold -> stoppedOverLock())
-                .map(hold -> run.stackOf(hold.named(run.locator())))
+                .map(hold -> run.stackOf(run.locator().named(hold)))
                 .flatMap(taking ->
                         run.stop().map(stop -> choose(taking, run.attribution().outsideLibrary(run.stackOf(stop)))));
     }
