@@ -16,8 +16,9 @@ $(OUT)/libtandem.so: $(SOURCES) Makefile
 	mv $@.tmp $@
 
 # A warning never stops a user's build. It stops ci/test, which runs this with both of the usual compilers.
+# Debian 11's clang comes without the linker plugin that -flto needs.
 .PHONY: lint
 lint:
 	mkdir -p $(OUT)-lint
 	gcc -Wall -Wextra -Werror -o $(OUT)-lint/gcc.so $(ARGUMENTS) $(LINKING)
-	clang -Wall -Wextra -Werror -o $(OUT)-lint/clang.so $(ARGUMENTS) $(LINKING)
+	clang -Wall -Wextra -Werror -o $(OUT)-lint/clang.so $(ARGUMENTS) -fno-lto $(LINKING)
