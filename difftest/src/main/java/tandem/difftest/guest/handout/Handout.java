@@ -12,7 +12,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.tree.Xv6Tree;
 import tandem.difftest.io.UserFiles;
 import tandem.emulator.BadInputException;
 
@@ -21,7 +20,8 @@ import tandem.emulator.BadInputException;
  *
  * @param description how reports name it
  * @param kernelSources the text of each source file of the kernel, by a name such as {@code kernel/vm.c}
- * @param build its kernel and disk, if it is a folder that has been built
+ * @param build its kernel, if it is a folder in which that has been built. It has no disk, because the test programs
+ *     of some labs cannot be linked until the lab is solved.
  */
 public record Handout(String description, Map<String, String> kernelSources, Optional<Guest> build) {
     static final String KERNEL_FOLDER = "kernel/";
@@ -56,12 +56,10 @@ public record Handout(String description, Map<String, String> kernelSources, Opt
     }
 
     private static Handout inFolder(Path top) {
-        Xv6Tree tree = new Xv6Tree(top);
-        return new Handout(
-                        top.toString(),
-                        kernelSourcesIn(top),
-                        Optional.of(tree).filter(Xv6Tree::isBuilt).map(Xv6Tree::guest))
-                .withKernel();
+        Optional<Guest> build = Optional.of(top.resolve(KERNEL_FOLDER + "kernel"))
+                .filter(Files::isRegularFile)
+                .map(Guest::ofKernel);
+        return new Handout(top.toString(), kernelSourcesIn(top), build).withKernel();
     }
 
     private Handout withKernel() {

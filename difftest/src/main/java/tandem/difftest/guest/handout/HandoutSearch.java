@@ -26,7 +26,7 @@ public record HandoutSearch(Optional<Handout> handout, String explanation) {
     public static HandoutSearch of(Handout handout) {
         String advice = handout.build().isPresent()
                 ? ""
-                : " If you give --handout a folder in which it has been built, its own faults are listed apart.";
+                : " To list its own faults apart, give --handout a folder in which its kernel is built.";
         return new HandoutSearch(Optional.of(handout), "The handout is " + handout.description() + "." + advice);
     }
 

@@ -63,10 +63,6 @@ public final class Xv6Tree {
         }
     }
 
-    public boolean isBuilt() {
-        return goals().stream().allMatch(files::has);
-    }
-
     public Guest guest() {
         for (String goal : goals()) {
             if (!Files.exists(files.top().resolve(goal))) {

@@ -52,8 +52,9 @@ public final class MemoryTarget implements Target<Program, MemoryFault> {
         this.testbed = testbed;
         this.injection = injection;
         this.insistsOnLockstep = wantsAllInLockstep || injection.isPresent();
-        this.handoutRunner =
-                testbed.handout().flatMap(Handout::build).map(guest -> new HandoutRunner(guest, testbed.board()));
+        this.handoutRunner = testbed.handout()
+                .flatMap(Handout::build)
+                .map(guest -> new HandoutRunner(guest.withDisk(testbed.guest().disk()), testbed.board()));
     }
 
     @Override

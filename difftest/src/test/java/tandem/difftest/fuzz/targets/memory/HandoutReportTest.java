@@ -13,6 +13,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.PatchedKernel;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Tags;
 
@@ -23,14 +24,13 @@ class HandoutReportTest {
     @TempDir
     Path folder;
 
-    /** A folder with the build of a variant, and one of its sources. */
+    /** A folder with the kernel of a variant, and one of its sources. */
     private Path builtTree(String variant) throws IOException {
         Guest guest = Guest.bundled(Optional.of(variant));
         Path top = folder.resolve(variant);
         Files.createDirectories(top.resolve("kernel"));
         Files.write(top.resolve("kernel/heap.c"), guest.kernelSource().text("kernel/heap.c"));
         Files.write(top.resolve("kernel/kernel"), guest.kernel().bytes());
-        Files.write(top.resolve("fs.img"), guest.disk());
         return top;
     }
 
@@ -69,6 +69,17 @@ class HandoutReportTest {
                 fuzz("--handout", builtTree("eager"), "--json").expectExit(1).json();
         assertThat(own.at("/findings/0/in_handout").asText()).isEqualTo("false");
         assertThat(own.at("/findings/0/place/weak").asText()).isEqualTo("false");
+    }
+
+    @Test
+    void aHandoutThatDoesNotBootLeavesTheFindingWithTheStudent() throws IOException {
+        Path broken = builtTree("eager");
+        Files.write(broken.resolve("kernel/kernel"), PatchedKernel.with("kalloc", PatchedKernel.PANIC));
+
+        assertThat(fuzz("--handout", broken).expectExit(1).out())
+                .contains("To fix")
+                .containsIgnoringWhitespaces("It could not be tried on the handout")
+                .doesNotContain(HEADING);
     }
 
     @Test
