@@ -474,4 +474,19 @@ class TextLogTest {
         assertThat(checkAs(kernel, logs).expectExit(1).json().get("traces").findValuesAsText("verdict"))
                 .containsExactly("pass", "fail");
     }
+
+    @Test
+    void itMayEndAnywhereUnlessUntilSetsAGoal() throws IOException {
+        List<String> lines = log(Qemus.any(), PLAIN);
+
+        assertThat(instructions(check(lines))).isGreaterThan(100);
+        assertThat(instructions(check(lines, "--until", 100))).isEqualTo(100);
+        assertThat(check(lines, "--until", 100_000)
+                        .expectExit(3)
+                        .json()
+                        .get("reason")
+                        .asText())
+                .contains("--until asks for 100,000");
+        check(lines, "--until", "prompt").expectExit(3);
+    }
 }
