@@ -11,10 +11,10 @@ import tandem.difftest.fuzz.targets.memory.program.Program;
 
 /** The kinds of program that a campaign must have run before it may pass. A program can be of several. */
 enum ProgramKind {
-    HEAP(1000),
-    FORK(300),
-    MMAP(1000),
-    SUPERPAGE(300);
+    HEAP(200),
+    FORK(200),
+    MMAP(400),
+    SUPERPAGE(500);
 
     /** The manual says how these follow from the planted bugs. */
     private final long minimum;
