@@ -87,6 +87,7 @@ class LabBugsTest {
                 bug("mmap-remap", "panic", READ_ONLY, load(map(0)), first),
                 bug("mmap-table-full", "panic", Operation.of(OperationKind.MMAP_MANY)),
                 bug("mmap-descriptor", "panic", closed),
+                bug("mmap-private-refused", "call-failed", PRIVATE),
                 bug("mmap-exit-lock", "panic", SHARED, first),
                 bug("mmap-exit-lost", "wrong-file", fork(SHARED, first), loadFile(0)),
                 bug("mmap-write-back", "wrong-file", SHARED, store(map(2 * PAGE)), unmap(2, 1), loadFile(2 * PAGE)),

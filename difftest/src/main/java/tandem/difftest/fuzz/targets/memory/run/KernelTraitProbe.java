@@ -77,10 +77,20 @@ final class KernelTraitProbe {
                 calls.filter(unused -> triesToMap()));
     }
 
-    /** A tree may have the stubs and not yet the calls. One that panics in mmap has begun on it. */
+    /** A tree may have the stubs and not yet the calls. One that refuses only some requests has a bug to be found. */
     private boolean triesToMap() {
+        return Stream.of(
+                        MapRequest.PLAIN,
+                        new MapRequest(MapRequest.Descriptor.READ_WRITE, MapRequest.READ | MapRequest.WRITE, true),
+                        new MapRequest(MapRequest.Descriptor.READ_ONLY, MapRequest.READ, false),
+                        new MapRequest(MapRequest.Descriptor.READ_ONLY, MapRequest.READ, true))
+                .anyMatch(this::triesToMap);
+    }
+
+    /** A kernel that panics in mmap has begun on it. */
+    private boolean triesToMap(MapRequest request) {
         List<Long> results = new ArrayList<>();
-        trials.run(Program.of(Operation.mmap(MapRequest.PLAIN, Paging.PAGE_SIZE, 0)), (event, satp) -> {
+        trials.run(Program.of(Operation.mmap(request, Paging.PAGE_SIZE, 0)), (event, satp) -> {
             if (event.phase() == AgentEvent.Phase.RETURNED) {
                 results.add(event.first());
             }
@@ -89,7 +99,6 @@ final class KernelTraitProbe {
     }
 
     private AllocatorTraits tryAllocator(Set<Long> frames) {
-
         trials.run(Program.of(), (event, satp) -> {});
         return new AllocatorTraits(true, allocator.freeList().filter(list -> list.hasTakenBack(frames, ram)));
     }
