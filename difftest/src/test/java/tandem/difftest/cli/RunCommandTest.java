@@ -119,7 +119,10 @@ class RunCommandTest {
     void aKernelThatDoesNotFitInRamIsRefused() throws IOException {
         Path kernel =
                 kernel(Executable.ofCode("big", Board.RAM, new byte[5 << 20]).bytes());
-        assertThat(Cli.run("diff", "--kernel", kernel).expectExit(2).err()).contains("does not fit in RAM");
+        assertThat(Cli.run("diff", "--kernel", kernel, "--memory", "4M")
+                        .expectExit(2)
+                        .err())
+                .contains("does not fit in RAM");
     }
 
     @Property(seed = "1", tries = 200)

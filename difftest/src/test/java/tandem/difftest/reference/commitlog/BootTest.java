@@ -23,6 +23,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Sample;
 import tandem.difftest.testing.Tags;
 
@@ -46,7 +47,7 @@ class BootTest {
     }
 
     private static Cli check(Path log, Object... flags) {
-        return run(Stream.of("check", log, "--memory", "16M", "--json"), flags);
+        return run(Stream.of("check", log, "--memory", Qemus.SMALL_MEMORY, "--json"), flags);
     }
 
     private static Cli run(Stream<Object> command, Object... flags) {
@@ -102,7 +103,7 @@ class BootTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"8M, give --memory.", "32M, give --memory 16M."})
+    @CsvSource({"8M, give --memory.", "32M, give --memory 18M."})
     void anotherSizeOfRamIsPointedOut(String size, String hint) {
         assertThat(Cli.run("check", boot, "--memory", size).expectExit(1).out()).contains(hint);
     }

@@ -167,6 +167,7 @@ class LabBugsTest {
         Program rest = new Program(program.operations().stream()
                 .filter(each -> !each.equals(EACH_FAILING))
                 .toList());
+        runner.requireSupportOf(rest);
         List<RunResult> runs = rest.equals(program)
                 ? List.of(runner.run(program, InstructionBudget.PATIENT))
                 : runner.failEachAllocation(rest, InstructionBudget.PATIENT);
