@@ -22,7 +22,6 @@ import tandem.difftest.testing.Tags;
 
 /** The history of another emulator. Each commit is a script that prints the log of a program of five instructions. */
 @Tag(Tags.GIT)
-@Tag(Tags.QUICK)
 class BisectLogCommandTest {
     private static final String PROGRAM =
             "addi a0, zero, 7; lui t0, 0x100; lui t1, 5; addi t1, t1, 0x555; sw t1, 0(t0); idle: jal zero, idle";

@@ -17,7 +17,6 @@ import net.jqwik.api.Provide;
 import net.jqwik.api.RandomGenerator;
 import net.jqwik.api.Shrinkable;
 import net.jqwik.api.lifecycle.AfterProperty;
-import org.junit.jupiter.api.Tag;
 import tandem.difftest.fuzz.targets.memory.program.Operation;
 import tandem.difftest.fuzz.targets.memory.program.OperationKind;
 import tandem.difftest.fuzz.targets.memory.program.Program;
@@ -30,12 +29,9 @@ import tandem.difftest.fuzz.targets.memory.run.RunResult;
 import tandem.difftest.fuzz.targets.memory.run.SnapshotRunner;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
-import tandem.difftest.testing.Tags;
 import tandem.emulator.machine.Board;
 
 /** The generators, and through them the correct kernels, as jqwik properties. */
-@Tag(Tags.QUICK)
-@net.jqwik.api.Tag(Tags.QUICK)
 class ProgramPropertiesTest {
     private static final Map<Optional<String>, SnapshotRunner> RIGS = new HashMap<>();
 
