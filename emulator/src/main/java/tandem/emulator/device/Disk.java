@@ -1,6 +1,9 @@
 package tandem.emulator.device;
 
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.IntSupplier;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.Stateful;
@@ -11,6 +14,7 @@ public final class Disk implements Stateful {
 
     private final Memory contents;
     private final IntSupplier damage;
+    private final List<Consumer<Sectors>> listeners = new ArrayList<>();
     private Sectors written = Sectors.NONE;
 
     /** Some sectors in a row. */
@@ -39,6 +43,11 @@ public final class Disk implements Stateful {
         return contents.bytes();
     }
 
+    /** Tells the listener of each write, before the guest learns that it is done. */
+    public void onWrite(Consumer<Sectors> listener) {
+        listeners.add(listener);
+    }
+
     /** The sectors of the latest write, or none if they have been asked for before. */
     public Sectors takeWritten() {
         Sectors latest = written;
@@ -60,7 +69,9 @@ public final class Disk implements Stateful {
             bytes[0] ^= (byte) damage.getAsInt();
         }
         contents.writeBytes(sector * SECTOR, bytes);
-        written = new Sectors((int) sector, bytes.length / SECTOR);
+        Sectors sectors = new Sectors((int) sector, bytes.length / SECTOR);
+        written = sectors;
+        listeners.forEach(listener -> listener.accept(sectors));
     }
 
     @Override

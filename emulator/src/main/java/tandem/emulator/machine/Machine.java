@@ -2,6 +2,7 @@ package tandem.emulator.machine;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.device.Clint;
@@ -48,6 +49,7 @@ public final class Machine {
     private final Scheduler scheduler;
     private final List<Stateful> parts = new ArrayList<>();
     private Fault fault = Fault.none();
+    private @Nullable MemoryWatcher memoryWatcher;
     private Translator translator = new Translator(Translator.USUAL_THRESHOLD, code::isWatched);
 
     /** The state of one machine at one moment. It costs the pages that changed since the last snapshot. */
@@ -124,7 +126,9 @@ public final class Machine {
         /** Someone called {@link Machine#pause}. */
         PAUSED,
         /** Every hart waits, and no timer is set: only a key can wake the machine. */
-        ASLEEP
+        ASLEEP,
+        /** {@link Machine#runTo} has come to its instruction. */
+        READY
     }
 
     /**
@@ -132,7 +136,15 @@ public final class Machine {
      * change it.
      */
     public Stop run(long budget) {
-        return scheduler.run(budget);
+        return scheduler.run(Long.MAX_VALUE, budget);
+    }
+
+    /**
+     * As {@link #run}, but stops when the {@link #runningHart} is about to fetch the instruction with this index, and
+     * has taken any interrupt that comes before it.
+     */
+    public Stop runTo(long index, long budget) {
+        return scheduler.run(index, budget);
     }
 
     /** A machine starts with the translator. */
@@ -199,7 +211,13 @@ public final class Machine {
     }
 
     public void watchMemory(MemoryWatcher watcher) {
+        memoryWatcher = watcher;
         harts.forEach(hart -> hart.watchMemory(watcher));
+    }
+
+    /** There is only one, so a second must pass on to the first what it is told. */
+    public Optional<MemoryWatcher> memoryWatcher() {
+        return Optional.ofNullable(memoryWatcher);
     }
 
     /** For a {@link MemoryWatcher} that has begun to watch this frame. */

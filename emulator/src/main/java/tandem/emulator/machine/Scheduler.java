@@ -18,6 +18,9 @@ final class Scheduler implements Stateful {
     private long turnEnd;
     private boolean paused;
 
+    /** The count of instructions when a hart last entered a trap's handler. */
+    private long trappedAt = -1;
+
     /** A bit for each hart that may have turns. */
     private int allowed = -1;
 
@@ -30,6 +33,7 @@ final class Scheduler implements Stateful {
         this.harts = harts;
         this.turn = harts.size() > 1 ? TURN : LONE_TURN;
         this.turnEnd = turn;
+        harts.forEach(hart -> hart.onTrap((trapped, from, trap) -> trappedAt = clock.instructions()));
     }
 
     void pause() {
@@ -58,7 +62,7 @@ final class Scheduler implements Stateful {
         return harts.get(current);
     }
 
-    Stop run(long budget) {
+    Stop run(long index, long budget) {
         paused = false;
         int waiting = 0;
         for (long left = budget; left > 0 && !paused; ) {
@@ -70,8 +74,11 @@ final class Scheduler implements Stateful {
             if (paused) {
                 break;
             } else if (!hart.isWaiting() && isAllowed()) {
+                if (clock.instructions() >= index) {
+                    return Stop.READY;
+                }
                 waiting = 0;
-                left -= runTurn(hart, Math.min(left, untilTimer));
+                left -= runTurn(hart, Math.min(Math.min(left, untilTimer), index - clock.instructions()));
             } else if (++waiting <= harts.size()) {
                 nextTurn();
             } else if (untilTimer == Long.MAX_VALUE) {
@@ -86,15 +93,20 @@ final class Scheduler implements Stateful {
         return paused ? Stop.PAUSED : Stop.BUDGET;
     }
 
-    /** Gives the budget used. A hart that can fetch nothing uses some too, so that it cannot stall the machine. */
+    /**
+     * Gives the budget used. A hart that cannot fetch its trap handler uses some too, so that it cannot stall the
+     * machine. Any other failed fetch is free, since it may come at the start of a call or in the middle of one.
+     */
     private long runTurn(Hart hart, long budget) {
         long start = clock.instructions();
+        boolean entersHandler = trappedAt == start;
         hart.run(start + Math.min(budget, turnEnd - start));
         long used = clock.instructions() - start;
         for (Hart other : harts) {
             other.stoodBy(other.id() == hart.id() ? 0 : used);
         }
-        if (used == 0) {
+        boolean isStuck = used == 0 && entersHandler;
+        if (isStuck) {
             clock.skip(1);
         }
         if (wishedLength > 0) {
@@ -102,10 +114,10 @@ final class Scheduler implements Stateful {
             current = wishedHart;
             turnEnd = clock.instructions() + wishedLength;
             wishedLength = 0;
-        } else if (used == 0 || clock.instructions() >= turnEnd) {
+        } else if (isStuck || clock.instructions() >= turnEnd) {
             nextTurn();
         }
-        return Math.max(used, 1);
+        return isStuck ? 1 : used;
     }
 
     private void nextTurn() {
@@ -121,8 +133,10 @@ final class Scheduler implements Stateful {
         int savedCurrent = current;
         long savedTurnEnd = turnEnd;
         int savedAllowed = allowed;
+        long savedTrappedAt = trappedAt;
         return () -> {
             allowed = savedAllowed;
+            trappedAt = savedTrappedAt;
             wishedLength = 0;
             current = savedCurrent;
             turnEnd = savedTurnEnd;
