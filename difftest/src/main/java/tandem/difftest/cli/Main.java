@@ -46,6 +46,7 @@ import tandem.emulator.BadInputException;
 public final class Main {
     private static final List<Class<?>> COMMANDS = List.of(
             RunCommand.class,
+            QemuCommand.class,
             DiffCommand.class,
             CheckCommand.class,
             BisectCommand.class,

@@ -1,5 +1,7 @@
 package tandem.difftest.cli;
 
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -9,15 +11,22 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tandem.difftest.guest.BoardProbe;
 import tandem.difftest.guest.CommandScript;
+import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.guest.EmulatorRun;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.guest.SeededSchedule;
 import tandem.difftest.guest.UserCommands;
+import tandem.difftest.investigate.gdb.GdbServer;
+import tandem.difftest.investigate.gdb.LiveSession;
+import tandem.difftest.investigate.live.LiveRun;
+import tandem.difftest.io.AtomicFile;
 import tandem.difftest.report.json.JsonReport;
 import tandem.difftest.report.text.TextReport;
+import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
+import tandem.emulator.BadInputException;
 import tandem.emulator.machine.Machine;
 
 @Command(
@@ -43,6 +52,23 @@ final class RunCommand implements Callable<Integer> {
     @Nullable
     Long schedule;
 
+    @Option(
+            names = "--gdb",
+            paramLabel = "PORT",
+            description = "Wait for GDB on this port of 127.0.0.1; 0 takes a free one.")
+    @Nullable
+    Integer gdbPort;
+
+    @Mixin
+    ProgramOption program;
+
+    @Option(
+            names = "--save-disk",
+            paramLabel = "FILE",
+            description = "Write the disk, as the run leaves it, to this file.")
+    @Nullable
+    Path savedDisk;
+
     @Mixin
     SanitizeOption sanitize;
 
@@ -61,8 +87,9 @@ final class RunCommand implements Callable<Integer> {
             common.notice("With one hart, --schedule can only move timer interrupts."
                     + " To have it switch between harts too, add --harts 3.");
         }
-        if (isInteractive() && isAtTerminal()) {
-            return runAtTerminal(guest).code();
+        check(guest);
+        if (isInteractive() && (isAtTerminal() || gdbPort != null)) {
+            return runInteractively(guest).code();
         }
         Outcome outcome =
                 common.json ? common.withProgress(control -> run(guest, control)) : run(guest, common.quietly());
@@ -74,15 +101,28 @@ final class RunCommand implements Callable<Integer> {
         return ExitCode.ofRun(outcome).code();
     }
 
-    private ExitCode runAtTerminal(Guest guest) {
+    private void check(Guest guest) {
+        program.check(gdbPort != null, "--gdb PORT");
+        if (gdbPort != null && (schedule != null || status.isOn)) {
+            throw new BadInputException(
+                    "--gdb cannot go with --schedule or --check-status, which cannot follow a run back in time");
+        } else if (savedDisk != null && !guest.hasDisk()) {
+            throw new BadInputException("--save-disk has nothing to save, since this guest has no disk");
+        } else if (savedDisk != null) {
+            AtomicFile.checkWritable(savedDisk, guestOptions.files());
+        }
+    }
+
+    private ExitCode runInteractively(Guest guest) {
         RunControl control = engine.applyTo(common.quietly());
         GuestMonitor monitor = start(guest, control);
-        Keyboard keyboard = new Keyboard(monitor.machine());
         Outcome outcome;
-        try (keyboard) {
-            outcome = EmulatorRun.run(monitor, keyboard, control);
+        boolean hasQuit;
+        try (Console console = new Console(monitor, false)) {
+            outcome = run(monitor, console, control);
+            hasQuit = outcome.ending() instanceof Ending.Finished && (console.hasQuit() || gdbPort != null);
         }
-        report(keyboard.hasQuit() ? TextReport.ofQuitting(outcome) : TextReport.of(outcome));
+        report(hasQuit ? TextReport.ofQuitting(outcome) : TextReport.of(outcome));
         return ExitCode.ofRun(outcome);
     }
 
@@ -90,13 +130,41 @@ final class RunCommand implements Callable<Integer> {
         RunControl control = engine.applyTo(limits);
         GuestMonitor monitor = start(guest, control);
         try (ConsoleEcho echo = new ConsoleEcho(common.out())) {
-            if (!common.json) {
-                monitor.machine().uart().onOutput(echo);
+            monitor.machine().uart().onOutput(value -> {
+                if (!common.json && !monitor.isReplaying()) {
+                    echo.accept(value);
+                }
+            });
+            if (gdbPort != null) {
+                return run(monitor, UserCommands.withoutStatuses(monitor, commands), control);
             }
             UserCommands input = isInteractive()
                     ? UserCommands.arriving(monitor, new PipedCommands(System.in, guest, control))
                     : new UserCommands(monitor, commands);
-            return status.applyTo(input.addStatusesTo(EmulatorRun.run(monitor, input, control)));
+            return status.applyTo(input.addStatusesTo(run(monitor, input, control)));
+        }
+    }
+
+    private Outcome run(GuestMonitor monitor, ConsoleInput input, RunControl control) {
+        Outcome outcome =
+                gdbPort == null ? EmulatorRun.run(monitor, input, control) : debug(gdbPort, monitor, input, control);
+        if (savedDisk != null) {
+            ByteBuffer disk = monitor.machine().disk().image();
+            byte[] image = new byte[disk.capacity()];
+            disk.get(0, image);
+            AtomicFile.write(savedDisk, image);
+        }
+        return outcome;
+    }
+
+    private Outcome debug(int port, GuestMonitor monitor, ConsoleInput input, RunControl control) {
+        try (GdbServer server = new GdbServer(port)) {
+            LiveSession.Debugging debugging = program.debugging(server, true, monitor);
+            common.err().println("tandem: waiting for GDB. Connect with");
+            common.err().println("  gdb-multiarch -ex 'target remote " + server.address() + "'");
+            common.err().flush();
+            return new LiveSession(new LiveRun(monitor, input, control, incident -> {}), ending -> true)
+                    .runWith(debugging);
         }
     }
 

@@ -39,7 +39,7 @@ public final class CommandScript implements ConsoleInput {
                 ? new ConsolePrompt(
                         monitor.machine(), monitor.console(), monitor.guest().prompts())
                 : new PromptWatch(
-                        monitor.machine(), monitor.console(), monitor.guest().prompts());
+                        monitor.machine(), monitor.console(), monitor.guest().prompts(), monitor::isReplaying);
     }
 
     /** For a guest with no prompts of the user's. */
@@ -48,7 +48,7 @@ public final class CommandScript implements ConsoleInput {
         machine.uart().onOutput(console::write);
         this.commands = commands;
         this.onLine = command -> {};
-        this.shell = new PromptWatch(machine, console, List.of());
+        this.shell = new PromptWatch(machine, console, List.of(), () -> false);
     }
 
     /** Refuses commands that xv6's shell would not read as one line each. */

@@ -23,4 +23,9 @@ public interface ConsoleInput extends Goal {
     default boolean mayTypeLater() {
         return false;
     }
+
+    /** Whether a person has ended the run. This does not wait, and may be asked while the machine stands still. */
+    default boolean hasQuit() {
+        return false;
+    }
 }

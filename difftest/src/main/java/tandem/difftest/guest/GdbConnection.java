@@ -25,14 +25,19 @@ public final class GdbConnection implements AutoCloseable {
     private final SocketChannel channel;
     private final Selector selector;
     private final SelectionKey key;
-    private final RunControl control;
+    private final Runnable whileWaiting;
     private final ByteBuffer input = ByteBuffer.allocate(LARGEST_PACKET).flip();
     private boolean acknowledges = true;
     private String lastSent = "";
 
     public GdbConnection(SocketChannel channel, RunControl control) throws IOException {
+        this(channel, control::checkTime);
+    }
+
+    /** {@code whileWaiting} runs several times a second while a call waits, and may end that with an exception. */
+    public GdbConnection(SocketChannel channel, Runnable whileWaiting) throws IOException {
         this.channel = channel;
-        this.control = control;
+        this.whileWaiting = whileWaiting;
         channel.setOption(StandardSocketOptions.TCP_NODELAY, true).configureBlocking(false);
         this.selector = Selector.open();
         this.key = channel.register(selector, 0);
@@ -116,7 +121,7 @@ public final class GdbConnection implements AutoCloseable {
     }
 
     private void await(int operation) throws IOException {
-        control.checkTime();
+        whileWaiting.run();
         key.interestOps(operation);
         selector.select(ready -> {}, POLL_MILLIS);
     }

@@ -177,7 +177,7 @@ public final class Guest {
         return kernelSource;
     }
 
-    UserPrograms programs() {
+    public UserPrograms programs() {
         return programs.get();
     }
 

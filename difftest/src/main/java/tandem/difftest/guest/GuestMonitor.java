@@ -47,6 +47,7 @@ public final class GuestMonitor {
 
     private Supplier<List<String>> remarks = List::of;
     private Optional<Ending> accusation = Optional.empty();
+    private boolean isReplaying;
 
     private record Seen(long index, int hart, Supplier<CodeLocation> place, Trap trap) {}
 
@@ -66,7 +67,11 @@ public final class GuestMonitor {
             // QEMU's CPU lacks the same for the other guests.
             machine.onTrap(support::trapped);
         }
-        machine.uart().onOutput(console::write);
+        machine.uart().onOutput(value -> {
+            if (!isReplaying) {
+                console.write(value);
+            }
+        });
         machine.onTrap(this::trapped);
     }
 
@@ -88,6 +93,30 @@ public final class GuestMonitor {
      */
     public Optional<Ending> poll() {
         return guestEnding().or(() -> hangs.poll().map(reason -> panics.explain(hang(reason))));
+    }
+
+    /** Has the five minutes for which a kernel may be silent start again, because the guest waits for a person. */
+    public void excuseSilence() {
+        hangs.excuseSilence();
+    }
+
+    /** Says whether the machine is going through a part of its run again, whose console has been seen already. */
+    public void setReplaying(boolean replaying) {
+        isReplaying = replaying;
+    }
+
+    public boolean isReplaying() {
+        return isReplaying;
+    }
+
+    /** For a run that goes back in time: a panic is then forgotten by going back to before it. */
+    public void includePanicsInSnapshots() {
+        machine.includeInSnapshots(panics);
+    }
+
+    /** Lets the run go on past the fault that the kernel was caught at. */
+    public void dismissAccusation() {
+        accusation = Optional.empty();
     }
 
     /** Ends the run at a fault of the kernel's, unless an earlier one has. */
@@ -117,7 +146,7 @@ public final class GuestMonitor {
     }
 
     /** For a machine that runs alone: the ending, if the guest has used something that the emulator lacks. */
-    Optional<Ending> unsupported() {
+    public Optional<Ending> unsupported() {
         return support.poll();
     }
 
@@ -166,7 +195,7 @@ public final class GuestMonitor {
         return machine;
     }
 
-    Guest guest() {
+    public Guest guest() {
         return guest;
     }
 

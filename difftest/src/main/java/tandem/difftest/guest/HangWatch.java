@@ -51,6 +51,10 @@ final class HangWatch {
         });
     }
 
+    void excuseSilence() {
+        progressNanos = machine.clock().nanos();
+    }
+
     /** Why the kernel is taken to hang, if it is. */
     Optional<String> poll() {
         long now = machine.clock().nanos();

@@ -2,9 +2,11 @@ package tandem.difftest.guest;
 
 import tandem.difftest.guest.kernel.SystemCalls;
 import tandem.emulator.hart.Clock;
+import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
+import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Machine;
 
 /**
@@ -30,11 +32,16 @@ public final class IdleTime {
         machine.onTrap((hart, from, trap) -> {
             if (from == Privilege.USER) {
                 busyNanos = clock.nanos();
-                isReading = trap.is(Cause.USER_ECALL)
-                        && hart.register(Register.A7) == SystemCalls.READ
-                        && hart.register(Register.A0) == 0;
+                isReading = isReadOfInput(hart, trap);
             }
         });
+    }
+
+    /** Whether the trap that this hart has just taken is a process's read of its standard input. */
+    public static boolean isReadOfInput(Hart hart, Trap trap) {
+        return trap.is(Cause.USER_ECALL)
+                && hart.register(Register.A7) == SystemCalls.READ
+                && hart.register(Register.A0) == 0;
     }
 
     public void keyTyped() {

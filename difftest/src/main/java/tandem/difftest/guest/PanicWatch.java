@@ -7,12 +7,13 @@ import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.machine.Machine;
+import tandem.emulator.memory.Stateful;
 
 /**
  * Notices a call of the kernel's {@code panic}, and waits for its message. A program that only prints "panic:" is not
  * taken for one.
  */
-final class PanicWatch {
+final class PanicWatch implements Stateful {
     private static final String PREFIX = "panic: ";
 
     /** How long a panic may take to finish its line. */
@@ -66,5 +67,17 @@ final class PanicWatch {
                 .lines()
                 .findFirst()
                 .orElse("");
+    }
+
+    @Override
+    public Runnable save() {
+        Backtrace savedBacktrace = backtrace;
+        long savedConsole = consoleAtCall;
+        long savedNanos = nanosAtCall;
+        return () -> {
+            backtrace = savedBacktrace;
+            consoleAtCall = savedConsole;
+            nanosAtCall = savedNanos;
+        };
     }
 }

@@ -2,6 +2,7 @@ package tandem.difftest.guest;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import tandem.difftest.guest.kernel.SystemCalls;
 import tandem.difftest.io.TailBuffer;
 import tandem.emulator.hart.Hart;
@@ -52,15 +53,19 @@ final class PromptWatch implements Shell {
     private boolean hasCalledSinceRead;
     private boolean printsPrompt;
 
-    PromptWatch(Machine machine, TailBuffer console, List<String> given) {
+    PromptWatch(Machine machine, TailBuffer console, List<String> given, BooleanSupplier isReplaying) {
         this.machine = machine;
         this.console = console;
         this.redirections = new RedirectionWatch(machine);
         this.given = given;
         this.givenWithoutRead = new ArrayList<>(given);
-        machine.uart().onOutput(this::shown);
+        machine.uart().onOutput(character -> {
+            if (!isReplaying.getAsBoolean()) {
+                shown(character);
+            }
+        });
         machine.onTrap((hart, from, trap) -> {
-            if (trap.is(Cause.USER_ECALL)) {
+            if (trap.is(Cause.USER_ECALL) && !isReplaying.getAsBoolean()) {
                 called(hart, trap.epc());
             }
         });

@@ -17,20 +17,26 @@ public final class UserCommands implements ConsoleInput {
     private final List<String> typed = new ArrayList<>();
 
     public UserCommands(GuestMonitor monitor, List<String> commands) {
-        this(monitor, commands, commands.iterator());
+        this(monitor, commands, commands.iterator(), true);
     }
 
-    private UserCommands(GuestMonitor monitor, List<String> required, Iterator<String> commands) {
+    private UserCommands(
+            GuestMonitor monitor, List<String> required, Iterator<String> commands, boolean watchesStatuses) {
         this.required = required;
         this.script = new CommandScript(monitor, commands, this::lineBegins);
-        this.statuses = script.shell() instanceof PromptWatch shell
+        this.statuses = watchesStatuses && script.shell() instanceof PromptWatch shell
                 ? Optional.of(new ExitStatusWatch(monitor.machine(), shell))
                 : Optional.empty();
     }
 
     /** Commands that are not known beforehand, because they come through a pipe. */
     public static UserCommands arriving(GuestMonitor monitor, Iterator<String> commands) {
-        return new UserCommands(monitor, List.of(), commands);
+        return new UserCommands(monitor, List.of(), commands, true);
+    }
+
+    /** For a run that a debugger moves back and forth, in which exit statuses cannot be followed. */
+    public static ConsoleInput withoutStatuses(GuestMonitor monitor, List<String> commands) {
+        return new UserCommands(monitor, commands, commands.iterator(), false);
     }
 
     private void lineBegins(String command) {

@@ -18,6 +18,7 @@ public final class SourceMap {
     private static final int LONGEST_TEXT = 160;
 
     private final String program;
+    private final Executable executable;
     private final Symbols symbols;
     private final CallSites callSites;
     private final Supplier<DebugInfo> info;
@@ -27,10 +28,15 @@ public final class SourceMap {
     /** The kernel has no program name. */
     public SourceMap(String program, Executable executable, SourceFiles files) {
         this.program = program;
+        this.executable = executable;
         this.symbols = executable.symbols();
         this.callSites = new CallSites(executable);
         this.info = new Lazy<>(() -> DebugInfo.of(executable));
         this.files = files;
+    }
+
+    public Executable executable() {
+        return executable;
     }
 
     public Symbols symbols() {

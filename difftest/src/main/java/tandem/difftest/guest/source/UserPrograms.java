@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 import tandem.difftest.io.Lazy;
+import tandem.emulator.elf.Executable;
 import tandem.emulator.elf.Section;
 
 /** The programs on a guest's disk. */
@@ -14,7 +15,7 @@ public final class UserPrograms {
 
     private final List<Entry> programs = new ArrayList<>();
 
-    private record Entry(Section code, Supplier<SourceMap> map) {}
+    private record Entry(String name, Section code, Supplier<SourceMap> map) {}
 
     /** Files that are no programs are left out. */
     public UserPrograms(Map<String, byte[]> files, Supplier<Build> build) {
@@ -23,7 +24,9 @@ public final class UserPrograms {
     }
 
     private void add(Build.Program onDisk, Supplier<Build> build) {
-        codeOf(onDisk).ifPresent(code -> programs.add(new Entry(code, new Lazy<>(() -> map(onDisk, build.get())))));
+        codeOf(onDisk)
+                .ifPresent(code -> programs.add(
+                        new Entry(onDisk.executable().name(), code, new Lazy<>(() -> map(onDisk, build.get())))));
     }
 
     private static Optional<Section> codeOf(Build.Program program) {
@@ -44,5 +47,17 @@ public final class UserPrograms {
         List<Entry> fitting =
                 programs.stream().filter(each -> sample.isOf(each.code)).toList();
         return fitting.size() == 1 ? Optional.of(fitting.get(0).map.get()) : Optional.empty();
+    }
+
+    public List<String> names() {
+        return programs.stream().map(Entry::name).sorted().toList();
+    }
+
+    /** The program's file, with its symbols if they are at hand. */
+    public Optional<Executable> named(String name) {
+        return programs.stream()
+                .filter(each -> each.name.equals(name))
+                .findFirst()
+                .map(each -> each.map.get().executable());
     }
 }

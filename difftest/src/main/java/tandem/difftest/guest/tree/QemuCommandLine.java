@@ -14,7 +14,7 @@ import tandem.difftest.guest.WantedMachine;
 /** The command lines with which a Makefile starts QEMU, as far as they can be read without running it. */
 final class QemuCommandLine {
     /** The one kind of device that Tandem's board has from a {@code -device} flag. It has only one of them. */
-    private static final String DISK = "virtio-blk-device";
+    static final String DISK = "virtio-blk-device";
 
     private static final Pattern HARTS = Pattern.compile("(?:(?:.*,)?cpus=)?(\\d{1,4})(?:,.*)?");
 
@@ -24,10 +24,12 @@ final class QemuCommandLine {
     private static final String OWN_MACHINE_OPTION =
             "((type=)?virt|accel=tcg|(acpi|usb|graphics)=\\w+|aia=none|aclint=off)";
 
+    static final String OWN_MACHINE = OWN_MACHINE_OPTION + "(," + OWN_MACHINE_OPTION + ")*";
+
     /** The flags that can change the board, each with the values for which it does not. */
     private static final Map<String, String> OWN_VALUES = new TreeMap<>(Map.of(
-            "machine", OWN_MACHINE_OPTION + "(," + OWN_MACHINE_OPTION + ")*",
-            "M", OWN_MACHINE_OPTION + "(," + OWN_MACHINE_OPTION + ")*",
+            "machine", OWN_MACHINE,
+            "M", OWN_MACHINE,
             "bios", "none",
             "global", "virtio-mmio\\.(force-legacy|ioeventfd)=.*",
             "drive", "(?!(.*,)?if=pflash).*",

@@ -22,8 +22,11 @@ record TreeMemory(int bytes, Optional<String> notice) {
      * Makefile does not say, or gives more than a board can have, as that of 2019 does, PHYSTOP decides.
      */
     static TreeMemory of(TreeFiles files, Makefile makefile) {
+        return of(files, qemuMemory(makefile));
+    }
+
+    static TreeMemory of(TreeFiles files, OptionalLong given) {
         long needed = Math.max(0, Phystop.of(files).orElse(0) - Board.RAM);
-        OptionalLong given = qemuMemory(makefile);
         if (given.isEmpty() || given.getAsLong() > Board.MAX_RAM) {
             long unknown = given.isEmpty() ? 0 : Board.MAX_RAM;
             return fit(Math.max(Board.DEFAULT.ramBytes(), needed == 0 ? unknown : needed), needed);
@@ -55,7 +58,7 @@ record TreeMemory(int bytes, Optional<String> notice) {
     }
 
     /** As QEMU reads it: a bare number is MiB. */
-    private static OptionalLong size(String text) {
+    static OptionalLong size(String text) {
         Matcher size = SIZE.matcher(text.toLowerCase(Locale.ROOT));
         if (!size.matches()) {
             return OptionalLong.empty();

@@ -9,17 +9,15 @@ import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
-import java.util.Optional;
 import java.util.function.Function;
 import tandem.difftest.guest.GdbConnection;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.investigate.inspect.ReplayCursor;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
-import tandem.emulator.elf.Executable;
 import tandem.emulator.memory.PageWalk;
 
-/** Listens on loopback, and serves one debugger. */
+/** Listens on loopback, and serves one debugger at a time. */
 public final class GdbServer implements AutoCloseable {
     private static final String LOOPBACK = "127.0.0.1";
 
@@ -41,7 +39,8 @@ public final class GdbServer implements AutoCloseable {
         } catch (IOException e) {
             close();
             throw new BadInputException(
-                    "cannot listen on %s:%d: %s; --port 0 takes a free port".formatted(LOOPBACK, port, e.getMessage()),
+                    "cannot listen on %s:%d: %s; is xv6 still running in another window? Port 0 takes a free port"
+                            .formatted(LOOPBACK, port, e.getMessage()),
                     e);
         }
     }
@@ -51,44 +50,56 @@ public final class GdbServer implements AutoCloseable {
     }
 
     /**
-     * Returns when the debugger has left. A connection that closes without a packet does not count as one.
+     * Serves a recording, and returns when the debugger has left. A connection that closes without a packet does not
+     * count as one.
      *
      * @param walkText what {@code monitor walk} prints
      */
-    public void serve(ReplayCursor cursor, Executable kernel, Function<PageWalk, String> walkText, RunControl control) {
-        try (Selector selector = Selector.open()) {
-            listener.register(selector, SelectionKey.OP_ACCEPT);
-            for (boolean served = false; !served; ) {
-                control.checkTime();
-                selector.select(ready -> {}, GdbConnection.POLL_MILLIS);
-                try (SocketChannel channel = listener.accept()) {
-                    served = channel != null && serve(channel, cursor, kernel, walkText, control);
-                }
-            }
-        } catch (IOException e) {
-            throw new UndecidedException("cannot serve " + address() + ": " + e.getMessage(), e);
+    public void serve(
+            ReplayCursor cursor, ChosenProgram program, Function<PageWalk, String> walkText, RunControl control) {
+        MonitorCommands monitor = new MonitorCommands(cursor.machine(), program, walkText);
+        while (serveCaller(new RecordedTarget(cursor), monitor, control::checkTime) == GdbStub.Departure.SILENT) {
+            control.checkTime();
+            awaitCaller();
         }
     }
 
-    private static boolean serve(
-            SocketChannel channel,
-            ReplayCursor cursor,
-            Executable kernel,
-            Function<PageWalk, String> walkText,
-            RunControl control) {
-        boolean hasSpoken = false;
-        try (GdbConnection connection = new GdbConnection(channel, control)) {
-            GdbStub stub = new GdbStub(connection, cursor, kernel, walkText);
-            for (Optional<String> packet = connection.receive(); packet.isPresent(); packet = connection.receive()) {
-                hasSpoken = true;
-                if (!stub.answer(packet.get())) {
-                    break;
-                }
+    /** Waits for a moment, or until somebody connects. */
+    void awaitCaller() {
+        try (Selector selector = Selector.open()) {
+            listener.register(selector, SelectionKey.OP_ACCEPT);
+            selector.select(ready -> {}, GdbConnection.POLL_MILLIS);
+        } catch (IOException e) {
+            throw cannotServe(e);
+        }
+    }
+
+    /** Serves whoever has connected, if anybody has. {@code check} is run often, and may end that by an exception. */
+    GdbStub.Departure serveCaller(Target target, MonitorCommands monitor, Runnable check) {
+        try (SocketChannel channel = listener.accept()) {
+            return channel == null ? GdbStub.Departure.SILENT : serve(channel, target, monitor, check);
+        } catch (IOException e) {
+            throw cannotServe(e);
+        }
+    }
+
+    private static GdbStub.Departure serve(
+            SocketChannel channel, Target target, MonitorCommands monitor, Runnable check) {
+        try (GdbConnection connection = new GdbConnection(channel, check)) {
+            GdbStub stub = new GdbStub(connection, target, monitor, check);
+            try {
+                return stub.serve();
+            } catch (LiveSession.Interrupted e) {
+                stub.announceExit();
+                return GdbStub.Departure.EXITED;
             }
         } catch (IOException e) {
-            // A connection that breaks is a debugger that has left.
+            return GdbStub.Departure.SILENT;
         }
-        return hasSpoken;
+    }
+
+    private UndecidedException cannotServe(IOException e) {
+        return new UndecidedException("cannot serve " + address() + ": " + e.getMessage(), e);
     }
 
     @Override

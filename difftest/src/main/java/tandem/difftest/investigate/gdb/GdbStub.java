@@ -6,20 +6,16 @@ import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.regex.MatchResult;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import tandem.difftest.guest.GdbConnection;
 import tandem.difftest.investigate.inspect.GuestMemory;
-import tandem.difftest.investigate.inspect.ReplayCursor;
-import tandem.emulator.elf.Executable;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Csr;
-import tandem.emulator.memory.PageWalk;
+import tandem.emulator.isa.Privilege;
 
 /** Answers GDB's packets. Hart N is thread N + 1, since thread 0 means any. */
 final class GdbStub {
@@ -29,21 +25,22 @@ final class GdbStub {
     private static final String MALFORMED = "E16";
     private static final String TOO_MANY = "E1c";
     private static final String READ_ONLY = "E1e";
+    private static final String EXITED = "W00";
     private static final int MOST_POINTS = 4096;
     private static final String FEATURES = "PacketSize=" + Integer.toHexString(GdbConnection.LARGEST_PACKET)
-            + ";QStartNoAckMode+;qXfer:features:read+;qXfer:exec-file:read+;swbreak+;hwbreak+;vContSupported+"
-            + ";ReverseStep+;ReverseContinue+";
+            + ";QStartNoAckMode+;qXfer:features:read+;qXfer:exec-file:read+;qXfer:libraries:read+"
+            + ";swbreak+;hwbreak+;vContSupported+;ReverseStep+;ReverseContinue+";
 
     /** A name of several letters and its separator, or else one letter; and then the arguments. */
     private static final Pattern PACKET = Pattern.compile("(?s)(?:([qQvb][A-Za-z]+\\??)[,:;]?|(H?.?))(.*)");
 
-    private static final Pattern WALK = Pattern.compile("walk +(?:0x)?(\\p{XDigit}{1,16})");
-
     private final GdbConnection connection;
-    private final ReplayCursor cursor;
+    private final Target target;
     private final RegisterTable registers;
-    private final KernelFile kernel;
-    private final Function<PageWalk, String> walkText;
+    private final ChosenProgram program;
+    private final SymbolFiles files;
+    private final MonitorCommands monitor;
+    private final Runnable whileRunning;
     private final List<Hart> harts;
     private final Set<StopPoint> points = new HashSet<>();
 
@@ -61,21 +58,61 @@ final class GdbStub {
 
     private ContinueOrStep.Stop lastStop;
     private List<String> theirFeatures = List.of();
+    private Departure departure = Departure.SILENT;
+    private boolean isMoving;
 
-    GdbStub(GdbConnection connection, ReplayCursor cursor, Executable kernel, Function<PageWalk, String> walkText) {
-        this.walkText = walkText;
+    /** How a debugger has left. */
+    enum Departure {
+        /** Its connection closed before it had sent a packet, as that of a script does which only tries the port. */
+        SILENT,
+        DETACHED,
+        KILLED,
+        /** It was told that the run is over. */
+        EXITED
+    }
+
+    /** {@code whileRunning} is run often while the target moves, and may end that with an exception. */
+    GdbStub(GdbConnection connection, Target target, MonitorCommands monitor, Runnable whileRunning) {
         this.connection = connection;
-        this.cursor = cursor;
-        this.registers = new RegisterTable(cursor);
-        this.kernel = new KernelFile(kernel);
-        this.harts = cursor.machine().harts();
-        this.selected = cursor.hart().id();
+        this.target = target;
+        this.registers = new RegisterTable(target);
+        this.program = monitor.program();
+        this.files = new SymbolFiles(program);
+        this.monitor = monitor;
+        this.whileRunning = whileRunning;
+        this.harts = target.machine().harts();
+        this.selected = target.hart().id();
         this.current = selected;
-        this.lastStop = ContinueOrStep.Stop.trap(cursor.position(), selected, "");
+        this.lastStop = ContinueOrStep.Stop.trap(target.position(), selected, "");
+    }
+
+    /** Answers packets until the debugger has left. */
+    Departure serve() {
+        try {
+            for (Optional<String> packet = connection.receive(); packet.isPresent(); packet = connection.receive()) {
+                if (departure == Departure.SILENT) {
+                    departure = Departure.DETACHED;
+                    target.seek(target.position());
+                }
+                if (!answer(packet.get())) {
+                    break;
+                }
+            }
+        } catch (IOException e) {
+            // A connection that breaks is a debugger that has left.
+        }
+        return departure;
+    }
+
+    /** Tells a debugger that waits for a stop that there will be none. */
+    void announceExit() throws IOException {
+        if (isMoving) {
+            connection.send(EXITED);
+        }
     }
 
     /** False once the debugger has taken its leave. */
-    boolean answer(String packet) throws IOException {
+    private boolean answer(String packet) throws IOException {
         MatchResult parts = PACKET.matcher(packet).results().findFirst().orElseThrow();
         String name = Objects.requireNonNullElse(parts.group(1), parts.group(2));
         if (!name.equals("k")) {
@@ -85,7 +122,10 @@ final class GdbStub {
                 connection.send(MALFORMED);
             }
         }
-        return !Set.of("k", "vKill", "D").contains(name);
+        if (name.equals("k") || name.equals("vKill")) {
+            departure = Departure.KILLED;
+        }
+        return departure == Departure.DETACHED && !name.equals("D");
     }
 
     private String reply(String name, String arguments) throws IOException {
@@ -100,8 +140,8 @@ final class GdbStub {
                 yield OK;
             }
             case "qXfer" -> transfer(fields);
-            case "vFile" -> kernel.answer(fields);
-            case "qRcmd" -> encoded(monitor(fields.decoded(0).strip()));
+            case "vFile" -> files.answer(fields);
+            case "qRcmd" -> encoded(monitor.answer(fields.decoded(0).strip(), harts.get(selected)));
             case "qAttached" -> "1";
             case "D", "vKill" -> OK;
 
@@ -127,12 +167,12 @@ final class GdbStub {
             case "g" -> registers.all(harts.get(selected));
             case "p" -> registers.one(harts.get(selected), fields.number(0));
             case "m" -> read(fields.number(0), fields.atMost(1, GdbConnection.LARGEST_PACKET / 2));
-            case "G", "P", "M", "X" -> READ_ONLY;
+            case "G", "P", "M", "X" -> target.isLive() ? write(name, fields) : READ_ONLY;
 
             case "Z", "z" -> mark(name.equals("Z"), fields);
             case "vCont?" -> "vCont;c;C;s;S";
             case "vCont" -> move(actions(arguments));
-            // An address to resume at would be a write to the pc.
+            // GDB never sends an address to resume at, and writes the pc instead.
             case "c", "s", "bc", "bs" -> arguments.isEmpty() ? move(request(name)) : READ_ONLY;
             default -> UNSUPPORTED;
         };
@@ -141,7 +181,8 @@ final class GdbStub {
     private String transfer(PacketArguments fields) {
         String object = switch (fields.text(0) + ":" + fields.text(1)) {
             case "features:read" -> fields.text(2).equals("target.xml") ? registers.description() : null;
-            case "exec-file:read" -> KernelFile.NAME;
+            case "exec-file:read" -> SymbolFiles.KERNEL;
+            case "libraries:read" -> program.libraryList();
             default -> UNSUPPORTED;
         };
         if (object == null || object.isEmpty()) {
@@ -151,19 +192,27 @@ final class GdbStub {
         return (fields.atMost(3, object.length()) + part.length() < object.length() ? "m" : "l") + part;
     }
 
-    private String monitor(String command) {
-        Matcher walk = WALK.matcher(command);
-        if (!walk.matches()) {
-            return "monitor walk ADDRESS    the PTEs on the way to an address, given in hex, and where each lies\n";
-        }
-        long address = Long.parseUnsignedLong(walk.group(1), 16);
-        PageWalk entries =
-                PageWalk.of(cursor.machine().ram(), harts.get(selected).csr(Csr.SATP), address);
-        return entries.entries().isEmpty() ? "No page table covers that address here.\n" : walkText.apply(entries);
+    private String write(String name, PacketArguments fields) {
+        Hart hart = harts.get(selected);
+        return switch (name) {
+            case "G" -> registers.writeAll(hart, fields.bytes(0)) ? OK : READ_ONLY;
+            case "P" -> registers.write(hart, fields.number(0), fields.bytes(1)) ? OK : READ_ONLY;
+            case "M" -> {
+                if (fields.number(1) != fields.bytes(2).length) {
+                    throw new PacketArguments.MalformedException();
+                }
+                Optional<Runnable> writer =
+                        new GuestMemory(target.machine(), hart).writer(fields.number(0), fields.bytes(2));
+                writer.ifPresent(target::edit);
+                yield writer.isPresent() ? OK : BAD_ADDRESS;
+            }
+            // GDB falls back on M.
+            default -> UNSUPPORTED;
+        };
     }
 
     private String read(long address, int length) {
-        byte[] bytes = new GuestMemory(cursor.machine(), harts.get(selected)).read(address, length);
+        byte[] bytes = new GuestMemory(target.machine(), harts.get(selected)).read(address, length);
         return bytes.length == 0 ? BAD_ADDRESS : HexFormat.of().formatHex(bytes);
     }
 
@@ -221,12 +270,28 @@ final class GdbStub {
                         .filter(request.resumed())
                         .findFirst()
                         .orElseThrow();
-        ContinueOrStep.Stop stop = new ContinueOrStep(cursor, points, request, connection::isInterrupted).go(blamed);
-        if (stop.position() == cursor.end() && cursor.divergence().isPresent()) {
-            String headline = cursor.divergence().get().headline();
-            connection.send("O" + encoded("The emulator leaves the recording: " + headline + "\n"));
+        if (target.isLive() && !request.isBackwards() && isAtEnd()) {
+            departure = Departure.EXITED;
+            return EXITED;
+        }
+        ContinueOrStep.Debugger debugger =
+                new ContinueOrStep.Debugger(points, program, !theirFeatures.isEmpty(), () -> {
+                    whileRunning.run();
+                    return connection.isInterrupted();
+                });
+        isMoving = true;
+        ContinueOrStep.Stop stop = new ContinueOrStep(target, debugger, request).go(blamed);
+        isMoving = false;
+        for (String line : stop.message().lines().toList()) {
+            connection.send("O" + encoded(line + "\n"));
         }
         return report(stop);
+    }
+
+    private boolean isAtEnd() {
+        return target.haltAfter(target.position())
+                .filter(halt -> halt.isEnd() && halt.position() <= target.position())
+                .isPresent();
     }
 
     private String report(ContinueOrStep.Stop stop) {
@@ -252,8 +317,9 @@ final class GdbStub {
         return Integer.toHexString(hart + 1);
     }
 
-    private static String describe(Hart hart) {
-        return "hart " + hart.id() + ", " + hart.privilege() + " mode";
+    private String describe(Hart hart) {
+        String running = hart.privilege() == Privilege.USER ? program.runningOn(hart, hart.pc()) : "";
+        return "hart " + hart.id() + ", " + hart.privilege() + " mode" + (running.isEmpty() ? "" : ", in " + running);
     }
 
     private static String encoded(String text) {

@@ -5,7 +5,7 @@ import java.util.HexFormat;
 import java.util.List;
 import tandem.difftest.guest.GdbConnection;
 
-/** The arguments of a packet, between commas, colons and semicolons. */
+/** The arguments of a packet, between commas, colons, semicolons and equals signs. */
 record PacketArguments(List<String> all) {
     /** A packet's arguments are missing or make no sense. */
     static final class MalformedException extends RuntimeException {
@@ -13,7 +13,7 @@ record PacketArguments(List<String> all) {
     }
 
     static PacketArguments of(String arguments) {
-        return new PacketArguments(List.of(arguments.split("[,:;]", -1)));
+        return new PacketArguments(List.of(arguments.split("[,:;=]", -1)));
     }
 
     String text(int index) {
@@ -35,13 +35,17 @@ record PacketArguments(List<String> all) {
         return Long.compareUnsigned(number(index), limit) < 0 ? (int) number(index) : limit;
     }
 
-    /** Text that was sent as two digits for each byte. */
-    String decoded(int index) {
+    /** Bytes that were sent as two digits each. */
+    byte[] bytes(int index) {
         try {
-            return new String(HexFormat.of().parseHex(text(index)), StandardCharsets.UTF_8);
+            return HexFormat.of().parseHex(text(index));
         } catch (IllegalArgumentException e) {
             throw new MalformedException();
         }
+    }
+
+    String decoded(int index) {
+        return new String(bytes(index), StandardCharsets.UTF_8);
     }
 
     /** The part of {@code whole} that an offset and a length select, as far as it fits into a reply. */

@@ -1,6 +1,6 @@
 /**
- * A server for GDB's remote protocol, with a recording as its target. The harts are threads, time runs both ways, and
- * nothing can be written.
+ * A server for GDB's remote protocol. Its target is a recording or a live run. The harts are threads, and time runs
+ * both ways.
  */
 @Internal
 package tandem.difftest.investigate.gdb;

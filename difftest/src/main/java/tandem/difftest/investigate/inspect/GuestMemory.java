@@ -1,6 +1,8 @@
 package tandem.difftest.investigate.inspect;
 
 import java.io.ByteArrayOutputStream;
+import java.util.Arrays;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import tandem.emulator.hart.Hart;
@@ -11,7 +13,7 @@ import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageWalk;
 
-/** Memory as one hart addresses it, read without permissions or side effects. Devices cannot be read. */
+/** Memory as one hart addresses it, whatever the permissions. Devices are left alone. */
 public record GuestMemory(Machine machine, Hart hart) {
     /** Added to a physical address, gives one that no page table can map, and that always means that address. */
     public static final long PHYSICAL_WINDOW = 0xf000_0000_0000_0000L;
@@ -45,6 +47,22 @@ public record GuestMemory(Machine machine, Hart hart) {
             }
         }
         return bytes.toByteArray();
+    }
+
+    /** What stores these bytes, found as {@link #read} finds them. Empty unless they all lie in RAM. */
+    public Optional<Runnable> writer(long address, byte[] bytes) {
+        long[] places = new long[bytes.length];
+        Arrays.setAll(places, i -> outOfWindow(translate(address + i).orElse(address + i)));
+        if (!Arrays.stream(places).allMatch(physical -> machine.ram().contains(physical, 1))) {
+            return Optional.empty();
+        }
+        return Optional.of(() -> {
+            for (int i = 0; i < bytes.length; i++) {
+                machine.ram().write(places[i], 1, bytes[i]);
+            }
+            // The bytes may be a PTE's, and a restored machine has empty TLBs.
+            machine.snapshot().restore();
+        });
     }
 
     /** The bits of the instruction at this address, if it is mapped. */

@@ -107,9 +107,7 @@ public final class ReplayCursor {
             snapshots.restoreUpTo(target);
         }
         while (position() < Math.min(target, end)) {
-            // The hops shorten, and so leave snapshots close behind the target, where a step back will want one.
-            long left = target - position();
-            hop(left > SnapshotCache.CLOSEST ? left - left / 4 : left, target);
+            hop(SnapshotCache.hopTowards(target - position()), target);
         }
     }
 

@@ -12,7 +12,7 @@ import tandem.emulator.memory.Stateful;
  * A bounded number of saved positions, close together near the point of interest and ever further apart away from it.
  * One snapshot may hold all of RAM, so Java may take back all but the first when it runs short of memory.
  */
-final class SnapshotCache {
+public final class SnapshotCache {
     static final int MOST = 48;
 
     /** Running this many instructions again costs less than a snapshot. */
@@ -21,12 +21,12 @@ final class SnapshotCache {
     private final Runnable start;
     private final NavigableMap<Long, SoftReference<Runnable>> later = new TreeMap<>();
 
-    SnapshotCache(Runnable start) {
+    public SnapshotCache(Runnable start) {
         this.start = start;
     }
 
     /** Saves {@code state}, unless a snapshot lies just before it. */
-    void offer(long position, Stateful state, long focus) {
+    public void offer(long position, Stateful state, long focus) {
         if (position - latestUpTo(position) < CLOSEST) {
             return;
         }
@@ -44,18 +44,28 @@ final class SnapshotCache {
         return (double) (after - before) / (double) (Math.abs(position - focus) + CLOSEST);
     }
 
-    long latestUpTo(long position) {
+    public long latestUpTo(long position) {
         later.values().removeIf(snapshot -> snapshot.refersTo(null));
         return Objects.requireNonNullElse(later.floorKey(position), 0L);
     }
 
     /** Goes back, or forward, to the latest snapshot that is not after this position. */
-    void restoreUpTo(long position) {
+    public void restoreUpTo(long position) {
         later.headMap(position, true).descendingMap().values().stream()
                 .map(SoftReference::get)
                 .filter(Objects::nonNull)
                 .findFirst()
                 .orElse(start)
                 .run();
+    }
+
+    /** For a run whose future has changed. */
+    public void dropAfter(long position) {
+        later.tailMap(position, false).clear();
+    }
+
+    /** How far to run next. The hops shorten, and so leave snapshots close behind the target, for a step back. */
+    public static long hopTowards(long left) {
+        return left > CLOSEST ? left - left / 4 : left;
     }
 }

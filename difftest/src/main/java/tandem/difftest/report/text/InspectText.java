@@ -1,7 +1,9 @@
 package tandem.difftest.report.text;
 
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tandem.difftest.investigate.inspect.HartState;
 import tandem.difftest.investigate.inspect.MachineState;
@@ -31,6 +33,33 @@ public final class InspectText {
                 + section("The instructions before", DivergenceText.instructions(state.before(), -1), "there are none")
                 + section("The code at the pc", listing(state.code()), "it is not mapped")
                 + section("The page table", tree(state.pageTable()), "paging is off, or nothing is mapped");
+    }
+
+    /** One hart's place, registers and CSRs. */
+    public static String registers(HartState hart) {
+        return "Hart %d, in %s mode, pc %s\n"
+                        .formatted(
+                                hart.backtrace().hart(),
+                                hart.backtrace().privilege(),
+                                hart.place().address())
+                + columns(hart.registers())
+                + columns(hart.csrs());
+    }
+
+    /** The leaves of a page table, in the columns of QEMU's {@code info mem}. */
+    public static String mappings(List<PageTableRow> tree) {
+        if (tree.isEmpty()) {
+            return "Paging is off, or nothing is mapped.\n";
+        }
+        return tree.stream()
+                .filter(PageTableRow::isLeaf)
+                .map(row -> "%016x %016x %016x %s\n"
+                        .formatted(
+                                row.first().address(),
+                                Pte.address(row.first().pte()),
+                                row.bytes(),
+                                Pte.flags(row.first().pte()).substring(1).toLowerCase(Locale.ROOT)))
+                .collect(Collectors.joining("", "%-16s %-16s %-16s attr\n".formatted("vaddr", "paddr", "size"), ""));
     }
 
     public static String of(TrapList list) {
