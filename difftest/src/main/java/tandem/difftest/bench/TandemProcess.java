@@ -2,6 +2,7 @@ package tandem.difftest.bench;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.File;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
@@ -12,6 +13,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.ChildProcess;
@@ -59,13 +61,16 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
         return new PseudoTerminal(commandLine(List.of("-Dtandem.terminal.stdin=true"), arguments));
     }
 
-    /** What starts Tandem with these arguments, in a JVM like this one. */
-    private static List<String> commandLine(List<String> javaOptions, List<String> arguments) {
+    /** What starts Tandem with these arguments, in a JVM like this one, from any folder. */
+    public static List<String> commandLine(List<String> javaOptions, List<String> arguments) {
         List<String> line = new ArrayList<>(
                 List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
         line.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
         line.addAll(javaOptions);
-        line.addAll(List.of("-cp", System.getProperty("java.class.path"), "tandem.difftest.cli.Main"));
+        String classes = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator, -1))
+                .map(entry -> Path.of(entry).toAbsolutePath().toString())
+                .collect(Collectors.joining(File.pathSeparator));
+        line.addAll(List.of("-cp", classes, "tandem.difftest.cli.Main"));
         line.addAll(arguments);
         return line;
     }

@@ -4,6 +4,8 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
@@ -14,11 +16,12 @@ import picocli.CommandLine.Parameters;
 import tandem.difftest.grade.Assignment;
 import tandem.difftest.grade.Check;
 import tandem.difftest.grade.ClassGrader;
+import tandem.difftest.grade.CourseGrader;
 import tandem.difftest.grade.Grader;
 import tandem.difftest.grade.Lab;
 import tandem.difftest.grade.Submission;
+import tandem.difftest.grade.TreeCopy;
 import tandem.difftest.grade.TreeGrade;
-import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Cleanup;
 import tandem.difftest.io.Text;
 import tandem.difftest.report.json.GradeJson;
@@ -29,12 +32,14 @@ import tandem.emulator.BadInputException;
 
 @Command(
         name = "grade",
-        description = "Find which memory labs a kernel has and run their checks; or do so for each tree of a class.")
+        description = "Run the checks of the memory labs, or a course's grading script, on one kernel or a class.")
 final class GradeCommand implements Callable<Integer> {
     private static final Duration USUAL_TREE_TIMEOUT = Duration.ofMinutes(20);
 
     // A name that is no valid path is one tree's trouble, so the parser does not convert these.
-    @Parameters(paramLabel = "TREE", description = "The xv6 trees of a class, to get a row each in one table.")
+    @Parameters(
+            paramLabel = "TREE",
+            description = "The folders or zip files of a class, to get a row each in one table.")
     List<String> trees = new ArrayList<>();
 
     @Mixin
@@ -66,6 +71,9 @@ final class GradeCommand implements Callable<Integer> {
     int jobs = Runtime.getRuntime().availableProcessors();
 
     @Mixin
+    CourseOptions course;
+
+    @Mixin
     GradeFiles outputs;
 
     @Mixin
@@ -85,37 +93,48 @@ final class GradeCommand implements Callable<Integer> {
         } else if (trees.isEmpty() && treeTimeout != null) {
             throw new BadInputException("--tree-timeout is for the trees of a class; for one kernel, use --timeout");
         }
-        List<TreeGrade> graded = trees.isEmpty() ? List.of(gradeOne(assignment)) : gradeClass(assignment);
+        Optional<CourseGrader> script = course.grader(guestOptions, !labs.isEmpty() || !only.isEmpty() || quick);
+        if (script.isPresent() && trees.isEmpty() && guestOptions.tree == null) {
+            throw new BadInputException(
+                    "--handout needs something to grade: name folders or zip files after the flags");
+        }
+        boolean needsCopy = script.isPresent() || (guestOptions.tree != null && TreeCopy.isZip(guestOptions.tree));
+        List<TreeGrade> graded =
+                trees.isEmpty() && !needsCopy ? List.of(gradeKernel(assignment)) : gradeTrees(assignment, script);
+        List<CheckResult> checks = trees.isEmpty() ? CheckText.asChecks(graded.get(0)) : ClassText.asChecks(graded);
+        if (trees.isEmpty()) {
+            graded.get(0).allNotes().forEach(common::notice);
+            common.print(() -> GradeJson.ofKernel(graded.get(0)), () -> CheckText.of(checks));
+        } else {
+            common.print(() -> GradeJson.ofClass(graded), () -> ClassText.of(graded));
+        }
+        writeOutputs(graded, checks);
         return ExitCode.of(TreeGrade.verdictOf(graded)).code();
     }
 
-    private TreeGrade gradeOne(Assignment assignment) {
+    private TreeGrade gradeKernel(Assignment assignment) {
+        outputs.checkGradescope(false, 1);
         Submission submission = Submissions.named(guestOptions, common);
         checkOutputs(guestOptions.files());
-        TreeGrade tree = common.withProgress(control -> Grader.grade(submission, assignment, control));
-        tree.allNotes().forEach(common::notice);
-        List<CheckResult> checks = CheckText.asChecks(tree);
-        common.print(() -> GradeJson.ofKernel(tree), () -> CheckText.of(checks));
-        writeOutputs(List.of(tree), checks);
-        return tree;
+        return common.withProgress(control -> Grader.grade(submission, assignment, control));
     }
 
-    private List<TreeGrade> gradeClass(Assignment assignment) {
-        Submissions submissions = new Submissions(guestOptions, trees);
-        checkOutputs(submissions.files());
-        AtomicInteger done = new AtomicInteger();
+    private List<TreeGrade> gradeTrees(Assignment assignment, Optional<CourseGrader> script) {
+        Submissions submissions = new Submissions(guestOptions, trees, common::notice);
         List<String> names = submissions.names();
-        RunControl whole = common.quietly();
-        List<TreeGrade> graded = new ClassGrader(
-                        submissions, assignment, treeTimeout == null ? USUAL_TREE_TIMEOUT : treeTimeout, jobs)
-                .grade(names, whole, tree -> showProgress(tree, done.incrementAndGet(), names.size()));
-        common.print(() -> GradeJson.ofClass(graded), () -> ClassText.of(graded));
-        writeOutputs(graded, ClassText.asChecks(graded));
-        return graded;
+        outputs.checkGradescope(script.isPresent(), names.size());
+        checkOutputs(submissions.files());
+        ClassGrader.TreeGrader grader = (name, control) -> script.isPresent()
+                ? submissions.grade(name, script.get(), control)
+                : submissions.grade(name, assignment, control);
+        Duration usualLimit = trees.isEmpty() ? common.quietly().timeLeft() : USUAL_TREE_TIMEOUT;
+        AtomicInteger done = new AtomicInteger();
+        return new ClassGrader(grader, Objects.requireNonNullElse(treeTimeout, usualLimit), jobs)
+                .grade(names, common.quietly(), tree -> showProgress(tree, done.incrementAndGet(), names.size()));
     }
 
     private void showProgress(TreeGrade tree, int done, int all) {
-        if (!Cleanup.isEnding()) {
+        if (!Cleanup.isEnding() && !trees.isEmpty()) {
             common.err().printf("[%d/%d] %s: %s%n", done, all, Text.oneLine(tree.name()), tree.verdict());
         }
     }

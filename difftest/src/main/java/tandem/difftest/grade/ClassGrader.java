@@ -17,11 +17,11 @@ import tandem.emulator.BadInputException;
  *
  * @param limit for each tree, with its build
  */
-public record ClassGrader(Opener opener, Assignment assignment, Duration limit, int jobs) {
-    /** Reads the tree of this name, and perhaps builds it first. */
+public record ClassGrader(TreeGrader grader, Duration limit, int jobs) {
+    /** Grades the tree of this name. */
     @FunctionalInterface
-    public interface Opener {
-        Submission open(String name, RunControl control);
+    public interface TreeGrader {
+        TreeGrade grade(String name, RunControl control);
     }
 
     /** The grades are in the order of the names. {@code onGraded} gets each as it comes, on any thread. */
@@ -44,7 +44,7 @@ public record ClassGrader(Opener opener, Assignment assignment, Duration limit, 
                 : new RunControl(Optional.of(limit), (instructions, line) -> {});
         try {
             control.checkTime();
-            return Grader.grade(opener.open(name, control), assignment, control);
+            return grader.grade(name, control);
         } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
             Grade setup = Grade.undecided(Grade.SETUP, reason(e));
             return new TreeGrade(name, Set.of(), List.of(setup), Optional.empty(), List.of(), control.elapsed());

@@ -15,6 +15,9 @@ public record Grade(String name, Verdict verdict, String summary, String evidenc
     /** The name of the grade that says why a tree's checks could not be chosen or started. */
     public static final String SETUP = "setup";
 
+    /** The name of the grade that has the total of a course's grading script. */
+    public static final String SCORE = "score";
+
     private static final int LONGEST_SUMMARY = 400;
 
     /** A kernel can print a line of any length. */

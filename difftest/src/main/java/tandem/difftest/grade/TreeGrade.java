@@ -11,6 +11,7 @@ import tandem.difftest.trace.verdict.Verdict;
  * All that came of grading one tree.
  *
  * @param testPrograms whose they were, if any ran
+ * @param score of the course's grading script, if that ran to its end
  * @param notes what a reader should know in order to weigh the grades
  */
 public record TreeGrade(
@@ -18,8 +19,25 @@ public record TreeGrade(
         Set<Lab> labs,
         List<Grade> grades,
         Optional<DiskOwner> testPrograms,
+        Optional<Score> score,
         List<String> notes,
         Duration elapsed) {
+    /** With no grading script. */
+    public TreeGrade(
+            String name,
+            Set<Lab> labs,
+            List<Grade> grades,
+            Optional<DiskOwner> testPrograms,
+            List<String> notes,
+            Duration elapsed) {
+        this(name, labs, grades, testPrograms, Optional.empty(), notes, elapsed);
+    }
+
+    /** Such as "90/100", or empty. */
+    public String points() {
+        return score.map(given -> given.total().toString()).orElse("");
+    }
+
     public Verdict verdict() {
         return grades.stream().map(Grade::verdict).reduce(Verdict::and).orElse(Verdict.UNDECIDED);
     }

@@ -11,7 +11,7 @@ import tandem.difftest.guest.source.Build;
 import tandem.difftest.guest.source.FolderBuild;
 import tandem.emulator.BadInputException;
 
-/** The folder of a user's xv6. Only {@link #build} runs anything in it, or changes it. */
+/** The folder of a user's xv6. Only {@link #build} and {@link #clean} run anything in it, or change it. */
 public final class Xv6Tree {
     static final String KERNEL = "kernel/kernel";
     static final String DISK = "fs.img";
@@ -61,6 +61,11 @@ public final class Xv6Tree {
                     control);
             makefile = new Makefile(files);
         }
+    }
+
+    /** Runs {@code make clean}, as {@code make grade} does first. */
+    public void clean(RunControl control) {
+        Make.run(files.top(), List.of("clean"), control);
     }
 
     public Guest guest() {

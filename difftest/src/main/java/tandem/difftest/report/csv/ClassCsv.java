@@ -1,5 +1,6 @@
 package tandem.difftest.report.csv;
 
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -20,13 +21,18 @@ public final class ClassCsv {
      */
     private static final Pattern FORMULA = Pattern.compile("(?<=^|;)(?=[\\p{Z}\"]*+[=+\\-@\uFF1D\uFF0B\uFF0D\uFF20])");
 
+    private static final String BYTE_ORDER_MARK = "\uFEFF";
+
     private ClassCsv() {}
 
     public static String of(List<TreeGrade> trees) {
         List<Object> header = new ArrayList<>(List.of("tree", "verdict", "labs", "passed", "checks"));
         header.addAll(List.of(Check.values()));
-        header.addAll(List.of("seconds", "reasons", "notes"));
-        return line(header) + trees.stream().map(tree -> line(row(tree))).collect(Collectors.joining());
+        header.addAll(List.of("seconds", "reasons", "notes", "points", "possible"));
+        String text = line(header) + trees.stream().map(tree -> line(row(tree))).collect(Collectors.joining());
+        // Excel takes a file for UTF-8 only if it starts with this mark. Other readers are spared it where it is
+        // needless.
+        return StandardCharsets.US_ASCII.newEncoder().canEncode(text) ? text : BYTE_ORDER_MARK + text;
     }
 
     private static List<Object> row(TreeGrade tree) {
@@ -42,6 +48,12 @@ public final class ClassCsv {
                 .map(grade -> grade.name() + ": " + grade.summary())
                 .collect(Collectors.joining(" | ")));
         cells.add(String.join(" ", tree.allNotes()));
+        cells.add(tree.score()
+                .map(score -> String.valueOf(score.total().earned()))
+                .orElse(""));
+        cells.add(tree.score()
+                .map(score -> String.valueOf(score.total().possible()))
+                .orElse(""));
         return cells;
     }
 

@@ -31,6 +31,8 @@ public final class ClassPage {
                         TreeGrade.verdictOf(trees),
                         "tally",
                         ClassText.tally(trees),
+                        "hasPoints",
+                        ClassText.hasPoints(trees),
                         "columns",
                         columns,
                         "trees",
@@ -49,15 +51,24 @@ public final class ClassPage {
                         tree.of(check).map(grade -> grade.verdict().toString()).orElse("")))
                 .toList();
         return Map.of(
-                "number", number,
-                "name", Text.oneLine(tree.name()),
-                "verdict", tree.verdict(),
-                "labs", ClassText.labs(tree),
-                "seconds", Text.decimal(tree.seconds(), 0),
-                "cells", cells,
-                "notes", tree.allNotes(),
+                "number",
+                number,
+                "name",
+                Text.oneLine(tree.name()),
+                "verdict",
+                tree.verdict(),
+                "labs",
+                ClassText.labs(tree),
+                "seconds",
+                Text.decimal(tree.seconds(), 0),
+                "points",
+                tree.points(),
+                "cells",
+                cells,
+                "notes",
+                tree.allNotes(),
                 "checks",
-                        CheckText.asChecks(tree).stream().map(ClassPage::check).toList());
+                CheckText.asChecks(tree).stream().map(ClassPage::check).toList());
     }
 
     private static Map<String, Object> check(CheckResult check) {

@@ -15,6 +15,9 @@ public final class GradeJson {
         ArrayNode labs = json.putArray("labs");
         tree.labs().stream().sorted().forEach(lab -> labs.add(lab.toString()));
         tree.testPrograms().ifPresent(owner -> json.put("test_programs", owner.toString()));
+        tree.score()
+                .ifPresent(score -> json.put("points", score.total().earned())
+                        .put("possible_points", score.total().possible()));
         return json;
     }
 

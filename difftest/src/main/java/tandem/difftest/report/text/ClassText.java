@@ -19,11 +19,17 @@ public final class ClassText {
     public static String of(List<TreeGrade> trees) {
         List<Check> columns = columns(trees);
         List<Object> header = new ArrayList<>(List.of("", "tree", "labs"));
+        if (hasPoints(trees)) {
+            header.add("points");
+        }
         header.addAll(columns);
         Table table = new Table().row(header.toArray());
         StringBuilder reasons = new StringBuilder();
         for (TreeGrade tree : trees) {
             List<Object> row = new ArrayList<>(List.of(tree.verdict().name(), Text.oneLine(tree.name()), labs(tree)));
+            if (hasPoints(trees)) {
+                row.add(tree.score().isPresent() ? tree.points() : "-");
+            }
             columns.forEach(check -> row.add(
                     tree.of(check).map(grade -> grade.verdict().toString()).orElse("-")));
             table.row(row.toArray());
@@ -42,6 +48,10 @@ public final class ClassText {
         notPassed(tree).forEach(grade -> lines.row(grade.name(), Text.oneLine(grade.summary())));
         tree.notes().forEach(note -> lines.row("note", Text.oneLine(note)));
         return lines.toString().isEmpty() ? "" : "\n" + Text.oneLine(tree.name()) + ":\n" + lines;
+    }
+
+    public static boolean hasPoints(List<TreeGrade> trees) {
+        return trees.stream().anyMatch(tree -> tree.score().isPresent());
     }
 
     /** The checks that any tree had. */

@@ -3,7 +3,6 @@ package tandem.difftest.report.text;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tandem.difftest.investigate.inspect.HartState;
 import tandem.difftest.investigate.inspect.MachineState;
@@ -13,6 +12,7 @@ import tandem.difftest.io.Text;
 import tandem.emulator.isa.Disassembler;
 import tandem.emulator.isa.Hex;
 import tandem.emulator.isa.Pte;
+import tandem.emulator.memory.PageTable;
 
 /** What was found at one place in a recording. */
 public final class InspectText {
@@ -51,15 +51,20 @@ public final class InspectText {
         if (tree.isEmpty()) {
             return "Paging is off, or nothing is mapped.\n";
         }
-        return tree.stream()
-                .filter(PageTableRow::isLeaf)
-                .map(row -> "%016x %016x %016x %s\n"
-                        .formatted(
-                                row.first().address(),
-                                Pte.address(row.first().pte()),
-                                row.bytes(),
-                                Pte.flags(row.first().pte()).substring(1).toLowerCase(Locale.ROOT)))
-                .collect(Collectors.joining("", "%-16s %-16s %-16s attr\n".formatted("vaddr", "paddr", "size"), ""));
+        StringBuilder text = new StringBuilder("%-16s %-16s %-16s attr\n".formatted("vaddr", "paddr", "size"));
+        List<PageTableRow> leaves = tree.stream().filter(PageTableRow::isLeaf).toList();
+        for (int next = 0; next < leaves.size(); ) {
+            PageTable.Node first = leaves.get(next).first();
+            long bytes = 0;
+            while (next < leaves.size()
+                    && leaves.get(next).first().address() == first.address() + bytes
+                    && leaves.get(next).first().pte() == first.pte() + Pte.of(bytes, 0)) {
+                bytes += leaves.get(next++).bytes();
+            }
+            String flags = Pte.flags(first.pte()).substring(1).toLowerCase(Locale.ROOT);
+            text.append("%016x %016x %016x %s\n".formatted(first.address(), Pte.address(first.pte()), bytes, flags));
+        }
+        return text.toString();
     }
 
     public static String of(TrapList list) {
