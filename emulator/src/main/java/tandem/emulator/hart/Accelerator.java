@@ -13,6 +13,11 @@ public interface Accelerator {
     /** Runs up to {@code budget} instructions from {@code port.pc}, which it moves on, and says how many they were. */
     long run(Port port, long budget);
 
+    /** How many visits to an address need not be told, after one at which it had nothing to run. */
+    default int patience() {
+        return 1 << 10;
+    }
+
     /** Watches the interpreter, to learn which way the code goes. */
     @FunctionalInterface
     interface Student {

@@ -1,11 +1,14 @@
 package tandem.emulator.hart;
 
+import java.util.EnumSet;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Op;
 
 /**
- * Decoded instructions by address. A hit needs the word in memory to be the word that was decoded, so that no store,
- * remapping or snapshot has anything to invalidate.
+ * Single decoded instructions by address, for a hart that steps or is traced. A hit needs the word in memory to be the
+ * word that was decoded, so that no store, remapping or snapshot has anything to invalidate.
  *
  * <p>The slot of a watched address stays empty, which makes watching free for every other instruction.
  */
@@ -18,6 +21,16 @@ public final class DecodeCache {
     private final long[] words = new long[SLOTS];
     private final Instruction[] byAddress = new Instruction[SLOTS];
     private final @Nullable Watch[] watches = new Watch[SLOTS];
+
+    private final Set<Op> lacking = EnumSet.noneOf(Op.class);
+
+    public DecodeCache(Profile profile) {
+        for (Op op : Op.values()) {
+            if (!Equipment.has(profile, op)) {
+                lacking.add(op);
+            }
+        }
+    }
 
     /** Told of a hart that is about to run the instruction at a watched address. It must not change the pc. */
     @FunctionalInterface
@@ -56,8 +69,7 @@ public final class DecodeCache {
     }
 
     private Instruction miss(Hart hart, long pc, int word) {
-        Instruction decoded = Instruction.decode(word);
-        Instruction instruction = Equipment.has(hart.profile, decoded.op()) ? decoded : decoded.asIllegal();
+        Instruction instruction = decode(word);
         int slot = slot(pc);
         Watch watch = watches[slot];
         if (watch == null) {
@@ -67,6 +79,12 @@ public final class DecodeCache {
             watch.tell(hart);
         }
         return instruction;
+    }
+
+    /** What the word is to this machine's harts. */
+    Instruction decode(int word) {
+        Instruction decoded = Instruction.decode(word);
+        return lacking.contains(decoded.op()) ? decoded.asIllegal() : decoded;
     }
 
     private static long key(int word) {

@@ -46,6 +46,10 @@ public final class Hart implements Stateful {
     @Nullable
     OldTables oldTables;
 
+    @Nullable
+    Coverage coverage;
+
+    Accelerator accelerator = Accelerator.NONE;
     long fences;
     boolean waiting;
 
@@ -53,12 +57,15 @@ public final class Hart implements Stateful {
     private final DecodeCache code;
     private final Interpreter interpreter;
     private final Port port;
+    private final BlockInterpreter blocks;
     private final Commit commit = new Commit();
     private final GuestException exception = new GuestException();
     private final List<TrapListener> trapListeners = new ArrayList<>();
     private Trap lastTrap = new Trap(0, 0, 0);
-    private Accelerator accelerator = Accelerator.NONE;
-    private @Nullable Coverage coverage;
+
+    /** In {@link #run}, the instruction that is to blame for an exception. There is none during a fetch. */
+    private @Nullable Instruction running;
+
     private @Nullable Tracer tracer;
     private long lastTrapIndex;
 
@@ -72,7 +79,8 @@ public final class Hart implements Stateful {
     }
 
     /** What the harts of one machine have in common. */
-    public record Shared(Profile profile, boolean hasPmp, long resetPc, Clock clock, Bus bus, DecodeCache code) {}
+    public record Shared(
+            Profile profile, boolean hasPmp, long resetPc, Clock clock, Bus bus, DecodeCache code, BlockCache blocks) {}
 
     public Hart(int id, Shared shared) {
         this.id = id;
@@ -89,6 +97,7 @@ public final class Hart implements Stateful {
         this.interrupts = new InterruptUnit(this);
         this.interpreter = new Interpreter(this);
         this.port = new Port(this);
+        this.blocks = new BlockInterpreter(this, port, shared.blocks);
         mmu.modeChanged();
     }
 
@@ -97,26 +106,42 @@ public final class Hart implements Stateful {
         data.logging = false;
         clock.limit = limit;
         port.observer = null;
-        Instruction instruction = null;
         try {
             while (clock.instructions < clock.limit) {
-                if (atEntry && accelerate(clock.limit - clock.instructions) > 0 && clock.instructions == clock.limit) {
-                    break;
+                long start = clock.instructions;
+                running = null;
+                if (!isFollowed()) {
+                    // Blocks are found through the TLB, which this fills.
+                    int word = mmu.fetch(pc);
+                    blocks.run();
+                    if (clock.instructions == start) {
+                        execute(code.get(this, pc, word));
+                    }
+                } else if (!atEntry || accelerate(clock.limit - start) == 0) {
+                    execute(code.get(this, pc, mmu.fetch(pc)));
                 }
-                instruction = null;
-                instruction = code.get(this, pc, mmu.fetch(pc));
-                if (tracer != null) {
-                    tracer.reached(this, instruction);
-                }
-                long next = interpreter.execute(instruction, pc);
-                if (coverage != null && privilege != Privilege.USER) {
-                    coverage.add(pc, instruction, next);
-                }
-                moveOn(instruction, next);
             }
         } catch (GuestException e) {
-            raise(e, instruction);
+            raise(e, running);
         }
+    }
+
+    /** Whether someone is to be told of each instruction. */
+    boolean isFollowed() {
+        return tracer != null || port.student != null;
+    }
+
+    /** Runs the instruction at the pc. */
+    void execute(Instruction instruction) {
+        running = instruction;
+        if (tracer != null) {
+            tracer.reached(this, instruction);
+        }
+        long next = interpreter.execute(instruction, pc);
+        if (coverage != null && privilege != Privilege.USER) {
+            coverage.add(pc, instruction, next);
+        }
+        moveOn(instruction, next);
     }
 
     private void moveOn(Instruction done, long next) {
@@ -125,7 +150,7 @@ public final class Hart implements Stateful {
             port.student = null;
         }
         atEntry = next != pc + done.length() || done.isSpecial();
-        port.hasLooped = next <= pc && done.rd() == 0 && done.kind() != Behaviour.Kind.JUMP_REGISTER;
+        port.hasLooped = next <= pc && done.mayCloseLoop();
         pc = next;
         clock.instructions++;
     }
@@ -145,7 +170,7 @@ public final class Hart implements Stateful {
         return atEntry;
     }
 
-    private long accelerate(long budget) {
+    long accelerate(long budget) {
         port.pc = pc;
         long count = tracer == null || port.isTraced ? accelerator.run(port, budget) : 0;
         pc = port.pc;

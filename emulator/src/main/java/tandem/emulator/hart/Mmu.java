@@ -17,12 +17,12 @@ final class Mmu {
     private final Bus bus;
     private final Memory ram;
     private final PageWalker walker;
-    final Tlb fetches = new Tlb();
-    final Tlb loads = new Tlb();
-    final Tlb stores = new Tlb();
+    final Tlb fetches;
+    final Tlb loads;
+    final Tlb stores;
 
-    /** For pages whose stores must be seen: they hold translated code, a guarded table or a watched address. */
-    private final Tlb heededStores = new Tlb();
+    /** For pages whose stores must be seen: they hold decoded code, a guarded table or a watched address. */
+    private final Tlb heededStores;
 
     private Privilege dataPrivilege = Privilege.MACHINE;
 
@@ -41,7 +41,11 @@ final class Mmu {
         this.bus = bus;
         this.ram = bus.ram();
         this.walker = new PageWalker(hart, ram);
-        ram.code().onNewPage(stores::flush);
+        this.fetches = new Tlb(ram.base());
+        this.loads = new Tlb(ram.base());
+        this.stores = new Tlb(ram.base());
+        this.heededStores = new Tlb(ram.base());
+        ram.code().onNewPage(offset -> stores.forget(ram.base() + offset));
     }
 
     /** Follows a change of privilege or of mstatus. */

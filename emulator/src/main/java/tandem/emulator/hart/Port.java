@@ -19,10 +19,15 @@ public final class Port {
     public final long[] x;
     public final Memory ram;
     public final byte[] data;
+    public final Tlb loads;
+    public final Tlb stores;
     public long pc;
 
     /** Whether the hart came to this pc by a jump backwards. */
     public boolean hasLooped;
+
+    /** How many visits to this pc the present one stands for. */
+    public int visits = 1;
 
     /** Whether only loops that fill or copy may run, and all else is left to the interpreter. */
     public boolean isTraced;
@@ -37,8 +42,6 @@ public final class Port {
     private final Hart hart;
     private final CsrFile csrs;
     private final Tlb fetches;
-    private final Tlb loads;
-    private final Tlb stores;
 
     Port(Hart hart) {
         this.hart = hart;
@@ -57,20 +60,23 @@ public final class Port {
 
     /** Where in {@link #data} this page of code lies. */
     public int fetchable(long page) {
-        long physical = fetches.lookup(page, 1);
-        return physical != Tlb.MISS ? ram.offset(physical) : refill(page, 1, Access.FETCH);
+        return locate(fetches, page, 1, Access.FETCH);
     }
 
     /** Where in {@link #data} that many bytes of one page lie, if they may be loaded. */
     public int loadable(long address, int span) {
-        long physical = loads.lookup(address, span);
-        return physical != Tlb.MISS ? ram.offset(physical) : refill(address, span, Access.LOAD);
+        return locate(loads, address, span, Access.LOAD);
     }
 
     /** The same, if they may be both loaded and stored to. */
     public int storable(long address, int span) {
-        long physical = stores.lookup(address, span);
-        return physical != Tlb.MISS ? ram.offset(physical) : refill(address, span, Access.STORE);
+        return locate(stores, address, span, Access.STORE);
+    }
+
+    private int locate(Tlb tlb, long address, int span, Access access) {
+        return Tlb.holds(tlb.entries, tlb.context, address, span)
+                ? Tlb.offset(tlb.entries, address)
+                : refill(address, span, access);
     }
 
     private int refill(long address, int span, Access access) {

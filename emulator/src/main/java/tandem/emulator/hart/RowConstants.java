@@ -22,8 +22,16 @@ public final class RowConstants {
 
     private RowConstants() {}
 
-    /** Gives a class its constructor, and a constant for the function of each of these rows. */
-    public static void declare(ClassWriter writer, Type owner, Type base, List<Op> rows) {
+    /** Begins a class: gives it its constructor, and a constant for the function of each of these rows. */
+    public static ClassWriter begin(Type owner, Type base, List<Op> rows) {
+        ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_FRAMES);
+        writer.visit(
+                Opcodes.V17,
+                Opcodes.ACC_PUBLIC | Opcodes.ACC_FINAL,
+                owner.getInternalName(),
+                null,
+                base.getInternalName(),
+                null);
         GeneratorAdapter code =
                 new GeneratorAdapter(Opcodes.ACC_STATIC, Method.getMethod("void <clinit>()"), null, null, writer);
         for (Op row : rows) {
@@ -40,6 +48,7 @@ public final class RowConstants {
         constructor.invokeConstructor(base, CONSTRUCTOR);
         constructor.returnValue();
         constructor.endMethod();
+        return writer;
     }
 
     public static void push(GeneratorAdapter code, Type owner, Op row) {

@@ -26,19 +26,11 @@ abstract class RowFunctions {
     private static RowFunctions generate() {
         Type base = Type.getType(RowFunctions.class);
         Type made = Type.getObjectType(base.getInternalName() + "Switch");
-        ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_FRAMES);
-        writer.visit(
-                Opcodes.V17,
-                Opcodes.ACC_PUBLIC | Opcodes.ACC_FINAL,
-                made.getInternalName(),
-                null,
-                base.getInternalName(),
-                null);
         List<Op> rows = Stream.of(Op.values())
                 .filter(op ->
                         op.behaviour().kind() == Kind.COMPUTE || op.behaviour().kind() == Kind.BRANCH)
                 .toList();
-        RowConstants.declare(writer, made, base, rows);
+        ClassWriter writer = RowConstants.begin(made, base, rows);
         GeneratorAdapter code = new GeneratorAdapter(
                 Opcodes.ACC_PUBLIC, Method.getMethod("long apply(int, long, long)"), null, null, writer);
         code.loadArg(0);

@@ -46,7 +46,12 @@ public record Behaviour(Kind kind, LongBinaryOperator function, int size, Fpu.Op
         SFENCE,
         CACHE_BLOCK,
         WAIT_ON_RESERVATION,
-        ILLEGAL
+        ILLEGAL;
+
+        /** Whether it is plain arithmetic, a load or store of an integer, a branch or a jump. */
+        public boolean isPlain() {
+            return compareTo(ADD_TO_PC) <= 0;
+        }
     }
 
     Behaviour(Kind kind, LongBinaryOperator function, int size) {

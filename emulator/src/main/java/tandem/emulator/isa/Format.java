@@ -128,4 +128,9 @@ public enum Format {
     boolean accepts(int bits) {
         return rd.accepts(bits) && rs1.accepts(bits) && rs2.accepts(bits) && immediate.accepts(bits);
     }
+
+    /** Whether the instruction has a second source register. */
+    public boolean hasRs2() {
+        return !rs2.equals(NONE);
+    }
 }

@@ -81,12 +81,17 @@ public record Instruction(
 
     /** Whether it is anything but plain arithmetic, a load, a store or a jump. */
     public boolean isSpecial() {
-        return kind.compareTo(Kind.ADD_TO_PC) > 0;
+        return !kind.isPlain();
     }
 
     /** Whether it is of the kind with which spinlocks are taken: an lr, or a swap that uses what it finds. */
     public boolean takesLock() {
         return kind == Kind.LOAD_RESERVED || ((op == Op.AMOSWAP_W || op == Op.AMOSWAP_D) && rs2 != 0 && rd != 0);
+    }
+
+    /** Whether it jumps backwards if it jumps, and is neither a call nor a return. */
+    public boolean mayCloseLoop() {
+        return (kind == Kind.BRANCH || kind == Kind.JUMP) && rd == 0 && immediate <= 0;
     }
 
     public boolean isCall() {

@@ -17,6 +17,7 @@ import tandem.emulator.device.ResetRom;
 import tandem.emulator.device.Uart;
 import tandem.emulator.device.VirtioBlock;
 import tandem.emulator.hart.Accelerator;
+import tandem.emulator.hart.BlockCache;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Coverage;
 import tandem.emulator.hart.DecodeCache;
@@ -34,7 +35,8 @@ import tandem.emulator.translator.Translator;
 public final class Machine {
     private final Board board;
     private final Clock clock = new Clock();
-    private final DecodeCache code = new DecodeCache();
+    private final DecodeCache code;
+    private final BlockCache blocks;
     private final Memory ram;
     private final Bus bus;
     private final Finisher finisher = new Finisher();
@@ -50,7 +52,7 @@ public final class Machine {
     private final List<Stateful> parts = new ArrayList<>();
     private Fault fault = Fault.none();
     private @Nullable MemoryWatcher memoryWatcher;
-    private Translator translator = new Translator(Translator.USUAL_THRESHOLD, code::isWatched);
+    private Translator translator;
 
     /** The state of one machine at one moment. It costs the pages that changed since the last snapshot. */
     @FunctionalInterface
@@ -64,7 +66,10 @@ public final class Machine {
         this.board = board;
         this.ram = new Memory(Board.RAM, board.ramBytes());
         this.bus = new Bus(ram);
-        Hart.Shared shared = new Hart.Shared(board.profile(), board.hasPmp(), Board.ROM, clock, bus, code);
+        this.code = new DecodeCache(board.profile());
+        this.blocks = new BlockCache(ram, code);
+        this.translator = new Translator(Translator.USUAL_THRESHOLD, code::isWatched);
+        Hart.Shared shared = new Hart.Shared(board.profile(), board.hasPmp(), Board.ROM, clock, bus, code, blocks);
         this.harts = IntStream.range(0, board.harts())
                 .mapToObj(id -> new Hart(id, shared))
                 .toList();
@@ -191,6 +196,7 @@ public final class Machine {
     /** Tells {@code watcher} whenever a hart is about to run the instruction at this virtual address. */
     public void watch(long pc, DecodeCache.Watcher watcher) {
         code.watch(pc, watcher);
+        blocks.forget(pc);
         translator.forget(pc);
     }
 

@@ -5,7 +5,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.objectweb.asm.ClassWriter;
-import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 import org.objectweb.asm.commons.Method;
@@ -38,16 +37,7 @@ final class RegionCompiler {
     }
 
     private static Region define(RegionPlan plan) {
-        ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_FRAMES);
-        writer.visit(
-                Opcodes.V17,
-                Opcodes.ACC_PUBLIC | Opcodes.ACC_FINAL,
-                GENERATED.getInternalName(),
-                null,
-                BASE.getInternalName(),
-                null);
-        RowConstants.declare(
-                writer,
+        ClassWriter writer = RowConstants.begin(
                 GENERATED,
                 BASE,
                 plan.nodes().stream()

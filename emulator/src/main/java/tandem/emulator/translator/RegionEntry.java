@@ -12,6 +12,8 @@ import tandem.emulator.hart.Port;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.memory.Bytes;
+import tandem.emulator.memory.GuardedCode;
+import tandem.emulator.memory.Memory;
 
 /** A region as one machine knows it: with the mode that it was made for, and the bytes that it stands for. */
 final class RegionEntry {
@@ -33,34 +35,18 @@ final class RegionEntry {
     private final boolean isObserved;
     private final Stretch[] stretches;
 
-    /** The bytes within one page, and where in RAM they were last found to be unchanged. */
-    private static final class Stretch {
+    /** The bytes within one page, which has this virtual address. */
+    private static final class Stretch extends GuardedCode {
         final long page;
-        final int start;
-        final byte[] bytes;
-        int foundAt = Port.REFUSED;
-        long foundInEpoch;
 
-        Stretch(long page, int start, byte[] bytes) {
+        Stretch(long page, Memory ram, int frame, int start, int end) {
+            super(ram, frame, start, end);
             this.page = page;
-            this.start = start;
-            this.bytes = bytes;
         }
 
         boolean isThere(Port port) {
-            int at = port.fetchable(page);
-            return at != Port.REFUSED
-                    && ((at == foundAt && foundInEpoch == port.ram.code().epoch()) || isFoundAt(at, port));
-        }
-
-        private boolean isFoundAt(int at, Port port) {
-            if (!Arrays.equals(port.data, at + start, at + start + bytes.length, bytes, 0, bytes.length)) {
-                return false;
-            }
-            port.ram.code().guard(at + start, bytes.length);
-            foundAt = at;
-            foundInEpoch = port.ram.code().epoch();
-            return true;
+            int frame = port.fetchable(page);
+            return frame != Port.REFUSED && isIn(port.ram, frame);
         }
     }
 
@@ -91,14 +77,13 @@ final class RegionEntry {
                 start = Math.min(start, offset);
                 end = Math.max(end, offset + length);
             }
-            stretches.add(new Stretch(page, start, Arrays.copyOfRange(port.data, at + start, at + end)));
+            stretches.add(new Stretch(page, port.ram, at, start, end));
         }
         return Optional.of(new RegionEntry(port, region.get(), stretches.toArray(Stretch[]::new)));
     }
 
     boolean mayInclude(long address) {
-        return Arrays.stream(stretches)
-                .anyMatch(each -> Long.compareUnsigned(address - each.page - each.start, each.bytes.length) < 0);
+        return Arrays.stream(stretches).anyMatch(each -> each.includes(address - each.page));
     }
 
     /** Whether the hart, as it is now, would run the instructions that the region stands for. */

@@ -107,13 +107,19 @@ public final class Translator implements Accelerator {
         return budget - left;
     }
 
+    /** One more than this is a prime, so that the visits that are told fall on every round of a loop. */
+    @Override
+    public int patience() {
+        return threshold < BULK_THRESHOLD ? 0 : 16;
+    }
+
     private static int slot(long pc) {
         return (int) ((pc >>> 1) ^ (pc >>> 18)) & (SLOTS - 1);
     }
 
     private void warm(int slot, Port port) {
         int before = heat[slot];
-        heat[slot] = Math.min(before + (port.hasLooped ? LOOP_WEIGHT : 1), threshold);
+        heat[slot] = Math.min(before + port.visits * (port.hasLooped ? LOOP_WEIGHT : 1), threshold);
         if (heat[slot] == threshold || (before < BULK_THRESHOLD && heat[slot] >= BULK_THRESHOLD)) {
             consider(slot, port);
         }
