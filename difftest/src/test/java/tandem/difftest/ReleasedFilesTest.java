@@ -23,8 +23,10 @@ import tandem.difftest.investigate.inspect.ReplayCursor;
 import tandem.difftest.reference.recording.Recording;
 import tandem.difftest.report.json.InspectJson;
 import tandem.difftest.testing.Cli;
+import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Shell;
 import tandem.difftest.testing.Tags;
+import tandem.emulator.hart.Profile;
 
 /** What users stored with a release still opens, and no field of its JSON is gone. */
 @Tag(Tags.QEMU)
@@ -77,7 +79,6 @@ class ReleasedFilesTest {
                 Arguments.of("diff-panicked", 4, "diff --cmd GREETING --variant no-handler --memory 16M"),
                 Arguments.of("check", 0, "check OLD/echo.tandem"),
                 Arguments.of("error", 2, "check NEW/missing.tandem"),
-                Arguments.of("bisect", 1, "bisect OLD/echo.tandem --inject result@275000"),
                 Arguments.of("show", 0, "show OLD/echo.tandem --at 275000"),
                 Arguments.of("show-traps", 0, "show OLD/echo.tandem --traps --at 250000 --count 40000"),
                 Arguments.of("grade", 0, "grade --only vmprint,lazy-sbrk " + GUEST),
@@ -94,6 +95,21 @@ class ReleasedFilesTest {
     @MethodSource("commands")
     void aCommandKeepsItsFieldsAndItsExitCode(String name, int exit, String line) throws IOException {
         assertKeepsFields(name, run(line).expectExit(exit).json());
+    }
+
+    /** It needs a QEMU like the one that made the recording, and says so on a system that has none. */
+    @Test
+    void aBisectionKeepsItsFields() throws IOException {
+        String line = "bisect OLD/echo.tandem --inject result@275000";
+        Optional<String> alike = Qemus.withPlugins().stream()
+                .filter(program -> Qemus.find(program).profile().equals(Profile.QEMU_7_2))
+                .findFirst();
+        if (alike.isPresent()) {
+            assertKeepsFields(
+                    "bisect", run(line + " --qemu " + alike.get()).expectExit(1).json());
+        } else {
+            assertThat(run(line).expectExit(3).out()).contains("behaves like 7.2");
+        }
     }
 
     @Test

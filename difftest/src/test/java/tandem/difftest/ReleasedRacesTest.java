@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
@@ -44,6 +45,18 @@ class ReleasedRacesTest {
                 .json();
 
         ReleasedJson.read(RELEASE, "fuzz-replay-race").assertKeptBy(now);
+    }
+
+    /** Another build of the racer can shift the timing as much as this edit does. */
+    @Test
+    void aRaceCaseWhoseScheduleNoLongerBitesIsSearchedAgain() throws IOException {
+        String text = Files.readString(RELEASE.resolve("race-case.json"));
+        Path shifted = Files.writeString(
+                scratch.resolve("case.json"), text.replaceFirst("\"arrival\" *: *1", "\"arrival\": 99"));
+        assertThat(fuzz("kernel-race-cow-check", "replay", shifted)
+                        .expectExit(1)
+                        .out())
+                .contains("own schedule did no harm");
     }
 
     @Test

@@ -14,6 +14,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import tandem.difftest.io.ScratchFolder;
 import tandem.difftest.reference.qemu.Qemu;
+import tandem.emulator.hart.Profile;
 import tandem.emulator.machine.Board;
 
 /** The QEMUs that the tests run against: those in TANDEM_TEST_QEMUS, between colons, or else the one on the PATH. */
@@ -46,6 +47,15 @@ public final class Qemus {
 
     public static Qemu find(String program) {
         return FOUND.computeIfAbsent(program, name -> Qemu.find(Optional.of(name)));
+    }
+
+    /** Its profile, without the corrections that were taken into 10.0 after 10.0.2, which only the probes can tell. */
+    public static Profile profileAtRelease(String program) {
+        Qemu qemu = find(program);
+        boolean isCorrected = qemu.version().startsWith("10.0.")
+                && !qemu.version().equals("10.0.2")
+                && qemu.profile().toString().startsWith("qemu-10.0,");
+        return isCorrected ? Profile.QEMU_10_0 : qemu.profile();
     }
 
     /** A QEMU that has plugins and refuses ours fails the test, so that none drops out unnoticed. */

@@ -21,6 +21,9 @@ final class Block extends GuardedCode {
     /** Where it starts, as a virtual address. */
     long pc;
 
+    /** The address after its last instruction. */
+    final long end;
+
     final Instruction[] instructions;
 
     /** The same instructions, as {@link Dispatch} reads them. */
@@ -31,9 +34,6 @@ final class Block extends GuardedCode {
 
     /** For each number of instructions after which it has been left, the block that came next the last time. */
     final @Nullable Block[] successors;
-
-    /** A bit for each instruction that closes a loop if it jumps. */
-    final long loops;
 
     /** The block that had its slot in the cache before. */
     @Nullable
@@ -51,19 +51,18 @@ final class Block extends GuardedCode {
     Block(long pc, List<Instruction> decoded, int end, Memory ram, int frame) {
         super(ram, frame, (int) (pc & Paging.OFFSET_MASK), end);
         this.pc = pc;
+        this.end = Paging.pageOf(pc) + end;
         this.instructions = decoded.toArray(new Instruction[0]);
         this.words = new long[instructions.length];
         this.places = new short[instructions.length + 1];
         this.successors = new Block[instructions.length + 1];
         places[0] = (short) (pc & Paging.OFFSET_MASK);
-        long closing = 0;
+
         for (int index = 0; index < instructions.length; index++) {
             Instruction i = instructions[index];
             words[index] = Dispatch.pack(i, places[index]);
             places[index + 1] = (short) (places[index] + i.length());
-            closing |= i.mayCloseLoop() ? 1L << index : 0;
         }
-        this.loops = closing;
     }
 
     /** The address of the instruction with this index, or of the one after the block. */
@@ -76,21 +75,21 @@ final class Block extends GuardedCode {
         pc = RETIRED;
     }
 
-    /** Notes the instructions from {@code first} up to {@code end}, of which the last has led to {@code next}. */
+    /** Notes the instructions from {@code first} up to {@code last}, after which the hart went to {@code next}. */
     @SuppressWarnings("ReferenceEquality") // Each coverage is a map of its own.
-    void cover(Coverage map, int first, int end, long next) {
+    void cover(Coverage map, int first, int last, long next) {
         if (coverage != map) {
             coverage = map;
             fellThrough = 0;
             jumped = 0;
         }
-        long jumping = next == pcOf(end) ? 0 : 1L << (end - 1);
-        long falling = (1L << end) - (1L << first) - jumping;
+        long jumping = next == pcOf(last) ? 0 : 1L << (last - 1);
+        long falling = (1L << last) - (1L << first) - jumping;
         if (((falling & ~fellThrough) | (jumping & ~jumped)) != 0) {
             fellThrough |= falling;
             jumped |= jumping;
-            for (int index = first; index < end; index++) {
-                map.add(pcOf(index), instructions[index], index == end - 1 ? next : pcOf(index + 1));
+            for (int index = first; index < last; index++) {
+                map.add(pcOf(index), instructions[index], index == last - 1 ? next : pcOf(index + 1));
             }
         }
     }

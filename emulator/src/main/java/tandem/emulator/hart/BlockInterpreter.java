@@ -34,7 +34,7 @@ final class BlockInterpreter {
             if (--block.patience < 0 && accelerate(block)) {
                 block = mayGoOn() ? find() : null;
             }
-            block = block == null ? null : runThrough(block);
+            block = block == null ? null : runFrom(block);
         }
     }
 
@@ -52,42 +52,46 @@ final class BlockInterpreter {
         return clock.instructions < clock.limit && !hart.isFollowed();
     }
 
-    /** Gives the block that comes next. */
-    private @Nullable Block runThrough(Block block) {
-        int length = block.words.length;
-        for (int first = 0; ; ) {
-            int last = (int) Math.min(length, first + clock.limit - clock.instructions);
-            int stop = Dispatch.ALL.run(port, block.words, first, last, block.pcOf(length));
-            boolean hasJumped = stop < 0;
+    /** Runs a block, and the successors that need nothing else done first. Gives the block that comes next. */
+    private @Nullable Block runFrom(Block start) {
+        Block block = start;
+        int first = 0;
+        long left = clock.limit - clock.instructions;
+        while (true) {
+            int stop = Dispatch.ALL.run(
+                    port, block.words, first, (int) Math.min(block.words.length, first + left), block.end);
             int end = Math.abs(stop);
-            clock.instructions += end - first;
-            hart.pc = hasJumped ? port.pc : block.pcOf(end);
+            left -= end - first;
+            long pc = stop < 0 ? port.pc : block.pcOf(end);
             if (hart.coverage != null && end > first && hart.privilege != Privilege.USER) {
-                block.cover(hart.coverage, first, end, hart.pc);
+                block.cover(hart.coverage, first, end, pc);
             }
-            if (clock.instructions >= clock.limit) {
+            boolean isLeft = stop < 0 || end == block.words.length;
+            Block next = block.successors[end];
+            if (isLeft && next != null && next.pc == pc && next.patience > 0 && left > 0 && isMapped(next)) {
+                next.patience--;
+                block = next;
+                first = 0;
+                continue;
+            }
+            clock.instructions = clock.limit - left;
+            hart.pc = pc;
+            if (left == 0) {
                 return null;
-            } else if (hasJumped || end == length) {
-                port.hasLooped = hasJumped && (block.loops >>> (end - 1) & 1) != 0;
-                return follow(block, end);
+            } else if (isLeft) {
+                port.hasLooped = stop < 0 && block.instructions[end - 1].mayCloseLoop();
+                block.successors[end] = find();
+                return block.successors[end];
             }
             hart.execute(block.instructions[end]);
             first = end + 1;
+            left = clock.limit - clock.instructions;
             if (!mayGoOn()) {
                 return null;
             } else if (hart.pc != block.pcOf(first) || !isMapped(block)) {
                 return find();
             }
         }
-    }
-
-    private @Nullable Block follow(Block block, int exit) {
-        Block next = block.successors[exit];
-        if (next == null || next.pc != hart.pc || !isMapped(next)) {
-            next = find();
-            block.successors[exit] = next;
-        }
-        return next;
     }
 
     /** Whether the hart would fetch the block's own bytes from its page. */

@@ -45,8 +45,9 @@ class ProbeRunTest {
 
         assertThat(hidden.version()).doesNotContain(release);
         assertThat(hidden.behaviours().unexplained()).isEmpty();
+        assertThat(hidden.profile()).isEqualTo(Qemus.find(program).profile());
         Profile.byName("qemu-" + release)
-                .ifPresent(named -> assertThat(hidden.profile()).isEqualTo(named));
+                .ifPresent(named -> assertThat(Qemus.profileAtRelease(program)).isEqualTo(named));
     }
 
     /** Each property that changes something in the QEMU. */

@@ -17,7 +17,6 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.BeforeAll;
@@ -31,7 +30,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.Text;
 import tandem.difftest.reference.log.LineReader;
-import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Tags;
@@ -140,7 +138,7 @@ class TextLogTest {
             assertThat(result.get("instructions").asLong()).isGreaterThan(100);
             assertThat(result.at("/traps/machine_ecall").asLong()).isGreaterThan(10);
             assertThat(result.get("reference").asText())
-                    .endsWith(Qemu.find(Optional.of(qemu)).profile().toString());
+                    .endsWith(Qemus.profileAtRelease(qemu).toString());
             assertThat(result.get("notes").toString()).contains("no stored values");
         }
     }

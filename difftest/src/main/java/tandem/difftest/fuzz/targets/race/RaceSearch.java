@@ -63,15 +63,22 @@ public final class RaceSearch implements Runner<RaceCase, RaceFault> {
         return List.of(run(candidates.get(0)));
     }
 
-    /** A schedule names addresses, so on another build of the kernel the program's schedules are searched afresh. */
+    /**
+     * A schedule names addresses, so on another build of the kernel the program's schedules are searched afresh. They
+     * also are if the stored one does no harm, since another QEMU or another build of the racer shifts the timing.
+     */
     @Override
     public Result<RaceFault> replay(RaceCase stored, Consumer<String> notes) {
+        String cause = "This is another build or machine than the case's";
         if (stored.kernel().equals(build) && stored.harts() == harts) {
-            return run(stored);
+            Result<RaceFault> asStored = run(stored);
+            if (!(asStored instanceof Result.Passed)) {
+                return asStored;
+            }
+            cause = "The case's own schedule did no harm here";
         }
         Result<RaceFault> result = search(stored.program(), SCHEDULES_OF_A_CASE);
-        notes.accept("This is another build or machine than the case's, so %s of its program ran."
-                .formatted(Text.count(schedules, "schedule")));
+        notes.accept("%s, so %s of its program ran.".formatted(cause, Text.count(schedules, "schedule")));
         return result;
     }
 
