@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.io.Text;
+import tandem.difftest.trace.Digest;
 import tandem.difftest.trace.Event;
 import tandem.difftest.trace.PendingSteps;
 import tandem.difftest.trace.State;
@@ -40,7 +41,7 @@ public final class Checker implements TraceSink, Stateful {
     private final ReferenceInputs inputs;
     private final DeviceChecks devices;
     private final MarkCheck marks;
-    private final SpanDigester spans = new SpanDigester(counter);
+    private SpanDigester spans = new SpanDigester(Digest.current(), counter);
     private Hart hart;
 
     /** The index of the first instruction before which a rare check is due. Translated code stops short of it. */
@@ -87,6 +88,11 @@ public final class Checker implements TraceSink, Stateful {
     public void limitTo(DeviceDetail detail) {
         devices.limitTo(detail);
         inputs.takesDevices = detail == DeviceDetail.NONE;
+    }
+
+    /** Before the first record, for a recording: says how its spans were digested. */
+    public void digestSpansWith(Digest digest) {
+        spans = new SpanDigester(digest, counter);
     }
 
     /** Before the first record, for a reference that tells of each stale translation that it uses for data. */
@@ -266,6 +272,8 @@ public final class Checker implements TraceSink, Stateful {
             byte[] bytes = new byte[tree.bytes().limit()];
             tree.bytes().get(0, bytes);
             guest.placeDeviceTree(machine, bytes);
+        } else if (event instanceof Event.DiskDelivery delivery) {
+            machine.disk().deliver(delivery.sector(), delivery.bytes());
         } else {
             devices.event(event);
         }

@@ -8,11 +8,12 @@ import tandem.emulator.hart.Hart;
 
 /** Digests what the emulator does in a span, exactly as the recorder digested what the reference did. */
 final class SpanDigester {
-    private final Digest digest = new Digest();
+    private final Digest digest;
     private final State state = new State();
     private final ComparisonCounter counter;
 
-    SpanDigester(ComparisonCounter counter) {
+    SpanDigester(Digest digest, ComparisonCounter counter) {
+        this.digest = digest;
         this.counter = counter;
     }
 

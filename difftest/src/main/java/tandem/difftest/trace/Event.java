@@ -32,6 +32,9 @@ public sealed interface Event {
     /** All that the reference's console has shown since the last such record. */
     record Printed(ByteBuffer bytes) implements Event {}
 
+    /** The host has put these bytes on the disk, from this sector on. The guest has not read those sectors before. */
+    record DiskDelivery(int sector, ByteBuffer bytes) implements Event {}
+
     /** Some sectors of the reference's disk, lent while it stands still. */
     record DiskContents(Disk.Sectors sectors, ByteBuffer bytes) implements Event {}
 

@@ -114,7 +114,7 @@ class CheckerTest {
     void everyFieldOfAStepChangesItsDigest(String field, Kind kind, int index, Consumer<Commit> change) {
         agreeUpTo(index);
         Step step = lead();
-        Digest digest = new Digest();
+        Digest digest = Digest.current();
         digest.add(step.commit);
         long right = digest.take();
         boolean wasPlain = SpanRules.isPlain(step, Board.RAM, BOARD.ramBytes());
@@ -139,7 +139,7 @@ class CheckerTest {
         State state = new State();
         state.copyFrom(leader, State.usualSet(Csr.MSCRATCH));
         checker.state(state);
-        Digest digest = new Digest();
+        Digest digest = Digest.current();
         digest.add(state);
         long right = digest.take();
         change.accept(state);

@@ -55,6 +55,13 @@ public final class Disk implements Stateful {
         return latest;
     }
 
+    /** Changes the contents from outside the machine, from this sector on. */
+    public void deliver(int sector, ByteBuffer bytes) {
+        byte[] copy = new byte[bytes.limit()];
+        bytes.get(0, copy);
+        contents.writeBytes((long) sector * SECTOR, copy);
+    }
+
     /** Whether that many bytes from this unsigned sector on are whole sectors of the disk. */
     boolean has(long sector, long bytes) {
         return bytes % SECTOR == 0 && sector >= 0 && sector <= sectors() - bytes / SECTOR;

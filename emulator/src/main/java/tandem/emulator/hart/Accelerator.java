@@ -39,4 +39,13 @@ public interface Accelerator {
 
         boolean stored(long pc, int bits, int size, long address, long physical, long value);
     }
+
+    /** An observer that need not be told of each round of a loop that only fills. */
+    interface RoundObserver extends Observer {
+        /**
+         * That many more rounds follow. In each, every value moves on as it did between the last two that were told,
+         * and stays in the page that it was in for those two.
+         */
+        void repeat(long rounds);
+    }
 }

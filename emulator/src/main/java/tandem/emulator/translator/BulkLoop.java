@@ -109,7 +109,9 @@ final class BulkLoop extends Region {
 
     @Override
     long run(Port port, long budget) {
-        if (port.observer == null || ++observedRuns <= FIRST_RUNS || observedRuns % LATER_ODDS == 0) {
+        boolean isCheap =
+                port.observer == null || (port.observer instanceof Accelerator.RoundObserver && source == null);
+        if (isCheap || ++observedRuns <= FIRST_RUNS || observedRuns % LATER_ODDS == 0) {
             return runInBulk(port, budget);
         }
         if (compiled == null) {
@@ -140,6 +142,7 @@ final class BulkLoop extends Region {
         RoundReporter reporter = new RoundReporter(
                 port,
                 body,
+                strides,
                 new RoundReporter.Stretch(to, bytes, (int) strides[target.register]),
                 source == null ? 0 : from - lowest(source, x, bytes));
         complete(port, from, to, rounds);

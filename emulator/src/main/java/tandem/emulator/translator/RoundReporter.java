@@ -17,6 +17,7 @@ import tandem.emulator.memory.Bytes;
 final class RoundReporter {
     private final Port port;
     private final Instruction[] body;
+    private final long[] strides;
     private final Stretch target;
     private final long sourceShift;
 
@@ -25,13 +26,17 @@ final class RoundReporter {
 
     private final byte[] oldBytes;
 
+    /** For how many more rounds the present one could be repeated. */
+    private long room;
+
     /** The bytes that the rounds write: where they lie in RAM, how many they are, and the step between elements. */
     record Stretch(int offset, int bytes, int stride) {}
 
     /** To be made before the rounds are done. {@code sourceShift} leads from an address that they load into RAM. */
-    RoundReporter(Port port, Instruction[] body, Stretch target, long sourceShift) {
+    RoundReporter(Port port, Instruction[] body, long[] strides, Stretch target, long sourceShift) {
         this.port = port;
         this.body = body;
+        this.strides = strides;
         this.target = target;
         this.sourceShift = sourceShift;
         this.x = Arrays.copyOf(port.x, Register.COUNT);
@@ -45,8 +50,10 @@ final class RoundReporter {
             undo(port.pc, element);
             return 0;
         }
+        boolean mayRepeat = observer instanceof Accelerator.RoundObserver && isFilled();
         long told = 0;
         for (long round = 0; round < rounds; round++) {
+            room = rounds - round - 1;
             long pc = port.pc;
             int filled = element;
             for (Instruction i : body) {
@@ -58,19 +65,47 @@ final class RoundReporter {
                 pc += i.length();
                 told++;
             }
+            // To the observer, the first round may be joined to what came before it.
+            if (mayRepeat && round >= 2 && room > 0) {
+                ((Accelerator.RoundObserver) observer).repeat(room);
+                Arrays.setAll(x, register -> x[register] + room * strides[register]);
+                element += (int) room * target.stride;
+                told += room * body.length;
+                round += room;
+            }
         }
         return told;
+    }
+
+    /** Whether the rounds load nothing, and memory shows the same value in each of their elements. */
+    private boolean isFilled() {
+        int size = Math.abs(target.stride);
+        int end = target.offset + target.bytes;
+        return Arrays.stream(body).noneMatch(Instruction::loads)
+                && Arrays.equals(port.data, target.offset, end - size, port.data, target.offset + size, end);
+    }
+
+    /** Lowers {@link #room} to the rounds for which a value that moves stays in the page that it has been in. */
+    private void keepInPage(long value, long stride) {
+        long offset = value & Paging.OFFSET_MASK;
+        if (Paging.pageOf(value - stride) != Paging.pageOf(value)) {
+            room = 0;
+        } else if (stride != 0) {
+            room = Math.min(room, (stride > 0 ? Paging.OFFSET_MASK - offset : -offset) / stride);
+        }
     }
 
     private boolean tell(Accelerator.Observer observer, long pc, Instruction i, int element) {
         long sum = x[i.rs1()] + i.immediate();
         if (i.kind() == Behaviour.Kind.COMPUTE) {
+            keepInPage(sum, strides[i.rd()]);
             return observer.computed(pc, i.bits(), i.rd(), sum) && set(i.rd(), sum);
         } else if (i.kind() == Behaviour.Kind.BRANCH) {
             return observer.computed(pc, i.bits(), 0, 0);
         }
         long value = Bytes.get(port.data, element, i.size());
         if (i.kind() == Behaviour.Kind.STORE) {
+            keepInPage(sum, target.stride);
             return observer.stored(pc, i.bits(), i.size(), sum, port.physical(element), value);
         }
         long result = i.kind() == Behaviour.Kind.LOAD ? Alu.signExtend(value, i.size()) : value;

@@ -19,7 +19,7 @@ import tandem.emulator.BadInputException;
 /** The outer layer of a recording: a header with the version and checksums, and then compressed blocks. */
 @SuppressWarnings("ByteBufferBackingArray") // Every buffer here is a whole array of our own.
 final class BlockFile {
-    static final int VERSION = 4;
+    static final int VERSION = 5;
     static final int HEADER_BYTES = 28;
 
     private static final byte[] MAGIC = "TANDEMR\n".getBytes(StandardCharsets.US_ASCII);

@@ -148,6 +148,10 @@ final class RecordDecoder implements Stateful {
             case KEY -> new Event.Key(below(1 << Byte.SIZE));
             case DEVICE_TREE -> readDeviceTree();
             case PRINTED -> new Event.Printed(bytes(block.bytes().remaining()));
+            case DISK_DELIVERY -> {
+                int first = below(diskSectors);
+                yield new Event.DiskDelivery(first, bytes((diskSectors - first) * Disk.SECTOR));
+            }
             case DISK_DIGEST -> {
                 int first = below(diskSectors + 1);
                 yield new Event.DiskDigest(new Disk.Sectors(first, below(diskSectors + 1 - first)), number());

@@ -89,6 +89,9 @@ final class RecordEncoder implements TraceSink {
         } else if (event instanceof Event.DeviceTree tree) {
             begin(RecordTag.DEVICE_TREE).number(tree.address());
             bytes(tree.bytes());
+        } else if (event instanceof Event.DiskDelivery delivery) {
+            begin(RecordTag.DISK_DELIVERY).number(delivery.sector());
+            bytes(delivery.bytes());
         } else if (event instanceof Event.Printed printed) {
             begin(RecordTag.PRINTED).bytes(printed.bytes());
         } else if (event instanceof Event.DiskDigest disk) {

@@ -17,7 +17,8 @@ enum RecordTag {
     CHECKPOINT,
     PRINTED,
     DISK_DIGEST,
-    STALE_TRANSLATION;
+    STALE_TRANSLATION,
+    DISK_DELIVERY;
 
     /** The bits of a step's flags, above the two for its access. */
     static final int TRAPPED = 1 << 2;

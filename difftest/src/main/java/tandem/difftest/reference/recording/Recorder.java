@@ -19,7 +19,7 @@ public final class Recorder implements TraceSink {
 
     private final TraceSink out;
     private final RecordingHeader header;
-    private final Digest digest = new Digest();
+    private final Digest digest;
     private long instructions;
     private long span;
 
@@ -37,6 +37,7 @@ public final class Recorder implements TraceSink {
 
     public Recorder(RecordingHeader header, TraceSink out) {
         this.header = header;
+        this.digest = Digest.ofVersion(header.version());
         this.out = out;
     }
 

@@ -9,6 +9,7 @@ import tandem.difftest.lockstep.Checker;
 import tandem.difftest.lockstep.DivergenceException;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.lockstep.FollowingEmulator;
+import tandem.difftest.trace.Digest;
 import tandem.difftest.trace.Event;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
@@ -41,6 +42,7 @@ public final class Replay implements Stateful {
         this.follower =
                 new FollowingEmulator(recording.guest(), recording.header().board(), injection);
         this.records = recording.records();
+        follower.checker().digestSpansWith(Digest.ofVersion(recording.header().version()));
         follower.checker().limitTo(recording.header().deviceDetail());
         if (recording.header().tellsOfStaleTranslations()) {
             follower.checker().expectStaleTranslations();
