@@ -6,6 +6,8 @@
 //     tandem-agent loud      prints as well
 //     tandem-agent census    is loud, and counts the free pages before and after each program
 //     tandem-agent super     the same, in steps of 2 MiB
+//
+// Digits after that word, as in "quiet12", say at which block of those files the programs begin.
 #include "operations.h"
 #include "processes.h"
 
@@ -20,6 +22,11 @@ enum anchor { AT_ZERO, AT_GUARD, AT_HEAP, AT_END, AT_MAP, AT_OLD_MAP };
 enum phase { READY, STARTED, BEGAN, RETURNED, MOVING, MOVED, FORKED, ENDED, COUNTED, DISPLACED };
 
 enum { SYS_GETPID = 11, SIGNATURE = 0x74616e64, MAX_OPERATIONS = 64, SCRATCH_TEXT = 64 };
+
+enum { BLOCK = 1024, BLOCKS_IN_FILE = 11 };
+
+// In place of a program's count: there are no more programs, or none in this file.
+enum { NO_MORE = -1, NEXT_FILE = -2 };
 
 // A fork is followed by the operations of its child, and then by those that its parent runs meanwhile.
 struct operation {
@@ -246,6 +253,10 @@ static long read_program(long file) {
     long header = sizeof program - sizeof program.operations;
     if (call(SYS_READ, file, (long)&program, header) != header)
         return 0;
+    if (program.count == NO_MORE)
+        quit(0);
+    if (program.count == NEXT_FILE)
+        return 0;
     call(SYS_READ, file, (long)program.operations, program.count * sizeof(struct operation));
     return 1;
 }
@@ -257,13 +268,21 @@ static long may_change_mapped_file(void) {
     return may;
 }
 
-__attribute__((noinline)) static void serve(char *own_name, char mode) {
+__attribute__((noinline)) static void serve(char *own_name, const char *word) {
+    char mode = word[0];
+    long skipped = 0;
+    for (; *word; word++)
+        skipped = *word > '9' ? 0 : 10 * skipped + *word - '0';
     long step = mode == 'c' ? PAGE : mode == 's' ? SUPERPAGE : 0, is_file_stale = 1;
     is_loud = mode != 'q';
 
     make_files(own_name);
     static char name[] = "/tandem.0";
+    for (; skipped >= BLOCKS_IN_FILE; skipped -= BLOCKS_IN_FILE)
+        name[8]++;
     for (long file; (file = call(SYS_OPEN, (long)name, 0, 0)) >= 0; closing(file, name[8]++)) {
+        for (; skipped > 0; skipped--)
+            call(SYS_READ, file, (long)&program, BLOCK);
         for (; read_program(file); serial++) {
             if (is_file_stale && program.mmap_call)
                 make_mapped_file();
@@ -284,6 +303,6 @@ __attribute__((section(".text.start"))) void start(int argc, char **argv) {
     for (long i = 0; i < data_end - data_start; i++)
         data_start[i] = first_values[i];
     __asm__ volatile("" : : : "memory");
-    serve(argv[0], argv[1][0]);
+    serve(argv[0], argv[1]);
     quit(0);
 }

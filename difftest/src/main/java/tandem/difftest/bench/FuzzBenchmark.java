@@ -56,7 +56,7 @@ final class FuzzBenchmark implements Benchmark {
         long start = System.nanoTime();
         for (int i = 0; i < BOOTS; i++) {
             control.checkTime();
-            PlainQemuRun.of(testbed, KernelTraits.UNKNOWN, Program.of(), PATIENCE);
+            new PlainQemuRun(testbed, KernelTraits.UNKNOWN, Program.of(), control).run(PATIENCE);
         }
         return BOOTS / ((System.nanoTime() - start) / 1e9);
     }

@@ -229,7 +229,7 @@ final class FuzzCommand implements Callable<Integer> {
         return new Plan(
                 limit,
                 programs == null ? Long.MAX_VALUE : programs,
-                fault -> failFast && (strict.isStrict || !fault.isWarning()),
+                failFast ? fault -> strict.isStrict || !fault.isWarning() : Plan.NO_FAULT,
                 jobs,
                 lockstepShare());
     }

@@ -8,20 +8,23 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tandem.difftest.guest.BoardProbe;
+import tandem.difftest.guest.BootSnapshot;
 import tandem.difftest.guest.EmulatorRun;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.MappingCalls;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.Lazy;
 import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.machine.Board;
 
-/** Runs one tree's checks on the emulator, each from a boot of its own, so that one failure cannot cause another. */
+/** Runs one tree's checks on the emulator, each from a snapshot of the boot, so that no failure can cause another. */
 public final class Grader {
     private static final int CONSOLE_LINES = 12;
     private static final int CONSOLE_CHARACTERS = 4096;
@@ -32,6 +35,7 @@ public final class Grader {
     private final DiskOwner diskOwner;
     private final boolean isQuick;
     private final RunControl control;
+    private final Supplier<Optional<BootSnapshot>> booted;
     private final Map<Check, Grade> grades = new EnumMap<>(Check.class);
     private final Set<Check> attempted = EnumSet.noneOf(Check.class);
 
@@ -42,6 +46,7 @@ public final class Grader {
         this.diskOwner = submission.diskOwner();
         this.isQuick = isQuick;
         this.control = control;
+        this.booted = new Lazy<>(() -> BootSnapshot.of(guest, board, control.lap()));
     }
 
     public static TreeGrade grade(Submission submission, Assignment assignment, RunControl control) {
@@ -104,11 +109,9 @@ public final class Grader {
         }
         return switch (check) {
             case VMPRINT ->
-                watch(
-                        check,
-                        monitor -> disk.printingCall()
-                                .<LabCheck>map(number -> new KpgtblCheck(monitor, number))
-                                .orElseGet(() -> new VmprintCheck(monitor)));
+                disk.printingCall()
+                        .map(number -> watch(check, monitor -> new KpgtblCheck(monitor, number)))
+                        .orElseGet(() -> watch(check, atReset(), VmprintCheck::new));
             case LAZY_SBRK -> watch(check, LazySbrkCheck::new);
             case COW_FORK -> watch(check, CowForkCheck::new);
             case SUPERPAGES -> watch(check, SuperpageCheck::new);
@@ -130,8 +133,16 @@ public final class Grader {
         return isQuick && hasQuickPart ? suite + " -q" : suite.toString();
     }
 
+    private GuestMonitor atReset() {
+        return new GuestMonitor(guest.load(board), guest);
+    }
+
+    /** A kernel that does not boot is started from reset, so that the check can tell what became of it. */
     private Grade watch(Check which, Function<GuestMonitor, LabCheck> setter) {
-        GuestMonitor monitor = new GuestMonitor(guest.load(board), guest);
+        return watch(which, booted.get().map(BootSnapshot::resume).orElseGet(this::atReset), setter);
+    }
+
+    private Grade watch(Check which, GuestMonitor monitor, Function<GuestMonitor, LabCheck> setter) {
         LabCheck check = setter.apply(monitor);
         Outcome outcome = withShortConsole(EmulatorRun.run(monitor, check.input(), control.lap()));
         if (check.sawAttempt()) {

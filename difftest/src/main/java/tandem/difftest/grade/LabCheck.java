@@ -2,7 +2,7 @@ package tandem.difftest.grade;
 
 import tandem.difftest.guest.ConsoleInput;
 
-/** One check, attached to a machine at reset. */
+/** One check, attached to a machine before its shell has started. */
 interface LabCheck {
     /** Passed or not, and why. */
     record Mark(boolean passed, String reason) {

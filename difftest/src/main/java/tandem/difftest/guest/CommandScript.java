@@ -81,7 +81,7 @@ public final class CommandScript implements ConsoleInput {
     }
 
     /** Gives a script that is done more to type. */
-    void continueWith(Iterator<String> more) {
+    public void continueWith(Iterator<String> more) {
         commands = more;
     }
 

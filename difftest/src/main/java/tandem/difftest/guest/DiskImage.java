@@ -5,6 +5,7 @@ import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -93,9 +94,22 @@ public final class DiskImage {
         for (int offset = 0; offset < contents.length; offset += BLOCK) {
             disk.put(locate(inode, offset), contents, offset, Math.min(BLOCK, contents.length - offset));
         }
-        byte[] padded = Arrays.copyOf(name.getBytes(StandardCharsets.US_ASCII), NAME_BYTES);
+        byte[] padded = padded(name);
         int entry = entryFor(padded);
         disk.putShort(entry, (short) number).put(entry + 2, padded);
+    }
+
+    /** The numbers of the blocks of a file that has been added. */
+    public List<Integer> blocksOf(String name) {
+        int inode = inode(disk.getShort(entryFor(padded(name))));
+        int count = (disk.getInt(inode + SIZE) + BLOCK - 1) / BLOCK;
+        return IntStream.range(0, count)
+                .mapToObj(index -> pointer(inode, index))
+                .toList();
+    }
+
+    private static byte[] padded(String name) {
+        return Arrays.copyOf(name.getBytes(StandardCharsets.US_ASCII), NAME_BYTES);
     }
 
     /** The files in the root directory, by name. One that is damaged, or needs a doubly indirect block, is left out. */

@@ -1,5 +1,6 @@
 package tandem.difftest.guest;
 
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -73,6 +74,14 @@ public final class GuestMonitor {
             }
         });
         machine.onTrap(this::trapped);
+    }
+
+    /** Takes over the console and the counts of a monitor that watched this machine up to now. */
+    GuestMonitor after(GuestMonitor earlier) {
+        byte[] printed = earlier.console.toString().getBytes(StandardCharsets.UTF_8);
+        console.write(printed, 0, printed.length);
+        System.arraycopy(earlier.trapCounts, 0, trapCounts, 0, trapCounts.length);
+        return this;
     }
 
     private void trapped(Hart hart, Privilege from, Trap trap) {

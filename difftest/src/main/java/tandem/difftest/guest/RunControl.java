@@ -88,7 +88,12 @@ public final class RunControl {
         return Duration.ofNanos(System.nanoTime() - start);
     }
 
+    /** A thread that has been interrupted has no time left either. */
     public boolean isOutOfTime() {
+        return isLate() || Thread.currentThread().isInterrupted();
+    }
+
+    private boolean isLate() {
         return limit.isPresent() && System.nanoTime() - start > limit.get().toNanos();
     }
 
@@ -120,7 +125,8 @@ public final class RunControl {
     }
 
     public String timeIsUp() {
-        return "the time limit of " + Text.decimal(limit.orElseThrow().toMillis() / 1e3, 1) + " s was reached";
+        return limit.map(all -> "the time limit of " + Text.decimal(all.toMillis() / 1e3, 1) + " s was reached")
+                .orElse("the run was interrupted");
     }
 
     public void report(long instructions, Supplier<String> lastConsoleLine) {

@@ -24,8 +24,8 @@ import tandem.emulator.BadInputException;
 public final class AtomicFile implements AutoCloseable {
     private static final int MOVED_AT_ONCE = 1 << 20;
 
-    private final Path target;
     private final FileChannel nameless;
+    private Path target;
 
     @FunctionalInterface
     private interface Filler {
@@ -71,6 +71,11 @@ public final class AtomicFile implements AutoCloseable {
         } catch (IOException e) {
             throw failure(target, e);
         }
+    }
+
+    /** For a file that was begun before its name was known. */
+    public void redirect(Path other) {
+        target = other;
     }
 
     /** Java cannot give a name to an open file, so the bytes move: from the end, to need no room for a second copy. */

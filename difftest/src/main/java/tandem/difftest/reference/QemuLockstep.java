@@ -1,7 +1,7 @@
 package tandem.difftest.reference;
 
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.guest.Guest;
@@ -24,13 +24,16 @@ public final class QemuLockstep {
             ConsoleInput input,
             RunControl control,
             Consumer<String> announce) {
-        List<PluginException> refusals = new ArrayList<>();
-        Outcome outcome = PluginRun.run(qemu, guest, follower, follower.checker(), input, control, refusals::add);
-        if (refusals.isEmpty()) {
-            return outcome;
+        PluginException refusal;
+        try (PluginRun run = new PluginRun(qemu, guest, follower, follower.checker(), Optional.empty())) {
+            Outcome outcome = run.leg(input, control);
+            if (run.refusal().isEmpty()) {
+                return outcome;
+            }
+            refusal = run.refusal().get();
         }
         String notice = "The plugin cannot load: %s. This run follows the text log, which is far slower and shows less."
-                .formatted(refusals.get(0).obstacle());
+                .formatted(refusal.obstacle());
         announce.accept(notice);
         return TextLogRun.run(qemu, guest, follower, input, control).withNotes(List.of(notice));
     }

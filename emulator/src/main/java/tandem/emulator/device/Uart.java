@@ -93,6 +93,10 @@ public final class Uart implements Device, Stateful {
         listeners.add(listener);
     }
 
+    public void dropListeners() {
+        listeners.clear();
+    }
+
     /** It is set while bytes lie in the FIFO. */
     public Alarm timeout() {
         return timeout;

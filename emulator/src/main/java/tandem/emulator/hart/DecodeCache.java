@@ -1,5 +1,6 @@
 package tandem.emulator.hart;
 
+import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -53,6 +54,10 @@ public final class DecodeCache {
     public void watch(long pc, Watcher watcher) {
         watches[slot(pc)] = new Watch(pc, watcher, watches[slot(pc)]);
         words[slot(pc)] = 0;
+    }
+
+    public void dropWatches() {
+        Arrays.fill(watches, null);
     }
 
     public boolean isWatched(long pc) {

@@ -448,6 +448,10 @@ public final class Hart implements Stateful {
         trapListeners.add(listener);
     }
 
+    public void dropTrapListeners() {
+        trapListeners.clear();
+    }
+
     /** The TLB is not saved: a restored hart starts with an empty one. */
     @Override
     public Runnable save() {

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.device.Clint;
 import tandem.emulator.device.Disk;
@@ -50,6 +51,7 @@ public final class Machine {
     private final VirtioBlock virtio;
     private final Scheduler scheduler;
     private final List<Stateful> parts = new ArrayList<>();
+    private final List<Stateful> watchers = new ArrayList<>();
     private Fault fault = Fault.none();
     private @Nullable MemoryWatcher memoryWatcher;
     private Translator translator;
@@ -237,13 +239,26 @@ public final class Machine {
         harts.forEach(hart -> hart.onTrap(listener));
     }
 
+    /**
+     * Drops everything that watches the machine: watches, listeners for traps and for the console, and their part in
+     * later snapshots. Others can then watch it from a snapshot on.
+     */
+    public void dropWatchers() {
+        code.dropWatches();
+        uart.dropListeners();
+        harts.forEach(Hart::dropTrapListeners);
+        watchers.clear();
+    }
+
     /** Has later snapshots hold the state of something that watches the machine. */
     public void includeInSnapshots(Stateful watcher) {
-        parts.add(watcher);
+        watchers.add(watcher);
     }
 
     public Snapshot snapshot() {
-        List<Runnable> restorers = parts.stream().map(Stateful::save).toList();
+        List<Runnable> restorers = Stream.concat(parts.stream(), watchers.stream())
+                .map(Stateful::save)
+                .toList();
         return () -> restorers.forEach(Runnable::run);
     }
 

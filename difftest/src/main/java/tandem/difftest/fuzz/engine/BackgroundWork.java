@@ -1,9 +1,11 @@
 package tandem.difftest.fuzz.engine;
 
+import java.time.Duration;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import tandem.difftest.trace.verdict.UndecidedException;
 
 /** Work on other threads, whose failures reach the caller as if they were its own. */
@@ -16,6 +18,16 @@ public final class BackgroundWork {
             thread.setDaemon(true);
             return thread;
         });
+    }
+
+    /** Interrupts the threads, and waits for them to end. */
+    static void stop(ExecutorService threads, Duration patience) {
+        threads.shutdownNow();
+        try {
+            threads.awaitTermination(patience.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     /** Something that blocks. */

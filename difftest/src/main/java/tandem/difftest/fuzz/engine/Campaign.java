@@ -69,12 +69,15 @@ public final class Campaign {
     }
 
     private <C, F extends Fault> void search(Target<C, F> target, double began, double ofWhole, double ofRest) {
+        Runnable standDown = target.standBy(plan, control);
         try (RunnerPool<C, F> pool = new RunnerPool<>(target, plan.jobs(), control)) {
             TimeSlot slot = new TimeSlot(plan.time(), control, began, ofWhole, ofRest);
             pool.limitTo(slot.control());
             try (Search<C, F> search = new Search<>(target, this, pool, slot, began)) {
                 search.run();
             }
+        } finally {
+            standDown.run();
         }
     }
 

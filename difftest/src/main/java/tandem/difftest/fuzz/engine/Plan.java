@@ -12,4 +12,12 @@ import java.util.function.Predicate;
  * @param stopsAt the faults that are a limit too
  * @param lockstepShare of the programs, from 0 to 1
  */
-public record Plan(Optional<Duration> time, long programs, Predicate<Fault> stopsAt, int jobs, double lockstepShare) {}
+public record Plan(Optional<Duration> time, long programs, Predicate<Fault> stopsAt, int jobs, double lockstepShare) {
+    /** For {@code stopsAt}. */
+    public static final Predicate<Fault> NO_FAULT = fault -> false;
+
+    /** A boot that may never be needed is worth it if the user waits for the first finding, or cores lie idle. */
+    public boolean bootsForConfirmation() {
+        return !stopsAt.equals(NO_FAULT) || Runtime.getRuntime().availableProcessors() > jobs + 1;
+    }
+}

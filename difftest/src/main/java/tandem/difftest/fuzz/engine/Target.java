@@ -77,6 +77,11 @@ public interface Target<C, F extends Fault> {
         return Optional.empty();
     }
 
+    /** Begins to boot the QEMUs that this plan is likely to need. What it returns ends them. */
+    default Runnable standBy(Plan plan, RunControl control) {
+        return () -> {};
+    }
+
     /** From this the engine guesses how long work on QEMU will take. */
     default long bootInstructions() {
         return 0;

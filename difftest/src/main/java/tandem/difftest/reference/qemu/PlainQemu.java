@@ -11,6 +11,7 @@ import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.PromptPattern;
 import tandem.difftest.io.TailBuffer;
+import tandem.difftest.trace.Event;
 import tandem.emulator.machine.Board;
 
 /** QEMU as users run it, at full speed and with no plugin, driven through its console. */
@@ -28,6 +29,11 @@ public final class PlainQemu implements AutoCloseable {
     private final TailBuffer console;
     private final QemuProcess process;
     private PromptPattern prompt = PromptPattern.USUAL;
+    private boolean isSuspended;
+
+    // Where the latest command's output begins, and how to tell that it is over.
+    private long commandStart;
+    private Predicate<String> endsCommand = text -> true;
 
     /** Gives what QEMU has printed, if that does not come to the console by itself. */
     private final Supplier<byte[]> output;
@@ -60,6 +66,26 @@ public final class PlainQemu implements AutoCloseable {
         this.process = process;
     }
 
+    /** Before the boot: allows {@link #deliver}. */
+    public void expectDeliveries() {
+        process.expectDeliveries();
+    }
+
+    public void deliver(Event.DiskDelivery delivery) {
+        process.deliver(delivery);
+    }
+
+    /** Stops QEMU until the next command, since a kernel that never runs wfi keeps a core busy. */
+    public void suspend() {
+        process.signal("STOP");
+        isSuspended = true;
+    }
+
+    /** After a command whose reply was cut short: waits for the prompt that follows it. */
+    public Reply finish(Duration patience) {
+        return await(commandStart, endsCommand, lines -> false, patience);
+    }
+
     /** Waits for the first prompt, which looks like that. */
     public Reply boot(PromptPattern shellPrompt, Duration patience) {
         prompt = shellPrompt;
@@ -75,17 +101,23 @@ public final class PlainQemu implements AutoCloseable {
 
     /** The same, but it stops early if the whole lines that have come are enough. */
     public Reply run(String command, Predicate<String> isEnough, Duration patience) {
-        long start = console.total();
+        if (isSuspended) {
+            process.signal("CONT");
+            isSuspended = false;
+        }
+        commandStart = console.total();
         if (prompt.isVisible()) {
             type(command);
-            return await(start, text -> text.contains("\n") && prompt.ends(text), isEnough, patience);
+            endsCommand = text -> text.contains("\n") && prompt.ends(text);
+        } else {
+            // The shell takes all of a line that starts with cd for the folder's name.
+            boolean joins = !command.strip().matches("cd\\b.*|.*[&;]|")
+                    && (command + ";" + SAY_DONE).getBytes(StandardCharsets.UTF_8).length
+                            <= CommandScript.LONGEST_COMMAND;
+            type(command + (joins ? ";" : "\n") + SAY_DONE);
+            endsCommand = text -> text.contains(DONE) && text.indexOf('\n', text.indexOf(DONE)) > 0;
         }
-        // The shell takes all of a line that starts with cd for the folder's name.
-        boolean joins = !command.strip().matches("cd\\b.*|.*[&;]|")
-                && (command + ";" + SAY_DONE).getBytes(StandardCharsets.UTF_8).length <= CommandScript.LONGEST_COMMAND;
-        type(command + (joins ? ";" : "\n") + SAY_DONE);
-        return await(
-                start, text -> text.contains(DONE) && text.indexOf('\n', text.indexOf(DONE)) > 0, isEnough, patience);
+        return await(commandStart, endsCommand, isEnough, patience);
     }
 
     private void type(String line) {
@@ -94,7 +126,9 @@ public final class PlainQemu implements AutoCloseable {
 
     private Reply await(long start, Predicate<String> isAtPrompt, Predicate<String> isEnough, Duration patience) {
         long deadline = System.nanoTime() + patience.toNanos();
-        for (long seen = start; System.nanoTime() < deadline; LockSupport.parkNanos(POLL_NANOS)) {
+        for (long seen = start;
+                System.nanoTime() < deadline && !Thread.currentThread().isInterrupted();
+                LockSupport.parkNanos(POLL_NANOS)) {
             process.checkAlive();
             byte[] printed = output.get();
             console.write(printed, 0, printed.length);

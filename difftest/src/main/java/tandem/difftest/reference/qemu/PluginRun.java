@@ -4,8 +4,9 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
@@ -23,134 +24,143 @@ import tandem.emulator.hart.Inputs;
 import tandem.emulator.machine.DeviceTree;
 import tandem.emulator.machine.Machine;
 
-/** One run of QEMU, with the emulator following it through the plugin's records. */
-public final class PluginRun {
+/**
+ * One run of QEMU, with the emulator following it through the plugin's records. It may be made in legs, between which
+ * QEMU stands still.
+ */
+public final class PluginRun implements AutoCloseable {
     /** Every checkpoint compares the live page tables, and one in this many all of RAM and of the disk. */
     private static final int CHECKPOINTS_PER_RAM_CHECK = 64;
 
     /** More than the plugin can have run without handing it over. */
     private static final long UNREPORTED_INSTRUCTIONS = 20_000;
 
-    private final TracedQemu qemu;
+    private final Qemu program;
+    private final Guest guest;
+    private final FollowingEmulator follower;
     private final Machine machine;
     private final GuestMonitor monitor;
     private final TraceSink sink;
-    private final ConsoleInput input;
-    private final RunControl control;
     private final Checker checker;
-    private Optional<Conductor> conductor = Optional.empty();
+    private final Optional<Conductor> conductor;
+    private @Nullable TracedQemu traced;
+    private Optional<PluginException> refusal = Optional.empty();
     private long checkpoints;
 
-    private PluginRun(
-            TracedQemu qemu, FollowingEmulator follower, TraceSink sink, ConsoleInput input, RunControl control) {
-        this.qemu = qemu;
+    /**
+     * QEMU starts with the first leg.
+     *
+     * @param sink the follower's checker, with anything else that wants the records before it
+     * @param conductor if there is one, it decides which harts run
+     */
+    public PluginRun(
+            Qemu qemu, Guest guest, FollowingEmulator follower, TraceSink sink, Optional<Conductor> conductor) {
+        this.program = qemu;
+        this.guest = guest;
+        this.follower = follower;
         this.machine = follower.machine();
         this.monitor = follower.monitor();
         this.checker = follower.checker();
-        checker.expectStaleTranslations();
         this.sink = sink;
-        this.input = input;
-        this.control = control;
-    }
-
-    /**
-     * Runs until the input is done, or something else ends the run.
-     *
-     * @param sink the follower's checker, with anything else that wants the records before it
-     */
-    public static Outcome run(
-            Qemu qemu,
-            Guest guest,
-            FollowingEmulator follower,
-            TraceSink sink,
-            ConsoleInput input,
-            RunControl control) {
-        return run(qemu, guest, follower, sink, input, control, refusal -> {});
-    }
-
-    /** The same, and tells {@code refused} if the run is undecided because QEMU does not start with the plugin. */
-    public static Outcome run(
-            Qemu qemu,
-            Guest guest,
-            FollowingEmulator follower,
-            TraceSink sink,
-            ConsoleInput input,
-            RunControl control,
-            Consumer<PluginException> refused) {
+        this.conductor = conductor;
         follower.translateSparingly();
-        Outcome outcome = follower.follow(qemu.toString(), input, control, () -> {
-            try (TracedQemu traced =
-                    new TracedQemu(qemu, guest, follower.machine().board(), control)) {
-                return new PluginRun(traced, follower, sink, input, control).toTheEnd();
-            } catch (PluginException e) {
-                refused.accept(e);
-                throw e;
-            }
-        });
-        return outcome.withNotes(qemu.warnings(guest));
     }
 
-    /** A run in which a conductor decides which harts run. */
-    public static Outcome directed(
+    /** A run of one leg. */
+    public static Outcome run(
             Qemu qemu,
             Guest guest,
             FollowingEmulator follower,
             TraceSink sink,
             ConsoleInput input,
-            Conductor conductor,
             RunControl control) {
-        return follower.follow(qemu.toString(), input, control, () -> {
-            try (TracedQemu traced =
-                    new TracedQemu(qemu, guest, follower.machine().board(), true, control)) {
-                PluginRun run = new PluginRun(traced, follower, sink, input, control);
-                run.conductor = Optional.of(conductor);
-                return run.toTheEnd();
-            }
-        });
-    }
-
-    private Ending toTheEnd() {
-        try {
-            qemu.run(sink);
-            copyDeviceTree();
-            Optional<Ending> ending = atHold(HoldReason.CHECKPOINT);
-            while (ending.isEmpty()) {
-                ending = atHold(qemu.run(sink));
-            }
-            return ending.get();
-        } catch (StalledException e) {
-            return explainStall(e);
+        try (PluginRun run = new PluginRun(qemu, guest, follower, sink, Optional.empty())) {
+            return run.leg(input, control);
         }
     }
 
-    private Optional<Ending> atHold(HoldReason hold) {
+    /** Runs until the input is done, or something else ends the run. Only in the first case may another leg follow. */
+    public Outcome leg(ConsoleInput input, RunControl control) {
+        Outcome outcome = follower.follow(program.toString(), input, control, () -> {
+            try {
+                return toTheEnd(input, control);
+            } catch (StalledException e) {
+                return explainStall(e);
+            } catch (PluginException e) {
+                refusal = Optional.of(e);
+                throw e;
+            }
+        });
+        return outcome.withNotes(program.warnings(guest));
+    }
+
+    /** Why QEMU does not start with the plugin, if that is why a leg was undecided. */
+    public Optional<PluginException> refusal() {
+        return refusal;
+    }
+
+    /** Between two legs: puts the same bytes on both disks. */
+    public void deliver(Event.DiskDelivery delivery) {
+        sink.event(delivery);
+        qemu().deliver(delivery);
+    }
+
+    private TracedQemu qemu() {
+        return Objects.requireNonNull(traced);
+    }
+
+    private Ending toTheEnd(ConsoleInput input, RunControl control) {
+        Optional<Ending> ending = Optional.empty();
+        if (traced == null) {
+            traced = new TracedQemu(program, guest, machine.board(), conductor.isPresent(), control);
+            checker.expectStaleTranslations();
+            qemu().run(sink);
+            copyDeviceTree();
+            ending = atHold(HoldReason.CHECKPOINT, input, control);
+        } else {
+            qemu().limitTo(control);
+            type(input);
+        }
+        while (ending.isEmpty()) {
+            ending = atHold(qemu().run(sink), input, control);
+        }
+        return ending.get();
+    }
+
+    private Optional<Ending> atHold(HoldReason hold, ConsoleInput input, RunControl control) {
         if (hold == HoldReason.DISK) {
             finishDiskRequests();
             return Optional.empty();
         }
-        conductor.ifPresent(each -> qemu.direct(each.atHold(hold, checker.hart())));
+        conductor.ifPresent(each -> qemu().direct(each.atHold(hold, checker.hart())));
         if (hold == HoldReason.DIRECTION) {
             return Optional.empty();
         }
         monitor.report(control);
-        Optional<Ending> ending = ending();
+        Optional<Ending> ending = ending(input, control);
         if (ending.isPresent() || hold == HoldReason.CHECKPOINT) {
             if (hold != HoldReason.REPORT) {
                 // QEMU holds after it has fetched the next instruction.
-                sink.event(new Event.Prefetch(qemu.state().pc));
+                sink.event(new Event.Prefetch(qemu().state().pc));
             }
             checkpoint(checkpoints++ % CHECKPOINTS_PER_RAM_CHECK == 0 || ending.isPresent());
         }
-        if (ending.isEmpty() && machine.uart().canReceive()) {
-            input.nextKey().ifPresent(key -> {
-                sink.event(new Event.Key(key));
-                qemu.type(key);
-            });
+        if (ending.isEmpty()) {
+            type(input);
         }
         return ending;
     }
 
-    private Optional<Ending> ending() {
+    private void type(ConsoleInput input) {
+        if (machine.uart().canReceive()) {
+            input.nextKey().ifPresent(key -> {
+                sink.event(new Event.Key(key));
+                qemu().type(key);
+            });
+        }
+    }
+
+    private Optional<Ending> ending(ConsoleInput input, RunControl control) {
         if (input.isDone()) {
             return monitor.guestEnding().or(() -> Optional.of(new Ending.Finished()));
         }
@@ -158,14 +168,14 @@ public final class PluginRun {
     }
 
     private void checkpoint(boolean allRam) {
-        sink.state(qemu.state());
-        sink.event(new Event.Printed(qemu.takePrinted()));
+        sink.state(qemu().state());
+        sink.event(new Event.Printed(qemu().takePrinted()));
         CheckpointScope tables = CheckpointScope.ofTables(machine.harts());
         if (!tables.isAllRam()) {
-            sink.event(new Event.Checkpoint(tables, qemu.ram()));
+            sink.event(new Event.Checkpoint(tables, qemu().ram()));
         }
         if (allRam) {
-            sink.event(new Event.Checkpoint(CheckpointScope.ALL_RAM, qemu.ram()));
+            sink.event(new Event.Checkpoint(CheckpointScope.ALL_RAM, qemu().ram()));
             compareDisk(new Disk.Sectors(0, machine.disk().sectors()));
         }
     }
@@ -179,22 +189,22 @@ public final class PluginRun {
         }
         disk.usedIndexAddress()
                 .ifPresent(
-                        address -> qemu.awaitDisk(address, (int) machine.ram().read(address, 2)));
+                        address -> qemu().awaitDisk(address, (int) machine.ram().read(address, 2)));
         written.forEach(this::compareDisk);
     }
 
     private void compareDisk(Disk.Sectors sectors) {
         if (sectors.count() > 0) {
-            sink.event(new Event.DiskContents(sectors, sectors.in(qemu.disk())));
+            sink.event(new Event.DiskContents(sectors, sectors.in(qemu().disk())));
         }
     }
 
     /** QEMU 7.2 leaves scraps after the tree's stated end, so it is taken up to the last byte that is not zero. */
     private void copyDeviceTree() {
         long address = machine.board().deviceTree();
-        int offset = (int) (address - qemu.ram().base());
+        int offset = (int) (address - qemu().ram().base());
         ByteBuffer tree =
-                qemu.ram().bytes().slice(offset, DeviceTree.MOST_BYTES).order(ByteOrder.BIG_ENDIAN);
+                qemu().ram().bytes().slice(offset, DeviceTree.MOST_BYTES).order(ByteOrder.BIG_ENDIAN);
         if (tree.getInt(0) == DeviceTree.MAGIC) {
             int end = DeviceTree.MOST_BYTES;
             while (tree.get(end - 1) == 0) {
@@ -217,5 +227,12 @@ public final class PluginRun {
         return cause.orElse(null) instanceof Ending.Undecided hang
                 ? new Ending.Undecided(hang.kind(), stall.reason() + "; " + hang.reason(), hang.backtraces())
                 : new Ending.Undecided(Ending.Undecided.Kind.BROKEN_OFF, stall.reason());
+    }
+
+    @Override
+    public void close() {
+        if (traced != null) {
+            traced.close();
+        }
     }
 }

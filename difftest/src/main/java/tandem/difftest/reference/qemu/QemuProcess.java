@@ -2,15 +2,21 @@ package tandem.difftest.reference.qemu;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.RandomAccessFile;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.ChildProcess;
 import tandem.difftest.io.ScratchFolder;
+import tandem.difftest.trace.Event;
 import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.emulator.device.Disk;
 import tandem.emulator.isa.Hex;
 import tandem.emulator.machine.Board;
 
@@ -27,6 +33,9 @@ public final class QemuProcess implements AutoCloseable {
     private final Qemu qemu;
     private final ScratchFolder files = ScratchFolder.create();
     private final ChildProcess process;
+
+    /** QEMU's copy of the disk, which stays open after its name is gone. */
+    private @Nullable RandomAccessFile disk;
 
     /** Each of {@code variables} is NAME=VALUE. */
     QemuProcess(Qemu qemu, Guest guest, Board board, List<String> variables, List<String> flags, ConsoleFile console) {
@@ -94,6 +103,36 @@ public final class QemuProcess implements AutoCloseable {
         }
     }
 
+    /** Before the files are released: allows {@link #deliver}. */
+    void expectDeliveries() {
+        try {
+            disk = new RandomAccessFile(files.resolve(DISK).toFile(), "rw");
+        } catch (IOException e) {
+            throw new UndecidedException("cannot open the disk of " + qemu + ": " + e.getMessage(), e);
+        }
+    }
+
+    /** QEMU keeps no cache of its own, and so reads these bytes when the guest asks for them. */
+    void deliver(Event.DiskDelivery delivery) {
+        try {
+            RandomAccessFile image = Objects.requireNonNull(disk);
+            image.seek((long) delivery.sector() * Disk.SECTOR);
+            image.write(delivery.bytes().array());
+        } catch (IOException e) {
+            throw new UndecidedException("cannot write to the disk of " + qemu + ": " + e.getMessage(), e);
+        }
+    }
+
+    /** Takes a name such as STOP or CONT. */
+    void signal(String name) {
+        try {
+            ChildProcess.output(List.of("sh", "-c", "kill -s " + name + " " + process.pid()), Qemu.ANSWERING_TIME);
+        } catch (IOException e) {
+            checkAlive();
+            throw new UndecidedException("cannot signal " + qemu + ": " + e.getMessage(), e);
+        }
+    }
+
     /** Deletes the copies early, once QEMU is known to have opened them, so that not even kill -9 leaves them. */
     public void releaseFiles() {
         files.close();
@@ -144,6 +183,11 @@ public final class QemuProcess implements AutoCloseable {
     public void close() {
         try (files) {
             process.close();
+            if (disk != null) {
+                disk.close();
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
     }
 }

@@ -11,6 +11,7 @@ import java.util.function.BooleanSupplier;
 import tandem.difftest.guest.ExitWatch;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.trace.Event;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.TraceSink;
 import tandem.difftest.trace.verdict.UndecidedException;
@@ -36,12 +37,12 @@ public final class TracedQemu implements AutoCloseable {
     private final SlotReader reader = new SlotReader();
     private final ConsoleFile console;
     private final ByteBuffer disk;
-    private final RunControl control;
     private final Qemu qemu;
     private final RingBuffer ring;
     private final PhysicalMemory ram;
     private final QemuProcess process;
     private final boolean isDirected;
+    private RunControl control;
     private boolean started;
     private boolean mustSettle;
 
@@ -73,6 +74,9 @@ public final class TracedQemu implements AutoCloseable {
                     start(guest, board, support, pluginFlags(board, plugin, ringFile.path(), ramFile.path())));
             closers.push(process::close);
             this.disk = guest.hasDisk() ? process.mapDisk() : ByteBuffer.allocate(0);
+            if (guest.hasDisk()) {
+                process.expectDeliveries();
+            }
             process.releaseFiles();
             console.unlink();
             ringFile.unlink();
@@ -188,6 +192,16 @@ public final class TracedQemu implements AutoCloseable {
             throw new PluginException(qemu + " does not let the plugin stop and resume harts", false);
         }
         ring.direct(direction);
+    }
+
+    /** During a hold. */
+    void deliver(Event.DiskDelivery delivery) {
+        process.deliver(delivery);
+    }
+
+    /** The time limit from now on. */
+    void limitTo(RunControl other) {
+        control = other;
     }
 
     /** During a hold: the guest gets this byte before its next instruction. */

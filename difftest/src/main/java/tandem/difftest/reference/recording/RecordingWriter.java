@@ -46,6 +46,12 @@ public final class RecordingWriter implements AutoCloseable {
         container.finish();
     }
 
+    /** Finishes it under another name than it was begun with. */
+    public void finishAs(Path path, RecordingEnd end) {
+        file.redirect(path);
+        finish(end);
+    }
+
     @Override
     public void close() {
         file.close();

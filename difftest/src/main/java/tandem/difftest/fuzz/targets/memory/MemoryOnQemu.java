@@ -10,6 +10,7 @@ import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.fuzz.engine.Answer;
 import tandem.difftest.fuzz.engine.Confirmation;
 import tandem.difftest.fuzz.engine.Lockstep;
+import tandem.difftest.fuzz.engine.Standby;
 import tandem.difftest.fuzz.targets.memory.finding.MemoryFault;
 import tandem.difftest.fuzz.targets.memory.oracle.Circumstance;
 import tandem.difftest.fuzz.targets.memory.oracle.KernelTraits;
@@ -19,19 +20,14 @@ import tandem.difftest.fuzz.targets.memory.program.OperationKind;
 import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.fuzz.targets.memory.run.InstructionBudget;
 import tandem.difftest.fuzz.targets.memory.run.LockstepRuns;
+import tandem.difftest.fuzz.targets.memory.run.LockstepSession;
 import tandem.difftest.fuzz.targets.memory.run.PlainQemuRun;
 import tandem.difftest.fuzz.targets.memory.run.RunResult;
 import tandem.difftest.guest.RunControl;
-import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.trace.verdict.UndecidedException;
 
 /** The memory target's work on QEMU: confirming faults, and running programs in lockstep. */
-record MemoryOnQemu(
-        Testbed testbed,
-        KernelTraits traits,
-        long bootInstructions,
-        Optional<FaultInjection> injection,
-        boolean insistsOnLockstep)
+record MemoryOnQemu(Testbed testbed, KernelTraits traits, long bootInstructions, Boots boots, boolean insistsOnLockstep)
         implements Lockstep<Program, MemoryFault> {
     private static final Duration LONG = Duration.ofMinutes(2);
     private static final Duration HANG = Duration.ofSeconds(5);
@@ -41,17 +37,23 @@ record MemoryOnQemu(
 
     /** Plain QEMU is quick to boot, so it is asked whenever the fault is one that a process can see. */
     Answer<MemoryFault> confirm(MemoryFault fault, RunControl control) {
-        Violation violation = fault.violation();
-        Violation shown = violation.shown();
         boolean failsAllocation = fault.program().has(kind -> kind == OperationKind.FAIL_ALLOCATION);
         boolean canFollow =
                 testbed.qemu().pluginObstacle().isEmpty() || bootInstructions <= LONGEST_BOOT_THROUGH_THE_LOG;
-        if (fault.isVisible() && showsOnPlainQemu(fault.program(), shown, control)) {
+        if (fault.isVisible()
+                && showsOnPlainQemu(fault.program(), fault.violation().shown(), control)) {
             return new Answer.SameFault<>(fault, failsAllocation ? Confirmation.DEBUGGER : Confirmation.PLAIN);
         } else if (failsAllocation || !canFollow) {
             return new Answer.OtherOutcome<>(fault.isVisible() ? Confirmation.REFUTED : Confirmation.BEYOND_QEMU);
         }
-        LockstepRuns lockstep = LockstepRuns.of(testbed, traits, List.of(fault.program()), Optional.empty(), control);
+        return boots.forConfirmation.ask(
+                sessions -> inLockstep(fault, sessions, control), answer -> !(answer instanceof Answer.OtherOutcome));
+    }
+
+    private Answer<MemoryFault> inLockstep(MemoryFault fault, Standby<LockstepSession> sessions, RunControl control) {
+        Violation violation = fault.violation();
+        Violation shown = violation.shown();
+        LockstepRuns lockstep = LockstepRuns.of(sessions, traits, List.of(fault.program()), control);
         control.checkTime();
         if (!lockstep.troubles().isEmpty()) {
             throw new UndecidedException(lockstep.troubles().get(0));
@@ -69,14 +71,14 @@ record MemoryOnQemu(
     }
 
     private boolean showsOnPlainQemu(Program program, Violation violation, RunControl control) {
+        PlainQemuRun plain = new PlainQemuRun(testbed, traits, program, control);
         if (violation.symptom() != Symptom.HANG) {
-            return PlainQemuRun.of(testbed, traits, program, violation, LONG, control)
-                    .shows(violation);
+            return boots.plain.ask(
+                    sessions -> plain.seek(violation, sessions, LONG).shows(violation), shows -> shows);
         }
         // QEMU must stop in the same operation. It may run on to a panic that the emulator did not wait for.
         boolean isScarce = violation.isIn(Circumstance.SCARCE) && !violation.isIn(Circumstance.FAILED_ALLOCATION);
-        RunResult run =
-                PlainQemuRun.of(testbed, traits, program, violation, isScarce ? HANG.multipliedBy(4) : HANG, control);
+        RunResult run = plain.seek(violation, boots.plain.fresh(), isScarce ? HANG.multipliedBy(4) : HANG);
         return run.end() == RunResult.End.BROKEN
                 && run.violations().stream()
                         .anyMatch(seen -> seen.index() == violation.index()
@@ -89,7 +91,7 @@ record MemoryOnQemu(
 
     @Override
     public Comparison<Program, MemoryFault> compare(List<Program> programs, RunControl control) {
-        LockstepRuns result = LockstepRuns.of(testbed, traits, programs, injection, control);
+        LockstepRuns result = LockstepRuns.of(boots.forShare, traits, programs, control);
         return new Comparison<>(
                 result.runs().stream().map(RunResult::program).toList(),
                 result.divergence().map(this::faultOf),

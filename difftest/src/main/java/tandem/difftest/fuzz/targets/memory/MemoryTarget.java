@@ -13,6 +13,7 @@ import tandem.difftest.fuzz.diagnosis.Attribution;
 import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.fuzz.engine.Answer;
 import tandem.difftest.fuzz.engine.Lockstep;
+import tandem.difftest.fuzz.engine.Plan;
 import tandem.difftest.fuzz.engine.Runner;
 import tandem.difftest.fuzz.engine.Target;
 import tandem.difftest.fuzz.engine.TargetFormat;
@@ -36,7 +37,7 @@ public final class MemoryTarget implements Target<Program, MemoryFault> {
     private static final int GRACE_PROGRAMS = 500;
 
     private final Testbed testbed;
-    private final Optional<FaultInjection> injection;
+    private final Boots boots;
     private final boolean insistsOnLockstep;
     private final Optional<HandoutRunner> handoutRunner;
     private volatile KernelTraits traits = KernelTraits.UNKNOWN;
@@ -50,7 +51,7 @@ public final class MemoryTarget implements Target<Program, MemoryFault> {
      */
     public MemoryTarget(Testbed testbed, Optional<FaultInjection> injection, boolean wantsAllInLockstep) {
         this.testbed = testbed;
-        this.injection = injection;
+        this.boots = new Boots(testbed, injection);
         this.insistsOnLockstep = wantsAllInLockstep || injection.isPresent();
         this.handoutRunner = testbed.handout()
                 .flatMap(Handout::build)
@@ -151,8 +152,14 @@ public final class MemoryTarget implements Target<Program, MemoryFault> {
         return Optional.of(onQemu());
     }
 
+    @Override
+    public Runnable standBy(Plan plan, RunControl control) {
+        boots.open(plan, control);
+        return boots::close;
+    }
+
     private MemoryOnQemu onQemu() {
-        return new MemoryOnQemu(testbed, traits, bootInstructions, injection, insistsOnLockstep);
+        return new MemoryOnQemu(testbed, traits, bootInstructions, boots, insistsOnLockstep);
     }
 
     @Override

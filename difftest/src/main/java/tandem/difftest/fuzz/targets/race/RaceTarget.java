@@ -6,7 +6,9 @@ import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Shrinkable;
 import tandem.difftest.fuzz.agent.Testbed;
 import tandem.difftest.fuzz.engine.Answer;
+import tandem.difftest.fuzz.engine.Plan;
 import tandem.difftest.fuzz.engine.Runner;
+import tandem.difftest.fuzz.engine.Standby;
 import tandem.difftest.fuzz.engine.Subject;
 import tandem.difftest.fuzz.engine.Target;
 import tandem.difftest.fuzz.engine.TargetFormat;
@@ -21,9 +23,11 @@ public final class RaceTarget implements Target<RaceCase, RaceFault> {
     private static final long MINIMUM = 100;
 
     private final Testbed testbed;
+    private final Standby<RaceOnQemu> sessions;
 
     public RaceTarget(Testbed testbed) {
         this.testbed = testbed;
+        this.sessions = new Standby<>(control -> new RaceOnQemu(testbed, control));
     }
 
     @Override
@@ -71,6 +75,15 @@ public final class RaceTarget implements Target<RaceCase, RaceFault> {
 
     @Override
     public Answer<RaceFault> confirm(RaceFault fault, Path recording, RunControl control) {
-        return RaceOnQemu.confirm(fault, testbed, recording, control);
+        return sessions.use(control, session -> session.confirm(fault, recording, control));
+    }
+
+    @Override
+    public Runnable standBy(Plan plan, RunControl control) {
+        sessions.open();
+        if (plan.bootsForConfirmation() && testbed.qemu().pluginObstacle().isEmpty()) {
+            sessions.bootAhead(control);
+        }
+        return sessions::close;
     }
 }

@@ -14,6 +14,9 @@ import tandem.emulator.isa.Register;
 final class Racer {
     static final String COMMAND = "tandem-racer";
 
+    /** It reads its programs from here. */
+    static final String FILE = "tandem.r";
+
     /** Each event is a call of this address. */
     static final long MARK = 0;
 
@@ -37,9 +40,13 @@ final class Racer {
 
     static Guest install(Guest guest, List<RaceProgram> programs) {
 
+        return Agents.install(guest, "racer", Map.of(FILE, encode(programs)));
+    }
+
+    static byte[] encode(List<RaceProgram> programs) {
         ByteArrayOutputStream file = new ByteArrayOutputStream();
         programs.forEach(program -> file.writeBytes(encode(program)));
-        return Agents.install(guest, "racer", Map.of("tandem.r", file.toByteArray()));
+        return file.toByteArray();
     }
 
     static byte[] encode(RaceProgram program) {

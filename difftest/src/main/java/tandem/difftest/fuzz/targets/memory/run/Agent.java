@@ -4,14 +4,18 @@ import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import tandem.difftest.fuzz.agent.Agents;
+import tandem.difftest.fuzz.agent.Mailbox;
 import tandem.difftest.fuzz.targets.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.targets.memory.program.MapRequest;
 import tandem.difftest.fuzz.targets.memory.program.Operation;
@@ -19,6 +23,7 @@ import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.guest.DiskImage;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.MappingCalls;
+import tandem.difftest.trace.Event;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Paging;
@@ -38,7 +43,11 @@ final class Agent {
     static final long SIGNATURE = 0x74616e64;
 
     private static final int OPERATION_BYTES = 16;
-    private static final int PROGRAM_FILES = 4;
+    private static final List<String> FILES = List.of("tandem.0", "tandem.1", "tandem.2", "tandem.3");
+
+    // In place of a program's header.
+    private static final long NO_MORE = -1;
+    private static final long NEXT_FILE = -2;
 
     private static final long GETPID = 11;
     private static final int A2 = Register.number("a2");
@@ -53,14 +62,56 @@ final class Agent {
         Map<String, byte[]> files = new HashMap<>();
         Deque<byte[]> left = new ArrayDeque<>(
                 programs.stream().map(program -> encode(program, calls)).toList());
-        for (int number = 0; number < PROGRAM_FILES; number++) {
+        for (String name : FILES) {
             ByteArrayOutputStream file = new ByteArrayOutputStream();
             while (!left.isEmpty() && file.size() + left.element().length <= DiskImage.LARGEST_FILE) {
                 file.writeBytes(left.remove());
             }
-            files.put("tandem." + number, file.toByteArray());
+            files.put(name, file.toByteArray());
         }
         return Agents.install(guest, "agent", files);
+    }
+
+    /** The guest, with the agent and with files that are to be filled after the boot. */
+    static Guest installWithMailbox(Guest guest) {
+        return Agents.install(
+                guest,
+                "agent",
+                FILES.stream().collect(Collectors.toMap(name -> name, name -> new byte[DiskImage.LARGEST_FILE])));
+    }
+
+    static Mailbox mailboxOf(Guest installed) {
+        return new Mailbox(installed, FILES);
+    }
+
+    /** Whether any one program fits into what is left of a mailbox, even if it must go into the next file. */
+    static boolean hasRoom(Mailbox mailbox) {
+        return mailbox.room() >= 3;
+    }
+
+    /** Delivers as many of the programs as fit, and gives the line that makes the agent run them in that manner. */
+    static String deliver(
+            String manner,
+            List<Program> programs,
+            Optional<MappingCalls> calls,
+            Mailbox mailbox,
+            Consumer<Event.DiskDelivery> disk) {
+        int first = mailbox.used() * DiskImage.BLOCK;
+        ByteBuffer bytes = ByteBuffer.allocate(mailbox.room() * DiskImage.BLOCK).order(ByteOrder.LITTLE_ENDIAN);
+        for (Program program : programs) {
+            byte[] encoded = encode(program, calls);
+            int leftInFile = DiskImage.LARGEST_FILE - (first + bytes.position()) % DiskImage.LARGEST_FILE;
+            if (encoded.length + Long.BYTES > leftInFile) {
+                if (leftInFile == bytes.remaining()) {
+                    break;
+                }
+                bytes.putLong(NEXT_FILE).position(bytes.position() + leftInFile - Long.BYTES);
+            }
+            bytes.put(encoded);
+        }
+        String line = manner + mailbox.used();
+        mailbox.deliver(Arrays.copyOf(bytes.putLong(NO_MORE).array(), bytes.position()), disk);
+        return line;
     }
 
     static byte[] encode(Program program, Optional<MappingCalls> calls) {
