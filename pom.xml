@@ -95,8 +95,8 @@
           <version>3.5.4</version>
           <configuration>
             <!-- The launcher's options, which launch.sh explains. -->
-            <argLine>-Xmx2g -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages -XX:-UseJumpTables
-              -XX:CompileCommand=quiet -XX:CompileCommand=dontinline,tandem.emulator.hart.Port::refill</argLine>
+            <argLine>-Xmx2g -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages
+              @../difftest/src/main/dist/hotspot.options</argLine>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
             <environmentVariables>
               <XDG_CACHE_HOME>${project.build.directory}/cache</XDG_CACHE_HOME>

@@ -22,6 +22,11 @@
       <fileMode>0644</fileMode>
     </file>
     <file>
+      <source>src/main/dist/hotspot.options</source>
+      <outputDirectory>lib/tandem</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
       <source>target/tandem.jar</source>
       <outputDirectory>lib/tandem</outputDirectory>
       <fileMode>0644</fileMode>

@@ -10,11 +10,9 @@ launch() {
   shift
   # A heap that starts small has a machine's RAM reuse that of the probe before it, and huge pages
   # make it quicker to clear.
-  # With the TLB's refill inlined, its lookup would be too large to inline in translated code.
-  # In the interpreter, a host foresees a tree of branches better than a jump through a table.
   # The JVM logs to standard output unless told otherwise, and that belongs to --json.
   local options=(-XX:+UseSerialGC -Xms192m -Xmn32m -XX:-UsePerfData -Djava.io.tmpdir="${TMPDIR:-/tmp}"
-    -XX:-UseJumpTables -XX:CompileCommand=quiet '-XX:CompileCommand=dontinline,tandem.emulator.hart.Port::refill'
+    "@${BASH_SOURCE[0]%/*}/hotspot.options"
     -Xlog:disable '-Xlog:all=warning,cds*=off,pagesize*=off:stderr')
   if [[ $OSTYPE == linux* ]]; then options+=(-XX:+UseTransparentHugePages); fi
   if [[ ${TANDEM_CDS:-} != off ]]; then share_classes 2>/dev/null || true; fi

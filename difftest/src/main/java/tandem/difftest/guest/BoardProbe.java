@@ -13,7 +13,6 @@ import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.machine.Board;
-import tandem.emulator.machine.Engine;
 import tandem.emulator.machine.Machine;
 
 /**
@@ -25,9 +24,6 @@ public final class BoardProbe {
     private static final long SLICE = 100_000;
     private static final long DRIVER_PATIENCE = 20_000_000;
     private static final long BOOT_PATIENCE = 5_000_000_000L;
-
-    /** The probe is too short to repay compiling any but the hottest loops. */
-    private static final int TRANSLATION_THRESHOLD = 1_000_000;
 
     private static final long WORTH_KEEPING = 10_000_000;
     private static final String CACHE = "boards-1";
@@ -97,7 +93,7 @@ public final class BoardProbe {
 
     /** A driver that has looked at the device, and then sets no queue up, wants the other transport. */
     private static boolean rejectsModernVirtio(Guest guest, Machine machine, RunControl control) {
-        machine.use(control.engine().orElse(Engine.TRANSLATOR), TRANSLATION_THRESHOLD);
+        control.engine().ifPresent(machine::use);
         GuestMonitor monitor = new GuestMonitor(machine, guest);
         long deadline = BOOT_PATIENCE;
         for (long spent = 0; spent < deadline && monitor.poll().isEmpty(); spent += SLICE) {

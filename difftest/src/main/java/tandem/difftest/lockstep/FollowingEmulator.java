@@ -23,6 +23,9 @@ public final class FollowingEmulator {
     /** A program without a disk is there to test the emulator, so its loops are translated almost at once. */
     private static final int BARE_METAL_THRESHOLD = 32;
 
+    /** A step that is compared is much slower than one of a machine alone, so translating pays sooner. */
+    private static final int THRESHOLD = 200_000;
+
     /** A region that compares is costly to compile, and beside QEMU the compiler may have no core of its own. */
     private static final int THRESHOLD_BESIDE_QEMU = 400_000;
 
@@ -34,9 +37,7 @@ public final class FollowingEmulator {
     public FollowingEmulator(Guest guest, Board board, Optional<FaultInjection> injection) {
         Machine machine = guest.loadToFollow(board);
         this.isBareMetal = !guest.hasDisk() && guest.boot().isEmpty();
-        if (isBareMetal) {
-            machine.use(Engine.TRANSLATOR, BARE_METAL_THRESHOLD);
-        }
+        machine.use(Engine.TRANSLATOR, isBareMetal ? BARE_METAL_THRESHOLD : THRESHOLD);
         this.fault = injection.map(request -> request.plantIn(machine));
         this.monitor = new GuestMonitor(machine, guest);
         this.checker = new Checker(monitor, guest);

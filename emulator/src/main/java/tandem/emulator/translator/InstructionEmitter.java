@@ -12,18 +12,15 @@ import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Paging;
-import tandem.emulator.memory.Bytes;
 
 /** Writes what one instruction does to registers and memory, and what it tells the observer first. */
 final class InstructionEmitter {
     private static final Type ALU = Type.getType(Alu.class);
-    private static final Type BYTES = Type.getType(Bytes.class);
+
     private static final Type OBSERVER = Type.getType(Accelerator.Observer.class);
 
-    private static final Method SIGN_EXTEND = Method.getMethod("long signExtend(long, int)");
     private static final Method TRUNCATE = Method.getMethod("long truncate(long, int)");
-    private static final Method LOADABLE = Method.getMethod("int loadable(long, int)");
-    private static final Method STORABLE = Method.getMethod("int storable(long, int)");
+
     private static final Method PHYSICAL = Method.getMethod("long physical(int)");
     private static final Method STATUS = Method.getMethod("long supervisorStatus()");
     private static final Method SET_STATUS = Method.getMethod("boolean setSupervisorStatus(long)");
@@ -115,7 +112,7 @@ final class InstructionEmitter {
             code.loadLocal(frame.value);
         }
         if (i.kind() == Kind.LOAD) {
-            signExtend(i);
+            frame.port.signExtend(i.size());
         }
         if (isObserved) {
             beginReport(node, true);
@@ -148,7 +145,7 @@ final class InstructionEmitter {
         code.math(GeneratorAdapter.AND, Type.INT_TYPE);
         code.ifZCmp(GeneratorAdapter.NE, giveUp.get());
         read(i, place);
-        signExtend(i);
+        frame.port.signExtend(i.size());
         code.storeLocal(frame.value);
         if (i.takesLock()) {
             code.loadArg(MethodLocals.PORT);
@@ -160,7 +157,7 @@ final class InstructionEmitter {
             pushFunction(i);
             code.loadLocal(frame.value);
             frame.push(i.rs2(), 0);
-            signExtend(i);
+            frame.port.signExtend(i.size());
             RowConstants.apply(code);
         });
         code.loadLocal(frame.value);
@@ -185,18 +182,17 @@ final class InstructionEmitter {
         finish(node, giveUp);
     }
 
-    /** Looks the window up, if this is its first access. */
+    /** Looks the window up, if this is its first access. A miss is left to the interpreter: a call is costly. */
     private void open(Instruction i, SharedLookups.Place place, Supplier<Label> giveUp) {
         SharedLookups.Window window = place.window();
         if (window.local < 0) {
             window.local = code.newLocal(Type.INT_TYPE);
-            code.loadArg(MethodLocals.PORT);
+            int tlb = window.isWritten ? frame.port.stores : frame.port.loads;
             frame.push(i.rs1(), i.immediate() - place.offset() + window.low);
-            code.push((int) (window.high - window.low));
-            code.invokeVirtual(MethodLocals.PORT_TYPE, window.isWritten ? STORABLE : LOADABLE);
-            code.dup();
+            code.storeLocal(frame.address);
+            frame.port.requireInTlb(tlb, frame.address, (int) (window.high - window.low), giveUp.get());
+            frame.port.pushOffset(tlb, frame.address);
             code.storeLocal(window.local);
-            code.ifZCmp(GeneratorAdapter.LT, giveUp.get());
         }
     }
 
@@ -209,23 +205,16 @@ final class InstructionEmitter {
     }
 
     private void read(Instruction i, SharedLookups.Place place) {
-        code.loadLocal(frame.data);
+        code.loadLocal(frame.port.data);
         pushOffset(place);
-        code.invokeStatic(BYTES, new Method("get" + i.size(), "([BI)J"));
+        frame.port.read(i.size());
     }
 
     private void write(Instruction i, SharedLookups.Place place, Runnable pushValue) {
-        code.loadLocal(frame.data);
+        code.loadLocal(frame.port.data);
         pushOffset(place);
         pushValue.run();
-        code.invokeStatic(BYTES, new Method("set" + i.size(), "([BIJ)V"));
-    }
-
-    private void signExtend(Instruction i) {
-        if (i.size() < Long.BYTES) {
-            code.push(i.size());
-            code.invokeStatic(ALU, SIGN_EXTEND);
-        }
+        frame.port.write(i.size());
     }
 
     /** With a result, that is taken from the stack, and kept for rd. */

@@ -10,6 +10,7 @@ import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 import tandem.emulator.hart.Accelerator;
 import tandem.emulator.hart.Port;
+import tandem.emulator.hart.PortLocals;
 import tandem.emulator.isa.Instruction;
 
 /** The locals of a region's method: the guest registers that it uses, and the parts of the port. */
@@ -18,23 +19,21 @@ final class MethodLocals {
     static final int BUDGET = 1;
     static final Type PORT_TYPE = Type.getType(Port.class);
 
-    final int data;
+    final PortLocals port;
     final int observer;
     final int address;
     final int value;
     final int result;
 
     private final GeneratorAdapter code;
-    private final int x;
     private final Map<Integer, Integer> registers = new TreeMap<>();
     private final Set<Integer> written = new TreeSet<>();
 
     /** Writes the method's start, which fills the locals. */
     MethodLocals(GeneratorAdapter code, RegionPlan plan) {
         this.code = code;
-        this.x = fromPort("x", long[].class);
-        this.data = fromPort("data", byte[].class);
-        this.observer = fromPort("observer", Accelerator.Observer.class);
+        this.port = new PortLocals(code);
+        this.observer = port.fromPort("observer", Type.getType(Accelerator.Observer.class));
         this.address = code.newLocal(Type.LONG_TYPE);
         this.result = code.newLocal(Type.LONG_TYPE);
         this.value = code.newLocal(Type.LONG_TYPE);
@@ -48,17 +47,9 @@ final class MethodLocals {
         written.remove(0);
     }
 
-    private int fromPort(String field, Class<?> type) {
-        int local = code.newLocal(Type.getType(type));
-        code.loadArg(PORT);
-        code.getField(PORT_TYPE, field, Type.getType(type));
-        code.storeLocal(local);
-        return local;
-    }
-
     private int fromRegisters(int number) {
         int local = code.newLocal(Type.LONG_TYPE);
-        code.loadLocal(x);
+        code.loadLocal(port.x);
         code.push(number);
         code.arrayLoad(Type.LONG_TYPE);
         code.storeLocal(local);
@@ -89,7 +80,7 @@ final class MethodLocals {
     /** Puts back the registers that may have changed. */
     void storeRegisters() {
         for (int number : written) {
-            code.loadLocal(x);
+            code.loadLocal(port.x);
             code.push(number);
             push(number, 0);
             code.arrayStore(Type.LONG_TYPE);

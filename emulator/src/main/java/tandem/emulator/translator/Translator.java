@@ -14,7 +14,7 @@ import tandem.emulator.hart.Port;
  */
 public final class Translator implements Accelerator {
     /** Compiling a region costs HotSpot about as much as interpreting it this many times. */
-    public static final int USUAL_THRESHOLD = 80_000;
+    public static final int USUAL_THRESHOLD = 1_500_000;
 
     /** A visit by a loop counts for more, so that the loop is translated, with its calls, before they are singly. */
     private static final int LOOP_WEIGHT = 8;

@@ -158,6 +158,33 @@ class TranslatorTest {
                 .coverage(share -> share.check(true).percentage(percent -> percent > 50));
     }
 
+    /** A tracer makes the hart fetch and run one instruction at a time, as it does in lockstep. */
+    @Property(seed = "2", tries = 100)
+    void blocksRunAsSingleInstructionsDo(@ForAll long seed, @ForAll @IntRange(min = 50, max = 5000) int slice, @ForAll boolean covered) {
+        String body = body(new Random(seed));
+        Bench traced = bench(body, Engine.INTERPRETER);
+        traced.machine.trace((hart, instruction) -> {});
+        assertThat(runAndDescribe(bench(body, Engine.INTERPRETER), slice, covered)).as(body).isEqualTo(runAndDescribe(traced, slice, covered));
+    }
+
+    @Test
+    void aStoreChangesTheRestOfItsOwnBlock() {
+        Bench bench = Bench.of("li s2, next; li t0, 0x70; sh t0, 2(s2); next: addi a0, zero, 1");
+        assertThat(bench.run().get("a0")).isEqualTo(7);
+    }
+
+    /** Its page loses its guard to the stores of data, again and again. */
+    @Test
+    void codeBesideBusyDataIsStillSeenToChange() {
+        Bench bench = Bench.of("""
+                      li s1, 1000; li s2, next; li s3, 500
+                loop: sd s1, 1024(s2); bne s1, s3, next; li t0, 0x20; sh t0, 2(s2)
+                next: addi a1, zero, 1
+                      add a0, a0, a1; addi s1, s1, -1; bne s1, zero, loop
+                """);
+        assertThat(bench.run().get("a0")).isEqualTo(500 + 2 * 500);
+    }
+
     @Test
     void aLoopThatRewritesItselfSeesEachChangeAtOnce() {
         Bench bench = Bench.of("""
