@@ -107,13 +107,19 @@ class PlantedBugsTest {
 
     /** Lockstep steps the hart, so it is the replay at full speed that holds the blocks to the recording. */
     @ParameterizedTest
-    @CsvSource(delimiter = '|', value = {
+    @CsvSource(
+            delimiter = '|',
+            value = {
                 "hart/DispatchGenerator | behaviour.kind() == Kind.LOAD) | behaviour.size() == 4)",
                 "memory/CodeGuard | stamps[page] = UNGUARDED; | writesBeside[page] = 0;"
             })
     void aBugInTheBlocksFailsTheGate(String file, String right, String wrong) throws IOException {
         plant(file, right, wrong);
-        assertThat(tandem("check", "--fail-fast", "--engine", "interpreter", "../traces/isa").expectExit(1).json().has("divergence")).isTrue();
+        assertThat(tandem("check", "--fail-fast", "--engine", "interpreter", "../traces/isa")
+                        .expectExit(1)
+                        .json()
+                        .has("divergence"))
+                .isTrue();
     }
 
     /** Bugs that an input could hide, or that show only once a cache has overflowed. */

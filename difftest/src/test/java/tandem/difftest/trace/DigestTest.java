@@ -1,6 +1,19 @@
 package tandem.difftest.trace;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import tandem.difftest.testing.Tags;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Assembler;
+import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Engine;
+import tandem.emulator.machine.Machine;
+
 /** The digest of today's recordings, against a hart that is stepped. */
 @Tag(Tags.QUICK)
 @net.jqwik.api.Tag(Tags.QUICK)
@@ -17,12 +30,16 @@ class DigestTest {
     /** A second register counts beside the pointer, and crosses pages and 2^32 at places of its own. */
     @Property(seed = "1", tries = 60)
     void aLoopThatFillsGivesTheSameDigestInBulk(
-            @ForAll @IntRange(max = 3) int width, @ForAll boolean ascends, @ForAll @IntRange(min = -300, max = 300) int step, @ForAll long value) {
+            @ForAll @IntRange(max = 3) int width,
+            @ForAll boolean ascends,
+            @ForAll @IntRange(min = -300, max = 300) int step,
+            @ForAll long value) {
         int stride = (ascends ? 1 : -1) << width;
         String program = """
                 top:  li a0, %d; li a1, 0x80100100; li a2, 0xfffff000; li a3, %d
                 fill: s%c a0, 0(a1); addi a2, a2, %d; addi a1, a1, %d; bne a1, a3, fill
-                      jal zero, top""".formatted(value, 0x80100100L + 9000L * stride, "bhwd".charAt(width), step, stride);
+                      jal zero, top
+                """.formatted(value, 0x80100100L + 9000L * stride, "bhwd".charAt(width), step, stride);
         Digest stepped = Digest.current();
         Hart slow = hartRunning(program);
         for (int i = 0; i < INSTRUCTIONS; i++) {

@@ -1,11 +1,10 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.isa.Behaviour.Kind;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import tandem.emulator.isa.Behaviour;
+import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Paging;
@@ -42,7 +41,7 @@ abstract class Dispatch {
     abstract int run(Port port, long[] words, int first, int last, long end);
 
     private static int[] numberCases() {
-        Map<Behaviour, Integer> numbers = new IdentityHashMap<>();
+        IdentityHashMap<Behaviour, Integer> numbers = new IdentityHashMap<>();
         int[] cases = new int[Op.values().length];
         for (Op op : Op.values()) {
             Behaviour behaviour = op.behaviour();

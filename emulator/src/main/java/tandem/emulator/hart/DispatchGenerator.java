@@ -1,6 +1,5 @@
 package tandem.emulator.hart;
 
-import tandem.emulator.isa.Behaviour.Kind;
 import java.lang.invoke.MethodHandles;
 import java.util.Arrays;
 import org.objectweb.asm.ClassWriter;
@@ -9,6 +8,7 @@ import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 import org.objectweb.asm.commons.Method;
 import tandem.emulator.isa.Behaviour;
+import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Op;
 
 /** Writes the one subclass of {@link Dispatch}. Each case calls its row's own function, which HotSpot inlines. */

@@ -247,6 +247,7 @@ public final class Machine {
         code.dropWatches();
         uart.dropListeners();
         harts.forEach(Hart::dropTrapListeners);
+        scheduler.listen();
         watchers.clear();
     }
 

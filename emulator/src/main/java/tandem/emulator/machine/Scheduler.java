@@ -33,6 +33,10 @@ final class Scheduler implements Stateful {
         this.harts = harts;
         this.turn = harts.size() > 1 ? TURN : LONE_TURN;
         this.turnEnd = turn;
+        listen();
+    }
+
+    void listen() {
         harts.forEach(hart -> hart.onTrap((trapped, from, trap) -> trappedAt = clock.instructions()));
     }
 

@@ -160,11 +160,14 @@ class TranslatorTest {
 
     /** A tracer makes the hart fetch and run one instruction at a time, as it does in lockstep. */
     @Property(seed = "2", tries = 100)
-    void blocksRunAsSingleInstructionsDo(@ForAll long seed, @ForAll @IntRange(min = 50, max = 5000) int slice, @ForAll boolean covered) {
+    void blocksRunAsSingleInstructionsDo(
+            @ForAll long seed, @ForAll @IntRange(min = 50, max = 5000) int slice, @ForAll boolean covered) {
         String body = body(new Random(seed));
         Bench traced = bench(body, Engine.INTERPRETER);
         traced.machine.trace((hart, instruction) -> {});
-        assertThat(runAndDescribe(bench(body, Engine.INTERPRETER), slice, covered)).as(body).isEqualTo(runAndDescribe(traced, slice, covered));
+        assertThat(runAndDescribe(bench(body, Engine.INTERPRETER), slice, covered))
+                .as(body)
+                .isEqualTo(runAndDescribe(traced, slice, covered));
     }
 
     @Test

@@ -1,8 +1,15 @@
 package tandem.difftest.fuzz.engine;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import tandem.difftest.guest.RunControl;
+import tandem.difftest.testing.Tags;
+
 @Tag(Tags.QUICK)
 class StandbyTest {
     private final List<Fake> boots = new CopyOnWriteArrayList<>();
@@ -54,7 +61,8 @@ class StandbyTest {
         try (standby) {
             standby.open();
             count(standby);
-            assertThat(standby.<Integer>ask(StandbyTest::count, uses -> uses == 1)).isOne();
+            assertThat(standby.<Integer>ask(StandbyTest::count, uses -> uses == 1))
+                    .isOne();
         }
     }
 
