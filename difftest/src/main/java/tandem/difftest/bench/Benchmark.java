@@ -1,6 +1,8 @@
 package tandem.difftest.bench;
 
+import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
@@ -14,9 +16,11 @@ public interface Benchmark {
     static List<Benchmark> all() {
         return List.of(
                 new RunBenchmark(),
+                new InterpreterBenchmark(),
                 new TerminalBenchmark(),
                 new LockstepBenchmark(),
                 new FuzzBenchmark(),
+                new FailFastBenchmark(),
                 new MutantBenchmark(),
                 new RaceBenchmark());
     }
@@ -31,8 +35,13 @@ public interface Benchmark {
      *
      * @param workloads those that the user chose, if any
      * @param usual the one to take if there are none, and time for only one
+     * @param otherBuild the launcher of another build of Tandem, to compare with
      */
-    record Request(Diff setting, List<Workload> workloads, Workload usual, int repeats) {
+    record Request(Diff setting, List<Workload> workloads, Workload usual, int repeats, Optional<Path> otherBuild) {
+        List<Workload> chosenOrUsual() {
+            return workloads.isEmpty() ? List.of(usual) : workloads;
+        }
+
         /** Takes all the rows again and again, so that both sides see the same weather, and gives the medians. */
         List<Row> medians(Supplier<List<Row>> measurement) {
             List<List<Row>> rounds = Stream.generate(measurement).limit(repeats).toList();

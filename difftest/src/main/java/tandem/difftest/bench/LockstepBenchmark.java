@@ -35,7 +35,7 @@ final class LockstepBenchmark implements Benchmark {
     @Override
     public List<Row> measure(Request request, RunControl control) {
         List<Row> rows = new ArrayList<>();
-        for (Workload workload : request.workloads().isEmpty() ? List.of(request.usual()) : request.workloads()) {
+        for (Workload workload : request.chosenOrUsual()) {
             try (ScratchFolder files = ScratchFolder.create()) {
                 Path recording = files.resolve("recording");
                 workload.time("diff", List.of("--record=" + recording), control);
@@ -47,7 +47,8 @@ final class LockstepBenchmark implements Benchmark {
 
     private static List<Row> measure(Workload workload, Path recording, RunControl control) {
         TandemProcess diff = workload.time("diff", List.of(), control);
-        TandemProcess check = TandemProcess.run(List.of("check", recording.toString()), control)
+        TandemProcess check = TandemProcess.run(
+                        TandemProcess.thisBuild(), List.of("check", recording.toString()), control)
                 .requirePass();
         double instructions = diff.json().path("instructions").asLong();
         double rate = instructions / diff.seconds();

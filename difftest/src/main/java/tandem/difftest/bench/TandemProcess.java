@@ -32,12 +32,23 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
 
     /** Runs a command on this guest and, if it takes one, this QEMU. */
     public static TandemProcess run(String command, Diff setting, List<String> flags, RunControl control) {
+        return run(thisBuild(), command, setting, flags, control);
+    }
+
+    static TandemProcess run(
+            List<String> launcher, String command, Diff setting, List<String> flags, RunControl control) {
         try (ScratchFolder files = ScratchFolder.create()) {
             return run(
+                    launcher,
                     Stream.concat(arguments(command, setting, files).stream(), flags.stream())
                             .toList(),
                     control);
         }
+    }
+
+    /** The words that start this build of Tandem. */
+    static List<String> thisBuild() {
+        return commandLine(List.of(), List.of());
     }
 
     /** The command with the flags that name the setting. The guest's files are written into the folder. */
@@ -47,6 +58,15 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
         if (setting.guest().hasDisk()) {
             line.add("--disk=" + files.write("disk", setting.guest().disk()));
         }
+        setting.guest().boot().ifPresent(boot -> {
+            line.add("--bios=" + (boot.firmware().isEmpty() ? "none" : files.write("firmware", boot.firmwareBytes())));
+            if (boot.initrd().length > 0) {
+                line.add("--initrd=" + files.write("initrd", boot.initrd()));
+            }
+            if (!boot.commandLine().isEmpty()) {
+                line.add("--append=" + boot.commandLine());
+            }
+        });
         setting.guest().prompts().forEach(prompt -> line.add("--prompt=" + prompt));
         line.add("--harts=" + setting.board().harts());
         line.add("--memory=" + setting.board().ramBytes() / Board.MIB + "M");
@@ -76,10 +96,10 @@ public record TandemProcess(JsonNode json, double seconds, List<Long> peakKibiby
     }
 
     /** The peaks are samples, evenly spaced, of the most memory used so far. */
-    static TandemProcess run(List<String> arguments, RunControl control) {
-        List<String> line = commandLine(
-                List.of(),
-                Stream.concat(arguments.stream(), Stream.of("--json")).toList());
+    static TandemProcess run(List<String> launcher, List<String> arguments, RunControl control) {
+        List<String> line = Stream.of(launcher, arguments, List.of("--json"))
+                .flatMap(List::stream)
+                .toList();
         TailBuffer output = new TailBuffer(1 << 24);
         List<Long> peaks = new ArrayList<>();
         long start = System.nanoTime();

@@ -45,10 +45,15 @@ public record Workload(String name, Diff setting, List<String> commands, String 
 
     /** Runs it under one of Tandem's commands. */
     TandemProcess time(String command, List<String> flags, RunControl control) {
+        return time(TandemProcess.thisBuild(), command, flags, control);
+    }
+
+    /** The same, in the build of Tandem that these words start. */
+    TandemProcess time(List<String> launcher, String command, List<String> flags, RunControl control) {
         List<String> all = Stream.concat(flags.stream(), commands.stream().map(line -> "--cmd=" + line))
                 .toList();
         TandemProcess process =
-                TandemProcess.run(command, setting, all, control).requirePass();
+                TandemProcess.run(launcher, command, setting, all, control).requirePass();
         require(process.json().path("console").asText().contains(sign), "'tandem " + command + "'");
         return process;
     }
@@ -56,6 +61,11 @@ public record Workload(String name, Diff setting, List<String> commands, String 
     /** Learned before any clock starts. */
     PromptPattern prompt() {
         return new PromptProbe(setting.guest(), setting.board()).pattern();
+    }
+
+    /** The seconds that it takes on QEMU as users run it, with no plugin and no instruction counting. */
+    double timeOnPlainQemu(RunControl control) {
+        return time(() -> new PlainQemu(setting.qemu(), setting.guest(), setting.board()), prompt(), control);
     }
 
     /** Starts a QEMU, runs it there, and gives the seconds that both took. */

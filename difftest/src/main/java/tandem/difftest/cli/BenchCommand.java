@@ -1,8 +1,12 @@
 package tandem.difftest.cli;
 
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -38,8 +42,18 @@ final class BenchCommand implements Callable<Integer> {
     @Option(
             names = "--only",
             paramLabel = "NAME",
-            description = "run, terminal, lockstep, fuzz, mutants or races. May be repeated.")
+            description = "run, interpreter, terminal, lockstep, fuzz, fail-fast, mutants or races. May be repeated.")
     List<String> only = new ArrayList<>();
+
+    @Option(
+            names = "--beside",
+            paramLabel = "LAUNCHER",
+            description = "Also set the interpreter beside that of another build of Tandem.")
+    @Nullable
+    Path otherBuild;
+
+    @Mixin
+    BootOptions boot;
 
     @Mixin
     QemuOption qemu;
@@ -56,9 +70,12 @@ final class BenchCommand implements Callable<Integer> {
         if (repeats < 1) {
             throw new BadInputException("--repeat must be 1 or more");
         }
+        if (otherBuild != null && !Files.isExecutable(otherBuild)) {
+            throw new BadInputException(otherBuild + ": --beside takes the 'tandem' script of another build");
+        }
         CommandScript.checked(commands);
         RunControl control = common.quietly();
-        Diff setting = Diff.prepare(qemu::find, guestOptions.guest(common), guestOptions.board(), control);
+        Diff setting = Diff.prepare(qemu::find, guestOptions.with(boot).guest(common), guestOptions.board(), control);
         Benchmark.Request request = request(setting);
         List<Benchmark.Row> rows = new ArrayList<>();
         for (Benchmark benchmark : Benchmark.all()) {
@@ -78,6 +95,7 @@ final class BenchCommand implements Callable<Integer> {
             chosen.add(Workload.of(commands, setting));
         }
         Workload usual = Workload.of(guestOptions.files().isEmpty() ? BUNDLED_WORKLOAD : List.of(), setting);
-        return new Benchmark.Request(setting, chosen, usual, repeats);
+        return new Benchmark.Request(
+                setting, chosen, usual, repeats, Optional.ofNullable(otherBuild).map(Path::toAbsolutePath));
     }
 }
