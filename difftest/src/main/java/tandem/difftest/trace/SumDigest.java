@@ -49,7 +49,7 @@ final class SumDigest extends Digest implements Accelerator.RoundObserver {
     }
 
     @Override
-    public void repeat(long rounds) {
+    public long repeat(long rounds) {
         long step = last - beforeLast;
         long term = last + place;
         long total = sum;
@@ -61,6 +61,7 @@ final class SumDigest extends Digest implements Accelerator.RoundObserver {
         place += rounds * CHAIN;
         last += rounds * step;
         beforeLast = last - step;
+        return rounds;
     }
 
     private void extend(long word) {

@@ -42,10 +42,15 @@ public interface Accelerator {
 
     /** An observer that need not be told of each round of a loop that only fills. */
     interface RoundObserver extends Observer {
+        /** Before each round that is told. */
+        default void beginRound() {}
+
         /**
          * That many more rounds follow. In each, every value moves on as it did between the last two that were told,
          * and stays in the page that it was in for those two.
+         *
+         * @return how many of them it lets through
          */
-        void repeat(long rounds);
+        long repeat(long rounds);
     }
 }

@@ -50,9 +50,13 @@ final class RoundReporter {
             undo(port.pc, element);
             return 0;
         }
-        boolean mayRepeat = observer instanceof Accelerator.RoundObserver && isFilled();
+        Accelerator.RoundObserver repeater =
+                observer instanceof Accelerator.RoundObserver able && isFilled() ? able : null;
         long told = 0;
         for (long round = 0; round < rounds; round++) {
+            if (repeater != null) {
+                repeater.beginRound();
+            }
             room = rounds - round - 1;
             long pc = port.pc;
             int filled = element;
@@ -66,12 +70,12 @@ final class RoundReporter {
                 told++;
             }
             // To the observer, the first round may be joined to what came before it.
-            if (mayRepeat && round >= 2 && room > 0) {
-                ((Accelerator.RoundObserver) observer).repeat(room);
-                Arrays.setAll(x, register -> x[register] + room * strides[register]);
-                element += (int) room * target.stride;
-                told += room * body.length;
-                round += room;
+            if (repeater != null && round >= 2 && room > 0) {
+                long repeated = repeater.repeat(room);
+                Arrays.setAll(x, register -> x[register] + repeated * strides[register]);
+                element += (int) repeated * target.stride;
+                told += repeated * body.length;
+                round += repeated;
             }
         }
         return told;

@@ -8,13 +8,14 @@ import tandem.difftest.trace.PendingSteps;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
 import tandem.difftest.trace.TraceSink;
+import tandem.emulator.hart.Accelerator;
 import tandem.emulator.hart.Commit;
 
 /**
  * Reads the ring slot by slot, and lets translated code compare itself with the words as they lie. There a step's
  * header is a constant, and comparing an instruction takes a few machine instructions.
  */
-final class SlotReader extends RecordReader implements PendingSteps {
+final class SlotReader extends RecordReader implements PendingSteps, Accelerator.RoundObserver {
     /** Stands after the last word. It is the header of no step and no page. */
     private static final long END = PluginProtocol.HOLD;
 
@@ -26,6 +27,7 @@ final class SlotReader extends RecordReader implements PendingSteps {
     private long steps;
     private int sprintStart;
     private long sprintPage;
+    private int roundStart;
 
     /** Its words, of which the first says how many are in use, and what was known before them. */
     private static final class Slot {
@@ -97,6 +99,25 @@ final class SlotReader extends RecordReader implements PendingSteps {
             return true;
         }
         return refuse(pc, bits, 0, 0, Commit.STORES, size, address, physical, value);
+    }
+
+    @Override
+    public void beginRound() {
+        roundStart = at;
+    }
+
+    /** Each word must have moved on from the last round as it did from the one before. */
+    @Override
+    public long repeat(long rounds) {
+        int period = at - roundStart;
+        int end = (int) Math.min(at + rounds * period, words[0]);
+        int next = at;
+        while (next < end && words[next] == 2 * words[next - period] - words[next - 2 * period]) {
+            next++;
+        }
+        int repeated = (next - at) / period;
+        at += repeated * period;
+        return repeated;
     }
 
     private boolean isAccess(int first, long address, long physical, long value) {
