@@ -101,4 +101,15 @@ class RealGdbTest {
         assertThat(positions(transcript))
                 .containsExactlyInAnyOrder(0L, 1L, 2L, Sample.threeHarts().length());
     }
+
+    @Test
+    void aBreakpointInTheChosenProgramStopsInNoOther() throws IOException {
+        Debuggee debuggee = new Debuggee(Sample.echo(), 0, "--program=echo", "--timeout=2m");
+        String transcript = debuggee.gdb(
+                "break *_start\nbreak echo.c:main\ncontinue\ninfo threads\ncontinue\nprint argv[0]\ncontinue\n"
+                        + WHERE);
+        debuggee.result().expectExit(0);
+        assertThat(transcript).contains("user mode, in echo", "Breakpoint 2, main (", "\"echo\"");
+        assertThat(positions(transcript)).containsExactly(Sample.echo().length());
+    }
 }
