@@ -51,6 +51,13 @@ record BlockRequest(Buffers readable, Buffers writable) {
         return writable.length();
     }
 
+    void tellWrites(VirtioBlock.WriteListener listener) {
+        long room = writable.length() - 1;
+        writable.eachPart(
+                0, (int) room, (address, offset, count) -> listener.wrote(VirtioBlock.Part.DATA, address, count));
+        writable.eachPart(room, 1, (address, offset, count) -> listener.wrote(VirtioBlock.Part.STATUS, address, count));
+    }
+
     private int type() {
         return fields(0, HEADER_BYTES).getInt(0) & ~LEGACY_BARRIER;
     }

@@ -23,7 +23,7 @@ final class Buffers {
     private record Piece(long start, long address, long length) {}
 
     @FunctionalInterface
-    private interface Copy {
+    interface Copy {
         void of(long address, int offset, int count);
     }
 
@@ -106,7 +106,7 @@ final class Buffers {
         return address % Integer.BYTES == 0 && bytes.remaining() >= Integer.BYTES ? Integer.BYTES : 1;
     }
 
-    private void eachPart(long position, int count, Copy copy) {
+    void eachPart(long position, int count, Copy copy) {
         for (Piece piece : pieces) {
             long from = Math.max(position, piece.start);
             long to = Math.min(position + count, piece.start + piece.length);

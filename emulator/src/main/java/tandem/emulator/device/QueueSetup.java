@@ -15,7 +15,7 @@ final class QueueSetup implements Stateful {
     private static final int DEFAULT_ALIGN = 4096;
 
     private final Bus bus;
-    private final boolean legacy;
+    private boolean legacy;
     private final int offeredSize;
     private final Runnable onError;
 
@@ -129,5 +129,9 @@ final class QueueSetup implements Stateful {
             pageShift = savedPageShift;
             isReady = wasReady;
         };
+    }
+
+    void setLegacy(boolean isLegacy) {
+        legacy = isLegacy;
     }
 }

@@ -45,12 +45,13 @@ public final class VirtioBlock implements Device, Stateful {
             | EVENT_INDEXES;
 
     private final Disk disk;
-    private final boolean legacy;
-    private final long offered;
+    private final long modernFeatures;
     private final InterruptLine line;
     private final QueueSetup setup;
     private final BlockConfig config;
+    private boolean legacy;
     private boolean defers;
+    private WriteListener listener = (part, address, length) -> {};
 
     /** The word of each set of features that its register stands for, as an offset of 0 or 4. */
     private int offeredWord;
@@ -70,14 +71,41 @@ public final class VirtioBlock implements Device, Stateful {
     private int completed;
     private long accesses;
 
+    /** What the device writes into RAM when it completes a request. */
+    public enum Part {
+        DATA,
+        STATUS,
+        USED_ELEMENT,
+        USED_INDEX
+    }
+
+    /** Told of each piece of RAM that a completed request has written. */
+    @FunctionalInterface
+    public interface WriteListener {
+        void wrote(Part part, long address, int length);
+    }
+
     public VirtioBlock(Bus bus, Disk disk, boolean legacy, Profile profile, InterruptLine line) {
         this.disk = disk;
         this.legacy = legacy;
-        long modern = VERSION_1 | (profile.has(Trait.NO_RING_RESET) ? 0 : RING_RESET);
-        this.offered = COMMON_FEATURES | (legacy ? NOTIFY_ON_EMPTY | SCSI : modern);
+        this.modernFeatures = VERSION_1 | (profile.has(Trait.NO_RING_RESET) ? 0 : RING_RESET);
         this.line = line;
         this.setup = new QueueSetup(bus, legacy, profile, this::breakDown);
         this.config = new BlockConfig(disk, QueueSetup.DEFAULT_SIZE);
+    }
+
+    private long offered() {
+        return COMMON_FEATURES | (legacy ? NOTIFY_ON_EMPTY | SCSI : modernFeatures);
+    }
+
+    /** Becomes a legacy device or a modern one, as another machine's has turned out to be. */
+    public void setLegacy(boolean isLegacy) {
+        legacy = isLegacy;
+        setup.setLegacy(isLegacy);
+    }
+
+    public void onWrite(WriteListener newListener) {
+        listener = newListener;
     }
 
     /** From now on a request waits for {@link #completeNext}, so that another machine can say when it is done. */
@@ -113,6 +141,9 @@ public final class VirtioBlock implements Device, Stateful {
             return;
         }
         queue.finish(completed, head, request.get().serve(disk));
+        request.get().tellWrites(listener);
+        listener.wrote(Part.USED_ELEMENT, queue.usedElementAddress(completed), Long.BYTES);
+        listener.wrote(Part.USED_INDEX, queue.usedIndexAddress(), Short.BYTES);
         // QEMU has no earlier interrupt to count from until it has finished a request.
         boolean interrupts =
                 accepts(EVENT_INDEXES) ? !hasServed || queue.wantsInterruptAt(completed) : queue.wantsInterrupt();
@@ -178,7 +209,7 @@ public final class VirtioBlock implements Device, Stateful {
     private long readDevice(VirtioRegister register) {
         return switch (register) {
             case DEVICE_ID -> BLOCK_DEVICE;
-            case DEVICE_FEATURES -> Halves.from(offered, offeredWord);
+            case DEVICE_FEATURES -> Halves.from(offered(), offeredWord);
             case INTERRUPT_STATUS -> reasons;
             case STATUS -> status;
             case CONFIG_GENERATION -> generation;
@@ -232,7 +263,7 @@ public final class VirtioBlock implements Device, Stateful {
     /** QEMU grants one legacy feature even where it does not offer it. */
     private void acceptFeatures() {
         if ((status & FEATURES_OK) == 0) {
-            accepted = asked & (offered | NOTIFY_ON_EMPTY);
+            accepted = asked & (offered() | NOTIFY_ON_EMPTY);
         }
     }
 

@@ -110,8 +110,12 @@ record Virtqueue(Bus bus, int size, long descriptors, long available, long used)
                 ram().read(at, 8), ram().read(at + 8, 4), (int) ram().read(at + 12, 2), (int) ram().read(at + 14, 2));
     }
 
+    long usedElementAddress(int serial) {
+        return used + RING + 8L * (serial % size);
+    }
+
     void finish(int serial, int head, long bytesWritten) {
-        long element = used + RING + 8L * (serial % size);
+        long element = usedElementAddress(serial);
         ram().write(element, 4, head);
         ram().write(element + 4, 4, bytesWritten);
         ram().write(usedIndexAddress(), 2, serial + 1L);

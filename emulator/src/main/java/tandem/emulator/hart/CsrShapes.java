@@ -1,8 +1,10 @@
 package tandem.emulator.hart;
 
 import java.util.Arrays;
+import java.util.stream.Stream;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Extension;
 import tandem.emulator.isa.Status;
 
 /**
@@ -15,6 +17,8 @@ record CsrShapes(Profile profile) {
 
     private static final long MISA = 0x8000_0000_0014_112dL;
     private static final long MISA_HYPERVISOR = 1 << ('H' - 'A');
+    private static final long MISA_LOWER_MODES = 1 << ('S' - 'A') | 1 << ('U' - 'A');
+    private static final long STATUS_OF_MACHINE = Status.maskOf(Status.MIE, Status.MPIE, Status.FS);
     private static final long XLEN_64 = Status.UXL.with(Status.SXL.with(0, 2), 2);
     private static final long STATUS_FIXED = Status.maskOf(Status.UXL, Status.SXL, Status.SD);
     private static final long SSTATUS_VIEW = Status.maskOf(
@@ -41,8 +45,9 @@ record CsrShapes(Profile profile) {
 
     long atReset(Csr csr) {
         return switch (csr) {
-            case MISA -> MISA | unless(Trait.NO_HYPERVISOR, MISA_HYPERVISOR);
-            case MSTATUS -> unless(Trait.STATUS_LACKS_XLEN, XLEN_64);
+            case MISA -> (MISA & ~missingFromMisa()) | unless(Trait.NO_HYPERVISOR, MISA_HYPERVISOR);
+            case MSTATUS ->
+                profile.has(Trait.MACHINE_ONLY) ? Status.MPP.mask() : unless(Trait.STATUS_LACKS_XLEN, XLEN_64);
             case MIDELEG -> unless(Trait.NO_HYPERVISOR, GUEST_INTERRUPTS | GUEST_EXTERNAL_INTERRUPT);
             case MENVCFG -> with(Trait.SVADU, unless(Trait.SVADE, ENVCFG_ADUE));
             case PMPADDR0 -> with(Trait.PMP_STARTS_OPEN, PMP_ADDRESS);
@@ -51,11 +56,23 @@ record CsrShapes(Profile profile) {
         };
     }
 
+    private long missingFromMisa() {
+        return Stream.of(Extension.values())
+                        .filter(extension -> !Equipment.has(profile, extension))
+                        .mapToLong(Extension::misaBit)
+                        .sum()
+                | with(Trait.MACHINE_ONLY, MISA_LOWER_MODES);
+    }
+
     long writable(Csr csr) {
+        if (csr.isPmp() && profile.has(Trait.PMP_READS_ZERO)) {
+            return 0;
+        }
         return switch (csr) {
             case MSTATUS ->
                 Arrays.stream(Status.values()).mapToLong(this::place).sum()
                         & ~STATUS_FIXED
+                        & ~with(Trait.MACHINE_ONLY, ~STATUS_OF_MACHINE)
                         & ~unless(Trait.VS_IS_WRITABLE, Status.VS.mask())
                         & ~with(Trait.STATUS_LACKS_GUEST_BITS, Status.maskOf(Status.GVA, Status.MPV));
             case MIE ->
@@ -74,7 +91,7 @@ record CsrShapes(Profile profile) {
                         | unless(Trait.MEDELEG_LACKS_UNUSED_BITS, UNUSED_EXCEPTIONS)
                         | unless(Trait.MEDELEG_LACKS_MACHINE_ECALL, Cause.MACHINE_ECALL.bit())
                         | with(Trait.MEDELEG_KEEPS_SOFTWARE_CHECK, SOFTWARE_CHECK);
-            case MEPC, SEPC -> ~with(Trait.EPC_DROPS_BIT_0, 1);
+            case MEPC, SEPC -> ~with(Trait.EPC_DROPS_BIT_0, 1) & ~with(Trait.NO_C, 3);
             case MTVEC, STVEC -> ~with(Trait.TVEC_DROPS_BIT_1, 2);
             case MCOUNTEREN -> counters() | with(Trait.MCOUNTEREN_IS_UNMASKED, -1);
             case SCOUNTEREN -> counters() | with(Trait.SCOUNTEREN_IS_UNMASKED, -1);
@@ -106,7 +123,8 @@ record CsrShapes(Profile profile) {
 
     /** The bits of mie and mip that sie and sip show once they are delegated. */
     long supervisorInterrupts() {
-        return SUPERVISOR_INTERRUPTS | with(Trait.OVERFLOW_INTERRUPT_BIT, OVERFLOW_INTERRUPT);
+        return unless(Trait.MACHINE_ONLY, SUPERVISOR_INTERRUPTS)
+                | with(Trait.OVERFLOW_INTERRUPT_BIT, OVERFLOW_INTERRUPT);
     }
 
     /** The bits that a read gives of those that are kept. */

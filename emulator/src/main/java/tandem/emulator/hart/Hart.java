@@ -199,6 +199,7 @@ public final class Hart implements Stateful {
         try {
             instruction = code.get(this, pc, mmu.fetch(pc));
             commit.bits = instruction.bits();
+            traps.checkTarget(instruction);
             long next = interpreter.execute(instruction, pc);
             int rd = instruction.rd();
             if (rd != 0 && fault.strikes(Fault.Kind.RESULT, clock.instructions)) {

@@ -266,7 +266,7 @@ final class Mmu {
         return oldLeaves(pc, Access.FETCH).anyMatch(physical -> cache(pc, physical, Access.FETCH));
     }
 
-    private LongStream oldLeaves(long address, Access access) {
+    LongStream oldLeaves(long address, Access access) {
         return hart.oldTables == null || privilegeFor(access) == Privilege.MACHINE
                 ? LongStream.empty()
                 : hart.oldTables

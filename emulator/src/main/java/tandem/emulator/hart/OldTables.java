@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Paging;
@@ -31,6 +32,7 @@ public final class OldTables implements Stateful {
     private final Memory ram;
     private final List<Hart> harts;
     private final BitSet guarded = new BitSet();
+    private final BitSet walked = new BitSet();
 
     /** The newest first. */
     private final Deque<Copy> copies = new ArrayDeque<>();
@@ -64,8 +66,26 @@ public final class OldTables implements Stateful {
         }
     }
 
+    /** Whether a walk has ever read a table in the page of this physical address. */
+    public boolean hasHeldTable(long address) {
+        return ram.contains(address, 1) && walked.get(number(address));
+    }
+
+    /** Whether a table has changed since the hart last flushed its whole TLB. */
+    public boolean mayBeStale(Hart hart) {
+        Fence oldest = fences.get(hart.id()).peekLast();
+        boolean coversAll = oldest != null && oldest.address.isEmpty() && oldest.space.isEmpty();
+        return copiesMade > (oldest != null && coversAll ? oldest.copiesMade : 0);
+    }
+
+    /** Where the hart's TLB may lead an access to this address. What the table now allows comes first. */
+    public LongStream destinations(Hart hart, long address, Access access) {
+        return hart.mmu.oldLeaves(address, access);
+    }
+
     void walked(long table) {
         if (!guards(table)) {
+            walked.set(number(table));
             guarded.set(number(table));
             for (Hart hart : harts) {
                 hart.mmu.stores.forget(table);

@@ -14,6 +14,13 @@ public enum Trait {
 
     /** misa lacks H, mideleg has no fixed ones, and mie lacks bit 12. */
     NO_HYPERVISOR,
+    NO_M,
+    NO_A,
+    /** mstatus.FS can still be written, as the specification allows. */
+    NO_F,
+    NO_D,
+    /** Instructions are then aligned to four bytes. */
+    NO_C,
     NO_ZBA,
     NO_ZBB,
     NO_ZBC,
@@ -22,6 +29,9 @@ public enum Trait {
     ZICBOZ,
     ZAWRS,
     ZFA,
+    /** There is neither supervisor mode nor user mode. */
+    MACHINE_ONLY,
+    NO_SV39,
     SV48,
     SV57,
     /** There is no stimecmp. */
@@ -107,6 +117,8 @@ public enum Trait {
     ILLEGAL_LACKS_TVAL,
     /** So does a cache-block instruction that menvcfg or senvcfg forbids. */
     CACHE_BLOCK_LACKS_TVAL,
+    /** Any exception may leave zero in tval. Which of them do is an input. */
+    TVAL_MAY_BE_ZERO,
     /** An mret below machine mode reports the instruction of the last exception that had one. */
     MRET_LEAVES_STALE_TVAL,
     /** mret and sret leave mstatus.MPRV set. */
@@ -169,6 +181,8 @@ public enum Trait {
 
     /** At reset the first rule allows everything, and mret does not ask whether there is a rule. */
     PMP_STARTS_OPEN,
+    /** The PMP registers are always zero. */
+    PMP_READS_ZERO,
     /** While no rule is on, every mode may do everything. */
     PMP_WITHOUT_RULES_ALLOWS_ALL,
     /** Leaving machine mode with no rule is an access fault, at a stale address, not an illegal instruction. */

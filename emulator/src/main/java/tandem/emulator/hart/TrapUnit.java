@@ -19,11 +19,21 @@ final class TrapUnit implements Stateful {
 
     private final Hart hart;
     private final CsrFile csrs;
+    private final boolean hasCompressed;
 
     /** What an mret that traps may report. */
     long lastInstruction;
 
     long lastAddress;
+
+    // What the latest trap overwrote.
+    private Level latest = MACHINE;
+    private Privilege privilegeBefore = Privilege.MACHINE;
+    private long pcBefore;
+    private long statusBefore;
+    private long causeBefore;
+    private long epcBefore;
+    private long tvalBefore;
 
     /** The registers and status fields of one mode that handles traps. */
     private record Level(
@@ -32,6 +42,7 @@ final class TrapUnit implements Stateful {
     TrapUnit(Hart hart) {
         this.hart = hart;
         this.csrs = hart.csrs;
+        this.hasCompressed = !hart.profile.has(Trait.NO_C);
     }
 
     /** Notes an exception, which {@code instruction} raised unless it came from a fetch. */
@@ -48,8 +59,24 @@ final class TrapUnit implements Stateful {
 
     Trap enter(Cause cause, long tval, long index) {
         boolean delegated = (csrs.held(cause.isInterrupt() ? Csr.MIDELEG : Csr.MEDELEG) & cause.bit()) != 0;
-        Level level = delegated && hart.privilege != Privilege.MACHINE ? SUPERVISOR : MACHINE;
         Trap trap = new Trap(cause.value() ^ (hart.fault.strikes(Fault.Kind.CAUSE, index) ? 1 : 0), hart.pc, tval);
+        enter(
+                trap,
+                delegated && hart.privilege != Privilege.MACHINE ? Privilege.SUPERVISOR : Privilege.MACHINE,
+                cause.code());
+        return trap;
+    }
+
+    /** {@code vector} is the entry that an interrupt takes in a table of vectors. */
+    void enter(Trap trap, Privilege handler, int vector) {
+        Level level = handler == Privilege.MACHINE ? MACHINE : SUPERVISOR;
+        latest = level;
+        privilegeBefore = hart.privilege;
+        pcBefore = hart.pc;
+        statusBefore = csrs.held(Csr.MSTATUS);
+        causeBefore = csrs.held(level.cause);
+        epcBefore = csrs.held(level.epc);
+        tvalBefore = csrs.held(level.tval);
         csrs.hold(level.cause, trap.cause());
         csrs.hold(level.epc, trap.epc());
         csrs.hold(level.tval, trap.tval());
@@ -64,9 +91,34 @@ final class TrapUnit implements Stateful {
         switchTo(level.privilege, status);
 
         long tvec = csrs.held(level.tvec);
-        boolean vectored = (tvec & 1) != 0 && cause.isInterrupt();
-        hart.pc = (tvec & ~3L) + (vectored ? 4L * cause.code() : 0);
-        return trap;
+        boolean vectored = (tvec & 1) != 0 && trap.isInterrupt();
+        hart.pc = (tvec & ~3L) + (vectored ? 4L * vector : 0);
+    }
+
+    /** Takes back the latest trap, whose handler has not yet run. */
+    void retract() {
+        csrs.hold(latest.cause, causeBefore);
+        csrs.hold(latest.epc, epcBefore);
+        csrs.hold(latest.tval, tvalBefore);
+        switchTo(privilegeBefore, statusBefore);
+        hart.pc = pcBefore;
+    }
+
+    /** Without compressed instructions, a jump raises an exception if its target is not a multiple of four. */
+    void checkTarget(Instruction i) {
+        if (hasCompressed) {
+            return;
+        }
+        long first = hart.x[i.rs1()];
+        long target = switch (i.kind()) {
+            case JUMP -> hart.pc + i.immediate();
+            case JUMP_REGISTER -> (first + i.immediate()) & ~1L;
+            case BRANCH -> i.function().applyAsLong(first, hart.x[i.rs2()]) != 0 ? hart.pc + i.immediate() : 0;
+            default -> 0;
+        };
+        if (target % Integer.BYTES != 0) {
+            throw hart.exception(Cause.FETCH_MISALIGNED, target);
+        }
     }
 
     /** Does mret or sret, and gives the address to go on at. */
@@ -76,7 +128,8 @@ final class TrapUnit implements Stateful {
         Privilege previous = Privilege.of(level.pp.get(status));
         status = level.ie.with(status, level.pie.get(status));
         status = level.pie.with(status, 1);
-        status = level.pp.with(status, Privilege.USER.code());
+        status = level.pp.with(
+                status, (hart.profile.has(Trait.MACHINE_ONLY) ? Privilege.MACHINE : Privilege.USER).code());
         if (handler == Privilege.MACHINE) {
             status = Status.MPV.with(status, 0);
         }
