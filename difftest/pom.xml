@@ -108,6 +108,9 @@
           <include>variants/*/kernel</include>
           <include>variants/*/changed/**</include>
           <include>user/*</include>
+          <include>rv64ima/kernel/kernel</include>
+          <include>rv64ima/fs.img</include>
+          <include>rv64ima/user/*</include>
         </includes>
       </resource>
       <resource>

@@ -1,4 +1,5 @@
 # Builds OUT/kernel/kernel, OUT/fs.img, and OUT/variants/NAME/kernel for each variants/NAME.patch.
+# OUT/rv64ima has the kernel and the disk once more, without compressed instructions.
 
 OUT ?= target
 ifneq ($(words $(OUT)),1)
@@ -62,9 +63,13 @@ VARIANTS := $(patsubst variants/%.patch,$(OUT)/variants/%/kernel,$(wildcard vari
 MAKEFLAGS += --no-builtin-rules
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: all clean qemu lacks-sources
+.PHONY: all clean qemu lacks-sources rv64ima
 
-all: $(KERNEL) $(OUT)/fs.img $(OUT)/variants/index
+all: $(KERNEL) $(OUT)/fs.img $(OUT)/variants/index rv64ima
+
+rv64ima:
+	$(MAKE) TOOLPREFIX=$(TOOLPREFIX) MARCH=$(subst rv64imac,rv64ima,$(MARCH)) OUT=$(OUT)/rv64ima \
+	    $(OUT)/rv64ima/kernel/kernel $(OUT)/rv64ima/fs.img
 
 # Only the default: any other OUT may hold files that are not ours.
 clean:

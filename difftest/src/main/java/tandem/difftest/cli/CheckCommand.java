@@ -27,10 +27,14 @@ import tandem.emulator.hart.Profile;
 
 @Command(
         name = "check",
-        description = "Replay recordings, QEMU's text logs or Spike's commit logs on the emulator. It needs no QEMU.")
+        description = "Replay recordings, QEMU's text logs or commit logs on the emulator, or check your own"
+                + " emulator as it runs. It needs no QEMU.")
 final class CheckCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "FILE|DIR", arity = "1..*", description = "The traces, or - for a log on standard input.")
-    List<Path> paths;
+    @Parameters(paramLabel = "FILE|DIR", arity = "0..*", description = "The traces, or - for a log on standard input.")
+    List<Path> paths = new ArrayList<>();
+
+    @Mixin
+    HartOptions hart;
 
     @Mixin
     GuestOptions guestOptions;
@@ -57,6 +61,11 @@ final class CheckCommand implements Callable<Integer> {
     @Option(names = "--fail-fast", description = "Stop at the first trace that does not pass.")
     boolean failFast;
 
+    @Option(
+            names = "--keep-going",
+            description = "After a commit log's divergence, take its value and go on. The result lists each cause.")
+    boolean keepsGoing;
+
     @Mixin
     InjectOption inject;
 
@@ -77,13 +86,18 @@ final class CheckCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
+        if (paths.isEmpty() == hart.command().isEmpty()) {
+            throw new BadInputException("say what to check, with either FILE|DIR or --log-command");
+        } else if (programs != null && paths.isEmpty()) {
+            throw new BadInputException("--programs goes with log files; give --log-command its guest with --kernel");
+        }
         List<Path> traces = Gate.find(paths);
         List<Path> inputs = new ArrayList<>(traces);
         inputs.addAll(guestOptions.with(boot).files());
         junit.check(inputs);
         html.check(inputs, junit.file);
         LogSetup subject = subject();
-        if (programs == null && !traces.stream().allMatch(Gate::isRecording)) {
+        if (programs == null && (traces.isEmpty() || !traces.stream().allMatch(Gate::isRecording))) {
             guestOptions.noticeUnnamedTree(common);
         }
         GateResult report = common.withProgress(control -> check(traces, subject, engine.applyTo(control)));
@@ -102,6 +116,9 @@ final class CheckCommand implements Callable<Integer> {
 
     private GateResult check(List<Path> traces, LogSetup subject, RunControl control) {
         List<TraceResult> results = new ArrayList<>();
+        hart.command()
+                .ifPresent(command -> results.add(Gate.check(
+                        command, subject, inject.injection(), sanitize.applyTo(html.watch(command.text(), control)))));
         for (Path trace : traces) {
             RunControl watched = sanitize.applyTo(html.watch(trace.toString(), control));
             TraceResult result = Gate.check(trace, subject, inject.injection(), watched);
@@ -124,6 +141,9 @@ final class CheckCommand implements Callable<Integer> {
                 .map(name -> Profile.byName(name)
                         .orElseThrow(() -> new BadInputException(
                                 "there is no profile '" + name + "'; the profiles are " + Profile.named())));
-        return new LogSetup(guest, Optional.ofNullable(programs), guestOptions.board(), chosen, until.goal());
+        Optional<Profile> declared =
+                hart.declaresHart() ? Optional.of(hart.declaration().applyTo(chosen.orElse(Profile.SPIKE))) : chosen;
+        return new LogSetup(
+                guest, Optional.ofNullable(programs), guestOptions.board(), declared, until.goal(), keepsGoing);
     }
 }

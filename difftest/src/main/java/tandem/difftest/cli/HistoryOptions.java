@@ -123,7 +123,12 @@ final class HistoryOptions {
                 control);
         if (logCommand != null) {
             LogSetup setup = new LogSetup(
-                    guestOptions.named(common), Optional.empty(), guestOptions.board(), Optional.empty(), until.goal());
+                    guestOptions.named(common),
+                    Optional.empty(),
+                    guestOptions.board(),
+                    Optional.empty(),
+                    until.goal(),
+                    false);
             return new CommitLogJudge(Optional.ofNullable(buildCommand), logCommand, setup, control);
         } else if (checks != null) {
             List<String> names = checks.equals("all") ? List.of() : List.of(checks.split(","));

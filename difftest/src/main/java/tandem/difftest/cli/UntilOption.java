@@ -9,10 +9,11 @@ import tandem.difftest.reference.log.Until;
 final class UntilOption {
     @Option(
             names = "--until",
-            paramLabel = "N|prompt",
+            paramLabel = "N|prompt|end",
             description =
                     "Check a log for N instructions, or up to the first prompt, and stop reading there. Default: read"
-                            + " all of it; a commit log must reach the first prompt or the program's end.")
+                            + " all of it; a commit log must reach the first prompt or the program's end."
+                            + " With --log-command, 'check' stops there unless this is 'end'.")
     @Nullable
     Until until;
 

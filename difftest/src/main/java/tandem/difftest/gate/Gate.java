@@ -1,11 +1,11 @@
 package tandem.difftest.gate;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -18,8 +18,12 @@ import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.UserFiles;
 import tandem.difftest.lockstep.FaultInjection;
 import tandem.difftest.reference.commitlog.CommitLog;
+import tandem.difftest.reference.commitlog.LogRequest;
 import tandem.difftest.reference.log.BytePipe;
+import tandem.difftest.reference.log.CommandLog;
+import tandem.difftest.reference.log.LogCommand;
 import tandem.difftest.reference.log.LogFormat;
+import tandem.difftest.reference.log.RecordChannel;
 import tandem.difftest.reference.recording.FullSpeedReplay;
 import tandem.difftest.reference.recording.Recording;
 import tandem.difftest.reference.recording.Replay;
@@ -35,6 +39,10 @@ import tandem.emulator.machine.Board;
 public final class Gate {
     /** In a folder, all other files count as traces, so that a damaged one is never passed over. */
     private static final Pattern NO_TRACE = Pattern.compile("(?i)\\..*|README.*|.*\\.(md|html|xml|json|ya?ml|sh)");
+
+    private static final String COMMAND = "the command's output";
+    /** For so long, an emulator may report nothing. */
+    private static final Duration COMMAND_PATIENCE = Duration.ofMinutes(1);
 
     private Gate() {}
 
@@ -80,15 +88,66 @@ public final class Gate {
                 return replay(file, subject, injection, control);
             }
             boolean isPiped = file.toString().equals("-");
-            Supplier<InputStream> log = () -> isPiped ? System.in : UserFiles.open(file, "trace");
-            return checkLog(file, isPiped ? "standard input" : file.toString(), log, subject, injection, control.lap());
+            Guest guest = guestOf(file, subject);
+            try (BytePipe pipe = BytePipe.unpacking(isPiped ? System.in : UserFiles.open(file, "trace"), control)) {
+                String name = isPiped ? "standard input" : file.toString();
+                RunControl lap = control.lap();
+                return checkLog(file, name, LogFormat.of(pipe), guest, subject, toTheEnd(subject, injection), lap);
+            }
         });
     }
 
-    /** Checks a log while another program writes it. Messages call it {@code name}. */
-    public static TraceResult check(String name, InputStream log, LogSetup subject, RunControl control) {
-        Path file = Path.of(name);
-        return unlessUnusable(file, () -> checkLog(file, name, () -> log, subject, Optional.empty(), control.lap()));
+    /** Runs another emulator on the subject's guest, and checks it until it has reached the goal. */
+    public static TraceResult check(
+            LogCommand command, LogSetup subject, Optional<FaultInjection> injection, RunControl control) {
+        Guest guest = subject.guest().orElseGet(subject::usualGuest);
+        LogRequest request = LogRequest.toGoal(subject.until(), mistake -> subject.keepsGoing(), injection);
+        try (CommandLog log = command.start(guest, false, COMMAND_PATIENCE, control)) {
+            TraceResult result = check(log, subject, request, control);
+            if (result instanceof TraceResult.Checked checked
+                    && !log.howItEnded().isEmpty()) {
+                return new TraceResult.Checked(
+                        checked.file(),
+                        checked.outcome().withNotes(List.of(log.howItEnded())),
+                        checked.line(),
+                        checked.mistakes());
+            }
+            return result;
+        }
+    }
+
+    /** Checks all that a running command reports. */
+    public static TraceResult check(CommandLog log, LogSetup subject, RunControl control) {
+        return check(log, subject, toTheEnd(subject, Optional.empty()), control);
+    }
+
+    /** The same, as far as {@code request} says. */
+    public static TraceResult check(CommandLog log, LogSetup subject, LogRequest request, RunControl control) {
+        Path file = Path.of(COMMAND);
+        TraceResult result = unlessUnusable(file, () -> {
+            Guest guest = guestOf(file, subject);
+            try (BytePipe pipe = BytePipe.unpacking(log.stream(), control)) {
+                LogFormat format = LogFormat.of(pipe);
+                if (format.kind() != LogFormat.Kind.UNKNOWN) {
+                    return checkLog(file, COMMAND, format, guest, subject, request, control.lap());
+                }
+            }
+            RecordChannel records = log.records().orElseThrow(() -> noLog(log));
+            return checked(file, CommitLog.check(COMMAND, records, guest, boardOf(subject), request, control.lap()));
+        });
+        log.hangUp();
+        return result;
+    }
+
+    private static BadInputException noLog(CommandLog log) {
+        return new BadInputException(COMMAND
+                + ": it has no commit log, and the command did not call tandem_open. If the log goes to"
+                + " standard error, add 2>&1 to the command.\n"
+                + log.howItEnded());
+    }
+
+    private static LogRequest toTheEnd(LogSetup subject, Optional<FaultInjection> injection) {
+        return new LogRequest(subject.until(), false, mistake -> subject.keepsGoing(), injection);
     }
 
     private static TraceResult unlessUnusable(Path file, Supplier<TraceResult> check) {
@@ -105,7 +164,12 @@ public final class Gate {
             Path file, LogSetup subject, Optional<FaultInjection> injection, RunControl control) {
         Optional<Guest> named = subject.guestOf(file);
         if (subject.profile().isPresent()) {
-            throw new BadInputException(file + ": --profile is for logs, and a recording has its own; leave it out");
+            throw new BadInputException(
+                    file + ": --profile is for logs, and a recording has its own; leave it out, and --isa"
+                            + " and --choices too");
+        } else if (subject.keepsGoing()) {
+            throw new BadInputException(
+                    file + ": --keep-going is for commit logs, and this is a recording; leave it out");
         } else if (subject.until().isPresent()) {
             throw new BadInputException(
                     file + ": --until is for logs, and a recording is checked to its end; leave it out");
@@ -121,38 +185,58 @@ public final class Gate {
         }
     }
 
-    private static TraceResult checkLog(
-            Path file,
-            String name,
-            Supplier<InputStream> source,
-            LogSetup subject,
-            Optional<FaultInjection> injection,
-            RunControl control) {
-        Guest guest = subject.guestOf(file).orElseGet(() -> Guest.bundled(Optional.empty()));
+    private static Guest guestOf(Path file, LogSetup subject) {
+        Guest guest = subject.guestOf(file).orElseGet(subject::usualGuest);
         if (guest.boot().isPresent()) {
             throw new BadInputException(
                     file + ": a log lacks the device tree that a guest under firmware needs; use a recording");
         }
-        try (BytePipe pipe = BytePipe.unpacking(source.get(), control)) {
-            LogFormat log = LogFormat.of(pipe);
-            if (log.isCommitLog()) {
-                Board board = subject.board().withProfile(subject.profile().orElse(Profile.SPIKE));
-                CommitLog.Result result =
-                        CommitLog.check(name, log.text(), guest, board, subject.until(), injection, control);
-                return new TraceResult.Checked(file, result.outcome(), result.line());
-            }
-            return new TraceResult.Checked(
+        return guest;
+    }
+
+    private static Board boardOf(LogSetup subject) {
+        return subject.board().withProfile(subject.profile().orElse(Profile.SPIKE));
+    }
+
+    private static TraceResult checkLog(
+            Path file,
+            String name,
+            LogFormat log,
+            Guest guest,
+            LogSetup subject,
+            LogRequest request,
+            RunControl control) {
+        if (log.kind() == LogFormat.Kind.COMMIT_LOG) {
+            return checked(file, CommitLog.check(name, log.text(), guest, boardOf(subject), request, control));
+        } else if (log.kind() == LogFormat.Kind.RECORDS) {
+            return checked(
                     file,
-                    TextLog.check(
+                    CommitLog.check(
                             name,
-                            log.text(),
+                            RecordChannel.of(name, log.text(), control),
                             guest,
-                            subject.board(),
-                            subject.profile(),
-                            subject.until(),
-                            injection,
+                            boardOf(subject),
+                            request,
                             control));
+        } else if (log.kind() == LogFormat.Kind.QEMU && subject.keepsGoing()) {
+            throw new BadInputException(
+                    name + ": --keep-going is for commit logs, and this is a log of QEMU's; leave it out");
         }
+        return new TraceResult.Checked(
+                file,
+                TextLog.check(
+                        name,
+                        log.text(),
+                        guest,
+                        subject.board(),
+                        subject.profile(),
+                        subject.until(),
+                        request.injection(),
+                        control));
+    }
+
+    private static TraceResult checked(Path file, CommitLog.Result result) {
+        return new TraceResult.Checked(file, result.outcome(), result.line(), result.mistakes());
     }
 
     /** Any other trace is a log, which brings no guest of its own. */

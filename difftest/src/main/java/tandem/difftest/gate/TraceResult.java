@@ -1,7 +1,9 @@
 package tandem.difftest.gate;
 
 import java.nio.file.Path;
+import java.util.List;
 import java.util.OptionalLong;
+import tandem.difftest.trace.verdict.MistakeGroup;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.Verdict;
 
@@ -14,11 +16,12 @@ public sealed interface TraceResult {
     /**
      * The emulator followed it, as far as it could.
      *
-     * @param line of a commit log, the one that diverged
+     * @param line of a commit log, the one that first diverged
+     * @param mistakes of a commit log, what its divergences mean
      */
-    record Checked(Path file, Outcome outcome, OptionalLong line) implements TraceResult {
+    record Checked(Path file, Outcome outcome, OptionalLong line, List<MistakeGroup> mistakes) implements TraceResult {
         public Checked(Path file, Outcome outcome) {
-            this(file, outcome, OptionalLong.empty());
+            this(file, outcome, OptionalLong.empty(), List.of());
         }
 
         @Override

@@ -11,7 +11,6 @@ import tandem.difftest.guest.source.BundledBuild;
 import tandem.difftest.guest.source.SourceMap;
 import tandem.difftest.guest.source.UserPrograms;
 import tandem.difftest.io.Lazy;
-import tandem.difftest.io.Resources;
 import tandem.difftest.io.UserFiles;
 import tandem.emulator.BadInputException;
 import tandem.emulator.elf.Executable;
@@ -77,11 +76,11 @@ public final class Guest {
         BundledBuild build = new BundledBuild(variant);
         byte[] kernel = build.kernel()
                 .orElseThrow(() -> new BadInputException("there is no variant '" + variant.orElse("")
-                        + "'; the variants are " + String.join(", ", Resources.list("xv6/variants"))));
+                        + "'; the variants are " + String.join(", ", BundledBuild.variants())));
         String name = "the bundled xv6" + variant.map(v -> " (" + v + ")").orElse("");
         return new Guest(
                 new Executable(name, kernel),
-                Resources.get("xv6/fs.img"),
+                build.disk(),
                 Optional.empty(),
                 List.of(),
                 WantedMachine.ANY,

@@ -96,8 +96,10 @@ public final class Checker implements TraceSink, Stateful {
     }
 
     /** Before the first record, for a reference that tells of each stale translation that it uses for data. */
-    public void expectStaleTranslations() {
-        machine.includeInSnapshots(new OldTables(machine.ram(), machine.harts()));
+    public OldTables expectStaleTranslations() {
+        OldTables tables = new OldTables(machine.ram(), machine.harts());
+        machine.includeInSnapshots(tables);
+        return tables;
     }
 
     /**

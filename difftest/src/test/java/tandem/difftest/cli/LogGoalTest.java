@@ -3,8 +3,6 @@ package tandem.difftest.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.SequenceInputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -16,7 +14,7 @@ import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.gate.Gate;
 import tandem.difftest.gate.LogSetup;
 import tandem.difftest.guest.RunControl;
-import tandem.difftest.reference.log.BytePipe;
+import tandem.difftest.reference.log.LogCommand;
 import tandem.difftest.reference.log.Until;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.PatchedKernel;
@@ -84,21 +82,19 @@ class LogGoalTest {
     }
 
     @Test
-    void aPipedEmulatorNeedNotExit() throws IOException {
+    void aPipedEmulatorNeedNotExit() {
         LogSetup setup = new LogSetup(
                 Optional.empty(),
                 Optional.empty(),
                 Qemus.SMALL_BOARD,
                 Optional.empty(),
-                Optional.of(new Until.Prompt()));
-        try (BytePipe silence = new BytePipe(waited -> {})) {
-            InputStream neverEnding = new SequenceInputStream(Files.newInputStream(boot), silence);
+                Optional.of(new Until.Prompt()),
+                false);
+        LogCommand neverEnding = new LogCommand("cat '" + boot + "'; exec sleep 600");
 
-            assertThat(Gate.check("a pipe", neverEnding, setup, RunControl.none())
-                            .verdict())
-                    .isEqualTo(Verdict.PASS);
-            silence.end();
-        }
+        assertThat(Gate.check(neverEnding, setup, Optional.empty(), RunControl.none())
+                        .verdict())
+                .isEqualTo(Verdict.PASS);
     }
 
     @Test

@@ -18,11 +18,11 @@ import tandem.emulator.memory.Memory;
 
 /** A parsed RV64 ELF executable. */
 public final class Executable {
-    private static final int MAGIC = 0x464c457f;
+    static final int MAGIC = 0x464c457f;
     private static final int HEADER_BYTES = 64;
     private static final int PROGRAM_HEADER_BYTES = 56;
     private static final int SECTION_COUNT = 60;
-    private static final int RISCV = 243;
+    static final int RISCV = 243;
     private static final int EXECUTABLE_FLAG = 1;
     private static final int SYMBOL_BYTES = 24;
     private static final int MOST_SEGMENTS = 64;

@@ -1,10 +1,11 @@
 package tandem.emulator.hart;
 
+import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Trap;
 
-/** Changes a hart in ways that no instruction can, so that it can go on beside another that has made a mistake. */
+/** Reaches into a hart as no instruction can, so that it can be held to another, and go on after that one errs. */
 public record HartEditor(Hart hart) {
     public void setPrivilege(Privilege privilege) {
         hart.privilege = privilege;
@@ -35,5 +36,16 @@ public record HartEditor(Hart hart) {
 
     private void flip(Csr holder, long bits) {
         hart.adoptCsr(holder, hart.csrs.held(holder) ^ bits);
+    }
+
+    /** The interrupts that only a write to mip makes pending or withdraws, and that it has made pending. */
+    public long pendingByWrite() {
+        return hart.csrs.held(Csr.MIP) & ~(hart.csrs.hasSupervisorTimer() ? Cause.SUPERVISOR_TIMER_INTERRUPT.bit() : 0);
+    }
+
+    /** Whether a write to mip is the only thing that can make this interrupt pending. */
+    public boolean needsWrite(Cause interrupt) {
+        return interrupt == Cause.SUPERVISOR_SOFTWARE_INTERRUPT
+                || (interrupt == Cause.SUPERVISOR_TIMER_INTERRUPT && !hart.csrs.hasSupervisorTimer());
     }
 }

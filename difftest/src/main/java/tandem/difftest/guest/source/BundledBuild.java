@@ -1,6 +1,7 @@
 package tandem.difftest.guest.source;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import tandem.difftest.fuzz.targets.memory.program.Program;
@@ -8,11 +9,19 @@ import tandem.difftest.io.Resources;
 
 /** The bundled xv6, whose sources are in Tandem's jar. A variant brings the files that it changes. */
 public record BundledBuild(Optional<String> variant) implements Build {
+    /** The same sources as the plain build, with neither the kernel nor its programs using compressed instructions. */
+    public static final String UNCOMPRESSED = "rv64ima";
+
+    /** The names of the variants. */
+    public static List<String> variants() {
+        return Stream.concat(Resources.list("xv6/variants").stream(), Stream.of(UNCOMPRESSED))
+                .toList();
+    }
+
     /** The build that has this kernel, if any has. */
     static Optional<Build> of(byte[] kernel) {
         return Stream.concat(
-                        Stream.of(Optional.<String>empty()),
-                        Resources.list("xv6/variants").stream().map(Optional::of))
+                        Stream.of(Optional.<String>empty()), variants().stream().map(Optional::of))
                 .map(BundledBuild::new)
                 .filter(build ->
                         build.kernel().filter(own -> Arrays.equals(own, kernel)).isPresent())
@@ -22,7 +31,17 @@ public record BundledBuild(Optional<String> variant) implements Build {
 
     /** Empty if there is no such variant. */
     public Optional<byte[]> kernel() {
-        return variant.isEmpty() ? find("", "kernel/kernel") : find("variants/", variant.get() + "/kernel");
+        return variant.filter(name -> !name.equals(UNCOMPRESSED))
+                .map(name -> find("variants/", name + "/kernel"))
+                .orElseGet(() -> find(folder(), "kernel/kernel"));
+    }
+
+    public byte[] disk() {
+        return Resources.get("xv6/" + folder() + "fs.img");
+    }
+
+    private String folder() {
+        return variant.filter(UNCOMPRESSED::equals).map(name -> name + "/").orElse("");
     }
 
     @Override
@@ -33,7 +52,7 @@ public record BundledBuild(Optional<String> variant) implements Build {
 
     @Override
     public Optional<Program> program(String name) {
-        return find("user/", name).flatMap(file -> Program.parse(name, file, BundledBuild::source));
+        return find(folder() + "user/", name).flatMap(file -> Program.parse(name, file, BundledBuild::source));
     }
 
     private static Optional<byte[]> source(String file) {

@@ -6,6 +6,9 @@ import tandem.difftest.gate.Gate;
 import tandem.difftest.gate.LogSetup;
 import tandem.difftest.gate.TraceResult;
 import tandem.difftest.guest.RunControl;
+import tandem.difftest.io.ScratchFolder;
+import tandem.difftest.reference.log.CommandLog;
+import tandem.difftest.reference.log.LogCommand;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.Verdict;
@@ -39,12 +42,17 @@ public record CommitLogJudge(Optional<String> build, String command, LogSetup se
         if (failedBuild.isPresent()) {
             return new Ruling(Verdict.UNDECIDED, failedBuild.get().output());
         }
-        try (CommandLog log = new CommandLog(Reply.script(folder, command))) {
-            TraceResult result = Gate.check("the command's output", log.stream(), setup, control);
+        try (CommandLog log =
+                new CommandLog(scratch -> Reply.script(folder, filledIn(scratch)), control.timeLeft(), control)) {
+            TraceResult result = Gate.check(log, setup, control);
             return result instanceof TraceResult.Checked checked
                     ? withLog(checked.outcome(), log)
                     : withoutLog((TraceResult.Unusable) result, log);
         }
+    }
+
+    private String filledIn(ScratchFolder scratch) {
+        return new LogCommand(command).filledIn(setup.guest().orElseGet(setup::usualGuest), scratch);
     }
 
     private Ruling withLog(Outcome outcome, CommandLog log) {

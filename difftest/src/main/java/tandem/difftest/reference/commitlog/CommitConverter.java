@@ -1,11 +1,10 @@
 package tandem.difftest.reference.commitlog;
 
 import java.util.Map;
-import java.util.Optional;
-import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.lockstep.Checker;
-import tandem.difftest.trace.Event;
+import tandem.difftest.lockstep.DivergenceException;
+import tandem.difftest.reference.commitlog.rules.CsrRules;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.Step;
 import tandem.difftest.trace.verdict.Divergence.Difference;
@@ -14,12 +13,12 @@ import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Equipment;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.hart.Profile;
+import tandem.emulator.hart.HartEditor;
 import tandem.emulator.hart.Trait;
-import tandem.emulator.isa.Alu;
 import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Trap;
 import tandem.emulator.machine.Machine;
 
 /** Turns the lines of one hart into the checker's records, and compares what a record has no place for. */
@@ -28,70 +27,82 @@ final class CommitConverter {
     private static final Map<Integer, String> BYSTANDERS =
             Map.of(0x309, "mvip", 0x310, "mstatush", 0x600, "hstatus", 0x7a5, "tcontrol");
 
+    private final Follower follower;
     private final Machine machine;
     private final Hart hart;
     private final MemoryPeek peek;
     private final Checker checker;
-    private final BootCode boot;
     private final OmittedFields omissions;
-    private final FailedScMarks marks;
-    private final TrapInference inference;
+    private final CsrRules csrs = new CsrRules();
+    private final TrapFollower traps;
+    private final Recovery recovery;
     private final Step step = new Step();
-
     /** Null under a profile of QEMU, which leaves nothing open. */
     private final @Nullable CsrChoices csrChoices;
 
-    CommitConverter(
-            Machine machine,
-            Hart hart,
-            Checker checker,
-            CommitQueue lines,
-            BootCode boot,
-            OmittedFields omissions,
-            FailedScMarks marks) {
-        this.machine = machine;
+    CommitConverter(Follower follower, Hart hart) {
+        this.follower = follower;
+        this.machine = follower.machine();
         this.hart = hart;
         this.peek = new MemoryPeek(hart, machine.ram());
-        this.checker = checker;
-        this.boot = boot;
-        this.omissions = omissions;
-        this.marks = marks;
-        OptionalTraps optional = new OptionalTraps(peek, checker);
-        this.inference = new TrapInference(peek, lines, checker, optional);
-        boolean hasChoices = machine.board().profile().nearest().equals(Profile.SPIKE);
-        this.csrChoices = hasChoices ? new CsrChoices(hart, checker, lines) : null;
-        if (hasChoices) {
-            hart.takeChoicesFrom(optional);
-        }
+        this.checker = follower.checker();
+        this.omissions = follower.omissions();
+        this.csrChoices = follower.hasChoices()
+                ? new CsrChoices(hart, machine.board().profile(), checker, follower.lines())
+                : null;
+        this.traps = new TrapFollower(follower, peek, csrs, csrChoices);
+        this.recovery = new Recovery(follower, peek, csrs, traps);
     }
 
-    Optional<HandlerReads> latestReads() {
-        return inference.latestReads();
+    TrapFollower traps() {
+        return traps;
     }
 
     void tell(CommitLine line) {
-        inference.leadTo(line);
+        if (line.isTrap) {
+            traps.take(line);
+            return;
+        }
+        traps.leadTo(line);
         Instruction instruction = line.instruction();
-        boot.prepare(hart, line, instruction);
-        requireExtensionOf(instruction);
+        follower.boot().prepare(hart, line, instruction);
+        if (instruction.isSpecial()) {
+            requireExtensionOf(instruction);
+        }
         if (csrChoices != null) {
             csrChoices.before(line, instruction);
-            marks.before(peek, line, instruction);
+            follower.marks().before(peek, line, instruction);
         }
-        if (machine.virtio().outstanding() > 0) {
-            completeDiskRequests(line, instruction);
-        }
+        follower.disk().before(peek, line, instruction);
+        follower.stale().before(peek, line, instruction);
         describe(line, instruction);
-        checker.step(step);
-        marks.after(hart.commit());
-        if (line.storeSize != 0) {
-            compareStore(line);
-        }
+        run(line, instruction);
+        follower.marks().after(hart.commit());
+        follower.disk().after(hart.commit());
+        follower.timers().after(hart, instruction);
         if (instruction.writesCsr()) {
             omissions.wroteCsr(line);
         }
         for (int i = 0; i < line.csrCount; i++) {
-            compareCsr(line.csrNumber(i), line.csrValue(i));
+            compareCsr(line, line.csrNumber(i), line.csrValue(i));
+        }
+    }
+
+    private void run(CommitLine line, Instruction instruction) {
+        long first = hart.register(instruction.rs1());
+        long second = hart.register(instruction.rs2());
+        long overwritten = hart.register(instruction.rd());
+        Trap lastTrap = hart.lastTrap();
+        try {
+            checker.step(step);
+            if (line.storeSize != 0) {
+                compareStore(line);
+            }
+        } catch (DivergenceException e) {
+            recovery.from(e, line, step, new Recovery.Before(first, second, overwritten, lastTrap));
+        }
+        if (instruction.isSpecial()) {
+            csrs.ran(instruction, first);
         }
     }
 
@@ -100,24 +111,6 @@ final class CommitConverter {
         if (needed != null && !machine.board().profile().has(needed)) {
             throw new UndecidedException("unsupported: the log runs %s, which the profile lacks; add ,+%s to --profile"
                     .formatted(instruction.op().mnemonic(), needed));
-        }
-    }
-
-    /**
-     * A log does not say when the disk is done. A request is taken to complete at the first load that finds something
-     * new in RAM. The emulator's own disk supplies the bytes, and the load is compared like any other.
-     */
-    private void completeDiskRequests(CommitLine line, Instruction load) {
-        if (line.rd != 0 && (load.kind() == Behaviour.Kind.LOAD || load.kind() == Behaviour.Kind.LOAD_UNSIGNED)) {
-            long address = hart.register(load.rs1()) + load.immediate();
-            long found = Alu.truncate(line.result, load.size());
-            while (machine.virtio().outstanding() > 0) {
-                OptionalLong held = peek.read(address, load.size());
-                if (held.orElse(found) == found) {
-                    return;
-                }
-                checker.event(new Event.DiskCompleted());
-            }
         }
     }
 
@@ -163,7 +156,7 @@ final class CommitConverter {
         }
     }
 
-    private void compareCsr(int number, long value) {
+    private void compareCsr(CommitLine line, int number, long value) {
         Csr csr = Csr.byNumber(number).orElse(null);
         if (csr == null && BYSTANDERS.containsKey(number)) {
             omissions.passedOver(BYSTANDERS.get(number));
@@ -176,10 +169,12 @@ final class CommitConverter {
             if (csrChoices != null) {
                 csrChoices.settle(csr, value);
             }
-            long computed = ~csr.hardwareBits();
-            if (((value ^ hart.csr(csr)) & computed) != 0) {
-                throw checker.inLatest(
-                        new Difference(Kind.CSR, csr.toString(), value & computed, hart.csr(csr) & computed));
+            long theirs = value & ~csr.hardwareBits();
+            long ours = hart.csr(csr) & ~csr.hardwareBits();
+            if (theirs != ours) {
+                DivergenceException e = checker.inLatest(new Difference(Kind.CSR, csr.toString(), theirs, ours));
+                follower.handler().diverged(e, line, csrs.explain(csr, theirs, ours));
+                new HartEditor(hart).show(csr, value);
             }
         }
     }

@@ -1,10 +1,13 @@
 package tandem.difftest.reference.commitlog;
 
+import java.util.Optional;
 import java.util.OptionalLong;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Register;
 
-/** What one line says of an instruction. The same object is filled again for a later line. */
+/** What one line or record says of an instruction or a trap. The same object is filled again for a later one. */
 final class CommitLine {
     static final int MOST_CSRS = 8;
 
@@ -31,10 +34,26 @@ final class CommitLine {
     long storeAddress;
     long stored;
 
+    /** A trap has only a hart, its epc in {@link #pc}, and the next two fields. */
+    boolean isTrap;
+
+    long cause;
+    long tval;
+
     int csrCount;
 
     /** A number and a value for each CSR. Few lines have any, and many may be held at once. */
     private long[] csrs = {};
+
+    /** Forgets all that an instruction may do and need not. */
+    void clearEffects() {
+        rd = 0;
+        result = 0;
+        loads = false;
+        storeSize = 0;
+        csrCount = 0;
+        isTrap = false;
+    }
 
     Instruction instruction() {
         return Instruction.decode(bits);
@@ -79,5 +98,25 @@ final class CommitLine {
     private boolean names(Csr csr) {
         Instruction instruction = instruction();
         return instruction.accessesCsr() && instruction.immediate() == csr.number();
+    }
+
+    void setTrap(int trappedHart, long trapCause, long epc, long trapValue) {
+        isTrap = true;
+        hart = trappedHart;
+        cause = trapCause;
+        pc = epc;
+        tval = trapValue;
+    }
+
+    /** For an instruction that was reported by a call: what no instruction's report can say, if this one does. */
+    Optional<String> flaw() {
+        if (privilege != Privilege.of(privilege).code()) {
+            return Optional.of("the privilege is 0, 1 or 3, and not " + privilege);
+        } else if (rd < 0 || rd >= Register.TOTAL) {
+            return Optional.of("a register is numbered from 0 to 63, and not " + rd);
+        } else if (storeSize < 0 || storeSize > Long.BYTES || Integer.bitCount(storeSize) > 1) {
+            return Optional.of("a store has 1, 2, 4 or 8 bytes, and not " + storeSize);
+        }
+        return Optional.empty();
     }
 }

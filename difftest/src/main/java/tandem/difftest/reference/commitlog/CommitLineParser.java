@@ -93,11 +93,7 @@ final class CommitLineParser {
     }
 
     private void readEffects(CommitLine into) {
-        into.rd = 0;
-        into.result = 0;
-        into.loads = false;
-        into.storeSize = 0;
-        into.csrCount = 0;
+        into.clearEffects();
         for (skipSpaces(); at < end; skipSpaces()) {
             int field = at;
             if (sees(MEM)) {

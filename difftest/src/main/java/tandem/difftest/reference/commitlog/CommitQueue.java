@@ -1,6 +1,7 @@
 package tandem.difftest.reference.commitlog;
 
 import java.util.Arrays;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.BadInputException;
 
@@ -9,7 +10,7 @@ final class CommitQueue {
     /** Enough for seven other harts to have a turn of 65,536 instructions each. */
     static final int MOST_LINES = 1 << 19;
 
-    private final CommitLineParser parser;
+    private final Predicate<CommitLine> parser;
     private CommitLine[] ring = {new CommitLine()};
     private int first;
     private int held;
@@ -18,7 +19,8 @@ final class CommitQueue {
     /** Kept until its line is reached, so that an earlier divergence is reported first. */
     private @Nullable BadInputException damage;
 
-    CommitQueue(CommitLineParser parser) {
+    /** {@code parser} fills in the next line, or says that there is none. */
+    CommitQueue(Predicate<CommitLine> parser) {
         this.parser = parser;
     }
 
@@ -50,7 +52,7 @@ final class CommitQueue {
             grow();
         }
         try {
-            ended = !parser.next(ring[(first + held) & (ring.length - 1)]);
+            ended = !parser.test(ring[(first + held) & (ring.length - 1)]);
         } catch (BadInputException e) {
             damage = e;
             ended = true;

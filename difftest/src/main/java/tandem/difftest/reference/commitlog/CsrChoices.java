@@ -6,9 +6,12 @@ import tandem.difftest.trace.State;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.hart.Hart;
+import tandem.emulator.hart.Profile;
+import tandem.emulator.hart.Trait;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Extension;
 import tandem.emulator.isa.Instruction;
 import tandem.emulator.isa.Paging;
 import tandem.emulator.isa.Privilege;
@@ -42,6 +45,10 @@ final class CsrChoices {
     /** What the latest write asked for. */
     private final long[] asked = new long[Csr.ALL.size()];
 
+    private final boolean anyTvalMayBeZero;
+    /** Until the hart has shown F, in misa or by using it, mstatus.FS may be always zero. */
+    private boolean mayLackFloats = true;
+
     private boolean wroteMisa;
 
     /** Whether mstatus.MPP was last given the reserved value, and so may hold any mode. */
@@ -50,7 +57,9 @@ final class CsrChoices {
     /** What satp held, if its latest write asked for Sv48 or Sv57: a hart that lacks the mode ignores the write. */
     private OptionalLong satpIfRefused = OptionalLong.empty();
 
-    CsrChoices(Hart hart, Checker checker, CommitQueue lines) {
+    CsrChoices(Hart hart, Profile profile, Checker checker, CommitQueue lines) {
+        this.anyTvalMayBeZero = profile.has(Trait.TVAL_MAY_BE_ZERO);
+
         this.lines = lines;
         this.hart = hart;
         this.checker = checker;
@@ -81,7 +90,7 @@ final class CsrChoices {
     }
 
     private void trapped(Trap trap) {
-        boolean mayBeZero = trap.is(Cause.ILLEGAL_INSTRUCTION) || trap.is(Cause.BREAKPOINT);
+        boolean mayBeZero = anyTvalMayBeZero || trap.is(Cause.ILLEGAL_INSTRUCTION) || trap.is(Cause.BREAKPOINT);
         open[TrapHandler.in(hart.privilege().code()).tval.ordinal()] = mayBeZero ? trap.tval() : 0;
         modeIsOpen &= hart.privilege() != Privilege.MACHINE;
     }
@@ -94,6 +103,8 @@ final class CsrChoices {
                     .ifPresent(csr -> beforeAccess(line, instruction, csr));
         } else if (modeIsOpen && instruction.kind() == Kind.MRET) {
             settleModeByNextLine();
+        } else if (instruction.kind() == Kind.FLOAT || instruction.kind() == Kind.FLOAT_LOAD) {
+            mayLackFloats = false;
         }
     }
 
@@ -148,6 +159,13 @@ final class CsrChoices {
             free = satpIfRefused.equals(OptionalLong.of(shown)) ? -1 : free;
             satpIfRefused = OptionalLong.empty();
         }
+        if (holder == Csr.MSTATUS && isLegalFloatState(Status.FS.get(shown))) {
+            free |= Status.FS.mask();
+        } else if (csr == Csr.MISA) {
+            // A hart need not implement misa, which then reads as zero.
+            free = free != 0 && shown == 0 ? -1 : free;
+            mayLackFloats &= (shown & Extension.F.misaBit()) == 0;
+        }
         long differing = (shown ^ hart.csr(csr)) & ~(holder == Csr.MSTATUS ? Status.SD.mask() : 0);
         if (differing == 0) {
             return;
@@ -158,6 +176,11 @@ final class CsrChoices {
         } else if (csr == Csr.MISA && wroteMisa && (differing & ~EXTENSIONS) == 0) {
             throw new UndecidedException("unsupported: the emulator cannot turn an extension on or off through misa");
         }
+    }
+
+    /** Without F the field may be always zero, and with it a hart may call any state but off dirty. */
+    private boolean isLegalFloatState(long shown) {
+        return shown == 0 ? mayLackFloats : shown == DIRTY && Status.FS.isSet(hart.csr(Csr.MSTATUS));
     }
 
     /** A tval is all there or zero, a hypervisor's interrupts come together, and an address loses only its top. */

@@ -55,4 +55,8 @@ final class FailedScMarks {
             open.removeIf(location -> location >= commit.physical && location < commit.physical + commit.size);
         }
     }
+
+    boolean isSettled() {
+        return open.isEmpty();
+    }
 }

@@ -1,11 +1,14 @@
 package tandem.difftest.reference.commitlog;
 
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Predicate;
+import tandem.difftest.reference.commitlog.rules.InstructionRules;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Status;
+import tandem.emulator.isa.Trap;
 
 /**
  * What a handler's lines give away of the trap that led to it. They only pick one of the legal explanations: each is
@@ -13,6 +16,9 @@ import tandem.emulator.isa.Status;
  */
 final class HandlerReads {
     private static final int MOST_OWN_LINES = 4096;
+    /** No pc is odd. */
+    private static final long ANYWHERE = -1;
+
     private static final long SUPERVISOR_STACK = Status.maskOf(Status.SIE, Status.SPIE, Status.SPP);
 
     /** The cause that the handler reads, if it does. */
@@ -29,6 +35,46 @@ final class HandlerReads {
     private boolean isNested;
 
     private HandlerReads() {}
+
+    /** For a trap that its source has reported, so that nothing needs to be read. */
+    static HandlerReads of(Trap trap) {
+        HandlerReads reads = new HandlerReads();
+        reads.cause = OptionalLong.of(trap.cause());
+        reads.hasTval = trap.tval() != 0;
+        return reads;
+    }
+
+    /**
+     * For a hart that is at a handler's entry with its interrupts on: whether the lines from here show that it has
+     * come by
+     * an interrupt. Empty if they show nothing before the hart changes those CSRs, or traps.
+     */
+    static Optional<Boolean> showInterrupt(CommitQueue lines, Hart hart, TrapHandler handler) {
+        long expected = hart.pc();
+        for (int distance = 0; distance < MOST_OWN_LINES; distance++) {
+            CommitLine line = lines.peek(distance);
+            if (line == null || (line.hart == hart.id() && expected != ANYWHERE && line.pc != expected)) {
+                break;
+            } else if (line.hart != hart.id()) {
+                continue;
+            } else if (line.reads(handler.status)) {
+                return Optional.of(!handler.enable.isSet(line.result));
+            } else if (line.reads(handler.epc) && hart.csr(handler.epc) != hart.pc()) {
+                return Optional.of(line.result == hart.pc());
+            } else if (line.reads(handler.cause) && (line.result >= 0 || line.result != hart.csr(handler.cause))) {
+                return Optional.of(line.result < 0);
+            } else if (line.writes(handler.status)
+                    || line.writes(handler.epc)
+                    || line.writes(handler.cause)
+                    || line.instruction().returnsFromTrap()) {
+                break;
+            }
+            expected = InstructionRules.isJump(line.instruction())
+                    ? ANYWHERE
+                    : line.pc + line.instruction().length();
+        }
+        return Optional.empty();
+    }
 
     /** Reads on from the present line, which is this hart's. */
     static HandlerReads in(CommitQueue lines, Hart hart, TrapHandler handler) {

@@ -1,11 +1,12 @@
 package tandem.difftest.reference.commitlog;
 
 import java.util.Optional;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.io.Text;
 import tandem.difftest.lockstep.Checker;
-import tandem.difftest.reference.log.LineReader;
 import tandem.difftest.trace.Event;
+import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Behaviour.Kind;
@@ -15,14 +16,10 @@ import tandem.emulator.machine.Machine;
 
 /** Hands each line to its hart, and sees to what one hart's store does to another's reservation. */
 final class HartDispatcher {
+    private final Follower follower;
     private final Machine machine;
     private final Checker checker;
-    private final LineReader text;
-    private final CommitQueue lines;
-    private final OmittedFields omissions;
-    private final BootCode boot;
-    private final FailedScMarks marks;
-
+    private final BiFunction<CommitLine, String, BadInputException> problem;
     /** Null until a hart's first line. */
     private final @Nullable CommitConverter[] converters;
 
@@ -31,23 +28,23 @@ final class HartDispatcher {
 
     private final long[] reservedTo;
 
-    HartDispatcher(Machine machine, Checker checker, LineReader text, CommitQueue lines, OmittedFields omissions) {
-        this.machine = machine;
-        this.checker = checker;
-        this.text = text;
-        this.lines = lines;
-        this.omissions = omissions;
-        this.boot = new BootCode(machine, checker);
-        this.marks = new FailedScMarks(checker);
+    private boolean hasReserved;
+
+    /** {@code problem} makes the error for a line that cannot be followed. */
+    HartDispatcher(Follower follower, BiFunction<CommitLine, String, BadInputException> problem) {
+        this.follower = follower;
+        this.machine = follower.machine();
+        this.checker = follower.checker();
+        this.problem = problem;
         this.converters = new CommitConverter[machine.harts().size()];
         this.reservedFrom = new long[converters.length];
         this.reservedTo = new long[converters.length];
     }
 
     void tell(CommitLine line) {
-        if (line.hart >= converters.length) {
-            throw text.problem(
-                    line.line,
+        if (line.hart < 0 || line.hart >= converters.length) {
+            throw problem.apply(
+                    line,
                     "it is of core %d, but the machine has %s, counted from 0; give --harts"
                             .formatted(line.hart, Text.count(converters.length, "hart")));
         } else if (line.hart != checker.hart().id()) {
@@ -55,7 +52,7 @@ final class HartDispatcher {
         }
         CommitConverter converter = converters[line.hart];
         (converter == null ? start(line) : converter).tell(line);
-        if (converters.length > 1) {
+        if (converters.length > 1 && !line.isTrap) {
             keepReservations(line, checker.hart().commit());
         }
     }
@@ -63,14 +60,14 @@ final class HartDispatcher {
     private CommitConverter start(CommitLine line) {
         Hart hart = checker.hart();
         if (line.pc == Board.RAM) {
-            boot.skipRom(hart);
+            follower.boot().skipRom(hart);
         } else if (!BootCode.isInRom(line.pc)) {
-            throw text.problem(
-                    line.line,
+            throw problem.apply(
+                    line,
                     "core %d starts at %s. A log must start at reset: in a boot ROM at %s, or at %s"
                             .formatted(line.hart, Hex.of(line.pc), Hex.of(Board.ROM), Hex.of(Board.RAM)));
         }
-        CommitConverter converter = new CommitConverter(machine, hart, checker, lines, boot, omissions, marks);
+        CommitConverter converter = new CommitConverter(follower, hart);
         converters[line.hart] = converter;
         return converter;
     }
@@ -85,6 +82,7 @@ final class HartDispatcher {
                 }
             }
         } else if (commit.loads() && line.instruction().kind() == Kind.LOAD_RESERVED) {
+            hasReserved = true;
             reservedFrom[line.hart] = commit.physical;
             reservedTo[line.hart] = commit.physical + commit.size;
         }
@@ -92,6 +90,18 @@ final class HartDispatcher {
 
     /** Those of the latest trap of the line's hart. */
     Optional<HandlerReads> latestReads(CommitLine line) {
-        return Optional.ofNullable(converters[line.hart]).flatMap(CommitConverter::latestReads);
+        return Optional.ofNullable(converters[line.hart])
+                .flatMap(converter -> converter.traps().latestReads());
+    }
+
+    /**
+     * Whether the running hart's plain instructions need nothing but to be compared, so that translated code may do it.
+     */
+    boolean maySprint() {
+        CommitConverter converter = converters[checker.hart().id()];
+        return converter != null
+                && !hasReserved
+                && follower.marks().isSettled()
+                && converter.traps().isSettled();
     }
 }

@@ -10,7 +10,7 @@ import tandem.emulator.isa.Privilege;
 import tandem.emulator.memory.Memory;
 import tandem.emulator.memory.PageWalk;
 
-/** A look through one of the emulator's harts at RAM. It has no effect on either. */
+/** A way through one of the emulator's harts to RAM that checks no rights and leaves no marks. */
 record MemoryPeek(Hart hart, Memory ram) {
     private static final int HALF = 2;
 
@@ -24,6 +24,14 @@ record MemoryPeek(Hart hart, Memory ram) {
         return physical.isPresent() && ram.contains(physical.getAsLong(), size)
                 ? OptionalLong.of(ram.read(physical.getAsLong(), size))
                 : OptionalLong.empty();
+    }
+
+    /** Stores at a virtual address, if that leads to RAM. */
+    void write(long address, int size, long value) {
+        long physical = hart.physical(address);
+        if (ram.contains(physical, size)) {
+            ram.write(physical, size, value);
+        }
     }
 
     /** The instruction at the pc. Where nothing is mapped, it reads as zero and so as an illegal one. */

@@ -56,4 +56,9 @@ final class OmittedFields {
         }
         return notes;
     }
+
+    /** The kinds of access that the log has left out so far, and never shown. */
+    int alwaysOmitted() {
+        return omitted & ~shown;
+    }
 }

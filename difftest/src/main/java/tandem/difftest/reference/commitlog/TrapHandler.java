@@ -5,24 +5,31 @@ import tandem.emulator.isa.Behaviour.Kind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Status;
 
 /** The two modes that take traps, and the way into each. */
 enum TrapHandler {
-    SUPERVISOR(Privilege.SUPERVISOR, Csr.STVEC, Csr.SCAUSE, Csr.STVAL, Kind.SRET),
-    MACHINE(Privilege.MACHINE, Csr.MTVEC, Csr.MCAUSE, Csr.MTVAL, Kind.MRET);
+    SUPERVISOR(Privilege.SUPERVISOR, Csr.SSTATUS, Status.SIE, Csr.STVEC, Csr.SEPC, Csr.SCAUSE, Csr.STVAL, Kind.SRET),
+    MACHINE(Privilege.MACHINE, Csr.MSTATUS, Status.MIE, Csr.MTVEC, Csr.MEPC, Csr.MCAUSE, Csr.MTVAL, Kind.MRET);
 
     private static final long MODE_BITS = 3;
     private static final long VECTORED = 1;
 
     final Privilege privilege;
+    final Csr status;
+    final Status enable;
     final Csr tvec;
+    final Csr epc;
     final Csr cause;
     final Csr tval;
     final Kind exit;
 
-    TrapHandler(Privilege privilege, Csr tvec, Csr cause, Csr tval, Kind exit) {
+    TrapHandler(Privilege privilege, Csr status, Status enable, Csr tvec, Csr epc, Csr cause, Csr tval, Kind exit) {
         this.privilege = privilege;
+        this.status = status;
+        this.enable = enable;
         this.tvec = tvec;
+        this.epc = epc;
         this.cause = cause;
         this.tval = tval;
         this.exit = exit;

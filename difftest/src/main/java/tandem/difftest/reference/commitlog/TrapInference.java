@@ -19,6 +19,7 @@ import tandem.emulator.isa.Trap;
  */
 final class TrapInference {
     private static final int MOST_IN_A_ROW = 8;
+    private static final int VECTOR_BYTES = 64;
 
     /** In the order in which to presume them, where a handler never asks which it was. */
     private static final List<Cause> INTERRUPTS = List.of(
@@ -67,12 +68,7 @@ final class TrapInference {
                 taken++) {
             boolean rises = line.privilege > hart.privilege().code() && entersHandler(line);
             if (line.pc == hart.pc() && !rises) {
-                throw checker.beforeNext(new Difference(
-                        Kind.CSR,
-                        "privilege",
-                        line.privilege,
-                        hart.privilege().code(),
-                        "0 is user mode, 1 supervisor mode and 3 machine mode."));
+                throw checker.beforeNext(privilegeDifference(line));
             } else if (taken == MOST_IN_A_ROW) {
                 throw checker.beforeNext(
                         new Difference(Kind.PC, "pc", line.pc, hart.pc(), "The emulator traps again and again."));
@@ -81,7 +77,43 @@ final class TrapInference {
         }
     }
 
-    private boolean entersHandler(CommitLine line) {
+    Difference privilegeDifference(CommitLine line) {
+        return new Difference(
+                Kind.CSR,
+                "privilege",
+                line.privilege,
+                hart.privilege().code(),
+                "0 is user mode, 1 supervisor mode and 3 machine mode.");
+    }
+
+    /**
+     * For a line that is where the emulator expects it. If that is also a handler's entry, an interrupt may have come
+     * between. The handler's reads decide, or else whether the emulator has the interrupt pending.
+     */
+    void takeHiddenInterrupt(CommitLine line) {
+        TrapHandler handler = TrapHandler.in(line.privilege);
+        if (Long.compareUnsigned(line.pc - handler.base(hart), VECTOR_BYTES) >= 0
+                || hart.privilege() != handler.privilege) {
+            return;
+        }
+        List<Cause> fitting = interruptsTo(hart, handler)
+                .filter(interrupt -> handler.entry(hart, interrupt) == line.pc)
+                .toList();
+        List<Cause> due = fitting.stream()
+                .filter(interrupt -> (hart.interrupts().due() & interrupt.bit()) != 0)
+                .toList();
+        if (!fitting.isEmpty()
+                && HandlerReads.showInterrupt(lines, hart, handler).orElse(!due.isEmpty())) {
+            HandlerReads reads = HandlerReads.in(lines, hart, handler);
+            latest = reads;
+            Cause cause = interrupt(
+                            reads, Stream.concat(due.stream(), fitting.stream()).toList(), true)
+                    .orElseThrow();
+            checker.event(new Event.Trapped(new Trap(cause.value(), hart.pc(), 0)));
+        }
+    }
+
+    boolean entersHandler(CommitLine line) {
         TrapHandler handler = TrapHandler.in(line.privilege);
         return line.privilege == handler.privilege.code()
                 && (line.pc == handler.base(hart)

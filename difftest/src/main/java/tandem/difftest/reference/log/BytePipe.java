@@ -83,6 +83,11 @@ public final class BytePipe extends InputStream {
         };
     }
 
+    /** For any thread but the reader's: the stream ends after what has been written so far. */
+    void finish() {
+        put(END);
+    }
+
     /** For the reader, while it waits: the stream ends once the pipe is empty. */
     public void end() {
         isCutOff = true;

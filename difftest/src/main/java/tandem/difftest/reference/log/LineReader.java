@@ -12,6 +12,8 @@ import tandem.emulator.BadInputException;
 /** A stream, a line at a time, in one buffer. The line is {@code bytes[start, end)}, without trailing white space. */
 public final class LineReader {
     public static final int LONGEST = 1 << 20;
+    /** A log that has no line with CR alone in so many is not searched for more. */
+    private static final int FIRST_BYTES = 1 << 16;
 
     public final byte[] bytes = new byte[LONGEST + Long.BYTES];
     public int start;
@@ -26,6 +28,7 @@ public final class LineReader {
     private long dropped;
     private boolean ended;
     private boolean cutShort;
+    private boolean endsLinesWithReturns;
 
     public LineReader(String name, InputStream in, RunControl control) {
         this.name = name;
@@ -42,7 +45,7 @@ public final class LineReader {
                 cutShort |= searched > 0;
                 return false;
             }
-            newline = newlineFrom(searched);
+            newline = newlineFrom(Math.max(0, searched - 1));
         }
         start = next;
         end = newline;
@@ -75,8 +78,23 @@ public final class LineReader {
         }
         int count = ended ? -1 : read();
         ended = count < 0;
+        int fresh = Math.max(0, limit - 1);
         limit += Math.max(count, 0);
-        return !ended;
+        boolean hasNewLines = (endsLinesWithReturns || dropped + fresh < FIRST_BYTES) && convertReturns(fresh);
+        return !ended || hasNewLines;
+    }
+
+    /** Makes a newline of each CR that no LF follows. True if there was one. */
+    private boolean convertReturns(int from) {
+        boolean found = false;
+        for (int i = from; i < limit; i++) {
+            if (bytes[i] == '\r' && (i + 1 < limit ? bytes[i + 1] != '\n' && bytes[i + 1] != '\r' : ended)) {
+                bytes[i] = '\n';
+                found = true;
+            }
+        }
+        endsLinesWithReturns |= found;
+        return found;
     }
 
     private int read() {

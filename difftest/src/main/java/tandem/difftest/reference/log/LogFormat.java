@@ -10,11 +10,22 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Which kind of log a text is, as the first line to belong to either kind shows.
+ * Which kind of log a text is, as its start or the first line to belong to some kind shows.
  *
  * @param text all of it, from its start
  */
-public record LogFormat(boolean isCommitLog, InputStream text) {
+public record LogFormat(Kind kind, InputStream text) {
+    /** The first eight bytes of binary records, which spell TANDEMRC. */
+    public static final long RECORDS_MAGIC = 0x4352_4d45_444e_4154L;
+
+    /** A text that shows no kind is left to the reader of QEMU's logs, which says what is wrong with it. */
+    public enum Kind {
+        COMMIT_LOG,
+        RECORDS,
+        QEMU,
+        UNKNOWN
+    }
+
     private static final int MOST_BYTES = 4 << 20;
     private static final int CHUNK_BYTES = 1 << 12;
 
@@ -22,11 +33,10 @@ public record LogFormat(boolean isCommitLog, InputStream text) {
     private static final int OVERLAP = 128;
 
     private static final Pattern SIGN = Pattern.compile(
-            "(?<commit>core[ \t]{0,8}\\d{1,6}:[ \t]{0,8}(\\d[ \t]{1,8})?0x|^\\d 0x\\p{XDigit}{16} \\(0x)"
-                    + "|^ pc {1,8}\\p{XDigit}{16}",
+            "(?<records>\\ATANDEMRC)|(?<commit>core[ \t]{0,8}\\d{1,6}:[ \t]{0,8}(\\d[ \t]{1,8})?0x|^\\d"
+                    + " 0x\\p{XDigit}{16} \\(0x)" + "|^ pc {1,8}\\p{XDigit}{16}",
             Pattern.MULTILINE);
 
-    /** A text that shows neither is left to the reader of QEMU's logs, which says what is wrong with it. */
     public static LogFormat of(BytePipe pipe) {
         ByteArrayOutputStream head = new ByteArrayOutputStream();
         byte[] chunk = new byte[CHUNK_BYTES];
@@ -44,8 +54,14 @@ public record LogFormat(boolean isCommitLog, InputStream text) {
             found = sign.reset(window).find();
         }
         return new LogFormat(
-                found && sign.group("commit") != null,
+                found ? kindOf(sign) : Kind.UNKNOWN,
                 new SequenceInputStream(new ByteArrayInputStream(head.toByteArray()), pipe));
+    }
+
+    private static Kind kindOf(Matcher sign) {
+        return sign.group("records") != null
+                ? Kind.RECORDS
+                : sign.group("commit") != null ? Kind.COMMIT_LOG : Kind.QEMU;
     }
 
     /** A pipe that has failed fails again at each read, so the log's reader meets the failure in its place. */

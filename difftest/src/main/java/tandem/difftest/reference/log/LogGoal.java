@@ -21,7 +21,7 @@ public final class LogGoal implements Goal {
 
     private LogGoal(GuestMonitor monitor, Optional<Until> until, boolean mayEndAnywhere) {
         this.monitor = monitor;
-        this.until = until;
+        this.until = until.filter(wanted -> !(wanted instanceof Until.End));
         this.mayEndAnywhere = mayEndAnywhere;
         this.boot = new CommandScript(monitor, Collections.emptyIterator());
     }
@@ -50,6 +50,10 @@ public final class LogGoal implements Goal {
     public Optional<Ending> hang() {
         boolean awaitsPrompt = !boot.isDone() && !(until.orElse(null) instanceof Until.Instructions);
         return awaitsPrompt ? monitor.poll().filter(Ending::isHang) : Optional.empty();
+    }
+
+    public boolean hasSeenPrompt() {
+        return boot.isDone();
     }
 
     private boolean isMet(Until wanted) {

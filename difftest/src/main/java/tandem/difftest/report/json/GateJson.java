@@ -1,9 +1,11 @@
 package tandem.difftest.report.json;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import tandem.difftest.gate.GateResult;
 import tandem.difftest.gate.TraceResult;
+import tandem.difftest.trace.verdict.MistakeGroup;
 
 /** What {@code check} found. */
 public final class GateJson {
@@ -33,7 +35,20 @@ public final class GateJson {
         if (result instanceof TraceResult.Checked checked) {
             checked.line()
                     .ifPresent(line -> json.withObjectProperty("divergence").put("line", line));
+            checked.mistakes().forEach(group -> json.withArrayProperty("causes").add(json(group)));
         }
         return json.put("file", result.file().toString());
+    }
+
+    private static ObjectNode json(MistakeGroup group) {
+        ObjectNode json = JsonNodeFactory.instance
+                .objectNode()
+                .put("cause", group.mistake().cause())
+                .put("title", group.mistake().title())
+                .put("detail", group.mistake().detail())
+                .put("count", group.count());
+        json.set("divergence", JsonReport.divergence(group.first()).put("line", group.line()));
+        group.mayFollowFrom().forEach(json.putArray("may_follow_from")::add);
+        return json;
     }
 }

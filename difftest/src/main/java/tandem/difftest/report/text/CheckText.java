@@ -37,8 +37,10 @@ public final class CheckText {
             Outcome outcome = checked.outcome();
             boolean saysMore =
                     outcome.verdict() != Verdict.PASS || !outcome.notes().isEmpty();
-            String details = saysMore ? TextReport.of(outcome) : "";
-            return new CheckResult(name, outcome.verdict(), outcome.headline(), details, outcome.elapsed());
+            String details = saysMore ? MistakeText.of(checked.mistakes()) + TextReport.of(outcome) : "";
+            int causes = checked.mistakes().size();
+            String summary = outcome.headline() + (causes > 1 ? "; the divergences have " + causes + " causes" : "");
+            return new CheckResult(name, outcome.verdict(), summary, details, outcome.elapsed());
         }
         String reason =
                 ((TraceResult.Unusable) result).reason().lines().findFirst().orElse("");

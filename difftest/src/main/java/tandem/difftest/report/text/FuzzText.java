@@ -170,7 +170,7 @@ public final class FuzzText {
         return lines.stream().map(line -> indent + line + "\n").collect(Collectors.joining());
     }
 
-    private static String wrapped(String paragraph) {
+    static String wrapped(String paragraph) {
         return (paragraph + " ").replaceAll("(.{1," + WIDTH + "}|\\S+) +", "  $1\n");
     }
 

@@ -6,7 +6,6 @@ import java.io.ByteArrayInputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -98,8 +97,7 @@ record Log(Guest guest, Board board, List<String> lines) {
                 new ByteArrayInputStream(text().getBytes(StandardCharsets.ISO_8859_1)),
                 guest,
                 board,
-                Optional.empty(),
-                Optional.empty(),
+                LogRequest.USUAL,
                 RunControl.none());
     }
 

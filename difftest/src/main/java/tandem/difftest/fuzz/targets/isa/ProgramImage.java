@@ -3,8 +3,10 @@ package tandem.difftest.fuzz.targets.isa;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.Resources;
+import tandem.emulator.elf.ElfWriter;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.isa.Assembler;
 import tandem.emulator.isa.Privilege;
@@ -55,6 +57,6 @@ final class ProgramImage {
 
     static Guest guest(List<List<Snippet>> programs) {
         byte[] code = Assembler.assemble(Board.RAM, source(programs));
-        return new Guest(Executable.ofCode("generated programs", Board.RAM, code), new byte[0]);
+        return new Guest(new Executable("generated programs", ElfWriter.of(Board.RAM, code, Map.of())), new byte[0]);
     }
 }
