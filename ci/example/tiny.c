@@ -14,7 +14,7 @@ typedef uint64_t u64;
 typedef int64_t s64;
 
 #define RAM_BASE 0x80000000u
-#define RAM_SIZE (4u << 20)
+#define RAM_SIZE (16u << 20)
 #define FINISHER 0x100000u
 #define MISA 0x8000000000001100u
 

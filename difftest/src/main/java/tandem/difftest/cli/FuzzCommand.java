@@ -25,11 +25,13 @@ import tandem.difftest.fuzz.engine.Sitting;
 import tandem.difftest.fuzz.engine.Subject;
 import tandem.difftest.fuzz.engine.Target;
 import tandem.difftest.fuzz.targets.Targets;
+import tandem.difftest.fuzz.targets.isa.EmulatorTarget;
 import tandem.difftest.fuzz.targets.isa.IsaTarget;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.guest.handout.Handout;
 import tandem.difftest.io.AtomicFile;
+import tandem.difftest.reference.log.LogCommand;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.report.text.FuzzText;
 import tandem.difftest.trace.verdict.Verdict;
@@ -44,13 +46,27 @@ final class FuzzCommand implements Callable<Integer> {
     private static final Duration DEFAULT_TIME = Duration.ofSeconds(60);
     private static final Pattern PERCENT = Pattern.compile("(100|\\d{1,2}(?:\\.\\d+)?)%");
 
+    private static final String[] GUEST_FLAGS = {
+        "--xv6",
+        "--build",
+        "--handout",
+        "--prompt",
+        "--kernel",
+        "--disk",
+        "--variant",
+        "--harts",
+        "--memory",
+        "--lockstep"
+    };
+
     @Mixin
     GuestOptions guestOptions;
 
     @Option(
             names = "--target",
             paramLabel = "kernel|isa",
-            description = "What to test: the guest's kernel, or the emulator against QEMU. Default: kernel.")
+            description =
+                    "What to test: the guest's kernel, or an emulator's instruction set. That is yours with --log-command, and otherwise Tandem's. Default: kernel.")
     Choice choice = Choice.KERNEL;
 
     @Option(
@@ -98,6 +114,9 @@ final class FuzzCommand implements Callable<Integer> {
     Path recording;
 
     @Mixin
+    HartOptions hart;
+
+    @Mixin
     HandoutOption handout;
 
     @Mixin
@@ -122,6 +141,13 @@ final class FuzzCommand implements Callable<Integer> {
         RunControl control = common.quietly();
         Plan plan = plan();
         Shard part = Shard.parse(shard);
+        if (choice != Choice.ISA) {
+            refuse(
+                    "%s describes an emulator to test, and so goes with --target isa",
+                    "--log-command", "--isa", "--choices");
+        } else if (hart.command().isPresent()) {
+            return fuzzEmulator(hart.command().get(), plan, part, control);
+        }
         return choice == Choice.ISA ? fuzzInstructionSet(plan, part, control) : fuzzKernel(plan, part, control);
     }
 
@@ -164,22 +190,8 @@ final class FuzzCommand implements Callable<Integer> {
     }
 
     private int fuzzInstructionSet(Plan plan, Shard part, RunControl control) {
-        for (String flag : List.of(
-                "--xv6",
-                "--build",
-                "--handout",
-                "--prompt",
-                "--kernel",
-                "--disk",
-                "--variant",
-                "--harts",
-                "--memory",
-                "--lockstep")) {
-            if (common.spec.commandLine().getParseResult().hasMatchedOption(flag)) {
-                throw new BadInputException(
-                        "--target isa makes its own guests and runs them all in lockstep, so it takes no " + flag);
-            }
-        }
+        refuse("--target isa makes its own guests and runs them all in lockstep, so it takes no %s", GUEST_FLAGS);
+        refuse("%s describes your own emulator, and so goes with --log-command", "--isa", "--choices");
         if (recording != null) {
             AtomicFile.checkWritable(recording, List.of());
         }
@@ -200,6 +212,37 @@ final class FuzzCommand implements Callable<Integer> {
                 sitting = target.recordBest(recording).map(sitting::withGap).orElse(sitting);
             }
             return strict.report(folder, Optional.empty(), sitting, common);
+        }
+    }
+
+    private int fuzzEmulator(LogCommand command, Plan plan, Shard part, RunControl control) {
+        refuse("--target isa makes its own guests, so it takes no %s", GUEST_FLAGS);
+        refuse("with --log-command no QEMU is used, so leave out %s", "--qemu", "--inject", "--record");
+        EmulatorTarget target = new EmulatorTarget(command, hart.declaration());
+        Settings settings = new Settings(1, 0, "", target.reference(), 0, "");
+        CampaignState fresh = CampaignState.empty(target.subject(), settings, List.of(target.format()), seed(), part);
+        FolderChoice place =
+                new FolderChoice(out == null ? Path.of("tandem-fuzz", "emulator") : out, FolderChoice.Kind.SHARED);
+        try (CampaignFolder folder = place.open(Targets.FORMAT, fresh, false)) {
+            if (out == null) {
+                // The command may be a script, behind which the emulator has changed.
+                folder.restartOnNewBuild();
+            }
+            Sitting sitting = run(plan, folder, control, () -> List.of(target));
+            if (out == null && strict.verdict(folder, sitting).verdict() == Verdict.UNDECIDED) {
+                sitting = sitting.withNote(
+                        "A campaign on your own emulator goes on from an earlier run only with --out.");
+            }
+            return strict.report(folder, Optional.empty(), sitting, common);
+        }
+    }
+
+    /** The sentence has %s for the flag. */
+    private void refuse(String sentence, String... flags) {
+        for (String flag : flags) {
+            if (common.spec.commandLine().getParseResult().hasMatchedOption(flag)) {
+                throw new BadInputException(sentence.replace("%s", flag));
+            }
         }
     }
 

@@ -20,6 +20,7 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.AtomicFile;
 import tandem.difftest.io.Lazy;
+import tandem.difftest.reference.log.LogCommand;
 import tandem.difftest.report.json.FuzzJson;
 import tandem.difftest.report.text.FuzzText;
 import tandem.emulator.BadInputException;
@@ -43,6 +44,13 @@ final class FuzzReplayCommand implements Callable<Integer> {
     @Option(names = "--record", paramLabel = "FILE", description = "Write a recording that 'debug' opens at the fault.")
     @Nullable
     Path recording;
+
+    @Option(
+            names = "--log-command",
+            paramLabel = "COMMAND",
+            description = "Runs your emulator, for a case that was found on it.")
+    @Nullable
+    String logCommand;
 
     @Mixin
     HandoutOption handout;
@@ -79,8 +87,13 @@ final class FuzzReplayCommand implements Callable<Integer> {
                 .withHandout(handout.find(guestOptions.tree));
         CaseReplay.Request request = new CaseReplay.Request(
                 inLockstep, Optional.ofNullable(recording), strict.isStrict, strict.showsHazards);
-        List<CaseReplay.Replayed> cases =
-                new StoredCases(qemu::find, testbeds, inject.injection(), control).replay(files, request);
+        List<CaseReplay.Replayed> cases = new StoredCases(
+                        qemu::find,
+                        testbeds,
+                        inject.injection(),
+                        Optional.ofNullable(logCommand).map(LogCommand::new),
+                        control)
+                .replay(files, request);
         if (cases.stream().anyMatch(each -> !each.verdict().reported().isEmpty())) {
             handout.note().ifPresent(common::notice);
         }

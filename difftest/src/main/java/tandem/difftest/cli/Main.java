@@ -55,6 +55,7 @@ public final class Main {
             GradeCommand.class,
             BenchCommand.class,
             FuzzCommand.class,
+            HeaderCommand.class,
             DoctorCommand.class);
 
     private final List<String> arguments;

@@ -104,6 +104,7 @@ public final class Gate {
         LogRequest request = LogRequest.toGoal(subject.until(), mistake -> subject.keepsGoing(), injection);
         try (CommandLog log = command.start(guest, false, COMMAND_PATIENCE, control)) {
             TraceResult result = check(log, subject, request, control);
+            log.hangUp();
             if (result instanceof TraceResult.Checked checked
                     && !log.howItEnded().isEmpty()) {
                 return new TraceResult.Checked(
@@ -118,13 +119,15 @@ public final class Gate {
 
     /** Checks all that a running command reports. */
     public static TraceResult check(CommandLog log, LogSetup subject, RunControl control) {
-        return check(log, subject, toTheEnd(subject, Optional.empty()), control);
+        TraceResult result = check(log, subject, toTheEnd(subject, Optional.empty()), control);
+        log.hangUp();
+        return result;
     }
 
-    /** The same, as far as {@code request} says. */
+    /** The same, as far as {@code request} says. The command is left running. */
     public static TraceResult check(CommandLog log, LogSetup subject, LogRequest request, RunControl control) {
         Path file = Path.of(COMMAND);
-        TraceResult result = unlessUnusable(file, () -> {
+        return unlessUnusable(file, () -> {
             Guest guest = guestOf(file, subject);
             try (BytePipe pipe = BytePipe.unpacking(log.stream(), control)) {
                 LogFormat format = LogFormat.of(pipe);
@@ -135,8 +138,6 @@ public final class Gate {
             RecordChannel records = log.records().orElseThrow(() -> noLog(log));
             return checked(file, CommitLog.check(COMMAND, records, guest, boardOf(subject), request, control.lap()));
         });
-        log.hangUp();
-        return result;
     }
 
     private static BadInputException noLog(CommandLog log) {

@@ -36,6 +36,7 @@ public final class CampaignFolder implements AutoCloseable {
     private final Cleanup lastSave;
     private final Map<String, StoredCorpus> unsavedCorpora = new ConcurrentHashMap<>();
     private volatile CampaignState state;
+    private Optional<List<Finding>> findingsBeforeRestart = Optional.empty();
     private volatile List<Finding> written = List.of();
     private volatile List<Finding> onDisk = List.of();
 
@@ -182,8 +183,17 @@ public final class CampaignFolder implements AutoCloseable {
         update(new CampaignState(state.subject(), state.settings(), false, parts, state.findings()));
     }
 
+    /** The same, for a subject that may have changed unseen. Its findings then count as those of the build before. */
+    public void restartOnNewBuild() {
+        if (state.total().drawn() > 0) {
+            findingsBeforeRestart = Optional.of(state.findings());
+            update(new CampaignState(state.subject(), state.settings(), false, state.parts(), List.of()));
+            restart();
+        }
+    }
+
     List<Finding> findingsOfLastBuild(String target) {
-        return LastBuild.findings(format, history, state, target);
+        return findingsBeforeRestart.orElseGet(() -> LastBuild.findings(format, history, state, target));
     }
 
     /** Keeps a copy of the kernel, for the report of a merge. */

@@ -9,6 +9,8 @@ public enum Confirmation {
     PLAIN("confirmed on plain QEMU"),
     DEBUGGER("confirmed on plain QEMU, with that kalloc made to fail by a debugger"),
     LOCKSTEP("confirmed on QEMU in lockstep"),
+    /** The fault is another emulator's, so QEMU has no say in it. */
+    OWN_LOG("seen in your emulator's log"),
     /** The emulator kept step with QEMU, so the tables were the same. Nothing went wrong in sight of a process. */
     TABLES_ONLY("seen in the page tables in lockstep, but no process showed it"),
     /** Only lockstep could confirm it, and that is not to be had. */
@@ -30,7 +32,7 @@ public enum Confirmation {
     }
 
     public boolean isConfirmed() {
-        return this == PLAIN || this == DEBUGGER || this == LOCKSTEP;
+        return this == PLAIN || this == DEBUGGER || this == LOCKSTEP || this == OWN_LOG;
     }
 
     /** Whether QEMU was asked, and showed something else. */

@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.function.BinaryOperator;
+import net.jqwik.api.Arbitrary;
 import net.jqwik.api.RandomGenerator;
 
 /**
@@ -21,6 +22,7 @@ final class Corpus<C> {
 
     private final long stream;
     private final List<Entry<C>> entries;
+    private final List<Arbitrary<C>> first;
     private final RandomGenerator<C> fresh;
     private final Optional<RandomGenerator<BinaryOperator<C>>> edits;
 
@@ -29,6 +31,7 @@ final class Corpus<C> {
 
     /** Call it in a jqwik session. */
     Corpus(Target<C, ?> target, Part part, List<Entry<C>> entries) {
+        this.first = target.firstCases();
         this.fresh = target.cases().generator(1);
         this.edits = target.edits().map(arbitrary -> arbitrary.generator(1));
         this.stream = scrambled(scrambled(part.seed()) + part.shard().number());
@@ -50,6 +53,9 @@ final class Corpus<C> {
 
     C generate(long number) {
         Random random = new Random(scrambled(stream + number));
+        if (number < first.size()) {
+            return first.get((int) number).generator(1).next(random).value();
+        }
         int known = entries.size();
         while (known > 0 && entries.get(known - 1).number > number - LAG) {
             known--;

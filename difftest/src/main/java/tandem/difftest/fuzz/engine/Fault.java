@@ -58,6 +58,11 @@ public interface Fault {
         return Optional.empty();
     }
 
+    /** A fault that was seen beside QEMU needs no more confirming. */
+    default Confirmation confirmationWhenFound() {
+        return difference().isPresent() ? Confirmation.LOCKSTEP : Confirmation.PENDING;
+    }
+
     /** Its fields in {@code --json}, besides those that every finding has. */
     default Map<String, Object> fields() {
         return Map.of();

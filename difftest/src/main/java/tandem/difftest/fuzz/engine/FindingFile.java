@@ -8,6 +8,7 @@ public enum FindingFile {
     CASE("json"),
     ASSEMBLY("s"),
     EXECUTABLE("elf"),
+    IMAGE("bin"),
     RECORDING("tandem");
 
     private final String extension;

@@ -187,8 +187,8 @@ final class Search<C, F extends Fault> implements AutoCloseable {
         double foundAfter = campaign.age();
         F fault = pool.withRunner(
                 runner -> runner.diagnose(new Shrinker<>(target, runner, seen, slot.control()::isOutOfTime).shrink()));
-        boolean wasSeenOnQemu = fault.difference().isPresent();
-        Finding finding = new Finding(fault, foundAfter, wasSeenOnQemu ? Confirmation.LOCKSTEP : Confirmation.PENDING);
+
+        Finding finding = new Finding(fault, foundAfter, fault.confirmationWhenFound());
         if (!campaign.findings().add(finding)) {
             return false;
         } else if (fault.isProvisional()) {

@@ -44,6 +44,11 @@ public interface Target<C, F extends Fault> {
 
     Arbitrary<C> cases();
 
+    /** A campaign draws its first cases from these, one from each. */
+    default List<Arbitrary<C>> firstCases() {
+        return List.of();
+    }
+
     /** Ways to make a new case from two that reached new code. A target that has none keeps no corpus. */
     default Optional<Arbitrary<BinaryOperator<C>>> edits() {
         return Optional.empty();

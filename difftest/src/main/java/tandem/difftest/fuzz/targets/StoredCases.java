@@ -13,8 +13,10 @@ import java.util.stream.Stream;
 import tandem.difftest.fuzz.agent.Testbed;
 import tandem.difftest.fuzz.engine.CampaignFolder;
 import tandem.difftest.fuzz.engine.CaseReplay;
+import tandem.difftest.fuzz.targets.isa.EmulatorTarget;
 import tandem.difftest.fuzz.targets.isa.IsaProgram;
 import tandem.difftest.fuzz.targets.isa.IsaTarget;
+import tandem.difftest.fuzz.targets.isa.TopicProgram;
 import tandem.difftest.fuzz.targets.memory.MemoryTarget;
 import tandem.difftest.fuzz.targets.memory.finding.CaseFile;
 import tandem.difftest.fuzz.targets.memory.finding.MemoryFault;
@@ -26,6 +28,7 @@ import tandem.difftest.fuzz.targets.race.RaceTarget;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Lazy;
 import tandem.difftest.lockstep.FaultInjection;
+import tandem.difftest.reference.log.LogCommand;
 import tandem.difftest.reference.qemu.Qemu;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
@@ -35,6 +38,7 @@ public final class StoredCases {
     private final Supplier<Qemu> qemu;
     private final IntFunction<Testbed> testbeds;
     private final Optional<FaultInjection> injection;
+    private final Optional<LogCommand> emulator;
     private final RunControl control;
     private final Supplier<CaseReplay<Program, MemoryFault>> memory;
     private final Map<Integer, CaseReplay<RaceCase, RaceFault>> races = new HashMap<>();
@@ -44,7 +48,9 @@ public final class StoredCases {
             Supplier<Qemu> qemu,
             IntFunction<Testbed> testbeds,
             Optional<FaultInjection> injection,
+            Optional<LogCommand> emulator,
             RunControl control) {
+        this.emulator = emulator;
         this.qemu = qemu;
         this.testbeds = testbeds;
         this.injection = injection;
@@ -80,6 +86,20 @@ public final class StoredCases {
     }
 
     private Supplier<CaseReplay.Replayed> read(Path file, CaseReplay.Request request) {
+        if (TopicProgram.isOne(file)) {
+            TopicProgram stored = TopicProgram.read(file);
+            refuse(
+                    emulator.isEmpty(),
+                    file,
+                    "this case is for another emulator; say how to run that with --log-command");
+            refuse(
+                    injection.isPresent() || request.recording().isPresent(),
+                    file,
+                    "this case takes neither --inject nor --record");
+            return () -> new CaseReplay<>(new EmulatorTarget(emulator.orElseThrow(), stored.declaration()), control)
+                    .run(file, stored, false, request);
+        }
+        refuse(emulator.isPresent(), file, "this case was not made for another emulator, so it takes no --log-command");
         if (RaceCase.isOne(file)) {
             RaceCase stored = RaceCase.read(file);
             refuse(injection.isPresent(), file, "the case of a race takes no --inject");

@@ -8,6 +8,7 @@ import tandem.difftest.fuzz.engine.CampaignFormat;
 import tandem.difftest.fuzz.engine.Subject;
 import tandem.difftest.fuzz.engine.Target;
 import tandem.difftest.fuzz.engine.TargetFormat;
+import tandem.difftest.fuzz.targets.isa.EmulatorFormat;
 import tandem.difftest.fuzz.targets.isa.IsaFormat;
 import tandem.difftest.fuzz.targets.memory.MemoryFormat;
 import tandem.difftest.fuzz.targets.memory.MemoryTarget;
@@ -19,7 +20,8 @@ import tandem.difftest.lockstep.FaultInjection;
 /** The list of targets, and the campaigns that they make up. */
 public final class Targets {
     public static final CampaignFormat FORMAT = new CampaignFormat(
-            List.of(RaceFormat.INSTANCE, MemoryFormat.INSTANCE, IsaFormat.INSTANCE), OlderCampaigns::migrate);
+            List.of(RaceFormat.INSTANCE, MemoryFormat.INSTANCE, IsaFormat.INSTANCE, EmulatorFormat.INSTANCE),
+            OlderCampaigns::migrate);
 
     private Targets() {}
 

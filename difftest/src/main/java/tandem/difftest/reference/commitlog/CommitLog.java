@@ -86,6 +86,7 @@ public final class CommitLog {
         this.follower = Follower.of(emulator.machine(), emulator.checker(), lines, text.isEmpty(), this::diverged);
         this.harts = new HartDispatcher(
                 follower, (line, what) -> new BadInputException(name + ", " + number(line) + ": " + what));
+        request.onStart().accept(emulator);
     }
 
     /** Checks a text log that has been unpacked, and is called {@code name} in messages, under the board's profile. */

@@ -1,5 +1,8 @@
 package tandem.difftest.reference.log;
 
+import java.io.ByteArrayOutputStream;
+import java.io.File;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
@@ -19,6 +22,10 @@ public record LogCommand(String text) {
     private static final String IMAGE = "{image}";
     private static final String DISK = "{disk}";
 
+    /** Runs the script in $0. Where there is a stdbuf, programs in C then write each line at once. */
+    private static final String BY_LINES =
+            "command -v stdbuf >/dev/null && exec stdbuf -oL -eL sh -c \"$0\"; exec sh -c \"$0\"";
+
     public LogCommand {
         if (text.isBlank()) {
             throw new BadInputException(
@@ -31,14 +38,29 @@ public record LogCommand(String text) {
         return text.contains(KERNEL) || text.contains(IMAGE);
     }
 
-    /** With {@code inLockstep}, an emulator that uses {@code tandem.h} waits for each record to be checked. */
+    /** With {@code inLockstep}, the emulator is asked to hold nothing back, so that a crash loses none of its log. */
     public CommandLog start(Guest guest, boolean inLockstep, Duration patience, RunControl control) {
-        List<String> shell = inLockstep ? List.of("TANDEM_LOCKSTEP=1", "sh", "-c") : List.of("sh", "-c");
+        List<String> shell = inLockstep ? List.of("TANDEM_LOCKSTEP=1", "sh", "-c", BY_LINES) : List.of("sh", "-c");
         return new CommandLog(
                 folder -> Stream.concat(shell.stream(), Stream.of(filledIn(guest, folder)))
                         .toList(),
                 patience,
                 control);
+    }
+
+    /** The command and the sizes and dates of the files that it names, so that a new build of an emulator is told apart. */
+    public byte[] identity() {
+        ByteArrayOutputStream all = new ByteArrayOutputStream();
+        all.writeBytes(text.getBytes(StandardCharsets.UTF_8));
+        for (String word : text.split("[\\s'\"=:;|&<>()]+", -1)) {
+            File file = new File(word);
+            if (file.isFile()) {
+                all.writeBytes("%s %d %d"
+                        .formatted(word, file.length(), file.lastModified())
+                        .getBytes(StandardCharsets.UTF_8));
+            }
+        }
+        return all.toByteArray();
     }
 
     /** The text, with each file that it names written into the folder. */

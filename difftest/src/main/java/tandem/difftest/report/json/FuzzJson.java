@@ -83,6 +83,7 @@ public final class FuzzJson {
                     // Where a case has an ELF file, the field "case" has always named that.
                     case CASE -> files.containsKey(FindingFile.EXECUTABLE) ? "json" : "case";
                     case EXECUTABLE -> "case";
+                    case IMAGE -> "image";
                     case C -> "c";
                     case ASSEMBLY -> "assembly";
                     case RECORDING -> "recording";

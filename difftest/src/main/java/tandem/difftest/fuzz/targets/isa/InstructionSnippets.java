@@ -3,6 +3,8 @@ package tandem.difftest.fuzz.targets.isa;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -21,6 +23,8 @@ import tandem.emulator.isa.Unsupported;
 
 /** Snippets for the unprivileged instructions, made from the rows of the emulator's table. */
 final class InstructionSnippets {
+    static final Predicate<Op> ALL = op -> true;
+
     /** From here up the integer registers are the runtime's, but for t3 and t4, which snippets use for scratch. */
     private static final int FIRST_RESERVED = Register.number("s10");
 
@@ -47,9 +51,10 @@ final class InstructionSnippets {
         return register < FIRST_RESERVED || Register.isFloat(register);
     }
 
-    /** Each row of these kinds as often as any other. */
-    private static Arbitrary<Snippet> each(Function<Op, Arbitrary<Snippet>> snippets, Kind... kinds) {
-        return RandomChoices.oneOf(rows(kinds).map(snippets).toList());
+    /** Each wanted row of these kinds as often as any other. */
+    private static Arbitrary<Snippet> each(
+            Predicate<Op> wanted, Function<Op, Arbitrary<Snippet>> snippets, Kind... kinds) {
+        return RandomChoices.oneOf(rows(kinds).filter(wanted).map(snippets).toList());
     }
 
     static Stream<Op> rows(Kind... kinds) {
@@ -57,8 +62,9 @@ final class InstructionSnippets {
                 .filter(op -> List.of(kinds).contains(op.behaviour().kind()));
     }
 
-    static Arbitrary<Snippet> computation() {
+    static Arbitrary<Snippet> computation(Predicate<Op> wanted) {
         return each(
+                wanted,
                 op -> withOperands(op).map(use -> Snippet.of("%s%s", use.setUp, use.text())),
                 Kind.COMPUTE,
                 Kind.COUNT_ZEROS_OF_WORD,
@@ -68,8 +74,9 @@ final class InstructionSnippets {
     }
 
     /** Flags stay set, and an old one would hide a new one. */
-    static Arbitrary<Snippet> floatingPoint() {
+    static Arbitrary<Snippet> floatingPoint(Predicate<Op> wanted) {
         return each(
+                wanted,
                 op -> withOperands(op).map(use -> Snippet.of("csrrwi zero, fflags, 0; %s%s", use.setUp, use.text())),
                 Kind.FLOAT);
     }
@@ -120,11 +127,22 @@ final class InstructionSnippets {
     }
 
     static Arbitrary<Snippet> access() {
+        return access(ALL, ProgramMemory::dataAddress, RandomChoices.between(0, 7));
+    }
+
+    /** Here an sc always follows an lr of its own bytes, since a hart may reserve more than those. */
+    static Arbitrary<Snippet> access(Predicate<Op> wanted, IntFunction<Arbitrary<Long>> addressForSize) {
+        return access(wanted, addressForSize, Arbitraries.just(7L));
+    }
+
+    private static Arbitrary<Snippet> access(
+            Predicate<Op> wanted, IntFunction<Arbitrary<Long>> addressForSize, Arbitrary<Long> reservation) {
         return each(
+                wanted,
                 op -> Combinators.combine(
                                 withOperands(op),
-                                ProgramMemory.dataAddress(op.behaviour().size()),
-                                RandomChoices.between(0, 7))
+                                addressForSize.apply(op.behaviour().size()),
+                                reservation)
                         .as(InstructionSnippets::access),
                 Kind.LOAD,
                 Kind.LOAD_UNSIGNED,
@@ -139,6 +157,7 @@ final class InstructionSnippets {
     /** With rights that mostly allow it. The block is then loaded, which has all of it compared. */
     static Arbitrary<Snippet> cacheBlock() {
         return each(
+                ALL,
                 op -> Combinators.combine(
                                 encoding(op),
                                 ProgramMemory.dataAddress(1),
@@ -182,17 +201,18 @@ final class InstructionSnippets {
                 .accessing(address, i.size());
     }
 
-    /** Forwards and backwards, over zeros, which are illegal. */
-    static Arbitrary<Snippet> transfer() {
+    /** Forwards and backwards, over zeros, which are illegal. Each target is a multiple of {@code alignment}. */
+    static Arbitrary<Snippet> transfer(Predicate<Op> wanted, int alignment) {
         return each(
+                wanted,
                 op -> Combinators.combine(withOperands(op), RandomChoices.between(0, 2000), RandomChoices.chance(50))
-                        .as(InstructionSnippets::transfer),
+                        .as((use, distance, backwards) -> transfer(use, distance, backwards, alignment)),
                 Kind.BRANCH,
                 Kind.JUMP,
                 Kind.JUMP_REGISTER);
     }
 
-    private static Snippet transfer(Use use, long distance, boolean backwards) {
+    private static Snippet transfer(Use use, long distance, boolean backwards, int alignment) {
         Instruction i = use.instruction;
         String jump = use.setUp + use.text().replaceFirst("0x\\p{XDigit}+$", "target@");
         if (i.kind() == Kind.JUMP_REGISTER) {
@@ -200,7 +220,7 @@ final class InstructionSnippets {
             jump = "li t3, target@; li t4, %d; sub %s, t3, t4; %s"
                     .formatted(i.immediate() - distance % 2, Register.name(i.rs1()), use.text());
         }
-        long gap = (i.length() == 2 ? distance % (LONGEST_SHORT_BRANCH / 2) : distance) & -2;
+        long gap = (i.length() == 2 ? distance % (LONGEST_SHORT_BRANCH / 2) : distance) & -alignment;
         return backwards
                 ? Snippet.of("jal zero, from@; target@: jal zero, next@; .zero %s; from@: %s", gap, jump)
                 : Snippet.of("%s; jal zero, next@; .zero %s; target@:", jump, gap);

@@ -46,9 +46,13 @@ final class IsaCoverage {
 
     /** How often each instruction ran, by mnemonic. */
     Map<String, Long> instructions() {
+        return instructions(op -> true);
+    }
+
+    Map<String, Long> instructions(Predicate<Op> wanted) {
         Map<String, Long> counts = new LinkedHashMap<>();
         Arrays.stream(Op.values())
-                .filter(op -> op != Op.ILLEGAL && Equipment.has(profile, op))
+                .filter(op -> op != Op.ILLEGAL && Equipment.has(profile, op) && wanted.test(op))
                 .forEach(op -> counts.put(op.mnemonic(), instructions[op.ordinal()]));
         return counts;
     }

@@ -3,13 +3,11 @@ package tandem.difftest.fuzz.targets.isa;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
 import net.jqwik.api.Tuple;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.hart.Trait;
-import tandem.emulator.isa.Status;
 
 /** Programs of snippets. Each has a theme, since paging, say, shows its faults only where it has many chances. */
 public final class IsaPrograms {
@@ -19,13 +17,13 @@ public final class IsaPrograms {
 
     /** Programs that leave the machine fit for another. */
     public static Arbitrary<List<Snippet>> any(Profile profile) {
-        Arbitrary<Snippet> computation = InstructionSnippets.computation();
+        Arbitrary<Snippet> computation = InstructionSnippets.computation(InstructionSnippets.ALL);
         Arbitrary<Snippet> access = InstructionSnippets.access();
         Arbitrary<Snippet> csr = PrivilegedSnippets.csr();
         Arbitrary<Snippet> arithmetic = RandomChoices.weighted(
                 Tuple.of(30, computation),
-                Tuple.of(30, InstructionSnippets.floatingPoint()),
-                Tuple.of(4, InstructionSnippets.transfer()),
+                Tuple.of(30, InstructionSnippets.floatingPoint(InstructionSnippets.ALL)),
+                Tuple.of(4, InstructionSnippets.transfer(InstructionSnippets.ALL, Short.BYTES)),
                 Tuple.of(3, InstructionSnippets.illegal()),
                 Tuple.of(2, access),
                 Tuple.of(3, RandomChoices.between(0, 4).map(mode -> Snippet.of("csrrwi zero, frm, %s", mode))),
@@ -85,14 +83,10 @@ public final class IsaPrograms {
                 Tuple.of(3, InstructionSnippets.cacheBlock()),
                 Tuple.of(8, ProtectionSnippets.entry()),
                 Tuple.of(locks ? 8 : 4, ProtectionSnippets.rule(locks)),
-                Tuple.of(4, ProtectionSnippets.borrowed()),
-                Tuple.of(4, ProtectionSnippets.fetch()),
+                Tuple.of(4, ProtectionSnippets.borrowed(InstructionSnippets.access())),
+                Tuple.of(4, ProtectionSnippets.fetch(ProgramMemory.base(), Short.BYTES)),
                 Tuple.of(1, ProtectionSnippets.paging()),
-                Tuple.of(
-                        2,
-                        Combinators.combine(RandomChoices.between(0, 3), Arbitraries.of("csrrs", "csrrc"))
-                                .as((bits, op) ->
-                                        Snippet.of("li t3, %s; %s zero, sstatus, t3", bits * Status.SUM.mask(), op))),
+                Tuple.of(2, ProtectionSnippets.permissions()),
                 Tuple.of(1, PrivilegedSnippets.csr()));
     }
 

@@ -100,7 +100,7 @@ public final class IsaTarget implements Target<IsaProgram, IsaFault> {
 
     @Override
     public Shrinkable<IsaProgram> shrinkable(IsaProgram program) {
-        return new ShrinkableSnippets(program);
+        return new ShrinkableSnippets<>(program.snippets(), IsaProgram::new);
     }
 
     @Override

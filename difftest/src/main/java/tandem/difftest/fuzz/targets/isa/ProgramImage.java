@@ -4,6 +4,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Collectors;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.io.Resources;
 import tandem.emulator.elf.ElfWriter;
@@ -17,12 +18,21 @@ final class ProgramImage {
     /** Where the runtime is once it has looked at what one program left, and starts on the next. */
     static final long FRESH_START = Board.RAM + 0x600;
 
-    private static final String RUNTIME = new String(Resources.get("isa/runtime.s"), StandardCharsets.UTF_8);
+    private static final String INCLUDE = ".include ";
+    private static final String RUNTIME = part("runtime.s");
 
     /** Any number will do that is above the codes of the modes. */
     private static final int REQUEST = 4;
 
     private ProgramImage() {}
+
+    /** One of the runtime's files, with those that it includes. */
+    static String part(String name) {
+        return new String(Resources.get("isa/" + name), StandardCharsets.UTF_8)
+                .lines()
+                .map(line -> line.startsWith(INCLUDE) ? part(line.substring(INCLUDE.length())) : line + "\n")
+                .collect(Collectors.joining());
+    }
 
     static String source(List<List<Snippet>> programs) {
         StringBuilder source = new StringBuilder(RUNTIME);
@@ -38,7 +48,7 @@ final class ProgramImage {
     }
 
     /** After a trap the runtime goes on at s10, in the mode that s11 asks for or else in the same. */
-    private static String expand(String text, int serial) {
+    static String expand(String text, int serial) {
         StringBuilder line = new StringBuilder("li s10, next@");
         int entries = 0;
         for (String statement : text.split("; ", -1)) {

@@ -118,9 +118,15 @@ final class ProtectionSnippets {
                 });
     }
 
+    /** Sets or clears SUM and MXR. */
+    static Arbitrary<Snippet> permissions() {
+        return Combinators.combine(RandomChoices.between(0, 3), Arbitraries.of("csrrs", "csrrc"))
+                .as((bits, op) -> Snippet.of("li t3, %s; %s zero, sstatus, t3", bits * Status.SUM.mask(), op));
+    }
+
     /** An access from machine mode with another mode's rights. */
-    static Arbitrary<Snippet> borrowed() {
-        return Combinators.combine(InstructionSnippets.access(), RandomChoices.privilege())
+    static Arbitrary<Snippet> borrowed(Arbitrary<Snippet> accesses) {
+        return Combinators.combine(accesses, RandomChoices.privilege())
                 .as((access, mode) -> Snippet.of(
                                 "enter machine; li t3, %s; csrrc zero, mstatus, t3; li t3, %s; csrrs zero, mstatus, t3;"
                                         + " li s10, done@; %s; done@: enter machine",
@@ -129,12 +135,12 @@ final class ProtectionSnippets {
     }
 
     /** Writes two instructions into a page for code, perhaps across its end, and jumps there through the tables. */
-    static Arbitrary<Snippet> fetch() {
+    static Arbitrary<Snippet> fetch(Arbitrary<Long> bases, int alignment) {
         Arbitrary<Long> offset = Combinators.combine(
-                        RandomChoices.between(0, ProgramMemory.CODE_PAGES - 2), Arbitraries.of(0x20, 0xffe))
+                        RandomChoices.between(0, ProgramMemory.CODE_PAGES - 2),
+                        Arbitraries.of(0x20, Paging.PAGE_SIZE - alignment))
                 .as((page, within) -> (ProgramMemory.DATA_PAGES + page) * Paging.PAGE_SIZE + within);
-        return Combinators.combine(
-                        offset, ProgramMemory.base(), RandomChoices.between(-8, 8), RandomChoices.privilege())
+        return Combinators.combine(offset, bases, RandomChoices.between(-8, 8), RandomChoices.privilege())
                 .as((at, base, addend, mode) -> {
                     byte[] code = Assembler.assemble(0, "addi a0, a0, %d; jalr zero, 0(s10)".formatted(addend));
                     return Snippet.of(

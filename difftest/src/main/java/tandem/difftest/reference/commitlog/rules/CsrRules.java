@@ -50,6 +50,12 @@ public final class CsrRules {
     /** Told of each instruction but the plain ones, with the value that it had in rs1. */
     public void ran(Instruction instruction, long first) {
         Kind kind = instruction.kind();
+        if (instruction.accessesCsr() && instruction.rd() != 0) {
+            // What has been seen under one name can differ under the other only if the two are kept apart.
+            Csr.byNumber((int) instruction.immediate())
+                    .filter(csr -> holder(csr) == Csr.MSTATUS)
+                    .ifPresent(csr -> note(SHARED & ~Status.FS.mask(), new Written(csr)));
+        }
         if (instruction.writesCsr()) {
             long touched = kind == Kind.CSR_SWAP ? -1 : instruction.readsRs1() ? first : instruction.rs1();
             Csr.byNumber((int) instruction.immediate()).ifPresent(csr -> wrote(csr, touched));
@@ -125,6 +131,8 @@ public final class CsrRules {
                     values + " From bit 4 down, the flags are NV, DZ, OF, UF and NX.",
                     Scope.REGISTER,
                     name));
+        } else if (csr == Csr.SIE || csr == Csr.SIP) {
+            return List.of(notAView(csr, values));
         } else if (change instanceof Written written && written.name != csr) {
             return List.of(notAView(csr == holder(csr) ? written.name : csr, values));
         }

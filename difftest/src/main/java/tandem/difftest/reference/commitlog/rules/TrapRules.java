@@ -19,6 +19,8 @@ import tandem.emulator.machine.Machine;
 
 /** The mistakes in taking a trap, or in not taking one. A hart that is passed in is as it was before the trap. */
 public final class TrapRules {
+    private static final String INTERRUPT_DELEGATION = "interrupt delegation";
+
     private TrapRules() {}
 
     /** The other hart ran an instruction that must raise this exception. */
@@ -123,7 +125,11 @@ public final class TrapRules {
         if (cause == null || (hart.csr(Csr.MIE) & cause.bit()) == 0) {
             title = "An interrupt was taken that mie does not enable";
         } else if (hart.privilege() == Privilege.MACHINE && (hart.csr(Csr.MIDELEG) & cause.bit()) != 0) {
-            title = "A delegated interrupt was taken while the hart was in machine mode";
+            return new Mistake(
+                    INTERRUPT_DELEGATION,
+                    "A delegated interrupt was taken in machine mode",
+                    detail + " A delegated interrupt waits until the hart has left machine mode.",
+                    Scope.FLOW);
         } else if ((hart.interrupts().enabled() & cause.bit()) == 0) {
             title = "An interrupt was taken while MIE or SIE was clear";
         } else {
@@ -155,7 +161,7 @@ public final class TrapRules {
                 ? "A delegated %s was taken in %s mode"
                 : "An %s for machine mode was taken in %s mode";
         return new Mistake(
-                kind + " delegation",
+                trap.isInterrupt() ? INTERRUPT_DELEGATION : "exception delegation",
                 title.formatted(kind, theirs),
                 ("%s must go to %s mode. A trap goes to the supervisor only if it comes from below machine"
                                 + " mode, and its bit in %s is set.")
@@ -175,9 +181,12 @@ public final class TrapRules {
 
     public static Mistake cause(Trap ours, long theirs) {
         String name = Cause.describe(ours.cause());
+        boolean seemsUnknown = theirs == Cause.ILLEGAL_INSTRUCTION.value();
         return new Mistake(
-                "cause of " + name,
-                name + " was given the wrong cause",
+                seemsUnknown ? "illegal in place of another" : "cause of " + name,
+                seemsUnknown
+                        ? "An instruction that must raise another exception was taken for illegal"
+                        : name + " was given the wrong cause",
                 "The trap at %s had the cause %s, and must have %s."
                         .formatted(Hex.of(ours.epc()), Cause.describe(theirs), name),
                 Scope.CSR);
