@@ -185,7 +185,7 @@ TANDEM_API void *tandem_open(void) {
     t->hart = -1;
     t->page = 1;
     t->batch_end = t->words + (t->waits ? 0 : TANDEM_BATCH_WORDS);
-    t->words[0] = 0x43524d45444e4154ULL; /* TANDEMRC */
+    t->words[0] = 0x53434d45444e4154ULL; /* TANDEMCS */
     t->words[1] = TANDEM_PROTOCOL_VERSION | (tandem_word)t->waits << 32;
     t->next = t->words + 2;
     tandem_send_and_wait(t);

@@ -15,6 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tandem.difftest.testing.PatchedKernel;
 import tandem.difftest.testing.Shell;
+import tandem.difftest.testing.Tiny;
 import tandem.emulator.api.Emulator;
 
 /**
@@ -67,6 +68,16 @@ class ClientProgramsTest {
     }
 
     @Test
+    void anotherEmulator() {
+        Path program = Tiny.elf(
+                folder.resolve("program"),
+                "auipc t0, 0; sd t0, 1024(t0); ld t1, 1024(t0); csrw mscratch, t1; sd t1, 8(zero)");
+
+        assertThat(run("CosimulationClient", program, RELEASE.resolve("fs.img")))
+                .containsExactly("matched", "mscratch is wrong", "nothing ran");
+    }
+
+    @Test
     void theClientsNameEveryPublicMethod() throws IOException {
         StringBuilder sources = new StringBuilder();
         try (Stream<Path> files = Files.list(CLIENTS)) {
@@ -74,7 +85,13 @@ class ClientProgramsTest {
                 sources.append(Files.readString(file));
             }
         }
-        Stream<String> methods = Stream.of(Emulator.class, HeapProgram.class, Kernel.class, Traces.class)
+        Stream<String> methods = Stream.of(
+                        Emulator.class,
+                        HeapProgram.class,
+                        Kernel.class,
+                        Traces.class,
+                        Cosimulation.class,
+                        Cosimulation.Setup.class)
                 .flatMap(type -> Stream.of(type.getDeclaredMethods()))
                 .filter(method -> Modifier.isPublic(method.getModifiers()))
                 .map(Method::getName)

@@ -66,7 +66,8 @@ final class FuzzCommand implements Callable<Integer> {
             names = "--target",
             paramLabel = "kernel|isa",
             description =
-                    "What to test: the guest's kernel, or an emulator's instruction set. That is yours with --log-command, and otherwise Tandem's. Default: kernel.")
+                    "What to test: the guest's kernel, or an emulator's instruction set. That is yours with"
+ + " --log-command, and otherwise Tandem's. Default: kernel.")
     Choice choice = Choice.KERNEL;
 
     @Option(

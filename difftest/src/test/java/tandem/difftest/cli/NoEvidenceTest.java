@@ -47,6 +47,8 @@ class NoEvidenceTest {
     private static final List<String> ON_LOGS = List.of(
             "check % --memory RAM --junit NEW.xml",
             "check % --memory RAM --until prompt --junit NEW.xml",
+            "check --log-command cat<% --memory RAM --keep-going --junit NEW.xml",
+            "fuzz --target isa --log-command cat<%;:\t{kernel} --programs 3 --jobs 1 --out NEW",
             "check % --memory RAM --until 300000 --junit NEW.xml");
 
     private static final List<String> ON_RECORDINGS = List.of("check % --junit NEW.xml", "bisect %");

@@ -12,6 +12,8 @@ import tandem.difftest.io.Text;
  * @param minimum empty unless the campaign is limited by time, and its target has booted
  */
 public record Quota(long programs, Map<String, Long> minimum) {
+    private static final int MOST_NAMED = 4;
+
     /** A sentence on each thing that is missing. */
     List<String> shortfalls(Tally tally) {
         if (tally.programs() >= programs) {
@@ -20,15 +22,22 @@ public record Quota(long programs, Map<String, Long> minimum) {
             return List.of("The campaign ended after %s, short of its goal. Run it again to go on."
                     .formatted(Text.count(tally.programs(), "program")));
         }
-        return new TreeMap<>(minimum)
+        List<String> lacking = new TreeMap<>(minimum)
                 .entrySet().stream()
                         .filter(kind -> tally.ofKind(kind.getKey()) < kind.getValue())
-                        .map(kind -> ("Time ran out after %s, and a pass needs a minimum of %s."
-                                        + " Run the campaign again to go on, or give it more --time.")
+                        .map(kind -> "%s, and a pass needs a minimum of %s."
                                 .formatted(
                                         Text.count(tally.ofKind(kind.getKey()), kind.getKey() + " program"),
                                         Text.count(kind.getValue())))
                         .toList();
+        String others = lacking.size() > MOST_NAMED
+                ? " " + (lacking.size() - 1) + " other kinds of program fell short too."
+                : "";
+        return lacking.stream()
+                .limit(others.isEmpty() ? MOST_NAMED : 1)
+                .map(lack -> "Time ran out after " + lack + others
+                        + " Run the campaign again to go on, or give it more --time.")
+                .toList();
     }
 
     /** Where every program is to be compared with QEMU, as many must have been as a pass needs of any kind. */

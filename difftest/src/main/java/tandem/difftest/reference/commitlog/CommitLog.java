@@ -144,6 +144,7 @@ public final class CommitLog {
                 return ending.get();
             } else if (emulator.checker().hart().isAtEntry()
                     && harts.maySprint()
+                    && afterGuestEnding == 0
                     && clock.instructions() < lastSprint) {
                 records.sprint(follower);
             }

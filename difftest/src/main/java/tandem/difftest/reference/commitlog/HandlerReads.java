@@ -32,6 +32,9 @@ final class HandlerReads {
     /** The search was given up before the handler's end. */
     boolean isPartial;
 
+    /** Another mode ran before the cause was read, so that may be the cause of a later trap. */
+    boolean isDoubtful;
+
     private boolean isNested;
 
     private HandlerReads() {}
@@ -80,6 +83,7 @@ final class HandlerReads {
     static HandlerReads in(CommitQueue lines, Hart hart, TrapHandler handler) {
         HandlerReads reads = new HandlerReads();
         reads.search(lines, hart, line -> {
+            reads.isDoubtful |= line.privilege != handler.privilege.code();
             reads.hasTval |= line.reads(handler.tval) && line.result != 0;
             if (line.reads(handler.cause)) {
                 reads.cause = OptionalLong.of(line.result);

@@ -33,6 +33,7 @@ final class RecordSprinter extends RecordReader implements PendingSteps {
     /** A record that starts before this word is all in the buffer. */
     private int safe;
 
+    @SuppressWarnings("ArrayRecordComponent") // It points into the reader's buffer, and is never compared.
     private record Sprint(long[] words, int start, int end, long page, long firstIndex) {}
 
     RecordSprinter(String name, RecordChannel channel) {

@@ -147,6 +147,7 @@ final class TrapInference {
         }
         return reads.cause.orElse(-1) >= 0
                 || reads.hasTval
+                || (reads.isDoubtful && fitting.isEmpty())
                 || peek.certainException()
                         .filter(exception -> TrapHandler.of(hart, exception) == handler)
                         .isPresent();

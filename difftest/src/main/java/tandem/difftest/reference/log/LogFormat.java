@@ -15,8 +15,8 @@ import java.util.regex.Pattern;
  * @param text all of it, from its start
  */
 public record LogFormat(Kind kind, InputStream text) {
-    /** The first eight bytes of binary records, which spell TANDEMRC. */
-    public static final long RECORDS_MAGIC = 0x4352_4d45_444e_4154L;
+    /** The first eight bytes of binary records, which spell TANDEMCS. */
+    public static final long RECORDS_MAGIC = 0x5343_4d45_444e_4154L;
 
     /** A text that shows no kind is left to the reader of QEMU's logs, which says what is wrong with it. */
     public enum Kind {
@@ -33,7 +33,7 @@ public record LogFormat(Kind kind, InputStream text) {
     private static final int OVERLAP = 128;
 
     private static final Pattern SIGN = Pattern.compile(
-            "(?<records>\\ATANDEMRC)|(?<commit>core[ \t]{0,8}\\d{1,6}:[ \t]{0,8}(\\d[ \t]{1,8})?0x|^\\d"
+            "(?<records>\\ATANDEMCS)|(?<commit>core[ \t]{0,8}\\d{1,6}:[ \t]{0,8}(\\d[ \t]{1,8})?0x|^\\d"
                     + " 0x\\p{XDigit}{16} \\(0x)" + "|^ pc {1,8}\\p{XDigit}{16}",
             Pattern.MULTILINE);
 

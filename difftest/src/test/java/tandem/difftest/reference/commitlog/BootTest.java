@@ -26,6 +26,12 @@ import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Sample;
 import tandem.difftest.testing.Tags;
+import tandem.difftest.trace.verdict.ComparisonSummary.Input;
+import tandem.emulator.hart.Hart;
+import tandem.emulator.hart.Profile;
+import tandem.emulator.isa.Privilege;
+import tandem.emulator.machine.Board;
+import tandem.emulator.machine.Machine;
 
 /** The two commands, on boots of the bundled xv6 that QEMU ran. */
 @Tag(Tags.QEMU)
@@ -100,6 +106,25 @@ class BootTest {
                 .expectExit(1)
                 .json();
         assertThat(read.at("/divergence/kind").asText()).isEqualTo("register");
+        assertThat(read.toString()).containsIgnoringCase("your disk");
+    }
+
+    @Test
+    void theLogShowsWhetherTheDiskIsALegacyOne() {
+        Guest guest = Guest.bundled(Optional.empty());
+        Board board = Qemus.SMALL_BOARD.withProfile(Profile.SPIKE);
+        Machine machine = guest.load(board.withLegacyVirtio(true));
+        Hart hart = machine.harts().get(0);
+        StringBuilder text = new StringBuilder();
+        for (int i = 0; i < 100_000; i++) {
+            machine.runTo(i, 1 << 20);
+            Privilege privilege = hart.privilege();
+            hart.step();
+            CommitWriter.append(text, hart, privilege);
+        }
+
+        assertThat(new Log(guest, board, text.toString().lines().toList()).inputs(Input.DISK_COMPLETION))
+                .isPositive();
     }
 
     @ParameterizedTest

@@ -14,6 +14,9 @@ import tandem.difftest.trace.verdict.Ending;
 import tandem.emulator.hart.Choices;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.Profile;
+import tandem.emulator.isa.Cause;
+import tandem.emulator.isa.Csr;
+import tandem.emulator.machine.Board;
 
 /** What the specification leaves to the maker is accepted and counted, and what it does not is refused. */
 @Tag(Tags.QUICK)
@@ -75,6 +78,51 @@ class ChoicesTest {
         Log fickle = Log.run(program, trapping(Choices.Kind.UNMARKED_PAGE, 1));
         assertThat(fickle.failsAt(fickle.lineWith("mem 0x0000000080100041")).field())
                 .isEqualTo("trapped");
+    }
+
+    @Test
+    void aHartWithoutFloatingPointMayKeepItsStatusAtZero() {
+        Log log = Log.of("csrrs a0, misa, zero; lui t0, 6; csrrs zero, mstatus, t0; csrrs a1, mstatus, zero", """
+                core   0: 3 0x0000000080000000 (0x30102573) x10 0x8000000000141105
+                core   0: 3 0x0000000080000004 (0x000062b7) x5  0x0000000000006000
+                core   0: 3 0x0000000080000008 (0x3002a073)
+                core   0: 3 0x000000008000000c (0x300025f3) x11 0x0000000a00000000
+                """);
+
+        log.passes();
+        log.replace("0x8000000000141105", "0x800000000014112d").failsAt(4);
+    }
+
+    @Test
+    void aTvalOfZeroAfterAPageFaultMustBeDeclared() {
+        Log log = Log.run(PAGING + "ld a0, 8(zero); wfi")
+                .replace("x30 0x0000000000000008", "x30 0x0")
+                .without(" c\\d+_.*");
+        Board declared = Log.SMALL.withProfile(HartChoice.ZERO_TVAL.applyTo(Profile.SPIKE));
+
+        assertThat(log.check().mistakes().get(0).mistake().detail()).contains("--choices zero-tval");
+        log.on(declared).passes();
+        assertThat(log.edit(log.lineWith("x30 0x0"), line -> line.replace("x30 0x0", "x30 0x9"))
+                        .on(declared)
+                        .check()
+                        .line())
+                .isPresent();
+    }
+
+    @Test
+    void anInterruptsHandlerMayBeTheNextInstruction() {
+        Log log = Log.run("""
+                li t0, handler; csrrw zero, stvec, t0; csrrwi zero, mideleg, 2; csrrwi zero, mie, 2; csrrwi zero, mip, 2
+                li t0, 0x800; csrrs zero, mstatus, t0; li t0, begin; csrrw zero, mepc, t0; mret
+                begin: csrrsi zero, sstatus, 2
+                handler: csrrs a0, sstatus, zero; csrrwi zero, sip, 0; wfi
+                """, hart -> {
+            if ((hart.csr(Csr.SSTATUS) & 2) != 0) {
+                hart.interrupt(Cause.SUPERVISOR_SOFTWARE_INTERRUPT);
+            }
+        });
+
+        assertThat(log.passes().traps()).containsEntry("supervisor_software_interrupt", 1L);
     }
 
     @Test

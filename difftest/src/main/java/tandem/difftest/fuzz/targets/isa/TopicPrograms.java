@@ -166,7 +166,8 @@ final class TopicPrograms {
         return Combinators.combine(satp, Arbitraries.of(Privilege.SUPERVISOR, Privilege.USER))
                 .as((value, mode) -> PrivilegedSnippets.asMachine(
                         Snippet.of(
-                                        "li t3, %s; csrrw zero, satp, t3; li t3, %s; csrrw zero, satp, t3; csrrs t3, satp, zero; sfence.vma zero, zero",
+                                        "li t3, %s; csrrw zero, satp, t3; li t3, %s; csrrw zero, satp, t3;"
+ + " csrrs t3, satp, zero; sfence.vma zero, zero",
                                         Paging.satp(ProgramMemory.ROOT), value)
                                 .text(),
                         mode));
