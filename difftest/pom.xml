@@ -106,6 +106,7 @@
           <include>fs.img</include>
           <include>variants/index</include>
           <include>variants/*/kernel</include>
+          <include>variants/fs/fs.img</include>
           <include>variants/*/changed/**</include>
           <include>user/*</include>
           <include>rv64ima/kernel/kernel</include>

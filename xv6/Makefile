@@ -65,7 +65,7 @@ MAKEFLAGS += --no-builtin-rules
 .SECONDARY:
 .PHONY: all clean qemu lacks-sources rv64ima
 
-all: $(KERNEL) $(OUT)/fs.img $(OUT)/variants/index rv64ima
+all: $(KERNEL) $(OUT)/fs.img $(OUT)/variants/index $(OUT)/variants/fs/fs.img rv64ima
 
 rv64ima:
 	$(MAKE) TOOLPREFIX=$(TOOLPREFIX) MARCH=$(subst rv64imac,rv64ima,$(MARCH)) OUT=$(OUT)/rv64ima \
@@ -183,6 +183,11 @@ $(OUT)/mkfs: tools/mkfs.c $(SHARED_HEADERS) Makefile
 
 $(OUT)/fs.img: $(OUT)/mkfs $(DISK_FILES)
 	$(OUT)/mkfs $@ $(DISK_FILES)
+
+# The fs variant has other inodes, so its disk is made with its own disk_format.h.
+$(OUT)/variants/fs/fs.img: $(OUT)/variants/fs/kernel tools/mkfs.c $(DISK_FILES)
+	$(HOST_CC) -std=c11 $(WARNINGS) -I$(@D)/changed -I. -O2 -o $(@D)/mkfs tools/mkfs.c
+	$(@D)/mkfs $@ $(DISK_FILES)
 
 # ---- Plain QEMU. What the guest writes to its disk is thrown away.
 

@@ -11,7 +11,7 @@ COMPILE = $(TOOLPREFIX)gcc -std=gnu11 -Wall -Wextra $(WERROR) -march=rv64imac -m
     -nostdlib -static -no-pie -s -Wl,--nmagic,--build-id=none
 HELPERS := operations.h processes.h mappings.h reproducer.h short.h
 
-all: $(OUT)/agent $(OUT)/racer $(OUT)/workloads
+all: $(OUT)/agent $(OUT)/racer $(OUT)/caller $(OUT)/workloads
 
 $(OUT)/agent: agent.c $(HELPERS) agent.ld image.ld Makefile
 	mkdir -p $(OUT) $(OUT)-objects
@@ -23,6 +23,11 @@ $(OUT)/agent: agent.c $(HELPERS) agent.ld image.ld Makefile
 $(OUT)/racer: racer.c operations.h program.ld Makefile
 	mkdir -p $(OUT)
 	$(COMPILE) -T program.ld -Os -o $@ racer.c
+
+$(OUT)/caller: caller.c calls.h program.ld Makefile
+	mkdir -p $(OUT)
+	cp calls.h $(OUT)
+	$(COMPILE) -fno-strict-aliasing -T program.ld -Os -o $@ caller.c
 
 $(OUT)/workloads: workloads.c program.ld Makefile
 	mkdir -p $(OUT)

@@ -10,7 +10,8 @@ SECTIONS {
     . = 0;
     .text : { *(.text.first) *(.text .text.*) *(.rodata .rodata.* .srodata .srodata.*) } :code
     . = ALIGN(4096);
-    .data : { *(.data .data.* .sdata .sdata.* .sbss .sbss.* .bss .bss.*) } :data
+    .data : { *(.data .data.* .sdata .sdata.*) } :data
+    .bss : { *(.sbss .sbss.* .bss .bss.*) } :data
 
     /DISCARD/ : { *(.eh_frame .note.* .comment) }
 }

@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
@@ -40,7 +41,7 @@ import tandem.emulator.machine.Board;
 
 @Command(
         name = "fuzz",
-        description = "Search a kernel's memory code, or the emulator, for bugs, and shrink each to a few lines.",
+        description = "Search a kernel or an emulator for bugs, and shrink each to a few lines.",
         subcommands = {FuzzReplayCommand.class, FuzzMergeCommand.class})
 final class FuzzCommand implements Callable<Integer> {
     private static final Duration DEFAULT_TIME = Duration.ofSeconds(60);
@@ -64,11 +65,10 @@ final class FuzzCommand implements Callable<Integer> {
 
     @Option(
             names = "--target",
-            paramLabel = "kernel|isa",
-            description =
-                    "What to test: the guest's kernel, or an emulator's instruction set. That is yours with"
- + " --log-command, and otherwise Tandem's. Default: kernel.")
-    Choice choice = Choice.KERNEL;
+            paramLabel = "NAME",
+            description = "What to test: the kernel's memory (the default), its files, its processes, or all three; or"
+                    + " isa, the instruction set of Tandem's emulator or with --log-command of yours.")
+    Choice choice = Choice.MEMORY;
 
     @Option(
             names = "--time",
@@ -133,8 +133,22 @@ final class FuzzCommand implements Callable<Integer> {
     CommonOptions common;
 
     enum Choice {
+        MEMORY,
+        /** Another name for MEMORY. */
         KERNEL,
-        ISA
+        FILES,
+        PROCESSES,
+        ALL,
+        ISA;
+
+        Set<Targets.Area> areas() {
+            return switch (this) {
+                case FILES -> Set.of(Targets.Area.FILES);
+                case PROCESSES -> Set.of(Targets.Area.PROCESSES);
+                case ALL -> Set.of(Targets.Area.values());
+                default -> Set.of(Targets.Area.MEMORY);
+            };
+        }
     }
 
     @Override
@@ -157,6 +171,9 @@ final class FuzzCommand implements Callable<Integer> {
             throw new BadInputException(
                     "--record keeps the programs of --target isa; 'tandem diff --record' records a kernel");
         }
+        if (!choice.areas().contains(Targets.Area.MEMORY)) {
+            refuse("only the memory target runs programs in lockstep, so leave out %s", "--lockstep", "--inject");
+        }
         Board board = guestOptions.board();
         Guest guest = guestOptions.guestToFuzz(
                 common, plan.time().map(control::within).orElse(control));
@@ -169,7 +186,8 @@ final class FuzzCommand implements Callable<Integer> {
                 "",
                 plan.lockstepShare(),
                 injection());
-        CampaignState fresh = CampaignState.empty(subject, settings, Targets.forKernel(board.harts()), seed(), part);
+        CampaignState fresh =
+                CampaignState.empty(subject, settings, Targets.forKernel(choice.areas(), board.harts()), seed(), part);
         FolderChoice place = out == null
                 ? FolderChoice.usual(subject, seed(), part)
                 : new FolderChoice(out, FolderChoice.Kind.NAMED);
@@ -180,11 +198,16 @@ final class FuzzCommand implements Callable<Integer> {
                     folder,
                     control,
                     () -> Targets.forKernel(
+                            choice.areas(),
                             Testbed.prepare(qemu::find, guest, board, control).withHandout(start),
                             inject.injection(),
                             plan.lockstepShare() == 1));
             if (!folder.state().findings().isEmpty()) {
                 sitting = handout.note().map(sitting::withNote).orElse(sitting);
+            }
+            if (!common.spec.commandLine().getParseResult().hasMatchedOption("--target") && !common.json) {
+                sitting = sitting.withNote(
+                        "This tested the kernel's memory. --target all also tests its files, crashes and processes.");
             }
             return strict.report(folder, Optional.of(guest), sitting, common);
         }

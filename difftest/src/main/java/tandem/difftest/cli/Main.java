@@ -55,6 +55,7 @@ public final class Main {
             GradeCommand.class,
             BenchCommand.class,
             FuzzCommand.class,
+            FsckCommand.class,
             HeaderCommand.class,
             DoctorCommand.class);
 

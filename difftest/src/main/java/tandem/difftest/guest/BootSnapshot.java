@@ -1,8 +1,8 @@
 package tandem.difftest.guest;
 
 import java.util.Optional;
-import java.util.OptionalInt;
 import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.machine.Board;
 import tandem.emulator.machine.Machine;
@@ -11,7 +11,7 @@ import tandem.emulator.machine.Machine;
  * A machine that has booted once, as far as its first trap from user mode. Any number of runs can start there, one
  * after another, and none sees anything of those before it.
  */
-public final class BootSnapshot implements ConsoleInput {
+public final class BootSnapshot {
     private final Guest guest;
     private final Machine machine;
     private final GuestMonitor boot;
@@ -28,13 +28,14 @@ public final class BootSnapshot implements ConsoleInput {
                 machine.pause();
             }
         });
-        hasLeftUserMode = EmulatorRun.run(boot, this, control).ending() instanceof Ending.Finished && hasLeftUserMode;
+        Outcome outcome = EmulatorRun.run(boot, ConsoleInput.silentUntil(() -> hasLeftUserMode), control);
+        hasLeftUserMode &= outcome.ending() instanceof Ending.Finished;
         this.snapshot = machine.snapshot();
     }
 
     /** Empty if the boot does not get that far. */
     public static Optional<BootSnapshot> of(Guest guest, Board board, RunControl control) {
-        return Optional.of(new BootSnapshot(guest, board, control)).filter(BootSnapshot::isDone);
+        return Optional.of(new BootSnapshot(guest, board, control)).filter(booted -> booted.hasLeftUserMode);
     }
 
     /** Takes the machine back, and gives a new monitor that knows the boot's console and traps. */
@@ -42,15 +43,5 @@ public final class BootSnapshot implements ConsoleInput {
         machine.dropWatchers();
         snapshot.restore();
         return new GuestMonitor(machine, guest).after(boot);
-    }
-
-    @Override
-    public OptionalInt nextKey() {
-        return OptionalInt.empty();
-    }
-
-    @Override
-    public boolean isDone() {
-        return hasLeftUserMode;
     }
 }

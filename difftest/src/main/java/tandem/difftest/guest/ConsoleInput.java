@@ -2,6 +2,7 @@ package tandem.difftest.guest;
 
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.BooleanSupplier;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Goal;
 
@@ -12,6 +13,21 @@ public interface ConsoleInput extends Goal {
 
     /** Whether the run has done all that was wanted of it. */
     boolean isDone();
+
+    /** Input that types nothing, and is done once the condition holds. */
+    static ConsoleInput silentUntil(BooleanSupplier condition) {
+        return new ConsoleInput() {
+            @Override
+            public OptionalInt nextKey() {
+                return OptionalInt.empty();
+            }
+
+            @Override
+            public boolean isDone() {
+                return condition.getAsBoolean();
+            }
+        };
+    }
 
     /** A run that the guest ends by itself has not done what was wanted, unless an input knows better. */
     @Override

@@ -103,9 +103,7 @@ public final class SeededSchedule {
         Clock clock = machine.clock();
         if (clock.instructions() >= nextTick && random.nextBoolean()) {
             nextTick = clock.instructions() + LEAST_BETWEEN_TICKS;
-            long untilAlarm = clock.ringAlarms();
-            clock.skip(untilAlarm == Long.MAX_VALUE ? 0 : untilAlarm);
-            clock.endTurn();
+            clock.skipToAlarm();
         } else if (machine.harts().size() > 1) {
             int other = (hart.id() + 1 + random.nextInt(machine.harts().size() - 1))
                     % machine.harts().size();

@@ -73,6 +73,13 @@ public final class Clock implements Stateful {
         skippedNanos += count << SHIFT;
     }
 
+    /** Lets time pass until the next timer, if one is set, so that it comes after this instruction. */
+    public void skipToAlarm() {
+        long untilAlarm = ringAlarms();
+        skip(untilAlarm == Long.MAX_VALUE ? 0 : untilAlarm);
+        endTurn();
+    }
+
     /** Ends the running hart's turn after this instruction, because something may interrupt it. */
     public void endTurn() {
         limit = instructions;

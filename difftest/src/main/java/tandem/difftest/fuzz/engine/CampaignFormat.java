@@ -24,7 +24,7 @@ public final class CampaignFormat {
         this.migration = migration;
         this.json = new StoredJson("tandem fuzz campaign", VERSION)
                 .withSubtypes(targets.stream()
-                        .map(target -> new NamedType(target.faultType(), target.name()))
+                        .map(target -> new NamedType(target.faultType(), target.faultName()))
                         .toList());
     }
 

@@ -11,6 +11,8 @@ public enum Confirmation {
     LOCKSTEP("confirmed on QEMU in lockstep"),
     /** The fault is another emulator's, so QEMU has no say in it. */
     OWN_LOG("seen in your emulator's log"),
+    /** It needs interrupts or switches at chosen instructions, which plain QEMU cannot be given. */
+    SCHEDULED("seen on the emulator alone, since QEMU cannot be made to follow its schedule"),
     /** The emulator kept step with QEMU, so the tables were the same. Nothing went wrong in sight of a process. */
     TABLES_ONLY("seen in the page tables in lockstep, but no process showed it"),
     /** Only lockstep could confirm it, and that is not to be had. */
@@ -28,7 +30,7 @@ public enum Confirmation {
 
     /** A finding counts unless QEMU has failed to bear it out. */
     public boolean isReported() {
-        return this == PENDING || this == TABLES_ONLY || isConfirmed();
+        return this == PENDING || this == TABLES_ONLY || this == SCHEDULED || isConfirmed();
     }
 
     public boolean isConfirmed() {

@@ -97,6 +97,11 @@ public interface Fault {
         return false;
     }
 
+    /** A panic's message, with N for each number. */
+    static String subjectOfPanic(String message) {
+        return message.strip().replaceAll("0x\\p{XDigit}+|\\d+", "N");
+    }
+
     /** A name that is short enough for a program on an xv6 disk. */
     static String nameOf(String prefix, String cause) {
         CRC32 hash = new CRC32();

@@ -91,7 +91,7 @@ final class Search<C, F extends Fault> implements AutoCloseable {
 
     private List<Finding> own(List<Finding> findings) {
         return findings.stream()
-                .filter(finding -> target.format().faultType().isInstance(finding.fault()))
+                .filter(finding -> target.format().owns(finding.fault()))
                 .toList();
     }
 

@@ -11,6 +11,15 @@ public interface TargetFormat<C, F extends Fault> {
 
     Class<F> faultType();
 
+    /** Stored files call the type of its faults by this name. Two targets may share that type. */
+    default String faultName() {
+        return name();
+    }
+
+    default boolean owns(Fault fault) {
+        return faultType().isInstance(fault);
+    }
+
     default String corpusFile() {
         return name() + "-corpus.json";
     }

@@ -19,7 +19,6 @@ import tandem.difftest.fuzz.engine.Tally;
 import tandem.difftest.fuzz.targets.memory.MemoryFormat;
 import tandem.difftest.fuzz.targets.memory.oracle.Symptom;
 import tandem.difftest.fuzz.targets.memory.run.InstructionBudget;
-import tandem.difftest.fuzz.targets.race.RaceFault;
 import tandem.difftest.fuzz.targets.race.RaceFormat;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.emulator.BadInputException;
@@ -126,7 +125,7 @@ final class OlderCampaigns {
         CodeLocation location = RACES.convert(place.path("place"), CodeLocation.class);
         Matcher panic = PANIC.matcher(race.path("summary").asText());
         race.put("name", Fault.nameOf("race", location.function()))
-                .put("harmSubject", panic.find() ? RaceFault.subjectOfPanic(panic.group(1)) : "")
+                .put("harmSubject", panic.find() ? Fault.subjectOfPanic(panic.group(1)) : "")
                 .set("diagnosis", withEvidence(place));
         return finding(RaceFormat.INSTANCE.name(), race);
     }

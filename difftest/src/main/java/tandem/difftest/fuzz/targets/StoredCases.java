@@ -13,6 +13,9 @@ import java.util.stream.Stream;
 import tandem.difftest.fuzz.agent.Testbed;
 import tandem.difftest.fuzz.engine.CampaignFolder;
 import tandem.difftest.fuzz.engine.CaseReplay;
+import tandem.difftest.fuzz.targets.calls.CallFault;
+import tandem.difftest.fuzz.targets.calls.CallTarget;
+import tandem.difftest.fuzz.targets.calls.program.CallProgram;
 import tandem.difftest.fuzz.targets.isa.EmulatorTarget;
 import tandem.difftest.fuzz.targets.isa.IsaProgram;
 import tandem.difftest.fuzz.targets.isa.IsaTarget;
@@ -41,6 +44,7 @@ public final class StoredCases {
     private final Optional<LogCommand> emulator;
     private final RunControl control;
     private final Supplier<CaseReplay<Program, MemoryFault>> memory;
+    private final Supplier<CaseReplay<CallProgram, CallFault>> calls;
     private final Map<Integer, CaseReplay<RaceCase, RaceFault>> races = new HashMap<>();
 
     /** {@code testbeds} gives the kernel's machine, with at least so many harts. */
@@ -55,6 +59,8 @@ public final class StoredCases {
         this.testbeds = testbeds;
         this.injection = injection;
         this.control = control;
+        this.calls =
+                new Lazy<>(() -> new CaseReplay<>(new CallTarget(CallProgram.Area.FILES, testbeds.apply(1)), control));
         this.memory = new Lazy<>(() -> new CaseReplay<>(new MemoryTarget(testbeds.apply(1), injection, true), control));
     }
 
@@ -100,7 +106,16 @@ public final class StoredCases {
                     .run(file, stored, false, request);
         }
         refuse(emulator.isPresent(), file, "this case was not made for another emulator, so it takes no --log-command");
-        if (RaceCase.isOne(file)) {
+        if (CallProgram.isOne(file)) {
+            CallProgram stored = CallProgram.read(file);
+            refuse(
+                    injection.isPresent()
+                            || request.inLockstep()
+                            || request.recording().isPresent(),
+                    file,
+                    "a case of system calls takes none of --inject, --lockstep and --record");
+            return () -> calls.get().run(file, stored, false, request);
+        } else if (RaceCase.isOne(file)) {
             RaceCase stored = RaceCase.read(file);
             refuse(injection.isPresent(), file, "the case of a race takes no --inject");
             return () -> races.computeIfAbsent(

@@ -10,9 +10,12 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.hart.Hart;
+import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Paging;
+import tandem.emulator.isa.Pte;
 import tandem.emulator.isa.Register;
 import tandem.emulator.memory.Memory;
+import tandem.emulator.memory.PageTable;
 import tandem.emulator.memory.Stateful;
 
 /**
@@ -190,6 +193,15 @@ public final class Allocator implements Stateful {
         }
         list.possibleFrames(ram).takeWhile(frame -> !missing.isEmpty()).forEach(missing::remove);
         return missing;
+    }
+
+    /** The same, without the frames that this hart's process maps. Copy-on-write may have given it new ones. */
+    public Set<Long> takeLostBy(Hart hart) {
+        Set<Long> lost = new TreeSet<>(takeUnreturned());
+        new PageTable(ram, Paging.root(hart.csr(Csr.SATP)))
+                .nodes()
+                .forEach(node -> lost.remove(Pte.address(node.pte())));
+        return lost;
     }
 
     public boolean isRunningOn(Hart hart) {

@@ -1,6 +1,10 @@
 package tandem.difftest.guest.kernel;
 
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.stream.IntStream;
 import tandem.emulator.elf.Executable;
 import tandem.emulator.elf.Symbols;
 import tandem.emulator.isa.Paging;
@@ -12,6 +16,8 @@ import tandem.emulator.isa.Paging;
 public record KernelDescription(Executable file) {
     /** The virtual address of a process's saved registers, which is the last page but one. */
     public static final long TRAPFRAME = (1L << 38) - 2L * Paging.PAGE_SIZE;
+
+    private static final int MOST_CALLS = 256;
 
     /** The functions that take and release a lock for which a process sleeps. */
     public record SleeplockFunctions(Symbols.Symbol take, Symbols.Symbol release) {}
@@ -36,6 +42,35 @@ public record KernelDescription(Executable file) {
 
     public Optional<Symbols.Symbol> panic() {
         return symbols().named("panic");
+    }
+
+    /** The function that carries out a system call. From 2025, sleep is called pause. */
+    public Optional<Symbols.Symbol> handlerOf(String call) {
+        return symbols().named("sys_" + call).or(() -> call.equals("sleep") ? handlerOf("pause") : Optional.empty());
+    }
+
+    /** The number that a student has given to a new system call, as the kernel's table of handlers shows. */
+    public OptionalInt numberOf(String call) {
+        Optional<Long> wanted = handlerOf(call).map(Symbols.Symbol::address);
+        Optional<Long> known = handlerOf("close").map(Symbols.Symbol::address);
+        ByteBuffer bytes = ByteBuffer.wrap(file.bytes()).order(ByteOrder.LITTLE_ENDIAN);
+        for (int at = 0;
+                wanted.isPresent() && known.isPresent() && at + Long.BYTES <= bytes.capacity();
+                at += Long.BYTES) {
+            int table = at - SystemCalls.CLOSE * Long.BYTES;
+            if (table >= 0
+                    && bytes.getLong(at) == known.get()
+                    && isHandler("fork", bytes.getLong(table + SystemCalls.FORK * Long.BYTES))) {
+                return IntStream.range(0, Math.min(MOST_CALLS, (bytes.capacity() - table) / Long.BYTES))
+                        .filter(number -> bytes.getLong(table + number * Long.BYTES) == wanted.get())
+                        .findFirst();
+            }
+        }
+        return OptionalInt.empty();
+    }
+
+    private boolean isHandler(String call, long address) {
+        return handlerOf(call).filter(handler -> handler.address() == address).isPresent();
     }
 
     Optional<Symbols.Symbol> endOfCode() {

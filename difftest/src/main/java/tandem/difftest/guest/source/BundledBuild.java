@@ -37,7 +37,9 @@ public record BundledBuild(Optional<String> variant) implements Build {
     }
 
     public byte[] disk() {
-        return Resources.get("xv6/" + folder() + "fs.img");
+        boolean changesInodes = variant.flatMap(name -> find("variants/" + name + "/changed/", "abi/disk_format.h"))
+                .isPresent();
+        return Resources.get("xv6/" + (changesInodes ? "variants/fs/" : folder()) + "fs.img");
     }
 
     private String folder() {

@@ -1,5 +1,6 @@
 package tandem.difftest.reference.qemu;
 
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
@@ -92,6 +93,25 @@ public final class PlainQemu implements AutoCloseable {
         Reply reply = await(0, prompt::endsBoot, lines -> false, patience);
         process.releaseFiles();
         return reply;
+    }
+
+    /** Before the boot: QEMU's copy of the disk, which shows what it writes. */
+    public ByteBuffer mapDisk() {
+        return process.mapDisk();
+    }
+
+    /** For a guest that has no shell: waits until the lines that it has printed are enough. */
+    public Reply boot(Predicate<String> isEnough, Duration patience) {
+        Reply reply = await(0, text -> false, isEnough, patience);
+        process.releaseFiles();
+        return reply;
+    }
+
+    /** For the same: types a line, and waits for the answer. */
+    public Reply exchange(String line, Predicate<String> isEnough, Duration patience) {
+        long start = console.total();
+        type(line);
+        return await(start, text -> false, isEnough, patience);
     }
 
     /** Types a line at the prompt, and waits for the next. A shell that shows none is made to say when it is done. */

@@ -116,6 +116,7 @@ public final class FuzzText {
     private static String other(Finding finding) {
         String status = switch (finding.confirmation()) {
             case TABLES_ONLY -> "seen in the page tables only";
+            case SCHEDULED -> "seen on the emulator only";
             case PENDING -> "not yet confirmed";
             default -> "confirmed";
         };

@@ -38,8 +38,8 @@ public final class EmulatorTarget implements Target<TopicProgram, EmulatorFault>
 
     public EmulatorTarget(LogCommand command, HartDeclaration declaration) {
         if (!command.takesProgram()) {
-            throw new BadInputException(
-                    "--log-command must say where the program goes, with {kernel} for an ELF file" + " or {image} for a flat image");
+            throw new BadInputException("--log-command must say where the program goes, with {kernel} for an ELF file"
+                    + " or {image} for a flat image");
         }
         this.command = command;
         this.declaration = DeclaredHart.completed(declaration);

@@ -142,8 +142,8 @@ final class SystemSnippets {
                         some, some, some, Arbitraries.of(0, 2, 8, 10), RandomChoices.privilege())
                 .as((delegated, pending, enabled, status, mode) -> Snippet.of(
                         "%s; csrrsi zero, mstatus, %s; csrrsi zero, sstatus, %s; li t3, %s; csrrw zero, mideleg, t3;"
- + " li t3, %s; csrrw zero, mie, t3; li t3, %s; csrrs zero, mip, t3;"
- + " %sli t3, 10; wait@: addi t3, t3, -1; blt zero, t3, wait@; %s",
+                                + " li t3, %s; csrrw zero, mie, t3; li t3, %s; csrrs zero, mip, t3;"
+                                + " %sli t3, 10; wait@: addi t3, t3, -1; blt zero, t3, wait@; %s",
                         DISABLE,
                         status,
                         status & Status.SIE.mask(),

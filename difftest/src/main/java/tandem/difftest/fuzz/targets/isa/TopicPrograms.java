@@ -167,7 +167,7 @@ final class TopicPrograms {
                 .as((value, mode) -> PrivilegedSnippets.asMachine(
                         Snippet.of(
                                         "li t3, %s; csrrw zero, satp, t3; li t3, %s; csrrw zero, satp, t3;"
- + " csrrs t3, satp, zero; sfence.vma zero, zero",
+                                                + " csrrs t3, satp, zero; sfence.vma zero, zero",
                                         Paging.satp(ProgramMemory.ROOT), value)
                                 .text(),
                         mode));

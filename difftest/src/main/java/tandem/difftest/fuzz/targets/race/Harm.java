@@ -1,6 +1,7 @@
 package tandem.difftest.fuzz.targets.race;
 
 import java.util.List;
+import tandem.difftest.fuzz.engine.Fault;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.KernelFault;
 
@@ -25,7 +26,7 @@ record Harm(String kind, String subject, String sentence, List<KernelFault.Stack
     static Harm ofPanic(String message, Backtrace backtrace) {
         return new Harm(
                 PANIC,
-                RaceFault.subjectOfPanic(message),
+                Fault.subjectOfPanic(message),
                 "The kernel stopped with \"panic: %s\".".formatted(message),
                 List.of(new KernelFault.Stack("panicked", backtrace)));
     }

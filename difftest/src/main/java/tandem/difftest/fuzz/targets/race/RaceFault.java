@@ -39,10 +39,6 @@ public record RaceFault(
                 name, raceCase, harm.kind(), harm.subject(), harm.sentence(), story, place.orElse(null), 0);
     }
 
-    public static String subjectOfPanic(String message) {
-        return message.strip().replaceAll("0x\\p{XDigit}+|\\d+", "N");
-    }
-
     RaceFault markedAt(long index) {
         return new RaceFault(name, raceCase, kind, harmSubject, summary, story, diagnosis, index);
     }

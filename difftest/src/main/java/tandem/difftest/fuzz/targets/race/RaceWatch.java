@@ -3,7 +3,6 @@ package tandem.difftest.fuzz.targets.race;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
 import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.kernel.WatchedKernel;
 import tandem.difftest.guest.sanitize.Sanitizer;
@@ -11,11 +10,7 @@ import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.KernelFault;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Csr;
-import tandem.emulator.isa.Paging;
-import tandem.emulator.isa.Pte;
 import tandem.emulator.machine.Machine;
-import tandem.emulator.memory.PageTable;
 
 /** Judges the racer's runs on one machine, whoever drives it, and keeps its director informed. */
 final class RaceWatch {
@@ -108,12 +103,8 @@ final class RaceWatch {
                 : "A process was killed, or found wrong data in its heap.";
     }
 
-    /** Copy-on-write gives the racer's first process new frames, and those are no leak. */
     private void ended(Hart hart) {
-        Set<Long> lost = new TreeSet<>(kernel.allocator().takeUnreturned());
-        new PageTable(machine.ram(), Paging.root(hart.csr(Csr.SATP)))
-                .nodes()
-                .forEach(node -> lost.remove(Pte.address(node.pte())));
+        Set<Long> lost = kernel.allocator().takeLostBy(hart);
         if (!lost.isEmpty()) {
             harmed(Harm.of(
                     Harm.LEAK,

@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import tandem.difftest.fuzz.agent.CFile;
 import tandem.difftest.fuzz.targets.memory.oracle.Circumstance;
 import tandem.difftest.fuzz.targets.memory.oracle.ProcessLayout;
 import tandem.difftest.fuzz.targets.memory.oracle.Symptom;
@@ -18,7 +19,7 @@ import tandem.emulator.isa.Hex;
 
 /** A finding as a C file that builds in any xv6 tree. */
 final class Reproducer {
-    private static final int WIDTH = 110;
+
     private static final String INDENT = "    ";
     private static final String ROOM_IN_TEXT = """
             // The text starts with bytes that never run, so that a store there damages no code.
@@ -43,7 +44,8 @@ final class Reproducer {
         Reproducer file = new Reproducer(fault);
         String main = file.mainFunction();
         String room = fault.violation().isIn(Circumstance.TEXT) ? ROOM_IN_TEXT : "";
-        return file.header() + "\n" + room + file.helpers.usedBy(main) + "\n" + main;
+        return CFile.header(fault.violation().summary(), fault.name()) + "\n" + room + file.helpers.usedBy(main) + "\n"
+                + main;
     }
 
     private Set<String> needs() {
@@ -75,18 +77,6 @@ final class Reproducer {
 
     private boolean has(Predicate<OperationKind> wanted) {
         return fault.program().has(wanted);
-    }
-
-    private String header() {
-        return comment(fault.violation().summary())
-                + comment("Put this file in user/, add $U/_%1$s to UPROGS in the Makefile, and type %1$s in xv6."
-                        .formatted(fault.name()));
-    }
-
-    /** A panic's message is the guest's text, and must not end the comment or continue it. */
-    private static String comment(String text) {
-        String tame = text.replaceAll("[^ -~]|\\\\|\\?(?=\\?)", "_") + " ";
-        return tame.replaceAll("(.{1," + WIDTH + "}|\\S+) +", "// $1\n");
     }
 
     private List<String> child() {
