@@ -5,7 +5,7 @@ enum { SYS_FORK = 1, SYS_EXIT, SYS_WAIT, SYS_PIPE, SYS_READ, SYS_SBRK = 12, SYS_
 enum { O_RDONLY, O_WRONLY, O_RDWR, O_CREATE = 0x200, O_TRUNC = 0x400 };
 
 static _Alignas(long) unsigned char buffer[8192];
-static const char read_only[32] = {1};
+__attribute__((unused)) static const char read_only[32] = {1};
 static unsigned read_so_far; // a hash of the bytes that have been read into the buffer
 
 static long call(long number, long first, long second, long third) {

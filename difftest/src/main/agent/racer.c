@@ -4,9 +4,14 @@
 #pragma GCC diagnostic ignored "-Wunused-variable"
 #include "operations.h"
 
-enum kind { STORE, LOAD, GROW, SHRINK, FORK, SEND, RECEIVE, CLOSE, DUP, PIPE, APPEND, READ, CREATE, UNLINK };
+enum kind {
+    STORE, LOAD, GROW, SHRINK, FORK, SEND, RECEIVE, CLOSE, DUP, PIPE, APPEND, READ, CREATE, UNLINK,
+    KILL, EXEC, MAP, READ_UNCACHED, TAKE_PAGES
+};
 
 enum phase { READY, GATE, BEGAN, FAILED, ENDED };
+
+enum { SYS_KILL = 6, SYS_SLEEP = 13, MANY_PAGES = 40 };
 
 enum { SYS_DUP = 10, SIGNATURE = 0x72616365, PROCESSES = 3, OPERATIONS = 8, PAGES = 2, HELPER_STATUS = 7 };
 
@@ -21,7 +26,8 @@ static _Alignas(64) struct {
 static long self, children, pages = PAGES, first_page;
 static long expected[PAGES + OPERATIONS], sent[PROCESSES], received[PROCESSES];
 static int inbox[PROCESSES][2], spare[2];
-static long output, input, own_end = -1;
+static long output, input, own_end = -1, ends_in_exec;
+static unsigned char mapping_calls[2]; // the numbers of mmap and munmap
 
 // It lies at address 0 and does nothing. Tandem sees its arguments.
 __attribute__((noipa, section(".text.first"))) static void mark(long signature, long phase, long process, long value) {
@@ -50,13 +56,55 @@ static void fill_page(long number, long value) {
 }
 
 // Any of the program's processes may end first, and must do so with status 0.
-static void collect(long helper) {
+static void collect_with(long helper, int its_status) {
     for (long pid = 0; helper ? pid != helper : children > 0;) {
         int status = -1;
         pid = (int)call(SYS_WAIT, (long)&status, 0, 0);
-        require(pid > 0 && status == (pid == helper ? HELPER_STATUS : 0));
+        require(pid > 0 && status == (pid == helper ? its_status : 0));
         children -= pid != helper;
     }
+}
+
+static void collect(long helper) {
+    collect_with(helper, HELPER_STATUS);
+}
+
+static void kill_helper(void) {
+    long helper = (int)fork_child();
+    while (helper == 0)
+        call(SYS_SLEEP, 1000000, 0, 0);
+    require(helper > 0 && call(SYS_KILL, helper, 0, 0) == 0);
+    collect_with(helper, -1);
+}
+
+// A kernel that has no mmap fails the call.
+static void use_mapping(void) {
+    long file = open_input();
+    register long a0 __asm__("a0") = 0, a1 __asm__("a1") = PAGE, a2 __asm__("a2") = 1 /* to read */;
+    register long a3 __asm__("a3") = 2 /* private */, a4 __asm__("a4") = file, a5 __asm__("a5") = 0;
+    register long a7 __asm__("a7") = mapping_calls[0];
+    __asm__ volatile("ecall" : "+r"(a0) : "r"(a1), "r"(a2), "r"(a3), "r"(a4), "r"(a5), "r"(a7) : "memory");
+    long start = closing(file, a0);
+    if (start != -1)
+        require(((volatile char *)start)[1] == pattern(1) && call(mapping_calls[1], start, PAGE, 0) == 0);
+}
+
+// Nothing has read these since the boot, so each block takes the place of another in the buffer cache.
+static void read_uncached(long which) {
+    long file = (int)call(SYS_OPEN, (long)(which == 0 ? "/grep" : "/wc"), 0, 0);
+    for (long done = 0; file >= 0 && done < 2048; done += sizeof buffer)
+        require(call(SYS_READ, file, (long)buffer, sizeof buffer) >= 0 && (done > 0 || buffer[1] == 'E'));
+    closing(file, 0);
+}
+
+// Where each hart has its own free list, this empties it, so that the hart has to take from another.
+static void take_pages(void) {
+    require((int)call(SYS_SBRK, MANY_PAGES * PAGE, EAGER, 0) != -1);
+    for (long number = pages; number < pages + MANY_PAGES; number++)
+        page(number)[0] = self + number;
+    for (long number = pages; number < pages + MANY_PAGES; number++)
+        require(page(number)[0] == self + number);
+    call(SYS_SBRK, -MANY_PAGES * PAGE, EAGER, 0);
 }
 
 static void fork_helper(void) {
@@ -105,6 +153,11 @@ static void perform(enum kind kind, long argument, long tag) {
         descriptor = (int)call(SYS_OPEN, (long)new_name, CREATE_TO_WRITE, 0);
         return require(closing(descriptor, descriptor) >= 0);
     case UNLINK: return (void)call(SYS_UNLINK, (long)new_name, 0, 0);
+    case KILL: return kill_helper();
+    case EXEC: return (void)(ends_in_exec = 1);
+    case MAP: return use_mapping();
+    case READ_UNCACHED: return read_uncached(argument);
+    case TAKE_PAGES: return take_pages();
     }
 }
 
@@ -132,6 +185,10 @@ static void prepare(void) {
     }
     if (count(READ))
         input = open_input();
+    if (count(MAP)) {
+        long file = call(SYS_OPEN, (long)"/tandem.m", 0, 0);
+        closing(file, call(SYS_READ, file, (long)mapping_calls, sizeof mapping_calls));
+    }
 }
 
 // No append may be lost, and no two reads may have got the same byte.
@@ -164,10 +221,15 @@ static void race(void) {
         check_page(number);
     if (self == 0)
         check_files();
+    static const char *const arguments[] = {"tandem-racer", "exit", 0};
+    if (ends_in_exec)
+        require(call(SYS_EXEC, (long)"/tandem-racer", (long)arguments, 0) >= 0);
     quit(0);
 }
 
-void start(void) {
+void start(int argc) {
+    if (argc > 1)
+        quit(0);
     long file = call(SYS_OPEN, (long)"tandem.r", 0, 0);
     call(SYS_MKDIR, (long)"tandem.d", 0, 0);
     call(SYS_CHDIR, (long)"tandem.d", 0, 0);

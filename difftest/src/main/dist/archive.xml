@@ -67,7 +67,9 @@
       <includes>
         <include>README.md</include>
         <include>LICENSE</include>
+        <include>CONTRIBUTING.md</include>
         <include>docs/*.md</include>
+        <include>docs/*.png</include>
         <include>ci/github-actions.yml</include>
       </includes>
       <fileMode>0644</fileMode>

@@ -8,7 +8,7 @@ MARCH := rv64ima$(shell $(TOOLPREFIX)gcc -march=rv64ima_zicsr -mabi=lp64 -c -x c
 COMPILE = $(TOOLPREFIX)gcc -std=gnu11 -Wall -Wextra -Werror -Os -march=$(MARCH) -mabi=lp64 -mcmodel=medany \
           -ffreestanding -idirafter ../../../../xv6/lib/fallback -nostdlib -static -fno-pie -no-pie -Wl,-T,link.ld,--build-id=none
 RUNTIME = start.S runtime.c board.h link.ld Makefile
-PROGRAMS = uart plic timers rtc interrupts harts virtio-modern virtio-legacy corners no-pmp caches inputs
+PROGRAMS = uart plic timers rtc interrupts harts virtio-modern virtio-legacy corners no-pmp caches inputs flash
 
 all: $(PROGRAMS:%=$(OUT)/%) $(OUT)/small.img $(OUT)/large.img
 

@@ -121,7 +121,7 @@ final class FuzzCommand implements Callable<Integer> {
     HandoutOption handout;
 
     @Mixin
-    StrictOption strict;
+    FuzzReportOptions reporting;
 
     @Mixin
     QemuOption qemu;
@@ -209,7 +209,7 @@ final class FuzzCommand implements Callable<Integer> {
                 sitting = sitting.withNote(
                         "This tested the kernel's memory. --target all also tests its files, crashes and processes.");
             }
-            return strict.report(folder, Optional.of(guest), sitting, common);
+            return reporting.report(folder, Optional.of(guest), sitting, common);
         }
     }
 
@@ -232,10 +232,10 @@ final class FuzzCommand implements Callable<Integer> {
                 folder.restart();
             }
             Sitting sitting = run(plan, folder, control, () -> List.of(target));
-            if (recording != null && strict.verdict(folder, sitting).verdict() == Verdict.PASS) {
+            if (recording != null && reporting.verdict(folder, sitting).verdict() == Verdict.PASS) {
                 sitting = target.recordBest(recording).map(sitting::withGap).orElse(sitting);
             }
-            return strict.report(folder, Optional.empty(), sitting, common);
+            return reporting.report(folder, Optional.empty(), sitting, common);
         }
     }
 
@@ -253,11 +253,11 @@ final class FuzzCommand implements Callable<Integer> {
                 folder.restartOnNewBuild();
             }
             Sitting sitting = run(plan, folder, control, () -> List.of(target));
-            if (out == null && strict.verdict(folder, sitting).verdict() == Verdict.UNDECIDED) {
+            if (out == null && reporting.verdict(folder, sitting).verdict() == Verdict.UNDECIDED) {
                 sitting = sitting.withNote(
                         "A campaign on your own emulator goes on from an earlier run only with --out.");
             }
-            return strict.report(folder, Optional.empty(), sitting, common);
+            return reporting.report(folder, Optional.empty(), sitting, common);
         }
     }
 
@@ -296,7 +296,7 @@ final class FuzzCommand implements Callable<Integer> {
         return new Plan(
                 limit,
                 programs == null ? Long.MAX_VALUE : programs,
-                failFast ? fault -> strict.isStrict || !fault.isWarning() : Plan.NO_FAULT,
+                failFast ? fault -> reporting.isStrict || !fault.isWarning() : Plan.NO_FAULT,
                 jobs,
                 lockstepShare());
     }

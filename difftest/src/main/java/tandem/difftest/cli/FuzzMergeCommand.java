@@ -23,7 +23,7 @@ final class FuzzMergeCommand implements Callable<Integer> {
     Path out = Path.of("tandem-fuzz", "merged");
 
     @Mixin
-    StrictOption strict;
+    FuzzReportOptions reporting;
 
     @Mixin
     CommonOptions common;
@@ -32,7 +32,7 @@ final class FuzzMergeCommand implements Callable<Integer> {
     public Integer call() {
         try (CampaignFolder folder = Merge.of(Targets.FORMAT, folders, out)) {
             Optional<Guest> guest = folder.kernel().map(kernel -> new Guest(kernel, new byte[0]));
-            return strict.report(folder, guest, Merge.sittingOf(folder.state()), common);
+            return reporting.report(folder, guest, Merge.sittingOf(folder.state()), common);
         }
     }
 }

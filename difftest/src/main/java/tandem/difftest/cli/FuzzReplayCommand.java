@@ -56,7 +56,7 @@ final class FuzzReplayCommand implements Callable<Integer> {
     HandoutOption handout;
 
     @Mixin
-    StrictOption strict;
+    FuzzReportOptions reporting;
 
     @Mixin
     QemuOption qemu;
@@ -86,7 +86,7 @@ final class FuzzReplayCommand implements Callable<Integer> {
                         control)
                 .withHandout(handout.find(guestOptions.tree));
         CaseReplay.Request request = new CaseReplay.Request(
-                inLockstep, Optional.ofNullable(recording), strict.isStrict, strict.showsHazards);
+                inLockstep, Optional.ofNullable(recording), reporting.isStrict, reporting.showsHazards);
         List<CaseReplay.Replayed> cases = new StoredCases(
                         qemu::find,
                         testbeds,

@@ -29,7 +29,7 @@ import tandem.emulator.BadInputException;
 /** The entry point. It turns every failure into a message and an exit code. */
 @Command(
         name = "tandem",
-        description = "Runs xv6 on a Java RV64 emulator in lockstep with QEMU.",
+        description = "Finds bugs in xv6 kernels and in RISC-V emulators.",
         mixinStandardHelpOptions = true,
         scope = ScopeType.INHERIT,
         versionProvider = Main.Version.class,
@@ -106,6 +106,9 @@ public final class Main {
                 .toList();
         CommandLine line = new CommandLine(this);
         (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
+        if (arguments.isEmpty() || arguments.contains("--help") || arguments.contains("-h")) {
+            HelpLayout.applyTo(line);
+        }
         return line;
     }
 

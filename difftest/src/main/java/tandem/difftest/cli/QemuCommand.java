@@ -49,6 +49,12 @@ final class QemuCommand implements Callable<Integer> {
     /** How long a run may take to notice a signal, which it cannot while it waits for a full pipe. */
     private static final long PATIENCE_NANOS = 3_000_000_000L;
 
+    /**
+     * The guest sees 125 million instructions a second. The labs' tests were written for QEMU, and some expect it to
+     * get about that much done between two ticks.
+     */
+    private static final int CLOCK_SHIFT = 3;
+
     @Spec
     CommandSpec spec;
 
@@ -119,6 +125,7 @@ final class QemuCommand implements Callable<Integer> {
         Guest diskless = guest(arguments);
         Guest guest = disk == null ? diskless : diskless.withDisk(disk.contents());
         GuestMonitor monitor = new GuestMonitor(guest.load(arguments.board(diskless, control, this::notice)), guest);
+        monitor.machine().clock().setShift(CLOCK_SHIFT);
         sanitize.attacher().accept(monitor);
         Optional<LiveSession.Debugging> debugging =
                 Optional.ofNullable(server).map(open -> program.debugging(open, arguments.waitsForGdb(), monitor));

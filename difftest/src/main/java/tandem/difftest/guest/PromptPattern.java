@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** What a shell's prompt looks like, for whoever has only the console to judge by. Colours do not count. */
 public final class PromptPattern {
@@ -24,6 +25,14 @@ public final class PromptPattern {
         this.forms = forms;
         this.ending = Pattern.compile(forms.isEmpty() ? "(?!)" : "(?:" + String.join("|", forms) + ")\\z");
         this.lastBootLine = lastBootLine;
+    }
+
+    /** For a guest under firmware, whose kernel may log a line after the prompt. */
+    static PromptPattern ofBusybox(List<String> given) {
+        Stream<String> forms =
+                Stream.concat(Stream.of("[#$] "), given.stream().flatMap(text -> ofText(text).forms.stream()));
+        return new PromptPattern(
+                forms.map(form -> form + "(?:\\[ *\\d+\\.\\d+] .*\n)*").toList(), "");
     }
 
     /** This text, with or without blanks after it. */

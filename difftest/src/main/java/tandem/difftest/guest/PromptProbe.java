@@ -26,7 +26,7 @@ public final class PromptProbe {
     /** The usual one, for a guest that gets to no prompt. */
     public synchronized PromptPattern pattern() {
         if (pattern == null) {
-            pattern = learn();
+            pattern = guest.boot().isPresent() ? PromptPattern.ofBusybox(guest.prompts()) : learn();
         }
         return pattern;
     }

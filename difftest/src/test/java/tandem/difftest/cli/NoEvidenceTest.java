@@ -41,6 +41,7 @@ class NoEvidenceTest {
             "grade % --only lazy-sbrk --junit NEW.xml",
             "fuzz --xv6 % --programs 3 --fail-fast --jobs 1 --lockstep none --out NEW",
             "fuzz --xv6 % --programs 3 --fail-fast --jobs 1 --lockstep none --harts 3 --out NEW",
+            "fuzz --xv6 % --target all --programs 3 --fail-fast --jobs 1 --lockstep none --out NEW",
             "fuzz replay src/test/fixtures/44a0477/case.json --xv6 %",
             "bench --xv6 % --only run --workload faults --repeat 1");
 

@@ -6,7 +6,7 @@ import tandem.emulator.memory.Stateful;
 
 /** Virtual time, which all harts share. It advances with each instruction, and jumps while they all wait. */
 public final class Clock implements Stateful {
-    /** An instruction takes 2 to this power nanoseconds. */
+    /** An instruction takes 2 to this power nanoseconds, unless {@link #setShift} says otherwise. */
     public static final int SHIFT = 5;
 
     /** The period of mtime. */
@@ -17,6 +17,7 @@ public final class Clock implements Stateful {
     /** The running hart returns when {@code instructions} gets here. */
     long limit;
 
+    private int shift = SHIFT;
     private long skippedNanos;
     private final List<Timebase> timebases = new ArrayList<>();
     private final Timebase mtime = newTimebase(NANOS_PER_TICK);
@@ -27,7 +28,12 @@ public final class Clock implements Stateful {
     }
 
     public long nanos() {
-        return (instructions << SHIFT) + skippedNanos;
+        return (instructions << shift) + skippedNanos;
+    }
+
+    /** Before the first instruction: makes each one take 2 to this power nanoseconds. */
+    public void setShift(int power) {
+        shift = power;
     }
 
     /** The time that passed while every hart waited. */
@@ -60,8 +66,13 @@ public final class Clock implements Stateful {
         timebases.forEach(Timebase::follow);
     }
 
-    static long instructionsIn(long nanos) {
-        return (nanos + (1 << SHIFT) - 1) >> SHIFT;
+    /** How many instructions can run before the clock passes this time. */
+    public long instructionsUpTo(long nanos) {
+        return (nanos - nanos()) >> shift;
+    }
+
+    long instructionsIn(long nanos) {
+        return (nanos + (1 << shift) - 1) >> shift;
     }
 
     void skipTo(long nanos) {
@@ -70,7 +81,7 @@ public final class Clock implements Stateful {
 
     /** Lets the time of that many instructions pass without running them. */
     public void skip(long count) {
-        skippedNanos += count << SHIFT;
+        skippedNanos += count << shift;
     }
 
     /** Lets time pass until the next timer, if one is set, so that it comes after this instruction. */

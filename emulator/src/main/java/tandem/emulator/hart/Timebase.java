@@ -50,7 +50,7 @@ public final class Timebase implements Stateful {
         for (Alarm alarm : alarms) {
             soonest = Math.min(soonest, alarm.ringIfDue(now));
         }
-        return soonest == Long.MAX_VALUE ? soonest : Clock.instructionsIn(soonest * period - clock.nanos() % period);
+        return soonest == Long.MAX_VALUE ? soonest : clock.instructionsIn(soonest * period - clock.nanos() % period);
     }
 
     /** From now on the count moves only by {@link #reach} and {@link #observe}. */

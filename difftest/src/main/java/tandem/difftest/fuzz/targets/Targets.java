@@ -62,7 +62,10 @@ public final class Targets {
         callAreasOf(areas).forEach(area -> targets.add(new CallTarget(area, testbed)));
         if (areas.contains(Area.MEMORY)) {
             Target<?, ?> memory = new MemoryTarget(testbed, injection, wantsAllInLockstep);
-            targets.addAll(testbed.board().harts() > 1 ? List.of(new RaceTarget(testbed), memory) : List.of(memory));
+            targets.addAll(
+                    testbed.board().harts() > 1
+                            ? List.of(new RaceTarget(testbed, areas.size() > 1), memory)
+                            : List.of(memory));
         }
         return targets;
     }

@@ -17,7 +17,7 @@ public record DiskProblem(Kind kind, String sentence) {
         UNNAMED_INODE,
         LINK_COUNT,
         LOST_BLOCK,
-        /** An inode with no links. That is right while a process has it open, and kernels before 2025 keep it after a crash. */
+        /** An inode with no links. That is right while it is open, and kernels before 2025 keep it after a crash. */
         ORPHAN;
 
         @Override

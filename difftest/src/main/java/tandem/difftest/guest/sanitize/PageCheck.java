@@ -27,7 +27,7 @@ final class PageCheck implements Allocator.Listener, Stateful {
     /** The allocator's links lie in the first two words of a free page. */
     private static final int LINK_BYTES = 2 * Long.BYTES;
 
-    private final Accuser accuser;
+    private final CheckContext context;
     private final Memory ram;
     private final Allocator allocator;
     private final FreshPages fresh;
@@ -38,19 +38,19 @@ final class PageCheck implements Allocator.Listener, Stateful {
     /** The page tables that have been searched since the last change that could make them wrong. */
     private final Set<Long> soundTables = new HashSet<>();
 
-    PageCheck(Accuser accuser) {
-        this.accuser = accuser;
-        this.ram = accuser.machine().ram();
+    PageCheck(CheckContext context) {
+        this.context = context;
+        this.ram = context.machine().ram();
         this.fresh = new FreshPages(ram);
-        this.allocator = accuser.kernel().allocator();
+        this.allocator = context.kernel().allocator();
         allocator.listen(this);
-        accuser.machine().includeInSnapshots(fresh);
-        accuser.machine().includeInSnapshots(this);
+        context.machine().includeInSnapshots(fresh);
+        context.machine().includeInSnapshots(this);
     }
 
     /** A sentence, if some of this check is off. */
     Optional<String> gap() {
-        if (accuser.kernel().description().kalloc().isEmpty()) {
+        if (context.kernel().description().kalloc().isEmpty()) {
             return Optional.of(
                     "The kernel has no symbol kalloc, so the sanitizer does not check freed or dirty pages.");
         } else if (!allocator.isFollowed()) {
@@ -68,7 +68,7 @@ final class PageCheck implements Allocator.Listener, Stateful {
             reviewRecentFrames();
         }
         recentFrames.add(frame);
-        accuser.machine().forgetFrame(frame);
+        context.machine().forgetFrame(frame);
     }
 
     @Override
@@ -76,14 +76,14 @@ final class PageCheck implements Allocator.Listener, Stateful {
         fresh.remove(frame);
         if (allocator.isListed(frame)) {
             String summary = "kfree was given the page at %s, which is free already.".formatted(Hex.of(frame));
-            report(KernelFault.Kind.DOUBLE_FREE, summary, accuser.now("freed again", hart), frame);
+            report(KernelFault.Kind.DOUBLE_FREE, summary, context.now("freed again", hart), frame);
         }
     }
 
     @Override
     public void freed(long frame) {
         soundTables.clear();
-        accuser.machine().forgetFrame(frame);
+        context.machine().forgetFrame(frame);
     }
 
     boolean watches(long frame, Access access) {
@@ -119,17 +119,17 @@ final class PageCheck implements Allocator.Listener, Stateful {
         if (!isFair && allocator.isListed(frame)) {
             String deed = access == Access.STORE ? "a store to" : access == Access.LOAD ? "a load from" : "a jump to";
             String summary = "%s %s, in a page that is free.".formatted(deed, Hex.of(physical));
-            report(KernelFault.Kind.USE_AFTER_FREE, summary, accuser.now("used", hart), frame);
+            report(KernelFault.Kind.USE_AFTER_FREE, summary, context.now("used", hart), frame);
         }
     }
 
     /** Whether an instruction is in kalloc's file, or with no lines to tell that, in a function named like it. */
     private boolean isAllocatorCode(long pc) {
-        CodeLocation place = accuser.locator().inKernel(pc);
-        Optional<String> ownFile = accuser.kernel()
+        CodeLocation place = context.locator().inKernel(pc);
+        Optional<String> ownFile = context.kernel()
                 .description()
                 .kalloc()
-                .flatMap(kalloc -> accuser.locator().inKernel(kalloc.address()).line())
+                .flatMap(kalloc -> context.locator().inKernel(kalloc.address()).line())
                 .map(SourceLine::file);
         return ownFile.isPresent()
                 ? ownFile.equals(place.line().map(SourceLine::file))
@@ -138,11 +138,11 @@ final class PageCheck implements Allocator.Listener, Stateful {
 
     private void report(KernelFault.Kind kind, String summary, KernelFault.Stack present, long frame) {
         Allocator.History history = allocator.historyOf(frame);
-        List<KernelFault.Stack> stacks = new ArrayList<>(accuser.earlier("freed", history.release()));
-        stacks.addAll(accuser.earlier("allocated", history.allocation()));
+        List<KernelFault.Stack> stacks = new ArrayList<>(context.earlier("freed", history.release()));
+        stacks.addAll(context.earlier("allocated", history.allocation()));
         boolean isToBlame = present.backtrace().privilege() != Privilege.USER;
         stacks.add(isToBlame ? 0 : stacks.size(), present);
-        accuser.report(kind, summary, stacks);
+        context.report(kind, summary, stacks);
         allocator.forget(frame);
         fresh.remove(frame);
     }
@@ -183,14 +183,14 @@ final class PageCheck implements Allocator.Listener, Stateful {
         if (allocator.isListed(frame)) {
             String summary = "the page at %s is free, and a process still has it mapped at %s."
                     .formatted(Hex.of(frame), Hex.of(address));
-            report(KernelFault.Kind.FREED_PAGE_MAPPED, summary, accuser.now("run", hart), frame);
+            report(KernelFault.Kind.FREED_PAGE_MAPPED, summary, context.now("run", hart), frame);
         } else if (fresh.contains(frame) && Pte.has(pte, Pte.USER) && (pte & (Pte.WRITE | Pte.EXECUTE)) != 0) {
             int old = fresh.oldBytes(frame);
             fresh.remove(frame);
             if (old > 0) {
                 String summary = "a process was given the page at %s, as %s, with %s of what it held before."
                         .formatted(Hex.of(frame), Hex.of(address), Text.count(old, "byte"));
-                report(KernelFault.Kind.DIRTY_PAGE, summary, accuser.now("run", hart), frame);
+                report(KernelFault.Kind.DIRTY_PAGE, summary, context.now("run", hart), frame);
             }
         }
     }

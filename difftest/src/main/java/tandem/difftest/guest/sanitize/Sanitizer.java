@@ -26,12 +26,12 @@ public final class Sanitizer implements MemoryWatcher {
     private final List<String> gaps = new ArrayList<>();
 
     private Sanitizer(CodeLocator locator, Consumer<KernelFault> listener) {
-        Accuser accuser = new Accuser(locator, listener);
-        this.pages = new PageCheck(accuser);
-        this.translations = new TranslationCheck(accuser);
-        StackCheck.attach(accuser).ifPresent(gaps::add);
-        SpinlockCheck.attach(accuser);
-        SleeplockCheck.attach(accuser).ifPresent(gaps::add);
+        CheckContext context = new CheckContext(locator, listener);
+        this.pages = new PageCheck(context);
+        this.translations = new TranslationCheck(context);
+        StackCheck.attach(context).ifPresent(gaps::add);
+        SpinlockCheck.attach(context);
+        SleeplockCheck.attach(context).ifPresent(gaps::add);
     }
 
     /** Tells the listener of each fault. On a machine that is running already, it knows nothing of what went before. */

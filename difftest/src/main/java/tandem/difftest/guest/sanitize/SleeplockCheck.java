@@ -9,21 +9,21 @@ import tandem.difftest.trace.verdict.KernelFault;
 
 /** Catches processes that each sleep for a lock that the next one holds. */
 final class SleeplockCheck {
-    private final Accuser accuser;
+    private final CheckContext context;
     private final Sleeplocks locks;
 
-    private SleeplockCheck(Accuser accuser) {
-        this.accuser = accuser;
-        this.locks = accuser.kernel().sleeplocks();
+    private SleeplockCheck(CheckContext context) {
+        this.context = context;
+        this.locks = context.kernel().sleeplocks();
     }
 
     /** Gives a sentence if the check is off. */
-    static Optional<String> attach(Accuser accuser) {
-        if (accuser.kernel().description().sleeplockFunctions().isEmpty()) {
+    static Optional<String> attach(CheckContext context) {
+        if (context.kernel().description().sleeplockFunctions().isEmpty()) {
             return Optional.of("The kernel lacks the symbols acquiresleep and releasesleep,"
                     + " so the sanitizer does not check sleep locks.");
         }
-        SleeplockCheck check = new SleeplockCheck(accuser);
+        SleeplockCheck check = new SleeplockCheck(context);
         check.locks.onRequest(check::seekCycle);
         return Optional.empty();
     }
@@ -52,7 +52,7 @@ final class SleeplockCheck {
         int processes = chain.size() / 2;
         for (int i = 0; i < processes; i++) {
             String name =
-                    LockNames.ofSleeplock(accuser.locator(), chain.get(2 * i).lock());
+                    LockNames.ofSleeplock(context.locator(), chain.get(2 * i).lock());
             String waiter = "process " + (char) ('A' + i);
             String holder = "process " + (char) ('A' + (i + 1) % processes);
             clauses.add("%s sleeps for %s, which %s"
@@ -60,10 +60,10 @@ final class SleeplockCheck {
             stacks.add(stack(name + " wanted by " + waiter, chain.get(2 * i)));
             stacks.add(stack(name + " taken by " + holder, chain.get(2 * i + 1)).takingLock());
         }
-        accuser.report(KernelFault.Kind.DEADLOCK, String.join("; ", clauses) + ".", stacks);
+        context.report(KernelFault.Kind.DEADLOCK, String.join("; ", clauses) + ".", stacks);
     }
 
     private KernelFault.Stack stack(String role, Request request) {
-        return new KernelFault.Stack(role, accuser.locator().named(request.stack()));
+        return new KernelFault.Stack(role, context.locator().named(request.stack()));
     }
 }

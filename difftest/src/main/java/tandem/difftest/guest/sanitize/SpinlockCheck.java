@@ -15,7 +15,7 @@ final class SpinlockCheck implements Spinlocks.Listener, Stateful {
     /** So many failures in a row, on a word that does not change, are no mere try. */
     private static final int SPINS = 1000;
 
-    private final Accuser accuser;
+    private final CheckContext context;
     private final Spinlocks locks;
     private final Wait[] waits;
 
@@ -25,17 +25,17 @@ final class SpinlockCheck implements Spinlocks.Listener, Stateful {
         int spins;
     }
 
-    private SpinlockCheck(Accuser accuser) {
-        this.accuser = accuser;
-        this.waits = accuser.machine().harts().stream().map(hart -> new Wait()).toArray(Wait[]::new);
-        this.locks = accuser.kernel().spinlocks();
+    private SpinlockCheck(CheckContext context) {
+        this.context = context;
+        this.waits = context.machine().harts().stream().map(hart -> new Wait()).toArray(Wait[]::new);
+        this.locks = context.kernel().spinlocks();
     }
 
-    static void attach(Accuser accuser) {
-        SpinlockCheck check = new SpinlockCheck(accuser);
-        accuser.machine().includeInSnapshots(check);
+    static void attach(CheckContext context) {
+        SpinlockCheck check = new SpinlockCheck(context);
+        context.machine().includeInSnapshots(check);
         check.locks.listen(check);
-        accuser.kernel().onPanic(check::panicking);
+        context.kernel().onPanic(check::panicking);
     }
 
     @Override
@@ -46,7 +46,7 @@ final class SpinlockCheck implements Spinlocks.Listener, Stateful {
     @Override
     public void spinning(Hart hart, long lock) {
         Wait wait = waits[hart.id()];
-        int value = accuser.machine().ram().readInt(lock);
+        int value = context.machine().ram().readInt(lock);
         wait.spins = wait.lock == lock && wait.value == value ? wait.spins + 1 : 0;
         wait.lock = lock;
         wait.value = value;
@@ -73,8 +73,8 @@ final class SpinlockCheck implements Spinlocks.Listener, Stateful {
 
     /** A kernel notices by itself that a hart wants its own lock. The lock is then still in a register. */
     private void panicking(Hart hart) {
-        boolean isInLockingCode = accuser.symbols().containing(hart.register(Register.RA) - 1).stream()
-                .flatMap(accuser.locator().code()::sitesOf)
+        boolean isInLockingCode = context.symbols().containing(hart.register(Register.RA) - 1).stream()
+                .flatMap(context.locator().code()::sitesOf)
                 .anyMatch(site -> site.instruction().takesLock());
         long failed = waits[hart.id()].lock;
         long kept = hart.register(Register.number("s1"));
@@ -89,14 +89,14 @@ final class SpinlockCheck implements Spinlocks.Listener, Stateful {
         List<KernelFault.Stack> stacks = new ArrayList<>();
         Hart waiter = first;
         for (Spinlocks.Hold hold : wanted) {
-            String name = LockNames.ofSpinlock(accuser.locator(), hold.lock());
+            String name = LockNames.ofSpinlock(context.locator(), hold.lock());
             String holder = hold.hart() == waiter.id() ? "it holds itself" : "hart " + hold.hart() + " holds";
             clauses.add("hart %d waits for %s, which %s".formatted(waiter.id(), name, holder));
-            accuser.earlier(name + " taken", hold.stack()).forEach(stack -> stacks.add(stack.takingLock()));
-            stacks.add(accuser.now(name + " wanted", waiter));
-            waiter = accuser.machine().harts().get(hold.hart());
+            context.earlier(name + " taken", hold.stack()).forEach(stack -> stacks.add(stack.takingLock()));
+            stacks.add(context.now(name + " wanted", waiter));
+            waiter = context.machine().harts().get(hold.hart());
         }
-        accuser.report(KernelFault.Kind.DEADLOCK, String.join("; ", clauses) + ".", stacks);
+        context.report(KernelFault.Kind.DEADLOCK, String.join("; ", clauses) + ".", stacks);
     }
 
     @Override

@@ -28,23 +28,23 @@ final class StackCheck {
     private static final long FARTHEST = 1L << 30;
     private static final int MANY_CALLS = 8;
 
-    private final Accuser accuser;
+    private final CheckContext context;
     private final KernelCode code;
 
-    private StackCheck(Accuser accuser) {
-        this.accuser = accuser;
-        this.code = accuser.locator().code();
+    private StackCheck(CheckContext context) {
+        this.context = context;
+        this.code = context.locator().code();
     }
 
     /** Gives what it cannot check, if anything. */
-    static Optional<String> attach(Accuser accuser) {
-        StackCheck check = new StackCheck(accuser);
+    static Optional<String> attach(CheckContext context) {
+        StackCheck check = new StackCheck(context);
         check.code
                 .sites()
                 .filter(site ->
                         movesSp(site.instruction()) && site.instruction().rs2() != 0)
-                .forEach(site -> accuser.kernel().watch(site.pc(), hart -> check.moving(hart, site.instruction())));
-        accuser.machine().onTrap(check::trapped);
+                .forEach(site -> context.kernel().watch(site.pc(), hart -> check.moving(hart, site.instruction())));
+        context.machine().onTrap(check::trapped);
         return check.code.sites().findAny().isPresent()
                 ? Optional.empty()
                 : Optional.of("The kernel has no symbols for functions, so the sanitizer may miss a stack overflow.");
@@ -63,7 +63,7 @@ final class StackCheck {
             page -= Paging.PAGE_SIZE;
         }
         if (overflows) {
-            Backtrace backtrace = accuser.locator().backtrace(hart);
+            Backtrace backtrace = context.locator().backtrace(hart);
             CodeLocation place = backtrace.frames().get(0).place();
             long frame = sp - lowered + frameBefore(place.pc());
             report("%s needs a frame of %s".formatted(place.function(), Text.count(frame, "byte")), backtrace);
@@ -81,7 +81,7 @@ final class StackCheck {
                 && hart.physical(trap.tval()) < 0
                 && hart.physical(above) >= 0;
         if (isInGuard) {
-            List<Backtrace.Frame> frames = accuser.locator().backtrace(hart).frames().stream()
+            List<Backtrace.Frame> frames = context.locator().backtrace(hart).frames().stream()
                     .dropWhile(frame -> frame.trap().isEmpty())
                     .toList();
             Backtrace backtrace = new Backtrace(hart.id(), from, frames);
@@ -109,7 +109,7 @@ final class StackCheck {
 
     /** By how much the function lowers sp, in constant steps, before it comes to this address. */
     private long frameBefore(long pc) {
-        return accuser.symbols().containing(pc - 1).stream()
+        return context.symbols().containing(pc - 1).stream()
                 .flatMap(code::sitesOf)
                 .filter(site -> site.pc() < pc && movesSp(site.instruction()))
                 .mapToLong(site -> Math.max(0, -site.instruction().immediate()))
@@ -117,7 +117,7 @@ final class StackCheck {
     }
 
     private void report(String cause, Backtrace backtrace) {
-        accuser.report(
+        context.report(
                 KernelFault.Kind.STACK_OVERFLOW,
                 cause + ", and the kernel stack has no room for that.",
                 List.of(new KernelFault.Stack("overflowed on hart " + backtrace.hart(), backtrace)));

@@ -30,7 +30,7 @@ import tandem.emulator.memory.Stateful;
 final class TranslationCheck implements Stateful {
     private static final int SLOTS = 1024;
 
-    private final Accuser accuser;
+    private final CheckContext context;
     private final Memory ram;
     private final List<PossibleTlb> tlbs;
 
@@ -71,13 +71,13 @@ final class TranslationCheck implements Stateful {
         }
     }
 
-    TranslationCheck(Accuser accuser) {
-        this.accuser = accuser;
-        this.ram = accuser.machine().ram();
-        this.tlbs = accuser.machine().harts().stream()
+    TranslationCheck(CheckContext context) {
+        this.context = context;
+        this.ram = context.machine().ram();
+        this.tlbs = context.machine().harts().stream()
                 .map(hart -> new PossibleTlb())
                 .toList();
-        accuser.machine().includeInSnapshots(this);
+        context.machine().includeInSnapshots(this);
     }
 
     void walked(Hart hart, long address, Access access, long location, long frame, boolean isUsed) {
@@ -103,7 +103,7 @@ final class TranslationCheck implements Stateful {
             old.change = null;
             if (!tlb.hasTable(location)) {
                 tlb.tables[ram.offset(location) >>> Paging.PAGE_SHIFT] = tlb.epoch;
-                accuser.machine().forgetFrame(Paging.pageOf(location));
+                context.machine().forgetFrame(Paging.pageOf(location));
             }
         }
     }
@@ -118,12 +118,12 @@ final class TranslationCheck implements Stateful {
     private void report(Hart hart, Translation old, long address, long frame) {
         List<KernelFault.Stack> stacks = new ArrayList<>();
         if (old.satp != hart.csr(Csr.SATP)) {
-            stacks.addAll(accuser.earlier("satp written", CallStack.of(hart.id(), tlbs.get(hart.id()).switchedAt)));
+            stacks.addAll(context.earlier("satp written", CallStack.of(hart.id(), tlbs.get(hart.id()).switchedAt)));
         }
         if (old.change != null) {
             stacks.add(old.change);
         }
-        stacks.add(accuser.now("used", hart));
+        stacks.add(context.now("used", hart));
         String summary = ("%s led to the page at %s, and now %s. Hart %d has run no sfence.vma for it since, so real"
                         + " hardware may still use the old page.")
                 .formatted(
@@ -131,7 +131,7 @@ final class TranslationCheck implements Stateful {
                         Hex.of(old.frame),
                         frame == 0 ? "faults" : "leads to " + Hex.of(frame),
                         hart.id());
-        accuser.report(KernelFault.Kind.STALE_TRANSLATION, summary, stacks);
+        context.report(KernelFault.Kind.STALE_TRANSLATION, summary, stacks);
     }
 
     void switching(Hart hart) {
@@ -170,8 +170,8 @@ final class TranslationCheck implements Stateful {
             if (tlb.hasTable(physical)) {
                 for (Translation each : tlb.slots) {
                     if (each.epoch == tlb.epoch && each.location == (physical & -Long.BYTES) && each.change == null) {
-                        each.change = accuser.now("PTE changed", hart);
-                        accuser.machine().forgetFrame(each.frame);
+                        each.change = context.now("PTE changed", hart);
+                        context.machine().forgetFrame(each.frame);
                     }
                 }
             }

@@ -12,7 +12,6 @@ import tandem.difftest.guest.RunControl;
 import tandem.difftest.investigate.inspect.SnapshotCache;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
-import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.machine.Machine;
 
@@ -211,8 +210,8 @@ public final class LiveRun {
         long until = next instanceof InputLog.Key key ? key.nanos() : frontierNanos;
         long target = next instanceof InputLog.Edit edit ? Math.min(limit, edit.position()) : limit;
         monitor.setReplaying(isBehind());
-        lastStop = machine.runTo(
-                position.indexAt(target), isBehind() ? Math.min(slice, (until - now) >> Clock.SHIFT) : slice);
+        long budget = isBehind() ? Math.min(slice, machine.clock().instructionsUpTo(until)) : slice;
+        lastStop = machine.runTo(position.indexAt(target), budget);
         frontierNanos = Math.max(frontierNanos, machine.clock().nanos());
         incidents.poll(lastStop, console.mayTypeLater());
         if (lastStop == Machine.Stop.READY || lastStop == Machine.Stop.ASLEEP) {

@@ -25,6 +25,7 @@ import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Clock;
+import tandem.emulator.hart.Profile;
 import tandem.emulator.hart.Trait;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.machine.Board;
@@ -241,10 +242,16 @@ public final class CommitLog {
         return ending;
     }
 
+    /** A small hart differs from its profile in too many ways for one line. */
+    private static String shortName(Profile profile) {
+        List<String> parts = List.of(profile.toString().split(",", -1));
+        return parts.size() <= 3 ? profile.toString() : parts.get(0) + " (with " + (parts.size() - 1) + " changes)";
+    }
+
     /** Runs {@code reader}, which follows the lines that are left. Any divergence on the way fails the run. */
     Result conclude(Supplier<Ending> reader) {
         String reference = (follower.hasExplicitTraps() ? "binary records" : "a commit log") + " with profile "
-                + emulator.machine().board().profile();
+                + shortName(emulator.machine().board().profile());
         Outcome outcome = emulator.follow(reference, goal, control, () -> {
             try {
                 return reader.get();

@@ -48,7 +48,7 @@ public record LogCommand(String text) {
                 control);
     }
 
-    /** The command and the sizes and dates of the files that it names, so that a new build of an emulator is told apart. */
+    /** The command, and the sizes and dates of the files that it names, which tell one build from another. */
     public byte[] identity() {
         ByteArrayOutputStream all = new ByteArrayOutputStream();
         all.writeBytes(text.getBytes(StandardCharsets.UTF_8));

@@ -32,6 +32,7 @@ final class CallDiagnoser implements Tracer {
     // Of the latest call of the handler.
     private boolean isInCall;
     private OptionalLong branchOfHandler = OptionalLong.empty();
+    private OptionalLong callOfHandler = OptionalLong.empty();
     private final Set<Long> ran = new LinkedHashSet<>();
 
     private CallDiagnoser(EmulatedKernel kernel, Attribution attribution, Violation violation) {
@@ -102,8 +103,8 @@ final class CallDiagnoser implements Tracer {
                             .asWeak(List.of()));
         }
         return handler.map(function -> new Diagnosis(
-                        kernel.locator().inKernel(branchOfHandler.orElse(function.address())),
-                        "This is the last decision that %s made in that call.".formatted(function.name()))
+                        kernel.locator().inKernel(branchOfHandler.orElse(callOfHandler.orElse(function.address()))),
+                        "This is where %s decided the result of that call.".formatted(function.name()))
                 .asWeak(List.of()));
     }
 
@@ -119,9 +120,9 @@ final class CallDiagnoser implements Tracer {
         } else if (isInCall && (instruction.kind() == Behaviour.Kind.BRANCH || instruction.isCall())) {
             ran.remove(hart.pc());
             ran.add(hart.pc());
-            if (instruction.kind() == Behaviour.Kind.BRANCH
-                    && offset > 0
-                    && offset < handler.orElseThrow().size()) {
+            if (offset > 0 && offset < handler.orElseThrow().size() && instruction.isCall()) {
+                callOfHandler = OptionalLong.of(hart.pc());
+            } else if (offset > 0 && offset < handler.orElseThrow().size()) {
                 branchOfHandler = OptionalLong.of(hart.pc());
             }
         }

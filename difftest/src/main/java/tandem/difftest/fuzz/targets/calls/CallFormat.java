@@ -41,7 +41,9 @@ public record CallFormat(CallProgram.Area area) implements TargetFormat<CallProg
     public Map<String, String> facts(Tally total) {
         String more = area == CallProgram.Area.FILES
                 ? "with " + Text.count(total.count(CRASHES)) + " boots after a crash"
-                : Text.count(total.count(SCHEDULED)) + " of them on several harts";
+                : total.count(SCHEDULED) == 0
+                        ? "all on one hart"
+                        : Text.count(total.count(SCHEDULED)) + " of them on several harts";
         return Map.of(
                 name(),
                 "%s in %s s, %s"

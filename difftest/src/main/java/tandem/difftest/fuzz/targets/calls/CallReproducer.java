@@ -21,8 +21,8 @@ final class CallReproducer {
             #define say(text) call(SYS_WRITE, 1, (long)text, sizeof text - 1)
             #define expect(holds) if (!(holds)) { say("FAULT: see the top of this program's source\\n"); exit(99); }
 
-            char self[32] = "/";
-            long pid[%d], start, result;
+            static char self[32] = "/";
+            __attribute__((unused)) static long pid[%d], start, result;
 
             static void program(void) {
             %s}
@@ -53,7 +53,8 @@ final class CallReproducer {
         boolean isOnDisk = violation.symptom() == Symptom.DAMAGED_DISK || violation.symptom() == Symptom.WRONG_FILES;
         boolean needsTandem = !fault.setting().isEmpty() || !violation.crashes().isEmpty();
         String advice = needsTandem
-                ? "A program cannot bring that about by itself. 'tandem fuzz replay' does, with this finding's JSON file."
+                ? "A program cannot bring that about by itself. 'tandem fuzz replay' does,"
+                        + " with this finding's JSON file."
                 : isOnDisk ? "Afterwards, quit QEMU and run 'tandem fsck fs.img'." : "";
         return FILE.formatted(
                 CFile.header(fault.summary(), fault.name()) + (advice.isEmpty() ? "" : CFile.comment(advice)),

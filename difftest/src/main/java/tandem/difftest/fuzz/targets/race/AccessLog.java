@@ -37,7 +37,7 @@ final class AccessLog {
         LEFT_OUT
     }
 
-    enum Deed {
+    enum AccessKind {
         READ,
         WROTE,
         LOCKED,
@@ -51,7 +51,7 @@ final class AccessLog {
 
     /** The locks are those that were held before it. */
     record Entry(
-            Deed deed,
+            AccessKind kind,
             Schedule.Point point,
             int arrival,
             int hart,
@@ -63,7 +63,7 @@ final class AccessLog {
         }
 
         boolean isAccess() {
-            return deed == Deed.READ || deed == Deed.WROTE;
+            return kind == AccessKind.READ || kind == AccessKind.WROTE;
         }
 
         boolean conflictsWith(Entry other) {
@@ -71,7 +71,7 @@ final class AccessLog {
                     && other.isAccess()
                     && process() != other.process()
                     && word.equals(other.word)
-                    && (deed == Deed.WROTE || other.deed == Deed.WROTE);
+                    && (kind == AccessKind.WROTE || other.kind == AccessKind.WROTE);
         }
 
         boolean sharesLockWith(Entry other) {
@@ -113,11 +113,11 @@ final class AccessLog {
     /** For a hart that is about to load or store. */
     void reached(Hart hart, Instruction i) {
         Role role = i.rs1() == Register.SP ? Role.LEFT_OUT : roles.getOrDefault(hart.pc(), Role.LEFT_OUT);
-        int process = role == Role.LEFT_OUT ? Contestants.NOBODY : watch.contestants.on(hart);
-        if (process == Contestants.NOBODY || entries.size() > MOST_ACCESSES) {
+        int process = role == Role.LEFT_OUT ? RacingProcesses.NOBODY : watch.racers.on(hart);
+        if (process == RacingProcesses.NOBODY || entries.size() > MOST_ACCESSES) {
             return;
         }
-        Schedule.Point point = watch.contestants.pointOf(process, hart);
+        Schedule.Point point = watch.racers.pointOf(process, hart);
         int arrival = arrivals.merge(point, 1, Integer::sum);
         long address = hart.register(i.rs1()) + i.immediate();
         long physical = hart.physical(address);
@@ -132,11 +132,11 @@ final class AccessLog {
         List<Long> locks = watch.kernel.spinlocks().heldBy(hart).stream()
                 .map(Spinlocks.Hold::lock)
                 .toList();
-        Deed deed = deedOf(i, physical, locks);
-        if (role == Role.ORDINARY || deed == Deed.LOCKED || deed == Deed.UNLOCKED) {
+        AccessKind kind = deedOf(i, physical, locks);
+        if (role == Role.ORDINARY || kind == AccessKind.LOCKED || kind == AccessKind.UNLOCKED) {
             Word word = new Word(physical, watch.kernel.allocator().allocationOf(Paging.pageOf(physical)));
             entries.add(new Entry(
-                    deed,
+                    kind,
                     point,
                     arrival,
                     hart.id(),
@@ -147,19 +147,19 @@ final class AccessLog {
     }
 
     /** A lock that is taken by lr and sc is not held until the sc has stored. */
-    private Deed deedOf(Instruction i, long physical, List<Long> locks) {
+    private AccessKind deedOf(Instruction i, long physical, List<Long> locks) {
         boolean isZero = watch.locator.machine().ram().readInt(physical & -Integer.BYTES) == 0;
         if (i.stores() && isZero && (i.takesLock() || i.kind() == Behaviour.Kind.STORE_CONDITIONAL)) {
-            return Deed.LOCKED;
+            return AccessKind.LOCKED;
         }
-        return !i.stores() ? Deed.READ : locks.contains(physical) ? Deed.UNLOCKED : Deed.WROTE;
+        return !i.stores() ? AccessKind.READ : locks.contains(physical) ? AccessKind.UNLOCKED : AccessKind.WROTE;
     }
 
     void switched() {
         if (!entries.isEmpty()) {
             Entry last = entries.get(entries.size() - 1);
             entries.add(new Entry(
-                    Deed.SWITCH, last.point, last.arrival, last.hart, last.word, last.locks, last.sleeplocks));
+                    AccessKind.SWITCH, last.point, last.arrival, last.hart, last.word, last.locks, last.sleeplocks));
         }
     }
 }

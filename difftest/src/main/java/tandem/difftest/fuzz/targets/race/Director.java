@@ -24,7 +24,7 @@ final class Director {
 
     private static final int LONGEST_TURN_LEGS = 3000;
 
-    private final Contestants contestants;
+    private final RacingProcesses racers;
     private final Spinlocks locks;
     private final int everyHart;
     private final long[] lastTurns;
@@ -36,8 +36,8 @@ final class Director {
     private int legs;
     private int idleLegs;
 
-    Director(Contestants contestants, Spinlocks locks, int harts) {
-        this.contestants = contestants;
+    Director(RacingProcesses racers, Spinlocks locks, int harts) {
+        this.racers = racers;
         this.locks = locks;
         this.lastTurns = new long[harts];
         this.everyHart = (1 << harts) - 1;
@@ -72,25 +72,25 @@ final class Director {
     void begin(Schedule schedule) {
         release();
         schedule.switches().forEach(each -> arrivals.put(each, 0));
-        contestants.rewind();
+        racers.rewind();
         for (int process = 0; process < RaceProgram.MOST_PROCESSES; process++) {
             int rank = process - RaceProgram.MOST_PROCESSES;
-            contestants.hartOf(process).ifPresent(hart -> lastTurns[hart.id()] = rank);
+            racers.hartOf(process).ifPresent(hart -> lastTurns[hart.id()] = rank);
         }
-        contestants.hartOf(schedule.first()).ifPresent(hart -> turnTo(hart.id()));
+        racers.hartOf(schedule.first()).ifPresent(hart -> turnTo(hart.id()));
     }
 
     /** For a hart that is about to run one of the {@link #stops}. True if it is to be held up after that. */
     boolean arrived(Hart hart) {
-        int process = contestants.on(hart);
-        if (process == Contestants.NOBODY) {
+        int process = racers.on(hart);
+        if (process == RacingProcesses.NOBODY) {
             return false;
         }
-        Schedule.Point point = contestants.pointOf(process, hart);
+        Schedule.Point point = racers.pointOf(process, hart);
         for (Schedule.Switch each : List.copyOf(arrivals.keySet())) {
             if (each.point().equals(point) && arrivals.merge(each, 1, Integer::sum) == each.arrival()) {
                 arrivals.remove(each);
-                contestants.hartOf(each.to()).ifPresentOrElse(other -> turnTo(other.id()), () -> turnFrom(hart));
+                racers.hartOf(each.to()).ifPresentOrElse(other -> turnTo(other.id()), () -> turnFrom(hart));
                 return true;
             }
         }
@@ -105,7 +105,7 @@ final class Director {
         } else if (allowed != bit && !waits) {
             turnTo(hart.id());
         }
-        idleLegs = contestants.on(hart) == Contestants.NOBODY ? idleLegs + 1 : 0;
+        idleLegs = racers.on(hart) == RacingProcesses.NOBODY ? idleLegs + 1 : 0;
         if (waits || locks.isSpinning(hart) || idleLegs > IDLE_LEGS || ++legs > LONGEST_TURN_LEGS) {
             turnFrom(hart);
         }

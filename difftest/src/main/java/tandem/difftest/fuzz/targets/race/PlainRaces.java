@@ -31,8 +31,9 @@ public final class PlainRaces {
 
     private static Count count(Testbed testbed, long seed, Duration time) {
         RunControl clock = RunControl.none().within(time);
-        RandomGenerator<RaceProgram> generator =
-                RacePrograms.any(testbed.board().harts()).generator(1);
+        RandomGenerator<RaceProgram> generator = RacePrograms.any(
+                        testbed.board().harts(), RaceOperation.Kind.USUAL)
+                .generator(1);
         Random random = new Random(seed);
         int boots = 0;
         int failures = 0;

@@ -1,8 +1,11 @@
 package tandem.difftest.fuzz.targets.race;
 
 import com.fasterxml.jackson.annotation.JsonValue;
+import java.util.Collections;
+import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Set;
 
 /** One step of a racing process. The argument is a page or a process. */
 public record RaceOperation(Kind kind, int argument) {
@@ -21,7 +24,15 @@ public record RaceOperation(Kind kind, int argument) {
         APPEND("write a byte through the shared descriptor of a file", 1),
         READ("read a byte through the shared descriptor of a file", 1),
         CREATE("create or open a file, and close it", 1),
-        UNLINK("unlink that file", 1);
+        UNLINK("unlink that file", 1),
+        KILL("fork a child that sleeps, kill it, and wait for it", 1),
+        EXEC("decide to end by an exec of a program that exits", 1),
+        MAP("map a file, load from it, and unmap it", 1),
+        READ_UNCACHED("read the start of file %d, which is not in the buffer cache", 2),
+        TAKE_PAGES("grow the heap by 40 pages, touch each, and give them back", 1);
+
+        /** The others take longer, and are used only when the whole kernel is tested. */
+        static final Set<Kind> USUAL = Collections.unmodifiableSet(EnumSet.range(STORE, UNLINK));
 
         private final String phrase;
         final int arguments;

@@ -2,6 +2,7 @@ package tandem.difftest.fuzz.targets.race;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -24,11 +25,11 @@ final class RacePrograms {
     /** One operation before it is fitted to its program. Each field is a choice from as many as there are. */
     private record Step(int kind, int process, int argument) {}
 
-    static Arbitrary<RaceProgram> any(int harts) {
+    static Arbitrary<RaceProgram> any(int harts, Set<RaceOperation.Kind> allowed) {
         Arbitrary<Integer> choice =
                 Arbitraries.of(IntStream.range(0, CHOICES).boxed().toList());
         Arbitrary<Step> step = Combinators.combine(choice, choice, choice).as(Step::new);
-        Arbitrary<List<RaceOperation.Kind>> kinds = listOf(Arbitraries.of(RaceOperation.Kind.class), MOST_KINDS);
+        Arbitrary<List<RaceOperation.Kind>> kinds = listOf(Arbitraries.of(List.copyOf(allowed)), MOST_KINDS);
         IntFunction<Arbitrary<RaceProgram>> ofSize =
                 count -> Combinators.combine(kinds, listOf(step, USUAL_LENGTH * count - 1))
                         .as((chosen, steps) -> assemble(count, chosen, steps));

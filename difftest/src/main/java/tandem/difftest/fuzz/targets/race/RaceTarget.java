@@ -1,7 +1,9 @@
 package tandem.difftest.fuzz.targets.race;
 
 import java.nio.file.Path;
+import java.util.EnumSet;
 import java.util.Map;
+import java.util.Set;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Shrinkable;
 import tandem.difftest.fuzz.agent.Testbed;
@@ -23,9 +25,16 @@ public final class RaceTarget implements Target<RaceCase, RaceFault> {
     private static final long MINIMUM = 100;
 
     private final Testbed testbed;
+    private final Set<RaceOperation.Kind> kinds;
     private final Standby<RaceOnQemu> sessions;
 
     public RaceTarget(Testbed testbed) {
+        this(testbed, false);
+    }
+
+    /** With {@code isWide}, programs also use kill, exec and mmap, miss in the buffer cache, and take many pages. */
+    public RaceTarget(Testbed testbed, boolean isWide) {
+        this.kinds = isWide ? EnumSet.allOf(RaceOperation.Kind.class) : RaceOperation.Kind.USUAL;
         this.testbed = testbed;
         this.sessions = new Standby<>(control -> new RaceOnQemu(testbed, control));
     }
@@ -50,7 +59,7 @@ public final class RaceTarget implements Target<RaceCase, RaceFault> {
     public Arbitrary<RaceCase> cases() {
         int harts = testbed.board().harts();
         String build = Subject.fingerprintOf(testbed.guest().kernel().bytes());
-        return RacePrograms.any(harts).map(program -> new RaceCase(build, harts, program, Schedule.plain(0)));
+        return RacePrograms.any(harts, kinds).map(program -> new RaceCase(build, harts, program, Schedule.plain(0)));
     }
 
     @Override

@@ -18,7 +18,7 @@ final class RaceWatch {
     private static final long PATIENCE = 30_000_000;
 
     final CodeLocator locator;
-    final Contestants contestants;
+    final RacingProcesses racers;
     final WatchedKernel kernel;
     final Director director;
 
@@ -40,14 +40,13 @@ final class RaceWatch {
     RaceWatch(CodeLocator locator) {
         this.locator = locator;
         this.machine = locator.machine();
-        this.contestants = new Contestants(locator);
+        this.racers = new RacingProcesses(locator);
         this.kernel = locator.kernel();
         Sanitizer.attach(
                 locator,
                 fault -> harmed(
                         Harm.of(fault.kind().toString(), "The sanitizer reports: " + fault.summary(), fault.stacks())));
-        this.director =
-                new Director(contestants, kernel.spinlocks(), machine.harts().size());
+        this.director = new Director(racers, kernel.spinlocks(), machine.harts().size());
         kernel.onPanic(hart -> harmed(Harm.ofPanic(kernel.panicMessage(hart), locator.backtrace(hart))));
     }
 
@@ -62,7 +61,7 @@ final class RaceWatch {
     /** For a machine that stands where the racer is ready to begin this program. */
     void expect(RaceProgram next) {
         program = next;
-        contestants.clear();
+        racers.clear();
         director.release();
         enter(Stage.GATHERING);
     }
@@ -85,21 +84,21 @@ final class RaceWatch {
         switch (event.phase()) {
             case READY -> kernel.allocator().takeUnreturned();
             case GATE -> {
-                contestants.enrol(process, hart);
+                racers.enrol(process, hart);
                 if (director.park(hart) == program.processes().size()) {
                     stage = Stage.GATHERED;
                 }
             }
-            case BEGAN -> contestants.began(process, (int) event.value());
+            case BEGAN -> racers.began(process, (int) event.value());
             case FAILED -> harmed(Harm.of(Harm.WRONG_DATA, failure(process, hart), List.of()));
             case ENDED -> ended(hart);
         }
     }
 
     private String failure(int process, Hart hart) {
-        return contestants.on(hart) == process && process < program.processes().size()
+        return racers.on(hart) == process && process < program.processes().size()
                 ? "Process %d got a wrong result, data or exit status as it went to %s."
-                        .formatted(process, program.phrase(process, contestants.operationOf(process)))
+                        .formatted(process, program.phrase(process, racers.operationOf(process)))
                 : "A process was killed, or found wrong data in its heap.";
     }
 

@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import tandem.difftest.fuzz.agent.Agents;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.MappingCalls;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Privilege;
 import tandem.emulator.isa.Register;
@@ -40,7 +41,9 @@ final class Racer {
 
     static Guest install(Guest guest, List<RaceProgram> programs) {
 
-        return Agents.install(guest, "racer", Map.of(FILE, encode(programs)));
+        MappingCalls calls = MappingCalls.of(guest).orElse(MappingCalls.NONE);
+        byte[] numbers = {(byte) calls.mmap(), (byte) calls.munmap()};
+        return Agents.install(guest, "racer", Map.of(FILE, encode(programs), "tandem.m", numbers));
     }
 
     static byte[] encode(List<RaceProgram> programs) {

@@ -22,11 +22,13 @@ record Story(CodeLocator locator, Attribution attribution) {
     RaceFault of(RaceCase raceCase, Harm harm, List<AccessLog.Entry> log) {
         List<String> lines = new ArrayList<>();
         List<Diagnosis> places = new ArrayList<>();
+        List<Diagnosis> splitUpdates = new ArrayList<>();
         for (int at = 0; at < log.size(); at++) {
-            if (log.get(at).deed() == AccessLog.Deed.SWITCH) {
-                places.add(tellSwitch(log, at, lines));
+            if (log.get(at).kind() == AccessLog.AccessKind.SWITCH) {
+                (splitsUpdate(log, at) ? splitUpdates : places).add(tellSwitch(log, at, lines));
             }
         }
+        places.addAll(0, splitUpdates);
         for (KernelFault.Stack stack : harm.stacks()) {
             lines.add(stack.role() + ":");
             stack.backtrace().inKernel().frames().stream()
@@ -52,6 +54,20 @@ record Story(CodeLocator locator, Attribution attribution) {
         return RaceFault.of(raceCase, harm, lines, place);
     }
 
+    /** Whether the switch comes between one function's read and write of a word, as in {@code count--}. */
+    private boolean splitsUpdate(List<AccessLog.Entry> log, int at) {
+        AccessLog.Entry last = log.get(at - 1);
+        return last.isAccess()
+                && log.stream()
+                        .skip(at + 1L)
+                        .filter(entry ->
+                                entry.process() == last.process() && entry.kind() == AccessLog.AccessKind.WROTE)
+                        .findFirst()
+                        .filter(next -> next.word().equals(last.word())
+                                && placeOf(next).function().equals(placeOf(last).function()))
+                        .isPresent();
+    }
+
     /** The last thing that the process used before the switch, and that another used before it went on. */
     private Diagnosis tellSwitch(List<AccessLog.Entry> log, int at, List<String> lines) {
         AccessLog.Entry last = log.get(at - 1);
@@ -60,12 +76,12 @@ record Story(CodeLocator locator, Attribution attribution) {
                 .takeWhile(entry -> entry.process() != last.process())
                 .toList();
         for (int i = at - 1;
-                i >= 0 && log.get(i).process() == last.process() && last.deed() != AccessLog.Deed.LOCKED;
+                i >= 0 && log.get(i).process() == last.process() && last.kind() != AccessLog.AccessKind.LOCKED;
                 i--) {
             AccessLog.Entry before = log.get(i);
             Optional<AccessLog.Entry> theirs = meanwhile.stream()
                     .filter(before::conflictsWith)
-                    .max(Comparator.comparing(entry -> entry.deed() == AccessLog.Deed.WROTE));
+                    .max(Comparator.comparing(entry -> entry.kind() == AccessLog.AccessKind.WROTE));
             if (theirs.isPresent()) {
                 lines.add(line(before, ""));
                 if (i < at - 1) {
@@ -107,13 +123,13 @@ record Story(CodeLocator locator, Attribution attribution) {
 
     private String line(AccessLog.Entry entry, String then) {
         CodeLocation place = placeOf(entry);
-        String deed = entry.deed().name().toLowerCase(Locale.ROOT);
+        String kind = entry.kind().name().toLowerCase(Locale.ROOT);
         return "hart %d (process %d) %s%s %s at %s%s%s"
                 .formatted(
                         entry.hart(),
                         entry.process(),
                         then,
-                        deed,
+                        kind,
                         nameOf(entry),
                         where(place),
                         entry.isAccess() ? ", " + holding(entry) : "",

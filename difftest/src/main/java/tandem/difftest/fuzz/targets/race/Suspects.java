@@ -30,7 +30,7 @@ final class Suspects {
         boolean isBorneOutBy(List<AccessLog.Entry> run) {
             return reason == Reason.LOCK_ORDER
                     || run.stream()
-                            .dropWhile(entry -> entry.deed() != AccessLog.Deed.SWITCH)
+                            .dropWhile(entry -> entry.kind() != AccessLog.AccessKind.SWITCH)
                             .skip(1)
                             .takeWhile(entry -> entry.process() != own.process())
                             .anyMatch(
@@ -91,7 +91,7 @@ final class Suspects {
         return locks.isEmpty()
                 ? Optional.empty()
                 : entries.stream()
-                        .filter(later -> later.deed() == AccessLog.Deed.UNLOCKED
+                        .filter(later -> later.kind() == AccessLog.AccessKind.UNLOCKED
                                 && later.word().address() == locks.get(locks.size() - 1))
                         .findFirst();
     }
@@ -115,7 +115,7 @@ final class Suspects {
         Map<Long, AccessLog.Entry> takings = new HashMap<>();
         List<Nesting> nestings = new ArrayList<>();
         for (AccessLog.Entry entry : entries) {
-            if (entry.deed() == AccessLog.Deed.LOCKED) {
+            if (entry.kind() == AccessLog.AccessKind.LOCKED) {
                 entry.locks().stream()
                         .flatMap(lock -> Optional.ofNullable(takings.get(lock)).stream())
                         .filter(outer -> outer.process() == entry.process()

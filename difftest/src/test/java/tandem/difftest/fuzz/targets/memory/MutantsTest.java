@@ -6,8 +6,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
@@ -24,13 +22,9 @@ import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.difftest.fuzz.targets.memory.run.InstructionBudget;
 import tandem.difftest.fuzz.targets.memory.run.RunResult;
 import tandem.difftest.fuzz.targets.memory.run.SnapshotRunner;
-import tandem.difftest.guest.DiskImage;
 import tandem.difftest.guest.Guest;
-import tandem.difftest.guest.PromptPattern;
 import tandem.difftest.guest.RunControl;
-import tandem.difftest.io.ChildProcess;
-import tandem.difftest.reference.qemu.PlainQemu;
-import tandem.difftest.reference.qemu.Qemu;
+import tandem.difftest.testing.CPrograms;
 import tandem.difftest.testing.Cli;
 import tandem.difftest.testing.Qemus;
 import tandem.difftest.testing.Tags;
@@ -39,7 +33,6 @@ import tandem.emulator.machine.Board;
 /** A seeded campaign on each mutant, up to its first finding. {@code tandem bench --only mutants} tries more seeds. */
 @Tag(Tags.QEMU)
 class MutantsTest {
-    private static final Duration PATIENCE = Duration.ofMinutes(1);
 
     @TempDir
     Path folder;
@@ -97,13 +90,13 @@ class MutantsTest {
         assertThat(finding.path("severity").asText()).isEqualTo(severity);
         assertThat(finding.path("confirmed").asText()).isEqualTo("plain");
         assertThat(finding.path("operations").asInt()).isLessThanOrEqualTo(4);
-        byte[] program = compile(Path.of(finding.path("c").asText()), mutant.equals("cow-text"));
-        assertThat(onQemu(Optional.of("bug-" + mutant), program)).contains(shown);
+        byte[] program = CPrograms.compile(Path.of(finding.path("c").asText()), mutant.equals("cow-text"));
+        assertThat(CPrograms.onQemu(Optional.of("bug-" + mutant), program)).contains(shown);
         if (!mutant.equals("leak") && !mutant.equals("no-memory")) { // these use up all memory, which takes seconds
             Optional<String> correct = Stream.of("cow", "mmap", "superpages")
                     .filter(lab -> lab.startsWith(mutant.split("-")[0]))
                     .findFirst();
-            assertThat(onQemu(correct, program)).contains("no fault");
+            assertThat(CPrograms.onQemu(correct, program)).contains("no fault");
         }
     }
 
@@ -163,28 +156,5 @@ class MutantsTest {
             assertThat(hang.symptom()).isEqualTo(Symptom.HANG);
             assertThat(hang.backtrace()).isNotEmpty();
         });
-    }
-
-    /** As the older xv6 trees build a program: one segment, entered at main. The newer ones protect the text. */
-    private byte[] compile(Path source, boolean protectsText) throws IOException {
-        Path program = folder.resolve("program");
-        String compiler = "$(command -v riscv64-unknown-elf-gcc riscv64-linux-gnu-gcc riscv64-elf-gcc | head -1)";
-        String flags = " -Wall -Wextra -Werror -O -ffreestanding -nostdlib -static -fno-pie -no-pie -mno-relax"
-                + " -fno-stack-protector -s -Wl,-e,main,--build-id=none -o \"$1\" \"$2\" -Wl,"
-                + (protectsText ? "--nmagic,-T,src/main/agent/program.ld" : "-N,-Ttext=0");
-        ChildProcess.output(
-                List.of("bash", "-c", compiler + flags, "-", program.toString(), source.toString()), PATIENCE);
-        return Files.readAllBytes(program);
-    }
-
-    private static String onQemu(Optional<String> variant, byte[] program) {
-        Guest guest = Guest.bundled(variant);
-        DiskImage disk = new DiskImage(guest.disk());
-        disk.add("bug", program);
-        try (PlainQemu qemu = new PlainQemu(
-                Qemu.find(Optional.of(Qemus.any())), new Guest(guest.kernel(), disk.bytes()), Board.DEFAULT)) {
-            qemu.boot(PromptPattern.USUAL, PATIENCE);
-            return qemu.run("bug", PATIENCE).text();
-        }
     }
 }

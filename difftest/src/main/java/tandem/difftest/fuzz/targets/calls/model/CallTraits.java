@@ -138,8 +138,8 @@ public record CallTraits(
     public List<String> notes() {
         List<String> notes = new ArrayList<>();
         if (layout.isEmpty()) {
-            notes.add(
-                    "Tandem could not find the blocks of a file that this kernel wrote. So the check of the disk is off, and neither crashes nor a full disk are tried.");
+            notes.add("Tandem could not find the blocks of a file that this kernel wrote. So the check of the disk"
+                    + " is off, and neither crashes nor a full disk are tried.");
         }
         if (symlink.isPresent() && noFollow.isEmpty()) {
             notes.add(

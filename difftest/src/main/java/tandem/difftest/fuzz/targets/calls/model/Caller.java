@@ -138,9 +138,9 @@ final class Caller {
         }
     }
 
-    /** For something that is wrong with the disk. Where there is a circumstance, that and not the call is the cause. */
+    /** For something that is wrong with the disk. Any call that adds a name to a removed directory has the same bug. */
     Violation.Found violationOnDisk(Symptom symptom, String kind, String sentence) {
-        String subject = circumstance == Circumstance.NONE && !kind.isEmpty() ? kind + " after " + blamedName() : kind;
+        String subject = circumstance == Circumstance.REMOVED_DIRECTORY ? "" : kind + " after " + blamedName();
         return violation(
                 symptom, subject, "After %s, the disk is wrong. %s".formatted(blamedText(), sentence), "", List.of());
     }

@@ -129,7 +129,7 @@ final class Children {
         if (!status.allows.test(reply.integer(0))) {
             caller.blame(child.last);
             String predicate =
-                    "in a child %s, but the child's exit status was %d".formatted(status.predicate, reply.integer(0));
+                    "%s, but the child that called it exited with %d".formatted(status.predicate, reply.integer(0));
             caller.require(false, Symptom.WRONG_RESULT, predicate, status.check);
         }
     }

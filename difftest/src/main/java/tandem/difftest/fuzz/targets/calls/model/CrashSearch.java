@@ -98,14 +98,18 @@ final class CrashSearch {
                         + found.differenceFrom(stretch.after()).orElse("");
                 throw caller.violationOnDisk(Symptom.WRONG_FILES, "", sentence);
             }
-            work(run, crash.isThorough());
+            if (work(run, crash.isThorough()) && crash.isThorough()) {
+                run.tidyUp();
+            }
             return ofBoot;
         } catch (Violation.Found e) {
             throw new Violation.Found(after(crash, stretch, e.violation));
         }
     }
 
-    private static void work(ProcessRun run, boolean isThorough) {
+    /** Makes a file. Thorough work then reads each file, and adds to it. False if the model lost track. */
+    static boolean work(ProcessRun run, boolean isThorough) {
+        run.files.descriptors().closeAll();
         List<CallOperation> more = new ArrayList<>(
                 List.of(CallOperation.on(CallOperation.Kind.CREATE, "/more", isThorough ? CHURN_BYTES : 0)));
         for (String path : run.files.paths(node -> isThorough && node.type == Inode.FILE)) {
@@ -114,9 +118,7 @@ final class CrashSearch {
             more.add(CallOperation.of(CallOperation.Kind.WRITE, 0, 2 * Superblock.BLOCK));
             more.add(CallOperation.of(CallOperation.Kind.CLOSE, 0, 0));
         }
-        if (run.perform(more) && isThorough) {
-            run.tidyUp();
-        }
+        return run.perform(more);
     }
 
     private static Violation after(Crash crash, DiskWatch.Stretch stretch, Violation seen) {

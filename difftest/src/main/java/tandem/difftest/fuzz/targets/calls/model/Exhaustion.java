@@ -12,7 +12,7 @@ import tandem.difftest.fuzz.targets.calls.run.Call;
 import tandem.difftest.fuzz.targets.calls.run.Reply;
 import tandem.difftest.fuzz.targets.calls.run.SystemCall;
 
-/** Fills a table of the kernel. The call that finds it full must fail cleanly, and must work again once there is room. */
+/** Fills a table of the kernel. The call that finds it full must fail cleanly, and work again once there is room. */
 final class Exhaustion {
     /** A kernel that has room for more is left there. */
     private static final int MOST = 130;

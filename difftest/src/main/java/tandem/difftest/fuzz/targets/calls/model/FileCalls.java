@@ -266,7 +266,6 @@ final class FileCalls {
 
     /** Closes and removes everything, after which the disk must be as empty as it began. */
     void removeAll() {
-        disk.keepStretches(false);
         descriptors.closeAll();
         if (current != root) {
             changeDirectory("/");

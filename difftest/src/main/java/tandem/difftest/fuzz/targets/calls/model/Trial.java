@@ -65,10 +65,18 @@ public final class Trial {
 
     /** False if it has left files behind. */
     private boolean finish(ProcessRun run) {
-        boolean isTidy =
-                run.perform(program.operations()) && run.tidyUp() && (!program.isScarce() || run.perform(ONCE_MORE));
+        boolean isTidy = run.perform(program.operations())
+                && worksWithoutCrash(run)
+                && run.tidyUp()
+                && (!program.isScarce() || run.perform(ONCE_MORE));
         run.exit();
         return isTidy;
+    }
+
+    /** The work that follows a crash is tried without one first, so that no other bug is blamed on the crash. */
+    private boolean worksWithoutCrash(ProcessRun run) {
+        run.disk.keepStretches(false);
+        return !program.has(CallOperation.Kind.CRASH) || CrashSearch.work(run, true);
     }
 
     /** A kernel may keep pages as a cache, so only what is lost the second time too is a leak. */

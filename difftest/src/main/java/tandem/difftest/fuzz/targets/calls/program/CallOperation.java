@@ -24,7 +24,7 @@ public record CallOperation(Kind kind, String path, String other, int which, int
     static final int LARGEST_NUMBER = 1 << 20;
     private static final Pattern PATH = Pattern.compile("[\\w./-]{0,200}");
 
-    /** The manual's page on files and processes describes each. */
+    /** Those up to CRASH are on files. After that one, the power may fail in any call. */
     public enum Kind {
         OPEN,
         CLOSE,

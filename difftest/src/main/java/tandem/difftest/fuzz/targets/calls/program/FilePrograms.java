@@ -126,7 +126,8 @@ public final class FilePrograms {
     /** Crashes and large files take a hundred times as long as the rest, and so are rare. */
     public static Arbitrary<CallProgram> any(boolean hasSymlinks) {
         return Arbitraries.frequencyOf(
-                Tuple.of(80, of(hasSymlinks, maker -> maker.program(NAMES, 14))),
+                Tuple.of(60, of(hasSymlinks, maker -> maker.program(NAMES, 14))),
+                Tuple.of(25, of(hasSymlinks, FilePrograms::uprooting)),
                 Tuple.of(50, of(hasSymlinks, maker -> maker.program(DATA, 12))),
                 Tuple.of(hasSymlinks ? 60 : 0, of(hasSymlinks, maker -> maker.program(LINKS, 10))),
                 Tuple.of(24, of(hasSymlinks, FilePrograms::scarce)),
@@ -140,6 +141,23 @@ public final class FilePrograms {
 
     private CallProgram program(List<Kind> kinds, int longest) {
         return CallProgram.of(CallProgram.Area.FILES, operations(kinds, 1 + random.nextInt(longest)));
+    }
+
+    /** Goes down into new directories, removes some of them from under itself, and goes on working. */
+    private CallProgram uprooting() {
+        List<CallOperation> all = new ArrayList<>();
+        for (int depth = 1 + random.nextInt(3); depth > 0; depth--) {
+            all.addAll(List.of(operation(Kind.MKDIR, true), operation(Kind.CHDIR, true)));
+        }
+        paths.upwards().stream()
+                .limit(1 + random.nextInt(4))
+                .forEach(path -> all.add(CallOperation.on(Kind.UNLINK, path, 0)));
+        for (int left = 1 + random.nextInt(3); left > 0; left--) {
+            CallOperation next = operation(pick(NAMES), true);
+            String path = pick(List.of(".", "..", "../..", "../a", "a", next.path()));
+            all.add(new CallOperation(next.kind(), path, next.other(), next.which(), next.number()));
+        }
+        return CallProgram.of(CallProgram.Area.FILES, all);
     }
 
     private CallProgram scarce() {

@@ -3,6 +3,7 @@ package tandem.difftest.fuzz.targets.calls.program;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.Stream;
 
 /**
  * Picks paths for one program. It remembers roughly what the program has made, so that most operations meet something.
@@ -75,6 +76,12 @@ final class PathChooser {
         String spelling = spelled(path);
         current = path;
         return spelling;
+    }
+
+    /** The working directory, and then each one above it. */
+    List<String> upwards() {
+        return Stream.iterate(current, path -> !path.isEmpty(), path -> path.substring(0, path.lastIndexOf('/')))
+                .toList();
     }
 
     String toRemove(boolean prefersDirectory) {

@@ -48,8 +48,8 @@ public record CallAgent(Guest guest, Superblock superblock) {
                 .inode(Superblock.ROOT)
                 .filter(Inode::isDirectory)
                 .isEmpty()) {
-            throw new UndecidedException(
-                    "Tandem cannot read this disk's inodes, and so cannot put a program on it. Has struct dinode been changed?");
+            throw new UndecidedException("Tandem cannot read this disk's inodes, and so cannot put a program on it."
+                    + " Has struct dinode been changed?");
         }
         Superblock theirs = Superblock.of(image);
         Superblock own = theirs.resized(

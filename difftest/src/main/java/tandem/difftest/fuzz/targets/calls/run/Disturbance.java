@@ -13,8 +13,9 @@ import tandem.emulator.isa.Status;
 import tandem.emulator.machine.Machine;
 
 /**
- * A schedule that a seed picks. It has a timer interrupt arrive at instructions of the kernel that have not had one yet,
- * has another hart run just after a lock is taken, and lets the disk take its time. Real hardware could do each of these.
+ * A schedule that a seed picks. It has a timer interrupt arrive at instructions of the kernel that have not had one
+ * yet, has another hart run just after a lock is taken, and lets the disk take its time. Real hardware could do each of
+ * these.
  */
 final class Disturbance implements Tracer {
     private static final int INTERRUPT_ODDS = 24;

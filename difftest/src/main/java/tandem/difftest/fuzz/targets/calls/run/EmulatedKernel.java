@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.guest.CodeLocator;
@@ -35,6 +36,7 @@ public final class EmulatedKernel implements Session {
 
     private static final long LONGEST_CALL = 8 * PATIENCE;
     private static final long SLICE = 1 << 20;
+    private static final int SAMPLES = 60;
 
     private final Machine machine;
     private final CodeLocator locator;
@@ -146,13 +148,27 @@ public final class EmulatedKernel implements Session {
             silent = accesses == machine.virtio().accesses() ? silent + used : 0;
             accesses = machine.virtio().accesses();
             if (reply == null && (silent > PATIENCE * machine.harts().size() || total > LONGEST_CALL)) {
-                return new Reply.Hung(stackOfSpinner());
+                return new Reply.Hung(stackOfLoop());
             }
         }
         return reply;
     }
 
-    /** A hart that spins for a lock has its interrupts off. One that is idle says nothing about a process that sleeps. */
+    /** The frames that stay the same while the kernel runs on. The innermost of them has the loop. */
+    private List<CodeLocation> stackOfLoop() {
+        List<CodeLocation> stack = stackOfSpinner();
+        for (int sample = 1; sample <= SAMPLES && !stack.isEmpty(); sample++) {
+            machine.run((long) sample * sample);
+            Set<String> running =
+                    stackOfSpinner().stream().map(CodeLocation::function).collect(Collectors.toSet());
+            stack = stack.stream()
+                    .dropWhile(frame -> !running.isEmpty() && !running.contains(frame.function()))
+                    .toList();
+        }
+        return stack;
+    }
+
+    /** That of a process which runs in the kernel. An idle hart says nothing about one that sleeps. */
     private List<CodeLocation> stackOfSpinner() {
         return machine.harts().stream()
                 .map(locator::backtrace)

@@ -14,7 +14,7 @@ public sealed interface Reply {
     record Returned(long result, long digest, List<Long> words) implements Reply {
         /** As {@code wait} and {@code pipe} leave them. */
         public int integer(int index) {
-            return (int) (words.get(0) >> Integer.SIZE * index);
+            return (int) (words.get(0) >> (Integer.SIZE * index));
         }
 
         // These three are as fstat leaves them.

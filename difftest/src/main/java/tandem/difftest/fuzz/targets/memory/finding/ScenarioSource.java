@@ -1,7 +1,9 @@
 package tandem.difftest.fuzz.targets.memory.finding;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import tandem.difftest.fuzz.targets.memory.oracle.ProcessLayout;
 import tandem.difftest.fuzz.targets.memory.oracle.Symptom;
@@ -16,6 +18,32 @@ import tandem.emulator.isa.Hex;
 final class ScenarioSource {
     private static final String INDENT = "    ";
     private static final long FAR_BELOW = 1L << 29;
+    private static final Map<String, String> MEANINGS = Map.ofEntries(
+            Map.entry("move_break", "sbrk by so many bytes"),
+            Map.entry("set_break", "sbrk, so that the heap ends here"),
+            Map.entry("set_break_eagerly", "an eager sbrk, so that the heap ends here"),
+            Map.entry("load", "load so many bytes from this address"),
+            Map.entry("store", "store at this address: so many bytes, of this value"),
+            Map.entry("fetch", "jump to this address"),
+            Map.entry("moved_sp", "the stack pointer for what follows"),
+            Map.entry("read_file", "read(file, address, size)"),
+            Map.entry("read_pipe", "read(pipe, address, size)"),
+            Map.entry("write_file", "write(file, address, size)"),
+            Map.entry("write_pipe", "write(pipe, address, size)"),
+            Map.entry("exhaust_memory", "touch new pages until no memory is left"),
+            Map.entry("fail_allocation", "from here, the kalloc with this number returns 0"),
+            Map.entry("fork_child", "fork"),
+            Map.entry("fork_beside", "fork; the parent and the child then take turns"),
+            Map.entry("meet", "let the other process take its next step"),
+            Map.entry("part", "let the child run to its end"),
+            Map.entry("quit", "exit"),
+            Map.entry("collect", "wait for the child"),
+            Map.entry("become_orphan", "fork and exit; the child goes on"),
+            Map.entry("exec_self", "exec a program that exits at once"),
+            Map.entry("map_file", "mmap; its result is called map"),
+            Map.entry("map_many", "mmap a page 200 times"),
+            Map.entry("unmap", "munmap"),
+            Map.entry("load_file", "read 8 bytes of the mapped file"));
 
     private final Violation shown;
     private final ProcessLayout layout;
@@ -37,9 +65,15 @@ final class ScenarioSource {
         }
     }
 
-    /** For people: the operations alone. */
+    /** For people: the operations alone, with a comment where each of Tandem's own functions first appears. */
     static List<String> plain(MemoryFault fault) {
-        return new ScenarioSource(fault, false).lines;
+        Map<String, String> unexplained = new HashMap<>(MEANINGS);
+        List<String> lines = new ArrayList<>();
+        for (String line : new ScenarioSource(fault, false).lines) {
+            String meaning = unexplained.remove(line.replaceFirst(" *(?:if \\()?(\\w+).*", "$1"));
+            lines.add(meaning == null ? line : line + "  // " + meaning);
+        }
+        return lines;
     }
 
     static ScenarioSource checked(MemoryFault fault) {

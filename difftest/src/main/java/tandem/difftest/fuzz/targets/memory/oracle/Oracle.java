@@ -123,8 +123,7 @@ public final class Oracle {
             return false;
         }
         String message = panic.group(1).strip();
-        String sentence =
-                "The kernel should survive %s, but it stopped with \"panic: %s\".".formatted(moment(), message);
+        String sentence = "During %s, the kernel stopped with \"panic: %s\".".formatted(moment(), message);
         report(violation(Symptom.PANIC, message.replaceAll("0x\\p{XDigit}+|\\d+", "N"), sentence)
                 .withBacktrace(backtrace));
         return true;

@@ -16,7 +16,7 @@ import tandem.emulator.machine.Machine;
 import tandem.emulator.memory.PageWalk;
 
 /** The racing processes: which hart runs which, and how far each has come. */
-final class Contestants {
+final class RacingProcesses {
     static final int NOBODY = -1;
 
     private static final int SAVED_WORDS = 40;
@@ -29,7 +29,7 @@ final class Contestants {
     /** By the top of the kernel stack. */
     private final Map<Long, Integer> owners = new HashMap<>();
 
-    Contestants(CodeLocator locator) {
+    RacingProcesses(CodeLocator locator) {
         this.machine = locator.machine();
         this.callers = new Callers(locator.kernel());
     }

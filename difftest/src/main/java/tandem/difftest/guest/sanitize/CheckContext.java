@@ -12,7 +12,7 @@ import tandem.emulator.hart.Hart;
 import tandem.emulator.machine.Machine;
 
 /** What the checks share: the machine, names for its code, and somewhere to report. */
-record Accuser(CodeLocator locator, Consumer<KernelFault> listener) {
+record CheckContext(CodeLocator locator, Consumer<KernelFault> listener) {
     Machine machine() {
         return locator.machine();
     }

@@ -11,7 +11,7 @@ import tandem.difftest.report.json.FuzzJson;
 import tandem.difftest.report.text.FuzzText;
 
 /** The flags that say how much of what the fuzzer saw counts, and the ending that follows from them. */
-final class StrictOption {
+final class FuzzReportOptions {
     @Option(names = "--strict", description = "Fail on warnings too.")
     boolean isStrict;
 
