@@ -208,15 +208,21 @@ static void race(void) {
         self = child == 0 ? next : 0;
         children = child == 0 ? 0 : children + 1;
     }
-    for (long side = 0; side < 2; side++)
-        own_end = side == self ? spare[side] : closing(spare[side], own_end);
+    // From here on, a process with nothing to do must not write to its stack. Stored cases need that page shared.
+    for (long side = 0; side < 2; side++) {
+        if (side == self)
+            own_end = spare[side];
+        else
+            call(SYS_CLOSE, spare[side], 0, 0);
+    }
     mark(SIGNATURE, GATE, self, 0);
     for (long i = 0; i < program.lengths[self]; i++) {
         mark(SIGNATURE, BEGAN, self, i);
         perform(program.operations[self][i].kind, program.operations[self][i].argument, 1 + self * OPERATIONS + i);
     }
     mark(SIGNATURE, BEGAN, self, program.lengths[self]);
-    collect(0);
+    if (children > 0)
+        collect(0);
     for (long number = 0; number < pages; number++)
         check_page(number);
     if (self == 0)
