@@ -114,7 +114,7 @@ class LogGoalTest {
 
     @Test
     void misuseIsExplained() {
-        assertThat(check(dead, "--until", 0).expectExit(2).err()).contains("neither 'prompt' nor a number");
+        assertThat(check(dead, "--until", 0).expectExit(2).err()).contains("neither 'prompt', 'end' nor a number");
         assertThat(check(Sample.echo().file(), "--until", 5).expectExit(2).err())
                 .contains("--until is for logs");
     }
