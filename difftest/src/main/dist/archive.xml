@@ -68,7 +68,7 @@
         <include>README.md</include>
         <include>LICENSE</include>
         <include>CONTRIBUTING.md</include>
-        <include>docs/*.md</include>
+        <include>docs/**</include>
         <include>docs/*.png</include>
         <include>ci/github-actions.yml</include>
       </includes>

@@ -78,7 +78,7 @@ TANDEM_API void tandem_load(void *checker, tandem_word address);
 TANDEM_API void tandem_store(void *checker, tandem_word address, int bytes, tandem_word value);
 TANDEM_API void tandem_csr(void *checker, int number, tandem_word value);
 
-/* ---- The rest is private. docs/formats.md describes the records. */
+/* ---- The rest is private. docs/maintainers/formats.md describes the records. */
 
 enum { TANDEM_RETIRE = 1, TANDEM_PLACE, TANDEM_TRAP, TANDEM_CSR, TANDEM_END, TANDEM_REFUSED };
 enum { TANDEM_BAD_HART, TANDEM_BAD_PRIVILEGE, TANDEM_BAD_REGISTER, TANDEM_BAD_SIZE, TANDEM_BAD_CSR };

@@ -99,7 +99,7 @@ class ProbesTest {
     /** A row of the manual's table is a trait, its meaning, and the profiles that have it. */
     @Test
     void theManualHasARowForEachTraitWithItsProfiles() throws IOException {
-        List<String> lines = Files.readAllLines(Path.of("../docs/profiles.md"));
+        List<String> lines = Files.readAllLines(Path.of("../docs/maintainers/profiles.md"));
         for (Trait trait : Trait.values()) {
             List<String> owners = Profile.named().stream()
                     .filter(profile -> profile.has(trait))
