@@ -3,13 +3,13 @@
 // Argument and Caller in Java.
 #include "calls.h"
 
-enum action { SYSTEM_CALL, FORK, SPIN, DIGEST, STORE_TO, FREE_PAGES };
+enum action { SYSTEM_CALL, FORK, SPIN, DIGEST, STORE_TO, FREE_PAGES, FAIL_KALLOC };
 
 enum argument { NUMBER, BYTES, BUFFER, FRESH, READ_ONLY, SELF, ARGUMENTS, ARGUMENTS_WITH };
 
 enum phase { IDLE, STARTED, CALLED };
 
-enum { SYS_DUP = 10, SYS_GETPID, SYS_OPEN = 15, SIGNATURE = 0x63616c6c };
+enum { SYS_DUP = 10, SYS_GETPID, SYS_OPEN = 15, SIGNATURE = 0x63616c6c, FAILURE_SIGNATURE = 0x6661696c };
 
 struct step {
     unsigned char action, kinds[3];
@@ -65,6 +65,7 @@ static long perform(const struct step *step) {
         case DIGEST: result = digest(); break;
         case STORE_TO: result = store_to((void *)argument(step, 0)); break;
         case FREE_PAGES: result = free_pages(); break;
+        case FAIL_KALLOC: mark(FAILURE_SIGNATURE, argument(step, 0), 0, 0, 0, 0, 0, 0); break;
         default: result = call(step->number, argument(step, 0), argument(step, 1), argument(step, 2));
         }
     }

@@ -73,6 +73,11 @@ static inline long spin(void) {
     return 0;
 }
 
+// Under Tandem this makes the kalloc with that number fail. A program cannot do that by itself.
+static inline void fail_kalloc(long number) {
+    (void)number;
+}
+
 static inline long store_to(const void *address) {
     return *(volatile char *)address = 1;
 }

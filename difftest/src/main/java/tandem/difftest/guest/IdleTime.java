@@ -1,6 +1,7 @@
 package tandem.difftest.guest;
 
 import tandem.difftest.guest.kernel.SystemCalls;
+import tandem.emulator.device.VirtioBlock;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
@@ -18,7 +19,16 @@ public final class IdleTime {
     /** What is reported for a guest that has stopped altogether, and so has no clock to go by. */
     private static final long STANDSTILL_NANOS = 50_000_000;
 
+    /**
+     * Our disk answers at once. MIT's kernels of 2020 then miss the wake-up, and wait in {@code wfi} for up to this
+     * tick. They would not on QEMU, so that wait is not passed on.
+     */
+    private static final long TICK_NANOS = 100_000_000;
+
     private final Clock clock;
+    private final VirtioBlock disk;
+    private long lastAccesses;
+    private long diskNanos = -TICK_NANOS;
     private long lastNanos;
     private long lastIdleNanos;
     private long lastInstructions = -1;
@@ -29,6 +39,7 @@ public final class IdleTime {
 
     public IdleTime(Machine machine) {
         this.clock = machine.clock();
+        this.disk = machine.virtio();
         machine.onTrap((hart, from, trap) -> {
             if (from == Privilege.USER) {
                 busyNanos = clock.nanos();
@@ -51,7 +62,11 @@ public final class IdleTime {
     /** The nanoseconds of the guest's time that it has spent idle since the last call. */
     public long take() {
         long passed = clock.nanos() - lastNanos;
-        long waited = clock.idleNanos() - lastIdleNanos;
+        if (disk.accesses() != lastAccesses) {
+            lastAccesses = disk.accesses();
+            diskNanos = clock.nanos();
+        }
+        long waited = Math.min(clock.idleNanos() - lastIdleNanos, Math.max(0, clock.nanos() - diskNanos - TICK_NANOS));
         boolean hasStopped = passed == 0 && clock.instructions() == lastInstructions;
         boolean hasOnlySpun = isReading && busyNanos < lastNanos;
         lastNanos = clock.nanos();

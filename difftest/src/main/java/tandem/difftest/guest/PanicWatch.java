@@ -14,8 +14,6 @@ import tandem.emulator.memory.Stateful;
  * taken for one.
  */
 final class PanicWatch implements Stateful {
-    private static final String PREFIX = "panic: ";
-
     /** How long a panic may take to finish its line. */
     private static final long PATIENCE_NANOS = 1_000_000_000;
 
@@ -46,7 +44,9 @@ final class PanicWatch implements Stateful {
             return Optional.empty();
         }
         String said = console.since(consoleAtCall);
-        boolean lineIsDone = said.indexOf('\n', Math.max(0, said.indexOf(PREFIX))) > 0;
+        boolean lineIsDone = PanicLine.messageIn(said + "\n").isPresent()
+                ? PanicLine.messageIn(said).isPresent()
+                : said.indexOf('\n') > 0;
         return lineIsDone || machine.clock().nanos() - nanosAtCall > PATIENCE_NANOS
                 ? Optional.of(new Ending.Panicked(message(said), backtrace))
                 : Optional.empty();
@@ -56,16 +56,16 @@ final class PanicWatch implements Stateful {
     Ending explain(Ending.Undecided hang) {
         String text = console.toString().stripTrailing();
         String lastLine = text.substring(text.lastIndexOf('\n') + 1);
-        return locator.kernel().description().panic().isEmpty() && lastLine.contains(PREFIX)
-                ? new Ending.Panicked(message(lastLine), hang.backtraces().get(0))
-                : hang;
+        return PanicLine.messageIn(lastLine + "\n")
+                .filter(unused -> locator.kernel().description().panic().isEmpty())
+                .<Ending>map(message ->
+                        new Ending.Panicked(message, hang.backtraces().get(0)))
+                .orElse(hang);
     }
 
     private static String message(String said) {
-        int prefix = said.indexOf(PREFIX);
-        return said.substring(prefix < 0 ? 0 : prefix + PREFIX.length())
-                .lines()
-                .findFirst()
+        return PanicLine.messageIn(said + "\n")
+                .or(() -> said.lines().findFirst())
                 .orElse("");
     }
 

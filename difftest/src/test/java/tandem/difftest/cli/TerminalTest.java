@@ -41,6 +41,25 @@ class TerminalTest {
         }
     }
 
+    @Test
+    @Tag(Tags.QUICK)
+    void aWaitForTheNextTickIsNotSleptThroughIfItFollowsAUseOfTheDisk() {
+        String waitForTick = """
+                li t0, 0x2004000; li t1, 900000; sd t1, 0(t0); li t0, 0x80; csrrw zero, mie, t0
+                wfi
+                spin: jal zero, spin""";
+        List<Long> idle = new ArrayList<>();
+
+        for (String before : List.of("", "li t0, 0x10001000; lw t1, 0x60(t0); ")) {
+            Machine machine = BareMetal.raw(before + waitForTick).load(Board.DEFAULT.withRam(Board.MIN_RAM));
+            IdleTime time = new IdleTime(machine);
+            machine.run(4_000_000);
+            idle.add(time.take() / 10_000_000);
+        }
+
+        assertThat(idle).containsExactly(8L, 0L);
+    }
+
     /** A run at a terminal sleeps for exactly this time, so a busy guest must have none. */
     @Test
     @Tag(Tags.QUICK)

@@ -7,9 +7,9 @@ import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import tandem.difftest.guest.CommandScript;
 import tandem.difftest.guest.Guest;
+import tandem.difftest.guest.PanicLine;
 import tandem.difftest.guest.PromptPattern;
 import tandem.difftest.io.TailBuffer;
 import tandem.difftest.trace.Event;
@@ -20,7 +20,6 @@ public final class PlainQemu implements AutoCloseable {
     static final int KEPT_BYTES = 1 << 20;
 
     private static final long POLL_NANOS = 500_000;
-    private static final Pattern PANIC = Pattern.compile("panic: .*\n");
 
     /** The two spaces tell the console's echo of this command from its output. */
     private static final String SAY_DONE = "/echo tandem  done";
@@ -158,7 +157,7 @@ public final class PlainQemu implements AutoCloseable {
                 String lines = text.substring(0, text.lastIndexOf('\n') + 1);
                 if (isAtPrompt.test(text)) {
                     return new Reply(text, Stop.PROMPT);
-                } else if (PANIC.matcher(text).find()) {
+                } else if (PanicLine.messageIn(text).isPresent()) {
                     return new Reply(text, Stop.PANIC);
                 } else if (isEnough.test(lines)) {
                     return new Reply(lines, Stop.ENOUGH);

@@ -9,6 +9,7 @@ import java.util.Set;
 import tandem.difftest.fuzz.diagnosis.Attribution;
 import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.fuzz.targets.calls.model.Crash;
+import tandem.difftest.fuzz.targets.calls.model.Symptom;
 import tandem.difftest.fuzz.targets.calls.model.Trial;
 import tandem.difftest.fuzz.targets.calls.model.Violation;
 import tandem.difftest.fuzz.targets.calls.run.EmulatedKernel;
@@ -47,7 +48,7 @@ final class CallDiagnoser implements Tracer {
         if (!violation.stack().isEmpty()) {
             return Optional.of(diagnoser.byStack());
         }
-        return violation.crashes().isEmpty()
+        return violation.crashes().isEmpty() || !violation.symptom().isOnDisk()
                 ? diagnoser.byCall(trial)
                 : diagnoser.byLastWrite(trial, violation.crashes().get(0));
     }
@@ -101,6 +102,12 @@ final class CallDiagnoser implements Tracer {
             return changed.map(
                     place -> new Diagnosis(place, "This is the last of your own lines that ran in that call.")
                             .asWeak(List.of()));
+        }
+        if (violation.symptom() == Symptom.HANG && callOfHandler.isPresent()) {
+            return Optional.of(new Diagnosis(
+                            kernel.locator().inKernel(callOfHandler.getAsLong()),
+                            "The function that is called here never returned.")
+                    .asWeak(List.of()));
         }
         return handler.map(function -> new Diagnosis(
                         kernel.locator().inKernel(branchOfHandler.orElse(callOfHandler.orElse(function.address()))),

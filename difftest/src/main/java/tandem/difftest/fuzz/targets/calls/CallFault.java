@@ -16,6 +16,7 @@ import tandem.difftest.fuzz.engine.FindingFile;
 import tandem.difftest.fuzz.targets.calls.model.Circumstance;
 import tandem.difftest.fuzz.targets.calls.model.Symptom;
 import tandem.difftest.fuzz.targets.calls.model.Violation;
+import tandem.difftest.fuzz.targets.calls.program.CallOperation;
 import tandem.difftest.fuzz.targets.calls.program.CallProgram;
 import tandem.difftest.fuzz.targets.calls.run.CallAgent;
 import tandem.difftest.io.Text;
@@ -80,6 +81,10 @@ public record CallFault(
         return (violation.summary() + " " + setting()).strip();
     }
 
+    boolean failsAllocations() {
+        return program.has(CallOperation.Kind.RUN_OUT_OF_MEMORY);
+    }
+
     /** What the program needs besides its calls. */
     String setting() {
         List<String> room = new ArrayList<>();
@@ -90,6 +95,7 @@ public record CallFault(
             room.add(Text.count(program.freeInodes(), "free inode"));
         }
         return ((room.isEmpty() ? "" : "The disk starts with " + String.join(" and ", room) + ".")
+                        + (failsAllocations() ? " It needs kalloc to fail." : "")
                         + (program.harts() > 1
                                 ? " It shows only when interrupts and harts come in a certain order."
                                 : ""))
@@ -98,7 +104,7 @@ public record CallFault(
 
     @Override
     public List<String> listing() {
-        return violation.transcript().listing();
+        return violation.transcript().explainedListing();
     }
 
     @Override

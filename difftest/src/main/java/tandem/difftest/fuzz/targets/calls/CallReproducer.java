@@ -50,7 +50,7 @@ final class CallReproducer {
         Violation violation = fault.violation();
         List<String> statements = violation.transcript().statements();
         boolean isLeak = violation.symptom() == Symptom.LEAK;
-        boolean isOnDisk = violation.symptom() == Symptom.DAMAGED_DISK || violation.symptom() == Symptom.WRONG_FILES;
+        boolean isOnDisk = violation.symptom().isOnDisk();
         boolean needsTandem = !fault.setting().isEmpty() || !violation.crashes().isEmpty();
         String advice = needsTandem
                 ? "A program cannot bring that about by itself. 'tandem fuzz replay' does,"

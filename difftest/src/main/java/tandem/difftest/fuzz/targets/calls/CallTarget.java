@@ -8,6 +8,7 @@ import java.util.Optional;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Shrinkable;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.agent.AllocationDebugger;
 import tandem.difftest.fuzz.agent.Testbed;
 import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.fuzz.engine.Answer;
@@ -166,15 +167,25 @@ public final class CallTarget implements Target<CallProgram, CallFault> {
 
     @Override
     public Answer<CallFault> confirm(CallFault fault, Path recording, RunControl control) {
+        if (!fault.failsAllocations()
+                || new KernelDescription(agent.guest().kernel()).kalloc().isEmpty()) {
+            return confirm(fault, List.of(), Confirmation.PLAIN, control);
+        }
+        try (AllocationDebugger debugger = agent.allocationDebugger()) {
+            return confirm(fault, debugger.flags(), Confirmation.DEBUGGER, control);
+        }
+    }
+
+    private Answer<CallFault> confirm(CallFault fault, List<String> flags, Confirmation how, RunControl control) {
         Violation wanted = fault.violation();
         Board board = testbed.board().withHarts(fault.program().harts());
-        Session.Source qemu = changes ->
-                new QemuSession(testbed.qemu(), agent, board, changes, wanted.symptom() == Symptom.LEAK, control);
+        Session.Source qemu = changes -> new QemuSession(
+                testbed.qemu(), flags, agent, board, changes, wanted.symptom() == Symptom.LEAK, control);
         Optional<Violation> seen = wanted.crashes().isEmpty()
                 ? new Trial(fault.program(), agent, traits()).run(qemu)
                 : afterCrash(fault, qemu, control);
         if (seen.filter(wanted::isLike).isPresent()) {
-            return new Answer.SameFault<>(fault, Confirmation.PLAIN);
+            return new Answer.SameFault<>(fault, how);
         }
         return fault.program().harts() > 1
                 ? new Answer.SameFault<>(fault, Confirmation.SCHEDULED)

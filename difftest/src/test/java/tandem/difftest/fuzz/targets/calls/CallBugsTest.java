@@ -74,6 +74,7 @@ class CallBugsTest {
         "files-short-recovery, '', crash, done",
         "files-hasty-recovery, '', crash, done",
         "files-split-link, damaged-disk, crash, done",
+        "files-unlogged-indirect, damaged-disk, crash, done",
         "processes-descriptor, wrong-result, bad-number, FAULT",
         "processes-elf-size, wrong-result, malformed-program, FAULT",
         "processes-exec-leak, leak, '', ''",
@@ -93,6 +94,23 @@ class CallBugsTest {
             assertThat(CPrograms.onQemu(Optional.of("bug-" + bug), program)).contains(shown);
             assertThat(CPrograms.onQemu(correctKernelOf(bug), program)).containsAnyOf("no fault", "done");
         }
+    }
+
+    @Test
+    void aSlotThatIsLostWhenKallocFailsIsConfirmedThroughTheDebugger() throws IOException {
+        JsonNode finding = firstFinding("processes-lost-slot", 1);
+
+        assertThat(finding.path("summary").asText()).contains("there was room for only");
+        assertThat(finding.path("program").toString()).contains("fail_kalloc(1);", "more lines like that");
+        assertThat(finding.path("confirmed").asText()).isEqualTo("debugger");
+        assertThat(CPrograms.compile(Path.of(finding.path("c").asText()), true)).isNotEmpty();
+    }
+
+    @Test
+    void theListingExplainsEachNameOfTandemsThatItUses() {
+        String listing = firstFinding("files-indirect-leak", 1).toString();
+
+        assertThat(listing).contains("// fresh(n) is").doesNotContain("// spin()");
     }
 
     @Test

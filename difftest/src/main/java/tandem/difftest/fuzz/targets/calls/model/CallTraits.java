@@ -26,6 +26,7 @@ import tandem.difftest.trace.verdict.UndecidedException;
  * @param layout empty if the blocks of a file could not be found on the disk, which is then not checked
  * @param truncates whether it has O_TRUNC, which came in 2020
  * @param protectsCode whether a program's code is read-only, as it is from 2022
+ * @param countsFailedCopies whether a read to a bad address returns its full count, as it does in 2019
  * @param symlink the number of that call
  * @param noFollow the value of O_NOFOLLOW
  */
@@ -33,6 +34,7 @@ public record CallTraits(
         Optional<BlockLayout> layout,
         boolean truncates,
         boolean protectsCode,
+        boolean countsFailedCopies,
         OptionalInt symlink,
         OptionalInt noFollow) {
     private static final int DESCRIPTOR = 3;
@@ -62,12 +64,14 @@ public record CallTraits(
                 layout,
                 ask(kernel, CallTraits::truncates).orElse(false),
                 ask(kernel, CallTraits::protectsCode).orElse(false),
+                ask(kernel, CallTraits::countsFailedCopies).orElse(false),
                 description.numberOf("symlink"),
                 OptionalInt.empty());
         OptionalInt noFollow = plain.symlink.isEmpty()
                 ? OptionalInt.empty()
                 : ask(kernel, plain::noFollowOf).orElse(OptionalInt.empty());
-        return new CallTraits(layout, plain.truncates, plain.protectsCode, plain.symlink, noFollow);
+        return new CallTraits(
+                layout, plain.truncates, plain.protectsCode, plain.countsFailedCopies, plain.symlink, noFollow);
     }
 
     private static <T> Optional<T> ask(Session.Source kernel, Function<Caller, T> question) {
@@ -113,6 +117,16 @@ public record CallTraits(
     private static boolean protectsCode(Caller caller) {
         caller.succeed(Call.fork(Call.STORE_TO_READ_ONLY));
         return caller.call(SystemCall.WAIT.with(Argument.BUFFER)).integer(0) == Children.KILLED;
+    }
+
+    private static boolean countsFailedCopies(Caller caller) {
+        caller.succeed(OddCalls.openSelf());
+        return caller.resultOf(SystemCall.READ.with(DESCRIPTOR, OddCalls.UNMAPPED, Long.BYTES)) == Long.BYTES;
+    }
+
+    /** That of a read or a write whose buffer is at a bad address. */
+    Circumstance ofBadBuffer() {
+        return countsFailedCopies ? Circumstance.FAILED_COPY : Circumstance.BAD_ADDRESS;
     }
 
     /** Only with that flag can a link to nothing be opened. */

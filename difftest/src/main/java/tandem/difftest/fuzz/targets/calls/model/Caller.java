@@ -3,6 +3,7 @@ package tandem.difftest.fuzz.targets.calls.model;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Supplier;
 import tandem.difftest.fuzz.engine.Fault;
 import tandem.difftest.fuzz.targets.calls.run.Call;
@@ -77,6 +78,13 @@ final class Caller {
             return returned;
         }
         throw violation(Symptom.KILLED, call.name(), "The process was killed in " + call.text() + ".", "", List.of());
+    }
+
+    /** For a call in which the process may rightly be killed. The result is then empty, and a new one has started. */
+    OptionalLong riskCall(Call call) {
+        return send(call, "") instanceof Reply.Returned returned
+                ? OptionalLong.of(returned.result())
+                : OptionalLong.empty();
     }
 
     private Reply send(Call call, String variable) {

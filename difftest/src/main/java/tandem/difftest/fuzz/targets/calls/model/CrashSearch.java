@@ -131,10 +131,9 @@ final class CrashSearch {
                                 ? ""
                                 : ", and again after write " + crash.recoveryWrites() + " of the recovery");
         // One mistake in the log can damage a disk in any number of ways.
-        boolean isOnDisk = seen.symptom() == Symptom.DAMAGED_DISK || seen.symptom() == Symptom.WRONG_FILES;
         return new Violation(
                 seen.symptom(),
-                isOnDisk ? "" : seen.subject(),
+                seen.symptom().isOnDisk() ? "" : seen.subject(),
                 Circumstance.CRASH,
                 remark + " " + seen.summary(),
                 seen.call(),

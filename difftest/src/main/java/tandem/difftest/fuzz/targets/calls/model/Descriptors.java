@@ -228,13 +228,20 @@ final class Descriptors {
         }
     }
 
-    /** For a read or a write. */
+    /** For a read or a write. The same call must then work with a good address, so nothing may be left locked. */
     void useBadAddress(SystemCall call, int descriptor, int count) {
         caller.note(
                 call == SystemCall.WRITE && disk.lacks(EXTRA_BLOCKS, 0)
                         ? Circumstance.FULL_DISK
-                        : Circumstance.BAD_ADDRESS);
-        requireNothingMoved(caller.resultOf(call.with(descriptor, OddCalls.UNMAPPED, count)));
+                        : traits.ofBadBuffer());
+        // A longer write is cut into pieces, and a kernel that counts failed copies then fails in other ways.
+        requireNothingMoved(
+                caller.resultOf(call.with(descriptor, OddCalls.UNMAPPED, Math.min(count, 2 * Superblock.BLOCK))));
         checkDisk.run();
+        if (call == SystemCall.READ) {
+            read(descriptor, Math.min(count, 1));
+        } else {
+            write(descriptor, Math.min(count, 1));
+        }
     }
 }

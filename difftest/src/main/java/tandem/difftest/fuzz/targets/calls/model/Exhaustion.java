@@ -12,20 +12,23 @@ import tandem.difftest.fuzz.targets.calls.run.Call;
 import tandem.difftest.fuzz.targets.calls.run.Reply;
 import tandem.difftest.fuzz.targets.calls.run.SystemCall;
 
-/** Fills a table of the kernel. The call that finds it full must fail cleanly, and work again once there is room. */
+/** Uses something of the kernel's up. The call that needs it must fail cleanly, and work again once there is room. */
 final class Exhaustion {
     /** A kernel that has room for more is left there. */
     private static final int MOST = 130;
 
+    private static final int MOST_ALLOCATIONS = 24;
     private static final int OPENS_IN_A_PROCESS = 10;
     private static final Call NEW_PIPE = SystemCall.PIPE.with(Argument.BUFFER);
 
     private final Caller caller;
     private final Children children;
+    private final Descriptors descriptors;
 
-    Exhaustion(Caller caller, Children children) {
+    Exhaustion(Caller caller, Children children, Descriptors descriptors) {
         this.caller = caller;
         this.children = children;
+        this.descriptors = descriptors;
     }
 
     void ofDescriptors() {
@@ -58,22 +61,23 @@ final class Exhaustion {
     }
 
     void ofOpenFiles() {
-        twice("open files", () -> {
-            int total = 0;
-            for (boolean isFull = false; !isFull && total < MOST; ) {
-                Deque<Long> taken =
-                        takeUpTo(OPENS_IN_A_PROCESS, SystemCall.OPEN.with(Argument.SELF, FileCalls.flagsOf(0)));
-                total += taken.size();
-                isFull = taken.size() < OPENS_IN_A_PROCESS;
-                if (isFull) {
-                    makePipeInOneSlot(taken);
-                } else {
-                    children.forkBlocked(Children.SLEEP_FOR_EVER);
-                }
-                closeAll(taken);
+        twice("open files", this::fillWithOpenFiles, () -> {});
+    }
+
+    private int fillWithOpenFiles() {
+        int total = 0;
+        for (boolean isFull = false; !isFull && total < MOST; ) {
+            Deque<Long> taken = takeUpTo(OPENS_IN_A_PROCESS, SystemCall.OPEN.with(Argument.SELF, FileCalls.flagsOf(0)));
+            total += taken.size();
+            isFull = taken.size() < OPENS_IN_A_PROCESS;
+            if (isFull) {
+                makePipeInOneSlot(taken);
+            } else {
+                children.forkBlocked(Children.SLEEP_FOR_EVER);
             }
-            return total;
-        });
+            closeAll(taken);
+        }
+        return total;
     }
 
     /** A pipe needs two open files, so the kernel has to give the first back. */
@@ -88,22 +92,60 @@ final class Exhaustion {
     }
 
     void ofProcesses() {
-        twice("processes", () -> {
-            int total = 0;
-            while (total < MOST
-                    && children.tryFork(Optional.empty(), List.of(Children.SLEEP_FOR_EVER))
-                            .isPresent()) {
-                total++;
-            }
-            return total;
-        });
+        twice("processes", this::fillWithProcesses, () -> {});
     }
 
-    private void twice(String things, IntSupplier fill) {
+    private int fillWithProcesses() {
+        int total = 0;
+        while (total < MOST
+                && children.tryFork(Optional.empty(), List.of(Children.SLEEP_FOR_EVER))
+                        .isPresent()) {
+            total++;
+        }
+        return total;
+    }
+
+    /** A fork or a pipe that gets no memory must give back the places that it has taken in the kernel's tables. */
+    void ofMemory(boolean inFork) {
+        if (inFork) {
+            twice("processes", this::fillWithProcesses, () -> {
+                if (failEachAllocation(Call.fork(SystemCall.EXIT.with(0)))) {
+                    caller.call(SystemCall.WAIT.with(0));
+                }
+            });
+        } else {
+            twice("open files", this::fillWithOpenFiles, () -> {
+                if (failEachAllocation(NEW_PIPE)) {
+                    caller.succeed(SystemCall.CLOSE.with(descriptors.free(0)));
+                    caller.succeed(SystemCall.CLOSE.with(descriptors.free(1)));
+                }
+            });
+        }
+    }
+
+    /**
+     * Makes the call with its first kalloc failing, then its second, and so on. True once it has succeeded. The failure
+     * may hit a page fault instead, and kill the process, whose successor then goes on.
+     */
+    private boolean failEachAllocation(Call call) {
+        caller.note(Circumstance.NO_MEMORY);
+        for (int number = 1; number <= MOST_ALLOCATIONS; number++) {
+            boolean isArmed = caller.riskCall(Call.failKalloc(number)).isPresent();
+            boolean hasSucceeded = isArmed && caller.riskCall(call).orElse(-1) >= 0;
+            boolean isAlive = caller.riskCall(Call.failKalloc(0)).isPresent();
+            if (hasSucceeded) {
+                return isAlive;
+            }
+        }
+        return false;
+    }
+
+    private void twice(String things, IntSupplier fill, Runnable between) {
         caller.note(Circumstance.FULL_TABLE);
         children.collectAll();
         int first = fill.getAsInt();
         children.collectAll();
+        between.run();
         int second = fill.getAsInt();
         if (second < first) {
             String sentence =

@@ -147,6 +147,9 @@ final class FileCalls {
         }
         Lookup found = named.followed(root, current);
         Node node = Objects.requireNonNullElseGet(found.node(), () -> new Node(Inode.FILE));
+        if (named.isLink() && node.isDirectory()) {
+            caller.note(Circumstance.LINK_TO_DIRECTORY);
+        }
         String refusal = found.node() == null
                 ? (creates ? found.obstacle() : found.problem())
                 : node.isDirectory() && flags != 0 ? "a directory can be opened only for reading" : "";
@@ -196,7 +199,9 @@ final class FileCalls {
     /** A directory or a symbolic link needs a block of its own, and any new name may need one in its directory. */
     private void make(Call call, String path, Node node) {
         Lookup found = lookUp(path);
-        if (attempt(call, found.obstacle(), lacks(node.type == Inode.DEVICE ? 1 : 2, 1), found) >= 0) {
+        boolean mayFail = lacks(node.type == Inode.DEVICE ? 1 : 2, 1)
+                || (node.type == Node.SYMBOLIC_LINK && lookUp(node.target).isDirectory());
+        if (attempt(call, found.obstacle(), mayFail, found) >= 0) {
             Objects.requireNonNull(found.parent()).add(found.name(), node);
         }
         checkDisk();

@@ -106,7 +106,7 @@ final class OddCalls {
                         List.of(Call.fork(SystemCall.EXIT.with(0)), SystemCall.WAIT.with(bad))));
     }
 
-    private static Call openSelf() {
+    static Call openSelf() {
         return SystemCall.OPEN.with(Argument.SELF, FileCalls.flagsOf(0));
     }
 

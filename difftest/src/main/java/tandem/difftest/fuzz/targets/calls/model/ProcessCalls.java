@@ -2,6 +2,7 @@ package tandem.difftest.fuzz.targets.calls.model;
 
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Stream;
 import tandem.difftest.fuzz.targets.calls.program.CallOperation;
 import tandem.difftest.fuzz.targets.calls.run.Argument;
 import tandem.difftest.fuzz.targets.calls.run.Call;
@@ -37,7 +38,7 @@ final class ProcessCalls {
     void perform(CallOperation operation) {
         int which = operation.which();
         int number = operation.number();
-        Exhaustion exhaustion = new Exhaustion(caller, children);
+        Exhaustion exhaustion = new Exhaustion(caller, children, descriptors);
         switch (operation.kind()) {
             case FORK_EXITING ->
                 children.fork(
@@ -64,6 +65,7 @@ final class ProcessCalls {
             case RUN_OUT_OF_DESCRIPTORS -> exhaustion.ofDescriptors();
             case RUN_OUT_OF_FILES -> exhaustion.ofOpenFiles();
             case RUN_OUT_OF_PROCESSES -> exhaustion.ofProcesses();
+            case RUN_OUT_OF_MEMORY -> exhaustion.ofMemory(which % 2 == 0);
             default -> throw new IllegalArgumentException(operation.kind() + " is no operation on processes");
         }
     }
@@ -140,8 +142,17 @@ final class ProcessCalls {
     }
 
     private void callOddly(OddCalls.Odd odd) {
-        caller.note(odd.circumstance());
+        boolean isBadBuffer = odd.circumstance() == Circumstance.BAD_ADDRESS
+                && Stream.of(SystemCall.READ, SystemCall.WRITE)
+                        .anyMatch(odd.calls().get(odd.calls().size() - 1)::is);
+        caller.note(isBadBuffer ? traits.ofBadBuffer() : odd.circumstance());
         children.run(odd.status(), odd.calls());
+        if (odd.calls().stream().anyMatch(call -> call.arguments().contains(Argument.SELF))) {
+            // A call that fails must not leave the file or its blocks locked.
+            children.run(
+                    Children.Status.of(1),
+                    List.of(OddCalls.openSelf(), SystemCall.READ.with(descriptors.free(0), Argument.BUFFER, 1)));
+        }
         if (odd.calls().stream().anyMatch(call -> call.arguments().contains(Argument.of(OddCalls.FILE)))) {
             caller.call(SystemCall.UNLINK.with(OddCalls.FILE));
         }

@@ -18,6 +18,11 @@ public enum Symptom {
     WRONG_FILES,
     LEAK;
 
+    /** Whether it is seen by reading the disk, and not by a process. */
+    public boolean isOnDisk() {
+        return this == DAMAGED_DISK || this == WRONG_FILES;
+    }
+
     @JsonValue
     @Override
     public String toString() {

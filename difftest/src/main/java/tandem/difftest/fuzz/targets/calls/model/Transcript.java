@@ -2,6 +2,7 @@ package tandem.difftest.fuzz.targets.calls.model;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tandem.difftest.fuzz.targets.calls.run.Call;
@@ -16,8 +17,21 @@ import tandem.difftest.fuzz.targets.calls.run.SystemCall;
  */
 public record Transcript(List<String> listing, List<String> definitions, List<String> statements) {
     private static final int LONGEST_LISTING = 40;
+    private static final int LONGEST_RUN = 4;
     private static final int LONGEST_LINE = 400;
     private static final List<String> PARAMETERS = List.of("a", "b", "c");
+
+    /** What each of the names in calls.h stands for, after the text by which a listing uses it. */
+    private static final List<Map.Entry<String, String>> MEANINGS = List.of(
+            Map.entry("fresh(", "fresh(n) is a buffer with n new bytes."),
+            Map.entry("read_only", "read_only is an address that the program may read and not write."),
+            Map.entry("store_to(", "store_to(p) writes a byte at p."),
+            Map.entry("(self", "self is the path of this program."),
+            Map.entry("arguments(", "arguments(n, length) is an argv of n strings of that length."),
+            Map.entry("arguments_with(", "arguments_with(p) is an argv that has the pointer p among its strings."),
+            Map.entry("digest(", "digest() is a checksum of all that the process has read."),
+            Map.entry("fail_kalloc(", "fail_kalloc(n) makes the nth kalloc from there return 0. With 0, none fails."),
+            Map.entry("spin(", "spin() loops for ever."));
 
     /** {@code variable} keeps the result in C, unless it is empty. */
     record Line(Call call, String variable, String outcome) {}
@@ -66,12 +80,43 @@ public record Transcript(List<String> listing, List<String> definitions, List<St
                     + "  // " + line.outcome);
         }
         if (listing.size() > LONGEST_LISTING) {
+            listing = withoutRuns(listing);
+        }
+        if (listing.size() > LONGEST_LISTING) {
             List<String> middle = listing.subList(LONGEST_LISTING / 2, listing.size() - LONGEST_LISTING / 4);
             String remark = "// " + middle.size() + " more lines are in the C file.";
             middle.clear();
             listing.add(LONGEST_LISTING / 2, remark);
         }
         return listing;
+    }
+
+    /** Of many lines in a row that differ only in their numbers, this keeps the first and the last. */
+    private static List<String> withoutRuns(List<String> listing) {
+        List<String> shapes =
+                listing.stream().map(line -> line.replaceAll("-?\\d+", "")).toList();
+        List<String> kept = new ArrayList<>();
+        for (int first = 0, end = 0; first < listing.size(); first = end) {
+            while (end < listing.size() && shapes.get(end).equals(shapes.get(first))) {
+                end++;
+            }
+            kept.addAll(
+                    end - first <= LONGEST_RUN
+                            ? listing.subList(first, end)
+                            : List.of(
+                                    listing.get(first),
+                                    "// " + (end - first - 2) + " more lines like that",
+                                    listing.get(end - 1)));
+        }
+        return kept;
+    }
+
+    /** The listing, and below it a comment for each name in it that is Tandem's and not xv6's. */
+    public List<String> explainedListing() {
+        Stream<String> comments = MEANINGS.stream()
+                .filter(meaning -> listing.stream().anyMatch(line -> line.contains(meaning.getKey())))
+                .map(meaning -> "// " + meaning.getValue());
+        return Stream.concat(listing.stream(), comments).toList();
     }
 
     /** With the lines of what happened after a crash, which a C file cannot hold. */

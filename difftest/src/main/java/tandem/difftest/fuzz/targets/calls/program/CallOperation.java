@@ -62,7 +62,8 @@ public record CallOperation(Kind kind, String path, String other, int which, int
         TOGETHER,
         RUN_OUT_OF_DESCRIPTORS,
         RUN_OUT_OF_FILES,
-        RUN_OUT_OF_PROCESSES;
+        RUN_OUT_OF_PROCESSES,
+        RUN_OUT_OF_MEMORY;
 
         public boolean isOnFiles() {
             return compareTo(CRASH) <= 0;
@@ -96,6 +97,9 @@ public record CallOperation(Kind kind, String path, String other, int which, int
 
     /** Those that do the same with less. */
     Stream<CallOperation> simpler() {
+        if (kind == Kind.RUN_OUT_OF_MEMORY) {
+            return Stream.of(of(Kind.RUN_OUT_OF_PROCESSES, 0, 0), of(Kind.RUN_OUT_OF_FILES, 0, 0));
+        }
         boolean isSize = kind != Kind.OPEN && kind != Kind.MKNOD && kind != Kind.ODD_CALL;
         IntStream numbers = isSize ? IntStream.of(0, 1, number / 2, number * 7 / 8) : IntStream.of(number & ~O_TRUNC);
         return Stream.concat(
@@ -111,6 +115,6 @@ public record CallOperation(Kind kind, String path, String other, int which, int
     }
 
     int complexity() {
-        return path.length() + other.length() + number;
+        return path.length() + other.length() + number + (kind == Kind.RUN_OUT_OF_MEMORY ? 1 : 0);
     }
 }

@@ -131,7 +131,8 @@ public final class FilePrograms {
                 Tuple.of(50, of(hasSymlinks, maker -> maker.program(DATA, 12))),
                 Tuple.of(hasSymlinks ? 60 : 0, of(hasSymlinks, maker -> maker.program(LINKS, 10))),
                 Tuple.of(24, of(hasSymlinks, FilePrograms::scarce)),
-                Tuple.of(6, of(hasSymlinks, FilePrograms::crashing)),
+                Tuple.of(4, of(hasSymlinks, FilePrograms::crashing)),
+                Tuple.of(3, of(hasSymlinks, FilePrograms::crashingPastDirectBlocks)),
                 Tuple.of(2, of(hasSymlinks, FilePrograms::large)));
     }
 
@@ -172,6 +173,19 @@ public final class FilePrograms {
         all.add(CallOperation.of(Kind.CRASH, 0, 0));
         all.addAll(operations(CHANGES, 1 + random.nextInt(2)));
         return CallProgram.of(CallProgram.Area.FILES, all);
+    }
+
+    /** A transaction with an indirect block in it. The file is made before the crashes begin, so they are few. */
+    private CallProgram crashingPastDirectBlocks() {
+        return CallProgram.of(
+                CallProgram.Area.FILES,
+                List.of(
+                        CallOperation.on(Kind.OPEN, "a", CallOperation.O_CREATE | CallOperation.O_RDWR),
+                        CallOperation.of(Kind.WRITE, 0, pick(List.of(12, 13, 13)) * BLOCK),
+                        CallOperation.of(Kind.CRASH, 0, 0),
+                        random.nextInt(4) == 0
+                                ? CallOperation.on(Kind.OPEN, "a", CallOperation.O_RDWR | CallOperation.O_TRUNC)
+                                : CallOperation.of(Kind.WRITE, 0, pick(List.of(1, BLOCK + 1)))));
     }
 
     private CallProgram large() {

@@ -40,7 +40,8 @@ public final class ProcessPrograms {
                 Arbitraries.frequency(
                         Tuple.of(4, Kind.RUN_OUT_OF_DESCRIPTORS),
                         Tuple.of(1, Kind.RUN_OUT_OF_FILES),
-                        Tuple.of(1, Kind.RUN_OUT_OF_PROCESSES)));
+                        Tuple.of(1, Kind.RUN_OUT_OF_PROCESSES),
+                        Tuple.of(3, Kind.RUN_OUT_OF_MEMORY)));
         Arbitrary<CallProgram> together = programOf(1, Arbitraries.just(Kind.TOGETHER));
         Arbitrary<CallProgram> scheduled = Combinators.combine(
                         Arbitraries.oneOf(family, together), Arbitraries.randomValue(Random::nextLong))
@@ -48,7 +49,7 @@ public final class ProcessPrograms {
         return Arbitraries.frequencyOf(
                 Tuple.of(25, family),
                 Tuple.of(65, odd),
-                Tuple.of(4, exhausting),
+                Tuple.of(6, exhausting),
                 Tuple.of(2, together),
                 Tuple.of(harts > 1 ? 12 : 0, scheduled));
     }

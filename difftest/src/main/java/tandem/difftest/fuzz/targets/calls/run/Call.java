@@ -34,7 +34,8 @@ public record Call(String name, Action action, long number, List<Argument> argum
         SPIN,
         DIGEST,
         STORE_TO,
-        FREE_PAGES
+        FREE_PAGES,
+        FAIL_KALLOC
     }
 
     public static Call numbered(String name, long number, Object... arguments) {
@@ -51,12 +52,21 @@ public record Call(String name, Action action, long number, List<Argument> argum
         return new Call(action.name().toLowerCase(Locale.ROOT), action, 0, List.of(arguments), List.of(), 1);
     }
 
+    /** Has the call of kalloc with this number fail, counted from 1. Zero takes that back. */
+    public static Call failKalloc(int number) {
+        return helper(Action.FAIL_KALLOC, Argument.of(number));
+    }
+
     public static Call fork(List<Call> child) {
         return new Call(SystemCall.FORK.toString(), Action.FORK, SystemCalls.FORK, List.of(), child, 1);
     }
 
     public static Call fork(Call... child) {
         return fork(List.of(child));
+    }
+
+    public boolean is(SystemCall kind) {
+        return name.equals(kind.toString());
     }
 
     public Call repeated(int count) {
@@ -81,7 +91,7 @@ public record Call(String name, Action action, long number, List<Argument> argum
             String body = child.subList(0, child.size() - 1).stream()
                     .map(each -> each.statement("") + " ")
                     .collect(Collectors.joining());
-            String end = last.name.equals(SystemCall.EXIT.toString()) ? last.text() : "exit(" + last.text() + ")";
+            String end = last.is(SystemCall.EXIT) ? last.text() : "exit(" + last.text() + ")";
             once = "if (%s == 0) { %s%s; }".formatted(variable.isEmpty() ? once : "(" + once + ")", body, end);
         }
         return (times > 1 ? "for (int i = 0; i < " + times + "; i++) " : "")

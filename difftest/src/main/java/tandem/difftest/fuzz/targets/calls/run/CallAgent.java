@@ -2,6 +2,7 @@ package tandem.difftest.fuzz.targets.calls.run;
 
 import java.nio.ByteBuffer;
 import java.util.List;
+import tandem.difftest.fuzz.agent.AllocationDebugger;
 import tandem.difftest.guest.DiskImage;
 import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.disk.BlockLayout;
@@ -9,6 +10,7 @@ import tandem.difftest.guest.disk.EmptyDisk;
 import tandem.difftest.guest.disk.FileSystem;
 import tandem.difftest.guest.disk.Inode;
 import tandem.difftest.guest.disk.Superblock;
+import tandem.difftest.guest.kernel.KernelDescription;
 import tandem.difftest.io.Resources;
 import tandem.difftest.trace.verdict.UndecidedException;
 import tandem.emulator.BadInputException;
@@ -26,6 +28,8 @@ public record CallAgent(Guest guest, Superblock superblock) {
     static final long MARK = 0;
 
     static final long SIGNATURE = 0x63616c6c;
+    /** That of a request for a kalloc to fail. */
+    static final long FAILURE_SIGNATURE = 0x6661696c;
 
     /** The root directory and the agent have these. */
     private static final int OWN_BLOCKS = 12;
@@ -58,6 +62,11 @@ public record CallAgent(Guest guest, Superblock superblock) {
         DiskImage disk = new DiskImage(EmptyDisk.of(own));
         disk.add("init", Resources.get("agent/caller"));
         return new CallAgent(users.withDisk(disk.bytes()), own);
+    }
+
+    /** For a QEMU on which the agent is to have a kalloc fail. */
+    public AllocationDebugger allocationDebugger() {
+        return new AllocationDebugger(new KernelDescription(guest.kernel()), MARK, FAILURE_SIGNATURE);
     }
 
     /** The superblock that leaves only so much of the disk free. */

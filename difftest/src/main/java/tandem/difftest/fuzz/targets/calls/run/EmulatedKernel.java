@@ -9,6 +9,7 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.agent.RefusedAllocation;
 import tandem.difftest.guest.CodeLocator;
 import tandem.difftest.guest.ConsoleInput;
 import tandem.difftest.guest.EmulatorRun;
@@ -34,7 +35,9 @@ public final class EmulatedKernel implements Session {
     /** In the time of so many instructions, which is ten ticks, a call must return or use the disk. */
     private static final long PATIENCE = 32_000_000;
 
+    /** This counts only instructions that run. MIT's kernels of 2020 may wait for a tick after each use of the disk. */
     private static final long LONGEST_CALL = 8 * PATIENCE;
+
     private static final long SLICE = 1 << 20;
     private static final int SAMPLES = 60;
 
@@ -45,7 +48,10 @@ public final class EmulatedKernel implements Session {
     private final Optional<Disturbance> disturbance;
     private final List<Write> writes = new ArrayList<>();
 
+    private final RefusedAllocation refusal = new RefusedAllocation();
+
     private boolean hasSeenDisk;
+    private long untilFailure;
     private @Nullable Reply reply;
     private long requestAddress;
     private Leak leak = new Leak(0, List.of());
@@ -63,6 +69,15 @@ public final class EmulatedKernel implements Session {
         locator.kernel()
                 .onPanic(hart -> answer(new Reply.Panicked(locator.kernel().panicMessage(hart), stackOf(hart))));
         machine.watch(CallAgent.MARK, this::marked);
+        allocator.listen(new Allocator.Listener() {
+            @Override
+            public void asked(Hart hart) {
+                if (--untilFailure == 0) {
+                    refusal.begin(hart);
+                    machine.pause();
+                }
+            }
+        });
         machine.disk().onWrite(sectors -> {
             ByteBuffer bytes = sectors.in(machine.disk().image());
             writes.add(new Write(
@@ -93,7 +108,7 @@ public final class EmulatedKernel implements Session {
         return locator;
     }
 
-    /** The time of all sessions so far, in instructions. */
+    /** The instructions of all sessions so far. */
     public long spent() {
         return spent;
     }
@@ -119,6 +134,7 @@ public final class EmulatedKernel implements Session {
         disturbance.ifPresent(Disturbance::stop);
         changes.forEach(change -> machine.disk().deliver(change.sector(), change.bytes()));
         writes.clear();
+        untilFailure = 0;
         return this;
     }
 
@@ -142,10 +158,11 @@ public final class EmulatedKernel implements Session {
             long slice = disturbance.map(Disturbance::nextSlice).orElse(SLICE);
             long before = machine.clock().instructions();
             Machine.Stop stop = machine.run(slice);
-            long used = stop == Machine.Stop.PAUSED ? machine.clock().instructions() - before : slice;
-            spent += used;
-            total += used;
-            silent = accesses == machine.virtio().accesses() ? silent + used : 0;
+            refusal.finish();
+            long ran = machine.clock().instructions() - before;
+            spent += ran;
+            total += ran;
+            silent = accesses != machine.virtio().accesses() ? 0 : silent + (stop == Machine.Stop.PAUSED ? ran : slice);
             accesses = machine.virtio().accesses();
             if (reply == null && (silent > PATIENCE * machine.harts().size() || total > LONGEST_CALL)) {
                 return new Reply.Hung(stackOfLoop());
@@ -156,6 +173,7 @@ public final class EmulatedKernel implements Session {
 
     /** The frames that stay the same while the kernel runs on. The innermost of them has the loop. */
     private List<CodeLocation> stackOfLoop() {
+        untilFailure = 0;
         List<CodeLocation> stack = stackOfSpinner();
         for (int sample = 1; sample <= SAMPLES && !stack.isEmpty(); sample++) {
             machine.run((long) sample * sample);
@@ -190,6 +208,9 @@ public final class EmulatedKernel implements Session {
     }
 
     private void marked(Hart hart) {
+        if (hart.privilege() == Privilege.USER && hart.register(Register.A0) == CallAgent.FAILURE_SIGNATURE) {
+            untilFailure = hart.register(Register.A1);
+        }
         if (hart.privilege() != Privilege.USER || hart.register(Register.A0) != CallAgent.SIGNATURE) {
             return;
         }

@@ -3,9 +3,11 @@ package tandem.difftest.fuzz.targets.calls.run;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import tandem.difftest.guest.PanicLine;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.reference.qemu.PlainQemu;
 import tandem.difftest.reference.qemu.Qemu;
@@ -20,7 +22,6 @@ public final class QemuSession implements Session {
     private static final int LONGEST_LINE = 110;
 
     private static final Pattern ANSWER = Pattern.compile("@ ((?:\\p{XDigit}+ )*);");
-    private static final Pattern PANIC = Pattern.compile("panic: (.*)");
 
     private final PlainQemu qemu;
     private final ByteBuffer disk;
@@ -30,11 +31,17 @@ public final class QemuSession implements Session {
 
     /** Counting the free pages is slow, so a leak is seen only with {@code countsPages}. */
     public QemuSession(
-            Qemu program, CallAgent agent, Board board, List<Write> changes, boolean countsPages, RunControl control) {
+            Qemu program,
+            List<String> flags,
+            CallAgent agent,
+            Board board,
+            List<Write> changes,
+            boolean countsPages,
+            RunControl control) {
         ByteBuffer image = ByteBuffer.wrap(agent.guest().disk().clone());
         changes.forEach(change -> image.put(
                 change.sector() * Disk.SECTOR, change.bytes(), 0, change.bytes().limit()));
-        this.qemu = new PlainQemu(program, agent.guest().withDisk(image.array()), board);
+        this.qemu = new PlainQemu(program, agent.guest().withDisk(image.array()), board, flags);
         this.countsPages = countsPages;
         this.control = control;
         try {
@@ -75,10 +82,10 @@ public final class QemuSession implements Session {
     }
 
     private Reply replyOf(PlainQemu.Reply reply) {
-        Matcher panic = PANIC.matcher(reply.text());
+        Optional<String> panic = PanicLine.messageIn(reply.text());
         Matcher answer = ANSWER.matcher(reply.text());
-        if (panic.find()) {
-            return new Reply.Panicked(panic.group(1), List.of());
+        if (panic.isPresent()) {
+            return new Reply.Panicked(panic.get(), List.of());
         } else if (!answer.find() || answer.group(1).isEmpty()) {
             control.checkTime();
             return new Reply.Hung(List.of());

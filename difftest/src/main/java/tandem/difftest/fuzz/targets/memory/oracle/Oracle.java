@@ -8,20 +8,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.fuzz.targets.memory.program.Address;
 import tandem.difftest.fuzz.targets.memory.program.Operation;
 import tandem.difftest.fuzz.targets.memory.program.OperationKind;
 import tandem.difftest.fuzz.targets.memory.program.Program;
+import tandem.difftest.guest.PanicLine;
 import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.KernelFault;
 
 /** Judges one run of one program by what the agent tells. That is the same on the emulator and on QEMU. */
 public final class Oracle {
-    private static final Pattern PANIC = Pattern.compile("panic: (.*)\n");
-
     /** An eager kernel maps this much at little cost, and with room to spare. */
     static final long SMALL_HEAP = 64 * Address.PAGE;
 
@@ -118,11 +115,11 @@ public final class Oracle {
 
     /** Judges the console. True if the kernel has panicked. */
     public boolean readConsole(String text, List<String> backtrace) {
-        Matcher panic = PANIC.matcher(text);
-        if (!panic.find()) {
+        Optional<String> panic = PanicLine.messageIn(text);
+        if (panic.isEmpty()) {
             return false;
         }
-        String message = panic.group(1).strip();
+        String message = panic.get().strip();
         String sentence = "During %s, the kernel stopped with \"panic: %s\".".formatted(moment(), message);
         report(violation(Symptom.PANIC, message.replaceAll("0x\\p{XDigit}+|\\d+", "N"), sentence)
                 .withBacktrace(backtrace));

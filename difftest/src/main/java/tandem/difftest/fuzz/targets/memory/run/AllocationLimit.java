@@ -1,14 +1,12 @@
 package tandem.difftest.fuzz.targets.memory.run;
 
-import java.util.Arrays;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import tandem.difftest.fuzz.agent.RefusedAllocation;
 import tandem.difftest.fuzz.targets.memory.oracle.AgentEvent;
 import tandem.difftest.fuzz.targets.memory.program.Operation;
 import tandem.difftest.fuzz.targets.memory.program.OperationKind;
 import tandem.difftest.fuzz.targets.memory.program.Program;
 import tandem.emulator.hart.Hart;
-import tandem.emulator.isa.Register;
 
 /**
  * Makes {@code kalloc} return null: once, where a program asks for that, or for as long as memory is to be used up.
@@ -19,7 +17,7 @@ final class AllocationLimit {
     private static final int FRAMES = 32;
     private static final int NONE = Integer.MAX_VALUE;
 
-    private final long[] registers = new long[Register.COUNT];
+    private final RefusedAllocation refusal = new RefusedAllocation();
     private List<Operation> operations = List.of();
 
     /** For each operation, the calls from its beginning to that of the next. */
@@ -28,7 +26,6 @@ final class AllocationLimit {
     private int current;
     private int untilFailure;
     private int largestBalance = NONE;
-    private @Nullable Hart refused;
 
     void begin(Program program) {
         operations = program.flattened();
@@ -36,7 +33,6 @@ final class AllocationLimit {
         current = NONE;
         untilFailure = 0;
         largestBalance = NONE;
-        refused = null;
     }
 
     void accept(AgentEvent event) {
@@ -61,11 +57,11 @@ final class AllocationLimit {
             return false;
         }
         calls[current]++;
-        if (--untilFailure == 0 || isUsedUp(programMonitor)) {
-            Arrays.setAll(registers, hart::register);
-            refused = hart;
+        boolean isSpent = --untilFailure == 0 || isUsedUp(programMonitor);
+        if (isSpent) {
+            refusal.begin(hart);
         }
-        return refused != null;
+        return isSpent;
     }
 
     private boolean isUsedUp(ProgramMonitor programMonitor) {
@@ -80,15 +76,8 @@ final class AllocationLimit {
         return balance >= largestBalance;
     }
 
-    /** A watcher may not move the pc, so kalloc's first instruction has run. This undoes it, and returns null. */
+    /** After each pause of the machine. */
     void refuse() {
-        if (refused != null) {
-            for (int number = 1; number < Register.COUNT; number++) {
-                refused.setRegister(number, registers[number]);
-            }
-            refused.setRegister(Register.A0, 0);
-            refused.setPc(registers[Register.RA]);
-            refused = null;
-        }
+        refusal.finish();
     }
 }

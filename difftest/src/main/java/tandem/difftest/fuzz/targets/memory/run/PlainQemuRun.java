@@ -3,6 +3,7 @@ package tandem.difftest.fuzz.targets.memory.run;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Predicate;
+import tandem.difftest.fuzz.agent.AllocationDebugger;
 import tandem.difftest.fuzz.agent.Testbed;
 import tandem.difftest.fuzz.engine.Standby;
 import tandem.difftest.fuzz.targets.memory.oracle.KernelTraits;
@@ -30,9 +31,9 @@ public record PlainQemuRun(Testbed testbed, KernelTraits traits, Program program
         if (!program.has(kind -> kind == OperationKind.FAIL_ALLOCATION)) {
             return sessions.use(control, session -> run(session, manner, isEnough, patience));
         }
-        try (AllocationSaboteur saboteur = new AllocationSaboteur(
-                        new KernelDescription(testbed.guest().kernel()));
-                PlainSession session = new PlainSession(testbed, saboteur.flags(), control)) {
+        try (AllocationDebugger debugger = new AllocationDebugger(
+                        new KernelDescription(testbed.guest().kernel()), Agent.FAILURE_REQUEST, Agent.SIGNATURE);
+                PlainSession session = new PlainSession(testbed, debugger.flags(), control)) {
             return run(session, manner, isEnough, patience);
         }
     }

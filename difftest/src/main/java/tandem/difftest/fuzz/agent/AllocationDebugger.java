@@ -1,4 +1,4 @@
-package tandem.difftest.fuzz.targets.memory.run;
+package tandem.difftest.fuzz.agent;
 
 import java.io.EOFException;
 import java.io.IOException;
@@ -23,7 +23,7 @@ import tandem.emulator.isa.Register;
  * Makes a kalloc fail on plain QEMU, where the agent asks for that. It is QEMU's debugger: it stops at the agent's
  * request, counts the calls that follow, and has that one return null. The kernel's code is not changed.
  */
-final class AllocationSaboteur implements AutoCloseable {
+public final class AllocationDebugger implements AutoCloseable {
     private static final Pattern STOP = Pattern.compile("T.*thread:([^;]+);.*");
     private static final int PC = Register.COUNT;
     private static final int DIGITS = 2 * Long.BYTES;
@@ -31,9 +31,17 @@ final class AllocationSaboteur implements AutoCloseable {
     private final ServerSocketChannel server;
     private final ExecutorService thread = BackgroundWork.threads(1);
     private final long kalloc;
+    private final long request;
+    private final long signature;
     private long untilFailure;
 
-    AllocationSaboteur(KernelDescription kernel) {
+    /**
+     * The agent asks by reaching the address {@code request} with {@code signature} in a0. In a1 it has the number of
+     * the call that is to fail, counted from 1, or else 0 to take an earlier request back.
+     */
+    public AllocationDebugger(KernelDescription kernel, long request, long signature) {
+        this.request = request;
+        this.signature = signature;
         this.kalloc = kernel.kalloc()
                 .orElseThrow(() -> new UndecidedException("the kernel has no symbol kalloc"))
                 .address();
@@ -46,7 +54,7 @@ final class AllocationSaboteur implements AutoCloseable {
     }
 
     /** With these QEMU connects here, and waits to be told to start. */
-    List<String> flags() {
+    public List<String> flags() {
         String address = "host=%s,port=%d"
                 .formatted(
                         server.socket().getInetAddress().getHostAddress(),
@@ -57,7 +65,7 @@ final class AllocationSaboteur implements AutoCloseable {
     private void serve() {
         try (SocketChannel channel = server.accept();
                 GdbConnection qemu = new GdbConnection(channel, RunControl.none())) {
-            breakpoint(qemu, 'Z', Agent.FAILURE_REQUEST);
+            breakpoint(qemu, 'Z', request);
             for (Matcher stop = STOP.matcher(ask(qemu, "c")); stop.matches(); stop = STOP.matcher(ask(qemu, "c"))) {
                 stopped(qemu, stop.group(1));
             }
@@ -76,11 +84,14 @@ final class AllocationSaboteur implements AutoCloseable {
             set(registers, PC, get(registers, Register.RA));
             ask(qemu, "G" + registers);
             return;
-        } else if (pc != kalloc && get(registers, Register.A0) == Agent.SIGNATURE) {
-            if (untilFailure == 0) {
-                breakpoint(qemu, 'Z', kalloc);
+        } else if (pc != kalloc && get(registers, Register.A0) == signature) {
+            if (untilFailure > 0) {
+                breakpoint(qemu, 'z', kalloc);
             }
             untilFailure = get(registers, Register.A1);
+            if (untilFailure > 0) {
+                breakpoint(qemu, 'Z', kalloc);
+            }
         }
         ask(qemu, "vCont;s:" + hart);
         breakpoint(qemu, 'Z', pc);
