@@ -142,7 +142,7 @@ final class QemuCommand implements Callable<Integer> {
             LiveSession session = new LiveSession(run, ending -> ending instanceof Ending.Sanitized);
             Outcome outcome = debugging.map(session::runWith).orElseGet(session::runAlone);
             if (console.hasQuit()) {
-                spec.commandLine().getErr().println("\ntandem: terminated");
+                spec.commandLine().getErr().println("\ntandem: the emulator was told to stop");
             }
             return outcome;
         }

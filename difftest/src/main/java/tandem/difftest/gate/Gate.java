@@ -31,6 +31,7 @@ import tandem.difftest.reference.recording.StandaloneRun;
 import tandem.difftest.reference.textlog.TextLog;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.UndecidedException;
+import tandem.difftest.trace.verdict.Verdict;
 import tandem.emulator.BadInputException;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.machine.Board;
@@ -41,6 +42,11 @@ public final class Gate {
     private static final Pattern NO_TRACE = Pattern.compile("(?i)\\..*|README.*|.*\\.(md|html|xml|json|ya?ml|sh)");
 
     private static final String COMMAND = "the command's output";
+    private static final String REPEATED =
+            "Your emulator crashed, so it was run once more, and made to report each instruction at once.";
+    /** In instructions. An emulator that waits after each is slow. */
+    private static final long LONGEST_REPEAT = 1_000_000;
+
     /** For so long, an emulator may report nothing. */
     private static final Duration COMMAND_PATIENCE = Duration.ofMinutes(1);
 
@@ -100,16 +106,34 @@ public final class Gate {
     /** Runs another emulator on the subject's guest, and checks it until it has reached the goal. */
     public static TraceResult check(
             LogCommand command, LogSetup subject, Optional<FaultInjection> injection, RunControl control) {
+        return check(command, false, subject, injection, control);
+    }
+
+    /** A crash loses what the emulator had yet to send, so one that comes early is repeated with nothing held back. */
+    private static TraceResult check(
+            LogCommand command,
+            boolean inLockstep,
+            LogSetup subject,
+            Optional<FaultInjection> injection,
+            RunControl control) {
         Guest guest = subject.guest().orElseGet(subject::usualGuest);
         LogRequest request = LogRequest.toGoal(subject.until(), mistake -> subject.keepsGoing(), injection);
-        try (CommandLog log = command.start(guest, false, COMMAND_PATIENCE, control)) {
+        try (CommandLog log = command.start(guest, inLockstep, COMMAND_PATIENCE, control)) {
             TraceResult result = check(log, subject, request, control);
             log.hangUp();
             if (result instanceof TraceResult.Checked checked
                     && !log.howItEnded().isEmpty()) {
+                if (!inLockstep
+                        && log.hasCrashed()
+                        && checked.outcome().verdict() == Verdict.UNDECIDED
+                        && checked.outcome().instructions() < LONGEST_REPEAT) {
+                    return check(command, true, subject, injection, control);
+                }
                 return new TraceResult.Checked(
                         checked.file(),
-                        checked.outcome().withNotes(List.of(log.howItEnded())),
+                        checked.outcome()
+                                .withNotes(
+                                        inLockstep ? List.of(log.howItEnded(), REPEATED) : List.of(log.howItEnded())),
                         checked.line(),
                         checked.mistakes());
             }

@@ -20,6 +20,8 @@ record ScriptOutput(String text) {
     private static final Pattern DECLARATION = Pattern.compile("(?m)^@test\\((\\d{1,6}), *([\"'])(.*?)\\2");
     private static final String TIMEOUT = "Timeout! ";
     private static final int EVIDENCE_LINES = 30;
+    /** A title, and then "got:" and "expected:" with a line each. */
+    private static final int SHORT_COMPARISON = 5;
 
     /** Only the last line counts, since a kernel or a Makefile may print such a line before it. */
     Optional<Points> total() {
@@ -56,7 +58,9 @@ record ScriptOutput(String text) {
         String reason = lines.stream()
                 .filter(line -> line.startsWith("MISSING") || line.startsWith("BAD"))
                 .findFirst()
-                .or(() -> lines.stream().findFirst())
+                .or(() -> lines.contains("expected:") && lines.size() <= SHORT_COMPARISON
+                        ? Optional.of(String.join(" ", lines).replaceAll(" +", " "))
+                        : lines.stream().findFirst())
                 .map(line -> ": " + line)
                 .orElse("");
         String evidence = String.join("\n", Text.lastLines(String.join("\n", lines), EVIDENCE_LINES));

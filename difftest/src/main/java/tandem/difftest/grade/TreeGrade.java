@@ -38,6 +38,11 @@ public record TreeGrade(
         return score.map(given -> given.total().toString()).orElse("");
     }
 
+    /** Of one of the script's tests, if the script shows what each is worth. */
+    public Optional<Points> pointsOf(String test) {
+        return score.map(given -> given.tests().get(test));
+    }
+
     public Verdict verdict() {
         return grades.stream().map(Grade::verdict).reduce(Verdict::and).orElse(Verdict.UNDECIDED);
     }

@@ -22,6 +22,9 @@ import org.apache.commons.exec.PumpStreamHandler;
 /** A running program. Closing it, or ending the JVM, kills it and its descendants. */
 public final class ChildProcess implements AutoCloseable {
     private static final int KEPT_ERROR_BYTES = 4096;
+    /** An exit code above this is 128 plus the number of a signal. */
+    private static final int SIGNALLED = 128;
+
     private static final Duration DYING_TIME = Duration.ofSeconds(5);
 
     private final CompletableFuture<Process> started = new CompletableFuture<>();
@@ -105,11 +108,15 @@ public final class ChildProcess implements AutoCloseable {
     /** How a process that has ended did so, in its own words where it left any. */
     public String exitDescription() {
         awaitExit(DYING_TIME);
-        int signalled = 128;
-        String how = exitCode() > signalled
-                ? "it was killed by signal " + (exitCode() - signalled)
+        String how = wasKilled()
+                ? "it was killed by signal " + (exitCode() - SIGNALLED)
                 : "it exited with status " + exitCode();
         return errorText().isEmpty() ? how : how + ", saying: " + errorText();
+    }
+
+    /** For one that has ended: whether a signal ended it, or the last program of its shell. */
+    public boolean wasKilled() {
+        return exitCode() > SIGNALLED;
     }
 
     private void kill() {

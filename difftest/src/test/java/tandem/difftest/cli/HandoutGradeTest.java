@@ -151,9 +151,9 @@ class HandoutGradeTest {
                         "2 trees");
         assertThat(result.err()).contains("counts once");
         assertThat(Files.readAllLines(csv))
-                .extracting(line -> line.replaceFirst(".*,(.*,.*)", "$1"))
-                .containsExactly("points,possible", "31,31", "1,31");
-        assertThat(html).content().contains(">31/31<", ">1/31<");
+                .extracting(line -> line.replaceFirst(".*,((?:[^,]*,){3}[^,]*)", "$1"))
+                .containsExactly("points,possible,\"the suite\",time", "31,31,30,1", "1,31,0,1");
+        assertThat(html).content().contains(">31/31<", ">1/31<", "0/30 points: the course");
         assertThat(Files.readAllLines(folder.resolve("ports"))).hasSize(2).doesNotHaveDuplicates();
         assertThat(new SmallTree(forged).files()).isEqualTo(before);
         assertThat(forged.resolve("user/lazytests.c")).hasContent("echo passed");

@@ -119,7 +119,8 @@ class OwnEmulatorTest {
         Tiny tiny = Tiny.build(folder, "pc = step.next;", "pc = step.next; if (x[9] == 5) abort();");
 
         assertThat(check(tiny.command(usesHeader)).expectExit(3).out())
-                .contains("ends before the program", "The command ended");
+                .contains("ends before the program", "The command ended", "it was run once more")
+                .doesNotContain("no instruction was compared", "may not have been sent");
     }
 
     @Test

@@ -151,7 +151,7 @@ class QemuCommandTest {
                 {"info mex\177m\r", "vaddr.*0000000080000000 0000000080000000 \\w+ r-x.*\\(qemu\\) "},
                 {"cpu 2\rinfo registers\r", "Hart 2, .*\\(qemu\\) "},
                 {"\1cecho back\r", "\nback\\s+\\$ "},
-                {"\1x", "tandem: terminated\\s+"}
+                {"\1x", "tandem: the emulator was told to stop\\s+"}
             }) {
                 terminal.type(step[0]);
                 boolean isShown = terminal.await(screen -> screen.matches("(?s).*" + step[1]), PATIENCE);

@@ -93,6 +93,15 @@ class UsersTreeTest {
     }
 
     @Test
+    void aWarningThatTheMakefileMakesFatalComesWithTheFlagThatAllowsIt() throws IOException {
+        tree.write(
+                "Makefile",
+                "kernel/kernel:\n\techo 'void f(void) { int x; }' | cc -Wall -Werror -fsyntax-only -x c -\n");
+
+        assertThat(tandem("run --build").expectExit(2).err()).contains("add -Wno-error=unused-variable to CFLAGS");
+    }
+
+    @Test
     void theTimeLimitEndsAMakeThatDoesNot() throws IOException {
         tree.write("Makefile", "kernel/kernel:\n\tsleep 600\n");
         assertThat(tandem("run --build --timeout 300ms").expectExit(3).err()).contains("while make ran");

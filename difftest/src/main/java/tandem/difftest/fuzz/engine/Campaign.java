@@ -90,11 +90,15 @@ public final class Campaign {
                             Text.count(before.programs(), "program"),
                             Text.count(folder.state().total().programs() - before.programs())));
         }
+        if (folder.state().total().programs() == 0 && !folder.state().earlier().isEmpty()) {
+            notes.add(
+                    "No new program ran, because the campaign ended while it tried the findings of the build before.");
+        }
         int awaiting = folder.state().parts().stream()
                 .mapToInt(part -> part.awaitingLockstep().size())
                 .sum();
         if (awaiting > 0) {
-            notes.add("The campaign ended with %s yet to run in lockstep; run it again to do that."
+            notes.add("The campaign ended with %s still to be compared with QEMU. Run it again to do that."
                     .formatted(Text.count(awaiting, "program")));
         }
         return notes;

@@ -28,6 +28,7 @@ import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Profile;
 import tandem.emulator.hart.Trait;
 import tandem.emulator.isa.Csr;
+import tandem.emulator.isa.Hex;
 import tandem.emulator.machine.Board;
 
 /** One commit log, as text or as binary records, with the emulator following it from its start. */
@@ -150,9 +151,12 @@ public final class CommitLog {
                 records.sprint(follower);
             }
         }
-        if (records.isCutShort()) {
+        if (records.isCutShort() && records.waits()) {
+            notes.add("The records stop without tandem_close. The next instruction would be the one at %s."
+                    .formatted(Hex.of(emulator.checker().hart().pc())));
+        } else if (records.isCutShort()) {
             notes.add(("The records stop after number %s, without tandem_close. Later ones may not have been"
-                            + " sent; with TANDEM_LOCKSTEP=1 in its environment, the emulator sends each at once.")
+                            + " sent. With TANDEM_LOCKSTEP=1 before its command, your emulator sends each at once.")
                     .formatted(Text.count(records.count)));
         }
         return atEnd();

@@ -128,6 +128,11 @@ class RecordReader {
         return !isClosed;
     }
 
+    /** Whether the sender holds no record back. */
+    boolean waits() {
+        return waits;
+    }
+
     /** Waits until so many words are there. False if the channel ends first. */
     private boolean has(int wanted) {
         while (limit - at < wanted) {

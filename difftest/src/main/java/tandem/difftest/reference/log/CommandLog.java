@@ -106,6 +106,11 @@ public final class CommandLog implements AutoCloseable {
         return isOver ? OptionalInt.of(child.exitCode()) : OptionalInt.empty();
     }
 
+    /** Whether a signal has ended the command, before Tandem stopped reading. */
+    public boolean hasCrashed() {
+        return isOver && child.wasKilled();
+    }
+
     public boolean hasFallenSilent() {
         return hasFallenSilent;
     }

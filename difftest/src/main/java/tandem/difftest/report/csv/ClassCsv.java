@@ -13,7 +13,10 @@ import tandem.difftest.io.Text;
 import tandem.difftest.report.text.ClassText;
 import tandem.difftest.trace.verdict.Verdict;
 
-/** A class's grades as RFC 4180 has it: a line for each tree, and the same columns whatever was run. */
+/**
+ * A class's grades as RFC 4180 has it: a line for each tree, and the same columns whatever was run. After those comes
+ * one for each test of the course's script.
+ */
 public final class ClassCsv {
     /**
      * Where a spreadsheet would see a formula begin. Some split cells at semicolons, and some take the full-width
@@ -29,13 +32,20 @@ public final class ClassCsv {
         List<Object> header = new ArrayList<>(List.of("tree", "verdict", "labs", "passed", "checks"));
         header.addAll(List.of(Check.values()));
         header.addAll(List.of("seconds", "reasons", "notes", "points", "possible"));
-        String text = line(header) + trees.stream().map(tree -> line(row(tree))).collect(Collectors.joining());
+        List<String> tests = trees.stream()
+                .flatMap(tree -> tree.score().stream())
+                .flatMap(score -> score.tests().keySet().stream())
+                .distinct()
+                .toList();
+        header.addAll(tests);
+        String text = line(header)
+                + trees.stream().map(tree -> line(row(tree, tests))).collect(Collectors.joining());
         // Excel takes a file for UTF-8 only if it starts with this mark. Other readers are spared it where it is
         // needless.
         return StandardCharsets.US_ASCII.newEncoder().canEncode(text) ? text : BYTE_ORDER_MARK + text;
     }
 
-    private static List<Object> row(TreeGrade tree) {
+    private static List<Object> row(TreeGrade tree, List<String> tests) {
         List<Grade> others = ClassText.notPassed(tree);
         List<Object> cells = new ArrayList<>(List.of(tree.name(), tree.verdict(), ClassText.labs(tree)));
         cells.add(tree.grades().size() - others.size());
@@ -54,6 +64,9 @@ public final class ClassCsv {
         cells.add(tree.score()
                 .map(score -> String.valueOf(score.total().possible()))
                 .orElse(""));
+        tests.forEach(test -> cells.add(tree.pointsOf(test)
+                .map(points -> String.valueOf(points.earned()))
+                .orElse("")));
         return cells;
     }
 

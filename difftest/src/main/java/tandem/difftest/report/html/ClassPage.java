@@ -68,12 +68,15 @@ public final class ClassPage {
                 "notes",
                 tree.allNotes(),
                 "checks",
-                CheckText.asChecks(tree).stream().map(ClassPage::check).toList());
+                CheckText.asChecks(tree).stream()
+                        .map(check -> check(check, tree))
+                        .toList());
     }
 
-    private static Map<String, Object> check(CheckResult check) {
-        return Map.of(
-                "check", check.name(), "mark", check.verdict(), "summary", check.summary(), "details", check.details());
+    private static Map<String, Object> check(CheckResult check, TreeGrade tree) {
+        String summary =
+                tree.pointsOf(check.name()).map(points -> points + " points: ").orElse("") + check.summary();
+        return Map.of("check", check.name(), "mark", check.verdict(), "summary", summary, "details", check.details());
     }
 
     private static String resource(String name) {

@@ -25,6 +25,11 @@ public final class FuzzText {
     public static final String TO_FIX = "To fix";
     public static final String IN_HANDOUT = "The handout has these faults too";
 
+    private static final String ABOUT_WARNINGS = "A warning is a real fault, but it needs an extreme case, or the lab"
+            + " does not ask you to handle it. Warnings fail only with --strict.";
+    private static final String STILL_WARNED =
+            "Of those that pass, %d still %s a warning, which fails with --strict.\n";
+
     private static final int WIDTH = 96;
     private static final int DEEPEST = 8;
 
@@ -55,6 +60,12 @@ public final class FuzzText {
                     .count();
             text.append("%s: %d of %d cases pass\n"
                     .formatted(CaseReplay.Replayed.verdictOf(cases).name(), passed, cases.size()));
+            long warned = cases.stream()
+                    .map(CaseReplay.Replayed::verdict)
+                    .filter(each ->
+                            each.verdict() == Verdict.PASS && !each.reported().isEmpty())
+                    .count();
+            text.append(warned == 0 ? "" : STILL_WARNED.formatted(warned, warned == 1 ? "gives" : "give"));
         }
         return Text.printable(text.toString());
     }
@@ -83,7 +94,8 @@ public final class FuzzText {
         // Faults of the emulator have no line in a kernel.
         boolean needsList = bugs.stream()
                 .anyMatch(bug -> bug.isInHandout() || bug.lead().fault().place().isPresent());
-        return (needsList ? heading + "\n" + list + "\n" : "") + text;
+        boolean hasWarning = bugs.stream().anyMatch(bug -> bug.lead().fault().isWarning());
+        return (needsList ? heading + "\n" + list + (hasWarning ? wrapped(ABOUT_WARNINGS) : "") + "\n" : "") + text;
     }
 
     private static String finding(Finding finding, Map<FindingFile, Path> files) {

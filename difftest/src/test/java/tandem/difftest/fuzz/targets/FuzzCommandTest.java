@@ -136,6 +136,19 @@ class FuzzCommandTest {
     }
 
     @Test
+    void replaySaysHowManyOfTheCasesThatPassStillGiveAWarning() throws IOException {
+        Path passing = Files.writeString(folder.resolve("a.json"), "{\"version\": 1, \"program\": []}");
+        Path warned = Files.writeString(folder.resolve("b.json"), """
+                {"version": 2, "program": [{"op": "mmap", "file": "read-write", "protection": "rw-", "shared": false,
+                "size": 4096, "offset": 0}, {"op": "write-pipe", "at": "map", "size": 8}]}""");
+
+        assertThat(Cli.run(words("fuzz replay --variant bug-mmap-buffer", passing, warned))
+                        .expectExit(0)
+                        .out())
+                .contains("Warnings fail only with --strict", "Of those that pass, 1 still gives a warning");
+    }
+
+    @Test
     void aFolderWithoutCasesIsNoPass() {
         assertThat(Cli.run("fuzz", "replay", folder).expectExit(2).err()).contains("no cases");
     }

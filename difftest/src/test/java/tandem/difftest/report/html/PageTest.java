@@ -94,7 +94,11 @@ class PageTest {
     void aPanicHasItsBacktraceAndAFaultThatBroughtNoPage() throws IOException {
         String html = written(4, "diff", "--qemu", Qemus.any(), "--variant", "no-handler", "--cmd", "echo hi");
         assertThat(html)
-                .contains("badge panic", "Backtrace of hart 0", "<b>0 pages</b> after 1 page fault", "brought no page");
+                .contains(
+                        "badge panic",
+                        "Backtrace of hart 0",
+                        "<b>0 pages</b> after 1 page fault",
+                        "did not map a page");
         assertThat(rows(html, "lazy")).isEmpty();
     }
 

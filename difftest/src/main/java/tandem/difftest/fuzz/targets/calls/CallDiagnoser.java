@@ -21,7 +21,9 @@ import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.Tracer;
 import tandem.emulator.isa.Behaviour;
 import tandem.emulator.isa.Instruction;
+import tandem.emulator.isa.Op;
 import tandem.emulator.isa.Privilege;
+import tandem.emulator.isa.Register;
 
 /** Leads a violation to a line of the kernel, by its stack or else by running its program once more. */
 final class CallDiagnoser implements Tracer {
@@ -34,6 +36,10 @@ final class CallDiagnoser implements Tracer {
     private boolean isInCall;
     private OptionalLong branchOfHandler = OptionalLong.empty();
     private OptionalLong callOfHandler = OptionalLong.empty();
+    /** What the handler's latest call returned, unless the handler has tested something since. */
+    private OptionalLong passedOn = OptionalLong.empty();
+
+    private boolean awaitsReturn;
     private final Set<Long> ran = new LinkedHashSet<>();
 
     private CallDiagnoser(EmulatedKernel kernel, Attribution attribution, Violation violation) {
@@ -118,6 +124,9 @@ final class CallDiagnoser implements Tracer {
     @Override
     public void reached(Hart hart, Instruction instruction) {
         long offset = handler.map(function -> hart.pc() - function.address()).orElse(-1L);
+        if (isInCall && offset > 0 && offset < handler.orElseThrow().size()) {
+            followHandler(hart, instruction);
+        }
         if (hart.privilege() == Privilege.USER) {
             isInCall = false;
         } else if (offset == 0) {
@@ -127,11 +136,21 @@ final class CallDiagnoser implements Tracer {
         } else if (isInCall && (instruction.kind() == Behaviour.Kind.BRANCH || instruction.isCall())) {
             ran.remove(hart.pc());
             ran.add(hart.pc());
-            if (offset > 0 && offset < handler.orElseThrow().size() && instruction.isCall()) {
-                callOfHandler = OptionalLong.of(hart.pc());
-            } else if (offset > 0 && offset < handler.orElseThrow().size()) {
-                branchOfHandler = OptionalLong.of(hart.pc());
-            }
+        }
+    }
+
+    /** A handler's last test decides its result, unless it then returns what another function gave it. */
+    private void followHandler(Hart hart, Instruction instruction) {
+        int result = (int) hart.register(Register.A0);
+        passedOn = awaitsReturn ? OptionalLong.of(result) : passedOn;
+        awaitsReturn = instruction.isCall();
+        if (instruction.isCall()) {
+            callOfHandler = OptionalLong.of(hart.pc());
+        } else if (instruction.kind() == Behaviour.Kind.BRANCH) {
+            branchOfHandler = OptionalLong.of(hart.pc());
+            passedOn = OptionalLong.empty();
+        } else if (instruction.op() == Op.JALR && passedOn.equals(OptionalLong.of(result))) {
+            branchOfHandler = OptionalLong.empty();
         }
     }
 

@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import tandem.difftest.fuzz.engine.Confirmation;
 import tandem.difftest.fuzz.engine.Fault;
 import tandem.difftest.fuzz.engine.FindingFile;
@@ -40,7 +41,10 @@ public record EmulatorFault(TopicProgram program, String kind, Mistake mistake, 
 
     @Override
     public List<String> listing() {
-        return program.snippets().stream().map(Snippet::toString).toList();
+        List<String> lines = program.snippets().stream().map(Snippet::toString).toList();
+        Stream<String> comment = Stream.of("# 'enter MODE' stands for code that switches to that privilege mode.")
+                .filter(unused -> lines.stream().anyMatch(line -> line.contains("enter ")));
+        return Stream.concat(lines.stream(), comment).toList();
     }
 
     @Override

@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
+import tandem.difftest.fuzz.diagnosis.Diagnosis;
 import tandem.difftest.fuzz.engine.Result;
 import tandem.difftest.fuzz.engine.Runner;
 import tandem.difftest.fuzz.engine.Work;
@@ -31,6 +32,7 @@ final class MemoryRunner implements Runner<Program, MemoryFault> {
 
     private final SnapshotRunner runner;
     private final UnaryOperator<MemoryFault> diagnoser;
+    private BooleanSupplier isOver = () -> false;
 
     MemoryRunner(SnapshotRunner runner, UnaryOperator<MemoryFault> diagnoser) {
         this.runner = runner;
@@ -103,13 +105,16 @@ final class MemoryRunner implements Runner<Program, MemoryFault> {
                 : new Result.Unfinished<>(work, "the kernel goes through its huge heap page by page");
     }
 
+    /** A trace that the deadline has cut off leads to a wrong guess. The next run then looks for the place again. */
     @Override
     public MemoryFault diagnose(MemoryFault fault) {
-        return diagnoser.apply(fault);
+        MemoryFault placed = diagnoser.apply(fault);
+        return isOver.getAsBoolean() && placed.place().filter(Diagnosis::isWeak).isPresent() ? fault : placed;
     }
 
     @Override
-    public void stopWhen(BooleanSupplier isOver) {
-        runner.stopWhen(isOver);
+    public void stopWhen(BooleanSupplier condition) {
+        isOver = condition;
+        runner.stopWhen(condition);
     }
 }

@@ -215,7 +215,10 @@ public final class CsrRules {
         return new Mistake(
                 view + " view",
                 view + " is not a view of " + holder(view),
-                values + " They are two names for one register, so a write to either shows in both.",
+                values + " They are two names for one register, so a write to either shows in both."
+                        + (view == Csr.SIE || view == Csr.SIP
+                                ? " A bit of " + view + " is read-only zero unless mideleg delegates its interrupt."
+                                : ""),
                 Scope.CSR);
     }
 

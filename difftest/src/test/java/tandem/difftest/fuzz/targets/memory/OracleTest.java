@@ -107,6 +107,24 @@ class OracleTest {
     }
 
     @Test
+    void aChdirThatSucceedsOnAnOldStringPastTheBreakMayHaveLeftTheDirectory() {
+        sbrk(PAGE - 8);
+        perform(OperationKind.CHDIR, PAGE, 0, 0);
+        perform(OperationKind.OPEN, 8, 0, -1);
+
+        assertThat(symptoms(0)).isEmpty();
+    }
+
+    @Test
+    void aChdirThatFailsOnAnOldStringPastTheBreakExcusesNothing() {
+        sbrk(PAGE - 8);
+        perform(OperationKind.CHDIR, PAGE, 0, -1);
+        perform(OperationKind.OPEN, 8, 0, -1);
+
+        assertThat(symptoms(0)).containsExactly(Symptom.CALL_FAILED);
+    }
+
+    @Test
     void anAccessAboveTheBreakMustKill() {
         sbrk(PAGE);
         begin(OperationKind.LOAD, PAGE - 1, 2);

@@ -155,7 +155,11 @@ final class Descriptors {
     }
 
     private void requireNothingMoved(long result) {
-        caller.require(result <= 0, Symptom.CALL_SUCCEEDED, "can move no byte, but returned " + result, "result <= 0");
+        caller.require(
+                result <= 0,
+                Symptom.CALL_SUCCEEDED,
+                "should not copy any bytes, but returned " + result,
+                "result <= 0");
     }
 
     /** Writes so many bytes, a buffer at a time, or until a write fails. */

@@ -29,9 +29,18 @@ record SizeRule(FailingRun run) {
                 .orElse("");
         Optional<TracedInstruction> read = run.history().sizeReads.stream().reduce((earlier, later) -> later);
         return lastChange(read)
-                .map(change -> at(change, "sbrk sets the size of the process here."))
-                .or(() -> read.map(load -> at(load, "sbrk reads the size of the process here.")))
+                .map(change -> at(change, "sbrk sets the size of the process here." + advice()))
+                .or(() -> read.map(load -> at(load, "sbrk reads the size of the process here." + advice())))
                 .map(diagnosis -> diagnosis.withCause(cause));
+    }
+
+    private String advice() {
+        if (run.violation().symptom() == Symptom.TRUNCATED_BREAK) {
+            return " The result lost its upper 32 bits, so check whether it passes through an int.";
+        } else if (run.violation().isIn(Circumstance.PAST_TRAPFRAME)) {
+            return " It let the heap grow past the trapframe, where it should have returned -1.";
+        }
+        return run.violation().isIn(Circumstance.BELOW_ZERO) ? " It should not let the size go below zero." : "";
     }
 
     private Optional<TracedInstruction> lastChange(Optional<TracedInstruction> read) {

@@ -300,6 +300,8 @@ final class ProcessModel {
             failAcceptance();
         } else if (result != 0 && isStringWhole()) {
             failCall(0, result);
+        } else if (result >= 0 && hasUsedOldPath()) {
+            oracle.giveUp();
         }
         space.forget(start, isEndLeftToKernel() ? operation.lead() : size);
         // A kernel may fetch as much as a string could hold before it looks for the end.
@@ -307,6 +309,15 @@ final class ProcessModel {
                 start,
                 operation.kind().isExec() ? Paging.PAGE_SIZE + size : LONGEST_PATH,
                 AddressSpaceModel.Touch.PERHAPS);
+    }
+
+    /**
+     * The agent writes nothing past the break, where an older string may remain. The process may then have left its
+     * directory, or have removed a file that it needs.
+     */
+    private boolean hasUsedOldPath() {
+        return (operation.kind() == OperationKind.CHDIR || operation.kind() == OperationKind.UNLINK)
+                && start + operation.lead() > space.end();
     }
 
     private boolean isEndLeftToKernel() {
