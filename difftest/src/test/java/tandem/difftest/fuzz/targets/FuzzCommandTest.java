@@ -142,10 +142,10 @@ class FuzzCommandTest {
                 {"version": 2, "program": [{"op": "mmap", "file": "read-write", "protection": "rw-", "shared": false,
                 "size": 4096, "offset": 0}, {"op": "write-pipe", "at": "map", "size": 8}]}""");
 
-        assertThat(Cli.run(words("fuzz replay --variant bug-mmap-buffer", passing, warned))
-                        .expectExit(0)
-                        .out())
-                .contains("Warnings fail only with --strict", "Of those that pass, 1 still gives a warning");
+        Cli result = Cli.run("fuzz", "replay", "--variant", "bug-mmap-buffer", "--qemu", Qemus.any(), passing, warned);
+
+        assertThat(result.expectExit(0).out())
+                .contains("A warning is a real fault", "Of those that pass, 1 still gives a warning");
     }
 
     @Test
