@@ -5,6 +5,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.CodeLocation;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.emulator.elf.ArchitectureAttribute;
@@ -68,7 +69,7 @@ final class MissingExtensionWatch {
     private Optional<String> extensionOf(Instruction instruction) {
         return Equipment.traitThatAdds(instruction.op())
                 .filter(trait -> !locator.machine().board().profile().has(trait))
-                .map(trait -> capitalized(trait.toString()))
+                .map(trait -> Text.capitalized(trait.toString()))
                 .or(() -> MissingExtension.of(instruction));
     }
 
@@ -116,7 +117,7 @@ final class MissingExtensionWatch {
         return ArchitectureAttribute.extensionsOf(guest.kernel()).stream()
                 .filter(name ->
                         use.extension.map(known -> belongsTo(name, known)).orElse(!BoardDescription.hasExtension(name)))
-                .map(MissingExtensionWatch::capitalized)
+                .map(Text::capitalized)
                 .limit(MOST_NAMED)
                 .toList();
     }
@@ -124,10 +125,6 @@ final class MissingExtensionWatch {
     /** Zfhmin is a part of Zfh, and Zve32x of V. */
     private static boolean belongsTo(String name, String extension) {
         return name.startsWith(extension.toLowerCase(Locale.ROOT)) || (extension.equals("V") && name.startsWith("zve"));
-    }
-
-    private static String capitalized(String name) {
-        return name.substring(0, 1).toUpperCase(Locale.ROOT) + name.substring(1);
     }
 
     private Ending unsupported(String subject, Use use) {

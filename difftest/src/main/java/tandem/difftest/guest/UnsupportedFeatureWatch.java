@@ -36,7 +36,7 @@ final class UnsupportedFeatureWatch {
     private static Ending undecided(Unsupported lack, long index, CodeLocation place) {
         return new Ending.Undecided(
                 Ending.Undecided.Kind.UNSUPPORTED,
-                "unsupported: the emulator lacks %s, which instruction %s uses at %s"
+                "unsupported: Tandem lacks %s, which instruction %s uses at %s"
                         .formatted(lack, Text.count(index), place));
     }
 

@@ -39,6 +39,10 @@ public final class Text {
         return lines.subList(Math.max(0, lines.size() - count), lines.size());
     }
 
+    public static String capitalized(String text) {
+        return text.substring(0, 1).toUpperCase(Locale.ROOT) + text.substring(1);
+    }
+
     /** With commas between thousands, in every locale. */
     public static String count(long number) {
         return String.format(Locale.ROOT, "%,d", number);

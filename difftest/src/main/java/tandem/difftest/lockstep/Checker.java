@@ -18,6 +18,7 @@ import tandem.difftest.trace.verdict.ComparisonSummary;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
 import tandem.difftest.trace.verdict.Divergence.Difference;
 import tandem.difftest.trace.verdict.Divergence.Kind;
+import tandem.difftest.trace.verdict.ReferenceKind;
 import tandem.emulator.hart.Clock;
 import tandem.emulator.hart.Commit;
 import tandem.emulator.hart.Hart;
@@ -54,6 +55,7 @@ public final class Checker implements TraceSink, Stateful {
     private DivergenceBuilder.@Nullable Moment windowStart;
 
     private @Nullable Listener listener;
+    private ReferenceKind reference = ReferenceKind.QEMU;
     private boolean mayTranslate = true;
     private boolean isAtFullSpeed;
 
@@ -103,10 +105,13 @@ public final class Checker implements TraceSink, Stateful {
     }
 
     /**
-     * Before the first record, for a hart other than QEMU's. The specification lets any {@code sc} fail. QEMU's fails
-     * only for reasons that the emulator can work out, so there a failure is compared like any other result.
+     * Before the first record, for a hart other than QEMU's. Its devices are not checked, and any {@code sc} of its may
+     * fail, as the specification allows. QEMU's fails only for reasons that the emulator can work out, so there a
+     * failure is compared like any other result.
      */
-    public void allowSpuriousScFailures() {
+    public void followAnotherEmulator() {
+        reference = ReferenceKind.OTHER_EMULATOR;
+        limitTo(DeviceDetail.NONE);
         inputs.takesScFailures = true;
     }
 
@@ -146,8 +151,8 @@ public final class Checker implements TraceSink, Stateful {
         isAtFullSpeed = true;
     }
 
-    ComparisonSummary comparison(String reference) {
-        return counter.summary(reference);
+    ComparisonSummary comparison(String description) {
+        return counter.summary(reference, description);
     }
 
     @Override
@@ -178,7 +183,7 @@ public final class Checker implements TraceSink, Stateful {
     private void blameTranslator(Step step, Commit translated) {
         divergences.failedRecord().note(step, translated);
         Difference difference = Objects.requireNonNullElseGet(
-                StepCheck.difference(step, translated), () -> TrapCheck.onlyInReference(hart.lastTrap()));
+                StepCheck.difference(step, translated), () -> TrapCheck.onlyInReference(reference, hart.lastTrap()));
         throw at(
                 divergences.latest(hart),
                 difference.withRemark("This is the translator's value. The interpreter's is right."));
@@ -226,7 +231,7 @@ public final class Checker implements TraceSink, Stateful {
         fail(marks.takeFinding());
         counter.states++;
         memory.remember(hart);
-        Difference difference = StateCheck.difference(state, hart);
+        Difference difference = StateCheck.difference(reference, state, hart);
         if (difference != null) {
             divergences.failedRecord().note(state);
             throw at(divergences.latest(hart), difference);
@@ -294,7 +299,8 @@ public final class Checker implements TraceSink, Stateful {
     private void followTrap(Trap theirs) {
         boolean trapped = awaitsException ? hart.commit().trapped : trapBetweenInstructions(theirs);
         awaitsException = false;
-        Difference difference = trapped ? TrapCheck.difference(theirs, hart) : TrapCheck.onlyInReference(theirs);
+        Difference difference =
+                trapped ? TrapCheck.difference(reference, theirs, hart) : TrapCheck.onlyInReference(reference, theirs);
         if (difference != null) {
             divergences.failedRecord().note(theirs, trapped ? hart.lastTrap() : null);
             throw divergences.divergence(
@@ -311,7 +317,7 @@ public final class Checker implements TraceSink, Stateful {
         if (!theirs.isInterrupt()) {
             return hart.tryFetch();
         }
-        devices.takeInterrupt(theirs);
+        devices.takeInterrupt(reference, theirs);
         return true;
     }
 
@@ -407,7 +413,8 @@ public final class Checker implements TraceSink, Stateful {
 
     private DivergenceException trapOnlyInEmulator(DivergenceBuilder.Moment moment) {
         Trap trap = hart.lastTrap();
-        return divergences.divergence(moment, TrapCheck.onlyInEmulator(trap), walk(trap.isPageFault(), trap.tval()));
+        return divergences.divergence(
+                moment, TrapCheck.onlyInEmulator(reference, trap), walk(trap.isPageFault(), trap.tval()));
     }
 
     private void fail(MemoryCheck.@Nullable Finding finding) {

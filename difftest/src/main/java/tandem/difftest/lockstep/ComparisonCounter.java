@@ -5,6 +5,7 @@ import java.util.Map;
 import tandem.difftest.trace.CheckpointScope;
 import tandem.difftest.trace.verdict.ComparisonSummary;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
+import tandem.difftest.trace.verdict.ReferenceKind;
 
 /** Counts what was compared, and what was taken from the reference. */
 final class ComparisonCounter {
@@ -21,12 +22,13 @@ final class ComparisonCounter {
         inputs[input.ordinal()]++;
     }
 
-    ComparisonSummary summary(String reference) {
+    ComparisonSummary summary(ReferenceKind kind, String reference) {
         Map<Input, Long> taken = new EnumMap<>(Input.class);
         for (Input input : Input.values()) {
             taken.put(input, inputs[input.ordinal()]);
         }
         return new ComparisonSummary(
+                kind,
                 reference,
                 states,
                 ptes,

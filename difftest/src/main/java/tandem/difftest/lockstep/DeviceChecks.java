@@ -8,6 +8,7 @@ import tandem.difftest.trace.Event;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.verdict.ComparisonSummary.Input;
 import tandem.difftest.trace.verdict.Divergence.Difference;
+import tandem.difftest.trace.verdict.ReferenceKind;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Trap;
@@ -71,8 +72,8 @@ final class DeviceChecks implements Stateful {
         }
     }
 
-    void takeInterrupt(Trap theirs) {
-        failBefore(interrupts.take(theirs, detail == DeviceDetail.NONE));
+    void takeInterrupt(ReferenceKind reference, Trap theirs) {
+        failBefore(interrupts.take(reference, theirs, detail == DeviceDetail.NONE));
         counter.took(Input.INTERRUPT);
     }
 

@@ -5,9 +5,9 @@ import java.util.List;
 /** How much a reference shows of its devices and timers. */
 public enum DeviceDetail {
     /** It does not say when keys and disk replies come. So device reads, mip, time and interrupts are all inputs. */
-    NONE("This reference does not say when keys and disk replies came. So device reads, time and the hardware's bits of"
-            + " mip are taken from it unchecked, an interrupt need only be enabled, and neither the console nor the"
-            + " disk is compared."),
+    NONE("Devices were not checked, since this trace does not say when keys and disk replies came. Device reads, time"
+            + " and the hardware's bits of mip were taken from it, and an interrupt only had to be enabled. Neither"
+            + " the console nor the disk was compared."),
     /** It says when they come, and has none of what the devices put out. */
     INPUTS("A recording of version 1 holds neither the console nor the disk's contents, and only some values of mip."
             + " Record it again to compare them."),

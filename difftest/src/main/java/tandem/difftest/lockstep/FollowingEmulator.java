@@ -96,7 +96,7 @@ public final class FollowingEmulator {
         }
         return fault.map(unused -> plantedAt().isEmpty()
                 ? "the run ended before the fault had a chance to strike; give --inject a smaller N"
-                : "the fault struck, but this reference does not show what it changed");
+                : "the fault struck, but this trace does not show what it changed");
     }
 
     private OptionalLong plantedAt() {

@@ -11,8 +11,8 @@ import tandem.emulator.memory.Bus;
 
 /** Names a wrong value after the device or the clock that it was read from. */
 final class HardwareReads {
-    private static final String BACKWARDS = "The reference's time runs backwards: an earlier reading, or a timer that"
-            + " has fired, showed it to be at least the emulator's.";
+    private static final String BACKWARDS = "The time that was reported runs backwards. An earlier reading, or a timer"
+            + " that has fired, showed it to be at least Tandem's.";
 
     private HardwareReads() {}
 

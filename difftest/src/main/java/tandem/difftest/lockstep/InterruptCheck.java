@@ -7,6 +7,7 @@ import tandem.difftest.io.Text;
 import tandem.difftest.trace.SpanRules;
 import tandem.difftest.trace.verdict.Divergence.Difference;
 import tandem.difftest.trace.verdict.Divergence.Kind;
+import tandem.difftest.trace.verdict.ReferenceKind;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.hart.InterruptUnit;
 import tandem.emulator.isa.Cause;
@@ -83,11 +84,11 @@ final class InterruptCheck implements InterruptUnit.Listener, Stateful {
 
     /** Makes the running hart take what it has pending, as the reference has. Null if it took some interrupt. */
     @Nullable
-    Difference take(Trap theirs, boolean devicesAreInputs) {
+    Difference take(ReferenceKind reference, Trap theirs, boolean devicesAreInputs) {
         Hart hart = turns.running();
         Cause cause = Cause.of(theirs.cause()).orElse(null);
         if (cause == null) {
-            return refusal("enabled", Cause.describe(theirs.cause()), "");
+            return refusal(reference, "enabled", Cause.describe(theirs.cause()), "");
         }
         long uncertain = turns.uncertainBeforeTrap();
         time.hasPending(hart, cause.bit() & ~uncertain);
@@ -95,23 +96,25 @@ final class InterruptCheck implements InterruptUnit.Listener, Stateful {
                 ? cause.bit() & (Csr.MIP.hardwareBits() | hart.csr(Csr.MIP))
                 : (hart.csr(Csr.MIP) & ~uncertain) | (cause.bit() & uncertain);
         if ((hart.interrupts().enabled() & cause.bit()) == 0) {
-            return refusal("enabled", cause.toString(), InterruptText.enables(cause, hart));
+            return refusal(reference, "enabled", cause.toString(), InterruptText.enables(cause, hart));
         } else if ((pending & cause.bit()) == 0) {
-            return refusal("pending", cause.toString(), InterruptText.origin(cause, machine));
+            return refusal(reference, "pending", cause.toString(), InterruptText.origin(cause, machine));
         }
         boolean isCertain = !devicesAreInputs && uncertain == 0;
         if (isCertain && (noticed & 1 << hart.id()) == 0) {
-            return refusal("noticed", cause.toString(), "Running alone, the hart would go on with its turn.");
+            return refusal(
+                    reference, "noticed", cause.toString(), "Running alone, the hart would go on with its turn.");
         }
         settle(hart);
         hasRunWfi = false;
         boolean isTaken =
                 isCertain ? hart.interrupts().takePending() : hart.interrupts().takeAmong(pending);
-        return isTaken ? null : refusal("taken", cause.toString(), "It is both pending and enabled there.");
+        return isTaken ? null : refusal(reference, "taken", cause.toString(), "It is both pending and enabled there.");
     }
 
-    private static Difference refusal(String problem, String cause, String reason) {
-        String remark = "The reference took %s, which is not %s in the emulator. %s".formatted(cause, problem, reason);
+    private static Difference refusal(ReferenceKind reference, String problem, String cause, String reason) {
+        String remark =
+                "%s took %s, which is not %s in Tandem. %s".formatted(reference.capitalized(), cause, problem, reason);
         return new Difference(Kind.TRAP, "interrupt " + problem, 1, 0, remark.strip());
     }
 
@@ -151,14 +154,14 @@ final class InterruptCheck implements InterruptUnit.Listener, Stateful {
         if (!hart.isWaiting() || ((turns.changedInPause() | time.mayBePending(hart)) & hart.csr(Csr.MIE)) != 0) {
             return null;
         }
-        String remark = "The reference goes on after a wfi, and nothing wakes the emulator: no timer of mie's is set.";
+        String remark = "QEMU goes on after a wfi. Tandem would wait, since no timer that mie enables is set.";
         return new Difference(Kind.TRAP, "awake", 1, 0, remark);
     }
 
     private Difference notTaken(Hart hart, String when) {
         Cause cause = hart.interrupts().mostUrgent(hart.interrupts().due());
         List<String> sentences = List.of(
-                "The emulator would take %s, and the reference did not %s.".formatted(cause, when),
+                "Tandem would take %s, and QEMU did not take it %s.".formatted(cause, when),
                 InterruptText.enables(cause, hart),
                 InterruptText.origin(cause, machine));
         return new Difference(Kind.TRAP, "interrupt taken", 0, 1, String.join(" ", sentences));

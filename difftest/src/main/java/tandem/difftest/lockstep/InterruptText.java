@@ -27,9 +27,9 @@ final class InterruptText {
     static String difference(long reference, long actual, Machine machine) {
         return Arrays.stream(Cause.values())
                 .filter(cause -> cause.isInterrupt() && ((reference ^ actual) & cause.bit()) != 0)
-                .map(cause -> "Only the %s has %s pending. %s"
+                .map(cause -> "In Tandem, %s is %s. %s"
                         .formatted(
-                                (actual & cause.bit()) == 0 ? "reference" : "emulator", cause, origin(cause, machine)))
+                                cause, (actual & cause.bit()) == 0 ? "not pending" : "pending", origin(cause, machine)))
                 .collect(Collectors.joining(" "));
     }
 
@@ -41,7 +41,7 @@ final class InterruptText {
             case SUPERVISOR_TIMER_INTERRUPT -> "It comes from stimecmp or a write to mip" + time;
             case MACHINE_SOFTWARE_INTERRUPT -> "It comes from the CLINT's msip.";
             case SUPERVISOR_SOFTWARE_INTERRUPT -> "It comes from a write to mip or sip.";
-            default -> "It comes from the PLIC, which in the emulator has " + requests(machine) + ".";
+            default -> "It comes from the PLIC, which in Tandem has " + requests(machine) + ".";
         };
     }
 

@@ -16,7 +16,7 @@ import tandem.emulator.memory.PageWalk;
  */
 final class MarkCheck {
     private static final String REMARK =
-            "The reference's value follows from its access: one that does not fault sets A, and a store sets D.";
+            "The first value follows from the access: one that does not fault sets A, and a store sets D.";
 
     private final Memory ram;
     private final Runnable attention;

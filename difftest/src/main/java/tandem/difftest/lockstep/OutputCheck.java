@@ -49,7 +49,7 @@ final class OutputCheck implements Stateful {
             int reference = i < theirs.limit() ? Byte.toUnsignedInt(theirs.get(i)) : -1;
             int actual = i < ours.size() ? ours.get(i).value : -1;
             if (reference != actual) {
-                String remark = "After %s the reference printed %s, and the emulator %s."
+                String remark = "After %s QEMU printed %s, and Tandem printed %s."
                         .formatted(Text.count(counter.consoleBytes, "byte"), describe(reference), describe(actual));
                 return new Finding(
                         i < ours.size() ? ours.get(i).moment : now.get(),

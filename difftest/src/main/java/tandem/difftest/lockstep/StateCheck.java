@@ -4,6 +4,7 @@ import org.jspecify.annotations.Nullable;
 import tandem.difftest.trace.State;
 import tandem.difftest.trace.verdict.Divergence.Difference;
 import tandem.difftest.trace.verdict.Divergence.Kind;
+import tandem.difftest.trace.verdict.ReferenceKind;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Csr;
 import tandem.emulator.isa.Privilege;
@@ -14,7 +15,7 @@ final class StateCheck {
     private StateCheck() {}
 
     /** The hardware's bits of mip are left to the caller. */
-    static @Nullable Difference difference(State theirs, Hart ours) {
+    static @Nullable Difference difference(ReferenceKind kind, State theirs, Hart ours) {
         for (int i = 0; i < theirs.registerCount; i++) {
             if (theirs.registers[i] != ours.register(i)) {
                 return new Difference(Kind.REGISTER, Register.name(i), theirs.registers[i], ours.register(i));
@@ -36,8 +37,8 @@ final class StateCheck {
                             "privilege",
                             privilege.code(),
                             ours.privilege().code())
-                    .withRemark("The reference is in " + privilege + " mode, and the emulator in " + ours.privilege()
-                            + ".");
+                    .withRemark("%s is in %s mode, and Tandem is in %s mode."
+                            .formatted(kind.capitalized(), privilege, ours.privilege()));
         }
         return theirs.pc == ours.pc() ? null : new Difference(Kind.PC, "next pc", theirs.pc, ours.pc());
     }

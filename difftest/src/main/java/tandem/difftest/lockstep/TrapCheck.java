@@ -3,6 +3,7 @@ package tandem.difftest.lockstep;
 import org.jspecify.annotations.Nullable;
 import tandem.difftest.trace.verdict.Divergence.Difference;
 import tandem.difftest.trace.verdict.Divergence.Kind;
+import tandem.difftest.trace.verdict.ReferenceKind;
 import tandem.emulator.hart.Hart;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Hex;
@@ -15,13 +16,16 @@ final class TrapCheck {
     private TrapCheck() {}
 
     /** Between the reference's trap and the one that {@code ours} has just entered. */
-    static @Nullable Difference difference(Trap theirs, Hart ours) {
+    static @Nullable Difference difference(ReferenceKind reference, Trap theirs, Hart ours) {
         Trap trap = ours.lastTrap();
         String level = ours.privilege() == Privilege.MACHINE ? "m" : "s";
         if (theirs.cause() != trap.cause()) {
             return new Difference(Kind.TRAP, level + "cause", theirs.cause(), trap.cause())
-                    .withRemark("The reference took %s, and the emulator %s."
-                            .formatted(Cause.describe(theirs.cause()), Cause.describe(trap.cause())));
+                    .withRemark("%s took %s, and Tandem took %s."
+                            .formatted(
+                                    reference.capitalized(),
+                                    Cause.describe(theirs.cause()),
+                                    Cause.describe(trap.cause())));
         } else if (theirs.epc() != trap.epc()) {
             return new Difference(Kind.TRAP, level + "epc", theirs.epc(), trap.epc());
         }
@@ -30,22 +34,22 @@ final class TrapCheck {
                 : new Difference(Kind.TRAP, level + "tval", theirs.tval(), trap.tval());
     }
 
-    static Difference onlyInReference(Trap trap) {
+    static Difference onlyInReference(ReferenceKind reference, Trap trap) {
         return new Difference(
                 Kind.TRAP,
                 Difference.TRAPPED,
                 1,
                 0,
-                "The reference took " + describe(trap) + ", and the emulator no trap.");
+                "%s took %s, and Tandem took no trap.".formatted(reference.capitalized(), describe(trap)));
     }
 
-    static Difference onlyInEmulator(Trap trap) {
+    static Difference onlyInEmulator(ReferenceKind reference, Trap trap) {
         return new Difference(
                 Kind.TRAP,
                 Difference.TRAPPED,
                 0,
                 1,
-                "The emulator took " + describe(trap) + ", and the reference no trap.");
+                "Tandem took %s, and %s took no trap.".formatted(describe(trap), reference));
     }
 
     private static String describe(Trap trap) {

@@ -114,8 +114,7 @@ class BareMetalTest {
     @MethodSource(Qemus.EACH)
     void whatOnlyQemuHasIsNamed(String qemu) throws IOException {
         assertThat(runAndDiff(qemu, ".word 0x62000073\n" + toHost(1), 3))
-                .allMatch(json ->
-                        json.get("reason").asText().contains("unsupported: the emulator lacks hfence.gvma (H)"));
+                .allMatch(json -> json.get("reason").asText().contains("unsupported: Tandem lacks hfence.gvma (H)"));
     }
 
     @ParameterizedTest

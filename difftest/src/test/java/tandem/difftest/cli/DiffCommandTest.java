@@ -117,8 +117,8 @@ class DiffCommandTest {
         assertThat(report)
                 .containsPattern("FAIL: stored value differs at instruction 300,\\d+, on hart 0 in \\w+ mode, at 0x")
                 .contains(
-                        "reference  0x",
-                        "emulator   0x",
+                        "QEMU       0x",
+                        "Tandem     0x",
                         "differing  bit 0",
                         "Recent traps",
                         "level 0",

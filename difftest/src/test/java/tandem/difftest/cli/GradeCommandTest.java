@@ -125,7 +125,7 @@ class GradeCommandTest {
                 .element(1)
                 .asString()
                 .contains("x;'=1+1,\"\"<script>\",undecided");
-        assertThat(html).content().contains("&lt;script&gt;").doesNotContain("<script>");
+        assertThat(html).content().contains("&lt;script&gt;").doesNotContain("<script>", "<th>labs");
     }
 
     @Test

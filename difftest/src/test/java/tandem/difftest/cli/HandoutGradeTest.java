@@ -153,6 +153,7 @@ class HandoutGradeTest {
         assertThat(Files.readAllLines(csv))
                 .extracting(line -> line.replaceFirst(".*,((?:[^,]*,){3}[^,]*)", "$1"))
                 .containsExactly("points,possible,\"the suite\",time", "31,31,30,1", "1,31,0,1");
+        assertThat(csv).content().contains(",pass,lazy,4,4,", ",fail,lazy,2,4,");
         assertThat(html).content().contains(">31/31<", ">1/31<", "0/30 points: the course");
         assertThat(Files.readAllLines(folder.resolve("ports"))).hasSize(2).doesNotHaveDuplicates();
         assertThat(new SmallTree(forged).files()).isEqualTo(before);

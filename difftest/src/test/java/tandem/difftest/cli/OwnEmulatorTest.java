@@ -83,6 +83,21 @@ class OwnEmulatorTest {
     }
 
     @Test
+    void theReportsSayWhichSideIsYourEmulator() throws IOException {
+        String wrong = Tiny.build(folder, WRONG_SRAW).command(true);
+        Path page = folder.resolve("page.html");
+
+        assertThat(check(correct.command(true)).expectExit(0).out()).contains("your emulator matched Tandem's");
+        assertThat(check(wrong, "--html", page).expectExit(1).out())
+                .containsPattern("your emulator +0x\\w+\\s+Tandem +0x")
+                .doesNotContainIgnoringCase("reference", "the emulator", "QEMU");
+        assertThat(page)
+                .content()
+                .contains("<th>your emulator</th>", "sraw gave the wrong result")
+                .doesNotContain("QEMU");
+    }
+
+    @Test
     void oneWrongValueDeepInAHotLoopShowsThroughTheHeader() throws IOException {
         Tiny tiny = Tiny.build(folder, "case 4: return a ^ b;", "case 4: return a ^ b ^ (a == 77);");
         Path loop = Tiny.elf(folder.resolve("loop"), "li s1, 1000000; 1: xor a0, s1, s1; addi s1, s1, -1; bnez s1, 1b");

@@ -113,7 +113,7 @@ class DeviceChecksTest {
         Pair pair = new Pair("li t0, 104; sb t0, 0(s3); li t0, 105; sb t0, 0(s3)", LOOP);
         Event event = new Event.Printed(ByteBuffer.wrap(printed.getBytes(StandardCharsets.US_ASCII)));
         assertThat(pair.failsIn("UART output", () -> pair.event(event)).remark())
-                .containsPattern("the reference printed '?" + named);
+                .containsPattern("QEMU printed '?" + named);
     }
 
     @Test

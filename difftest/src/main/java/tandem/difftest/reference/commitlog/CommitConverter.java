@@ -163,7 +163,7 @@ final class CommitConverter {
         } else if (csr == null) {
             if (value != 0
                     || Equipment.familyOfZero(machine.board().profile(), number).isEmpty()) {
-                throw new UndecidedException("unsupported: the emulator lacks the CSR " + Csr.describe(number));
+                throw new UndecidedException("unsupported: Tandem lacks the CSR " + Csr.describe(number));
             }
         } else if (State.isComparable(csr)) {
             if (csrChoices != null) {

@@ -12,7 +12,7 @@ import tandem.emulator.machine.Board;
 
 /** Follows an emulator in this process, which reports each instruction and trap by a call. */
 public final class CommitFeed {
-    private static final String NAME = "the emulator's calls";
+    private static final String NAME = "your emulator's calls";
 
     private final CommitLog log;
     private final CommitLine line = new CommitLine();

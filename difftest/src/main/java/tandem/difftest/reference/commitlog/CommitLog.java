@@ -11,7 +11,6 @@ import tandem.difftest.guest.Guest;
 import tandem.difftest.guest.GuestMonitor;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.io.Text;
-import tandem.difftest.lockstep.DeviceDetail;
 import tandem.difftest.lockstep.DivergenceException;
 import tandem.difftest.lockstep.FollowingEmulator;
 import tandem.difftest.reference.log.LineReader;
@@ -82,8 +81,7 @@ public final class CommitLog {
         this.emulator = new FollowingEmulator(guest, fit(guest, wanted, control), request.injection());
         this.goal = LogGoal.ofEmulator(emulator.monitor(), request.until());
         this.isBareMetal = !guest.hasDisk();
-        emulator.checker().limitTo(DeviceDetail.NONE);
-        emulator.checker().allowSpuriousScFailures();
+        emulator.checker().followAnotherEmulator();
         CommitQueue lines = text.orElseGet(() -> new CommitQueue(line -> false));
         this.follower = Follower.of(emulator.machine(), emulator.checker(), lines, text.isEmpty(), this::diverged);
         this.harts = new HartDispatcher(
@@ -231,7 +229,7 @@ public final class CommitLog {
         } else if (firstDivergence.isPresent()) {
             return emulator.monitor().explain(diverged);
         }
-        notes.add("The reference's side is at " + place(line) + ".");
+        notes.add("Your emulator's side is at " + place(line) + ".");
         Ending ending = emulator.monitor().explain(diverged);
         if (ending instanceof Ending.Diverged) {
             firstDivergence = Optional.of(ending);

@@ -174,7 +174,7 @@ final class CsrChoices {
             long value = hart.csr(holder) ^ differing;
             hart.adoptCsr(holder, holder == Csr.MSTATUS ? withSummary(value) : value);
         } else if (csr == Csr.MISA && wroteMisa && (differing & ~EXTENSIONS) == 0) {
-            throw new UndecidedException("unsupported: the emulator cannot turn an extension on or off through misa");
+            throw new UndecidedException("unsupported: Tandem cannot turn an extension on or off through misa");
         }
     }
 

@@ -34,12 +34,12 @@ final class DivergenceHints {
                 && !divergence.difference().remark().isEmpty()
                 && ahead.stream().allMatch(found -> isAccessFault(found.cause.orElseThrow()));
         if (theirAccessFailed && ours.physical < Board.RAM) {
-            hints.add("The emulator has a device at " + Hex.of(ours.physical) + ", which the log's machine may lack.");
+            hints.add("Tandem has a device at " + Hex.of(ours.physical) + ", which your emulator may lack.");
         } else if (theirAccessFailed) {
-            hints.add("The log's hart faults %d MiB into RAM. If it has no more than that, give --memory %1$dM."
+            hints.add("Your emulator faults %d MiB into RAM. If it has no more than that, give --memory %1$dM."
                     .formatted((ours.physical - Board.RAM) / Board.MIB));
         } else if (pastOurRam) {
-            hints.add("The emulator has %d MiB of RAM. If the log's machine has more, give --memory."
+            hints.add("Tandem has %d MiB of RAM. If your emulator has more, give --memory."
                     .formatted(board.ramBytes() / Board.MIB));
         } else if (extraTrap) {
             hints.add("An instruction that traps does not retire, and must have no line.");

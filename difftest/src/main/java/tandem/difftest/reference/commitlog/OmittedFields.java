@@ -52,7 +52,7 @@ final class OmittedFields {
                     + ": a difference in those shows only if it later reaches a register or the pc.");
         }
         if (!passedOver.isEmpty()) {
-            notes.add("Not compared, since the emulator lacks them: " + String.join(", ", passedOver) + ".");
+            notes.add("These were not compared, since Tandem lacks them: " + String.join(", ", passedOver) + ".");
         }
         return notes;
     }

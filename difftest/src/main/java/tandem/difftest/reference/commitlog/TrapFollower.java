@@ -279,7 +279,7 @@ final class TrapFollower {
             optional.during(HandlerReads.of(theirs), () -> checker.followException(line.pc, ""));
             return true;
         } catch (DivergenceException noTrap) {
-            String remark = "The reference took " + Cause.describe(line.cause) + ", and the emulator no trap.";
+            String remark = "Your emulator took " + Cause.describe(line.cause) + ", and Tandem took no trap.";
             DivergenceException e = checker.inLatest(new Difference(Kind.TRAP, Difference.TRAPPED, 1, 0, remark));
             undo.run();
             if (line.pc == hart.pc()) {

@@ -31,7 +31,7 @@ final class TrapInference {
             Cause.SUPERVISOR_EXTERNAL_INTERRUPT);
 
     private static final String NO_WAY_IN = "The log enters the trap handler here, but this instruction raises no"
-            + " exception in the emulator, and no interrupt that is enabled explains it.";
+            + " exception in Tandem, and no interrupt that is enabled explains it.";
 
     private final Hart hart;
     private final MemoryPeek peek;
@@ -71,7 +71,7 @@ final class TrapInference {
                 throw checker.beforeNext(privilegeDifference(line));
             } else if (taken == MOST_IN_A_ROW) {
                 throw checker.beforeNext(
-                        new Difference(Kind.PC, "pc", line.pc, hart.pc(), "The emulator traps again and again."));
+                        new Difference(Kind.PC, "pc", line.pc, hart.pc(), "Tandem traps again and again."));
             }
             takeOneTrap(line);
         }

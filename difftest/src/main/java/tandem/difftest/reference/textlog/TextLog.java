@@ -160,7 +160,7 @@ public final class TextLog {
     }
 
     private void explain(Ending.Diverged ending, EntryConverter converter, boolean doubtsOrder) {
-        notes.add("The reference's side is at line %s of %s."
+        notes.add("QEMU's side is at line %s of %s."
                         .formatted(
                                 Text.count(converter.lineOf(ending.divergence().difference())), name)
                 + " QEMU prints a hart before each instruction, so an instruction's results are in the next record.");

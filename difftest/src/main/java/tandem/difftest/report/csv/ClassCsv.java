@@ -48,8 +48,13 @@ public final class ClassCsv {
     private static List<Object> row(TreeGrade tree, List<String> tests) {
         List<Grade> others = ClassText.notPassed(tree);
         List<Object> cells = new ArrayList<>(List.of(tree.name(), tree.verdict(), ClassText.labs(tree)));
-        cells.add(tree.grades().size() - others.size());
-        cells.add(tree.grades().size());
+        // The script's total only repeats its tests.
+        List<Grade> checks = tree.grades().stream()
+                .filter(grade -> !grade.name().equals(Grade.SCORE))
+                .toList();
+        cells.add(
+                checks.stream().filter(grade -> grade.verdict() == Verdict.PASS).count());
+        cells.add(checks.size());
         for (Check check : Check.values()) {
             cells.add(tree.of(check).map(Grade::verdict).map(Verdict::toString).orElse(""));
         }

@@ -41,11 +41,12 @@ public final class CampaignPage {
             return String.join("\n", fault().listing());
         }
 
+        String story() {
+            return String.join("\n", fault().story());
+        }
+
         String frames() {
-            return Stream.of(
-                            fault().story(),
-                            fault().place().map(Diagnosis::related).orElse(List.of()),
-                            fault().backtrace())
+            return Stream.of(fault().place().map(Diagnosis::related).orElse(List.of()), fault().backtrace())
                     .flatMap(List::stream)
                     .collect(Collectors.joining("\n"));
         }
@@ -55,7 +56,12 @@ public final class CampaignPage {
         }
     }
 
-    record Section(String heading, List<Bug> rows) {}
+    record Section(String heading, List<Bug> rows) {
+        /** Faults of an emulator have no line in a kernel. */
+        boolean hasPlaces() {
+            return rows.stream().anyMatch(bug -> bug.lead().fault().place().isPresent());
+        }
+    }
 
     record Entry(Bug bug, List<Shown> lead, List<Shown> others) {}
 
@@ -66,7 +72,8 @@ public final class CampaignPage {
                         each -> MemoryCodeCoverage.of(each, state.total().edges()))
                 .orElse(List.of());
         Map<String, Object> page = new HashMap<>(plot(state, fuzzVerdict));
-        page.put("hasKernel", guest.isPresent());
+        // Only the memory target measures coverage.
+        page.put("hasCoverage", guest.isPresent() && state.total().edges().count() > 0);
         page.put("earlier", state.earlier());
         page.put("verdict", fuzzVerdict.verdict().toString());
         page.put("subject", state.subject().name());

@@ -31,6 +31,8 @@ public final class ClassPage {
                         TreeGrade.verdictOf(trees),
                         "tally",
                         ClassText.tally(trees),
+                        "hasLabs",
+                        ClassText.hasLabs(trees),
                         "hasPoints",
                         ClassText.hasPoints(trees),
                         "columns",

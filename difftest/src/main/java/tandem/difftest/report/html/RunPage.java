@@ -11,7 +11,10 @@ import java.util.Map;
 import tandem.difftest.gate.TraceResult;
 import tandem.difftest.guest.RunControl;
 import tandem.difftest.investigate.bisect.Origin;
+import tandem.difftest.report.text.MistakeText;
 import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.Mistake;
+import tandem.difftest.trace.verdict.MistakeGroup;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.difftest.trace.verdict.Verdict;
 
@@ -22,7 +25,16 @@ public final class RunPage {
 
     /** A trace that could not be followed has no run. */
     record Section(
-            String name, Verdict verdict, String label, String headline, List<String> notes, List<RunView> run) {}
+            String name,
+            Verdict verdict,
+            String label,
+            String headline,
+            List<String> notes,
+            List<Rule> rules,
+            List<RunView> run) {}
+
+    /** A rule of the specification that another emulator broke. */
+    record Rule(Mistake mistake, String occurrences) {}
 
     /** A control under which runs leave their data here. Of several, the last is kept. */
     public RunControl watch(String name, RunControl control) {
@@ -33,21 +45,30 @@ public final class RunPage {
     }
 
     public void add(String name, Outcome outcome, List<Origin> origins) {
+        add(name, outcome, origins, List.of());
+    }
+
+    private void add(String name, Outcome outcome, List<Origin> origins, List<MistakeGroup> mistakes) {
+        List<Rule> rules = mistakes.stream()
+                .map(group -> new Rule(group.mistake(), MistakeText.occurrences(group)))
+                .toList();
         String label = outcome.ending() instanceof Ending.Panicked
                 ? "panic"
                 : outcome.verdict().toString();
         RunView run = new RunView(outcome, pageData.getOrDefault(name, PageDataCollector.PageData.NONE), origins);
-        sections.add(new Section(name, outcome.verdict(), label, outcome.headline(), outcome.notes(), List.of(run)));
+        sections.add(
+                new Section(name, outcome.verdict(), label, outcome.headline(), outcome.notes(), rules, List.of(run)));
     }
 
     /** A trace is watched under the name of its file. */
     public void add(TraceResult result) {
         String name = result.file().toString();
         if (result instanceof TraceResult.Checked checked) {
-            add(name, checked.outcome(), List.of());
+            add(name, checked.outcome(), List.of(), checked.mistakes());
         } else if (result instanceof TraceResult.Unusable unusable) {
             Verdict verdict = result.verdict();
-            sections.add(new Section(name, verdict, verdict.toString(), unusable.reason(), List.of(), List.of()));
+            sections.add(
+                    new Section(name, verdict, verdict.toString(), unusable.reason(), List.of(), List.of(), List.of()));
         }
     }
 

@@ -9,7 +9,6 @@ import tandem.difftest.io.Text;
 import tandem.difftest.report.text.BacktraceText;
 import tandem.difftest.trace.verdict.Backtrace;
 import tandem.difftest.trace.verdict.CodeLocation;
-import tandem.difftest.trace.verdict.ComparisonSummary;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
 import tandem.emulator.isa.Cause;
@@ -50,8 +49,8 @@ record RunView(Outcome outcome, PageDataCollector.PageData data, List<Origin> or
         return Text.count(counts.values().stream().mapToLong(Long::longValue).sum());
     }
 
-    String reference() {
-        return outcome.comparison().map(ComparisonSummary::reference).orElse("");
+    String otherSide() {
+        return outcome.referenceKind().toString();
     }
 
     List<DivergenceView> diverged() {

@@ -18,7 +18,10 @@ public final class ClassText {
 
     public static String of(List<TreeGrade> trees) {
         List<Check> columns = columns(trees);
-        List<Object> header = new ArrayList<>(List.of("", "tree", "labs"));
+        List<Object> header = new ArrayList<>(List.of("", "tree"));
+        if (hasLabs(trees)) {
+            header.add("labs");
+        }
         if (hasPoints(trees)) {
             header.add("points");
         }
@@ -26,7 +29,10 @@ public final class ClassText {
         Table table = new Table().row(header.toArray());
         StringBuilder reasons = new StringBuilder();
         for (TreeGrade tree : trees) {
-            List<Object> row = new ArrayList<>(List.of(tree.verdict().name(), Text.oneLine(tree.name()), labs(tree)));
+            List<Object> row = new ArrayList<>(List.of(tree.verdict().name(), Text.oneLine(tree.name())));
+            if (hasLabs(trees)) {
+                row.add(labs(tree));
+            }
             if (hasPoints(trees)) {
                 row.add(tree.score().isPresent() ? tree.points() : "-");
             }
@@ -48,6 +54,10 @@ public final class ClassText {
         notPassed(tree).forEach(grade -> lines.row(grade.name(), Text.oneLine(grade.summary())));
         tree.notes().forEach(note -> lines.row("note", Text.oneLine(note)));
         return lines.toString().isEmpty() ? "" : "\n" + Text.oneLine(tree.name()) + ":\n" + lines;
+    }
+
+    public static boolean hasLabs(List<TreeGrade> trees) {
+        return trees.stream().anyMatch(tree -> !tree.labs().isEmpty());
     }
 
     public static boolean hasPoints(List<TreeGrade> trees) {

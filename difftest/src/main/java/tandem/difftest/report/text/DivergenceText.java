@@ -6,6 +6,7 @@ import tandem.difftest.trace.verdict.Divergence;
 import tandem.difftest.trace.verdict.Divergence.Difference;
 import tandem.difftest.trace.verdict.DivergenceContext;
 import tandem.difftest.trace.verdict.Ending;
+import tandem.difftest.trace.verdict.ReferenceKind;
 import tandem.emulator.isa.Cause;
 import tandem.emulator.isa.Disassembler;
 import tandem.emulator.isa.Hex;
@@ -21,23 +22,23 @@ public final class DivergenceText {
 
     private DivergenceText() {}
 
-    static String of(Ending.Diverged ending, String console) {
+    static String of(Ending.Diverged ending, ReferenceKind reference, String console) {
         Divergence divergence = ending.divergence();
         DivergenceContext context = ending.context();
         StringBuilder text = new StringBuilder("FAIL: " + divergence.headline() + "\n\n");
-        text.append(values(divergence.difference()));
+        text.append(values(divergence.difference(), reference));
         if (!divergence.place().source().isEmpty()) {
             text.append("\nIn the source\n").append(BacktraceText.of(divergence.place()));
         }
         if (!context.instructions().isEmpty()) {
-            text.append("\nThe emulator's last instructions\n")
+            text.append("\nThe last instructions, as Tandem ran them\n")
                     .append(instructions(context.instructions(), divergence.index()));
         }
         if (!context.traps().isEmpty()) {
             text.append("\nRecent traps\n").append(traps(context.traps()));
         }
         context.walk()
-                .ifPresent(walk -> text.append("\nThe emulator's walk of %s, with satp %s\n%s"
+                .ifPresent(walk -> text.append("\nTandem's walk of %s, with satp %s\n%s"
                         .formatted(Hex.of(walk.address()), Hex.of(walk.satp()), walk(walk))));
         if (!console.isBlank()) {
             text.append("\nThe end of the console\n");
@@ -48,12 +49,12 @@ public final class DivergenceText {
         return text.toString();
     }
 
-    private static String values(Difference difference) {
+    private static String values(Difference difference, ReferenceKind reference) {
         boolean isDigest = difference.isDigest();
         boolean isPte = difference.kind() == Divergence.Kind.PTE && !isDigest;
         Table table = new Table()
-                .row("reference", Hex.padded(difference.reference()), isPte ? Pte.flags(difference.reference()) : "")
-                .row("emulator", Hex.padded(difference.actual()), isPte ? Pte.flags(difference.actual()) : "");
+                .row(reference, Hex.padded(difference.reference()), isPte ? Pte.flags(difference.reference()) : "")
+                .row("Tandem", Hex.padded(difference.actual()), isPte ? Pte.flags(difference.actual()) : "");
         if (!isDigest) {
             table.row("differing", DifferingBits.differing(difference));
         }

@@ -72,7 +72,11 @@ public final class FuzzText {
 
     private static String earlier(List<EarlierFinding> findings) {
         Table table = new Table();
-        findings.forEach(each -> table.row(each.status().phrase(), each.name(), each.title(), each.where()));
+        findings.forEach(each -> table.row(
+                each.status().phrase(),
+                each.name(),
+                each.title(),
+                each.where().isEmpty() ? "" : "was at " + each.where()));
         return findings.isEmpty() ? "" : "Findings of the build before\n" + table + "\n";
     }
 
@@ -151,7 +155,7 @@ public final class FuzzText {
                         Text.count(Bug.of(state.findings()).size(), "finding"),
                         tally.edges().count() == 0
                                 ? ""
-                                : "  %s  %s in lockstep"
+                                : "  %s covered  %s in lockstep"
                                         .formatted(
                                                 Text.count(tally.edges().count(), "edge"),
                                                 Text.count(tally.inLockstep())));

@@ -26,7 +26,8 @@ public final class MistakeText {
         return text.toString();
     }
 
-    private static String occurrences(MistakeGroup group) {
+    /** How often and where the mistake showed, and what may have led to it. */
+    public static String occurrences(MistakeGroup group) {
         String sources = group.mayFollowFrom().stream().map(Object::toString).collect(Collectors.joining(" or "));
         return "It showed %s at instruction %s, at %s.%s"
                 .formatted(

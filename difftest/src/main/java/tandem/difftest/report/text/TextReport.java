@@ -7,6 +7,7 @@ import tandem.difftest.io.Text;
 import tandem.difftest.trace.verdict.ComparisonSummary;
 import tandem.difftest.trace.verdict.Ending;
 import tandem.difftest.trace.verdict.Outcome;
+import tandem.difftest.trace.verdict.ReferenceKind;
 
 /** An outcome for a person at a terminal. */
 public final class TextReport {
@@ -16,7 +17,7 @@ public final class TextReport {
         StringBuilder text = new StringBuilder();
         Ending ending = outcome.ending();
         if (ending instanceof Ending.Diverged diverged) {
-            text.append(DivergenceText.of(diverged, outcome.console()))
+            text.append(DivergenceText.of(diverged, outcome.referenceKind(), outcome.console()))
                     .append(outcome.notes().isEmpty() ? "" : "\n");
         } else {
             text.append(label(outcome)).append(": ").append(outcome.headline()).append('\n');
@@ -71,8 +72,11 @@ public final class TextReport {
     }
 
     private static Table summary(Outcome outcome, ComparisonSummary comparison) {
-        return new Table()
-                .row(
+        Table table = new Table();
+        if (comparison.kind() == ReferenceKind.OTHER_EMULATOR) {
+            table.row("read", comparison.reference());
+        }
+        return table.row(
                         "compared",
                         Text.count(outcome.instructions(), "instruction") + ", "
                                 + Text.count(comparison.states(), "full state") + ", "

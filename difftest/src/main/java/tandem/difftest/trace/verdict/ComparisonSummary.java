@@ -11,6 +11,7 @@ import java.util.Map;
  * @param ptes the entries of the walks at page faults and retries
  */
 public record ComparisonSummary(
+        ReferenceKind kind,
         String reference,
         long states,
         long ptes,
@@ -18,6 +19,11 @@ public record ComparisonSummary(
         long ramChecks,
         Devices devices,
         Map<Input, Long> inputs) {
+
+    /** That the two sides agreed, with the one under test as the subject. */
+    String agreement() {
+        return kind == ReferenceKind.QEMU ? "the emulator matched " + reference : kind + " matched Tandem's";
+    }
 
     /** How many values read from devices, bytes of the console and sectors of the disk were compared. */
     public record Devices(long reads, long consoleBytes, long diskSectors) {}

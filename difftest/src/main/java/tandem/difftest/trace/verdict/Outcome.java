@@ -51,6 +51,11 @@ public record Outcome(
         return ending instanceof Ending.Diverged diverged ? Optional.of(diverged.divergence()) : Optional.empty();
     }
 
+    /** Who the other side of a divergence is. */
+    public ReferenceKind referenceKind() {
+        return comparison.map(ComparisonSummary::kind).orElse(ReferenceKind.QEMU);
+    }
+
     public Optional<CommandStatus> failedCommand() {
         return commands.stream().filter(CommandStatus::hasFailed).findFirst();
     }
@@ -99,7 +104,7 @@ public record Outcome(
         String count = Text.count(instructions, "instruction");
         String time = " in " + Text.decimal(elapsed.toMillis() / 1e3, 1) + " s";
         String work = comparison
-                .map(compared -> "the emulator matched " + compared.reference() + " on " + count + time)
+                .map(compared -> compared.agreement() + " on " + count + time)
                 .orElse("the emulator ran " + count + time);
         if (ending instanceof Ending.Diverged diverged) {
             return diverged.divergence().headline();

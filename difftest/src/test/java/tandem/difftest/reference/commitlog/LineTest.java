@@ -44,7 +44,7 @@ class LineTest {
     void theWriterWritesTheFormatAndTheReaderReadsIt() {
         assertThat(Log.run(PROGRAM).lines()).isEqualTo(LOG.lines());
         assertThat(LOG.passes().instructions()).isEqualTo(10);
-        assertThat(LOG.passes().notes()).singleElement().asString().contains("neither the console nor the disk");
+        assertThat(LOG.passes().notes()).singleElement().asString().contains("Neither the console nor the disk");
     }
 
     @Test
@@ -120,7 +120,7 @@ class LineTest {
     void aCsrThatTheEmulatorLacksIsNeverPassedInSilence() {
         assertThat(LOG.replace("c832_", "c1984_").check().outcome().ending()).isInstanceOf(Ending.Undecided.class);
         assertThat(LOG.replace("c832_", "c1957_tcontrol 0x0 c832_").passes().notes())
-                .contains("Not compared, since the emulator lacks them: tcontrol.");
+                .contains("These were not compared, since Tandem lacks them: tcontrol.");
     }
 
     @Test

@@ -41,8 +41,9 @@ final class CommandRun {
      * The emulator ended or fell silent before the program had.
      *
      * @param place such as "at wfi"
+     * @param instruction the mnemonic, if that place is an instruction; or else nothing
      */
-    record Stop(boolean isHang, String place, String how) {}
+    record Stop(boolean isHang, String place, String instruction, String how) {}
 
     /** With {@code isExact}, the emulator holds nothing back, so that a crash loses none of its log. */
     CommandRun(LogCommand command, TopicProgram program, boolean isExact, Duration patience, RunControl control) {
@@ -63,7 +64,7 @@ final class CommandRun {
             if (!hasFinished() && mistakes().stream().allMatch(CommandRun::isHarmless)) {
                 log.hangUp();
                 if (log.hasFallenSilent() || log.status().isPresent()) {
-                    stop = Optional.of(new Stop(log.hasFallenSilent(), place(), log.howItEnded()));
+                    stop = Optional.of(findStop(log.hasFallenSilent(), log.howItEnded()));
                 }
             }
         }
@@ -89,20 +90,19 @@ final class CommandRun {
     }
 
     /** What the hart was about to do when its log ended. Tandem's emulator does that to find out. */
-    private String place() {
+    private Stop findStop(boolean isHang, String how) {
         if (monitor == null) {
-            return "before its first line";
+            return new Stop(isHang, "before its first line", "", how);
         }
         Machine machine = monitor.machine();
         Hart hart = machine.harts().get(0);
         if (trapSinceLastInstruction.isEmpty()) {
             hart.step();
         }
-        return "at "
-                + trapSinceLastInstruction
-                        .map(trap -> Cause.describe(trap.cause()))
-                        .orElseGet(() ->
-                                Instruction.decode(hart.commit().bits).op().mnemonic());
+        String mnemonic = Instruction.decode(hart.commit().bits).op().mnemonic();
+        return trapSinceLastInstruction
+                .map(trap -> new Stop(isHang, "at " + Cause.describe(trap.cause()), "", how))
+                .orElse(new Stop(isHang, "at " + mnemonic, mnemonic, how));
     }
 
     boolean hasFinished() {

@@ -68,7 +68,8 @@ record EmulatorRunner(LogCommand command, Duration patience, RunControl control)
                         kind + " " + stop.place(),
                         title,
                         "Its log ends there, before the program does. " + stop.how(),
-                        Mistake.Scope.FLOW),
+                        Mistake.Scope.FLOW,
+                        stop.instruction()),
                 command.text());
     }
 }

@@ -58,7 +58,7 @@ public record IsaFault(IsaProgram program, List<String> causes, Divergence diver
     @Override
     public String summary() {
         Divergence.Difference difference = divergence.difference();
-        return "%s is %s in QEMU, and %s in the emulator. %s"
+        return "%s is %s in QEMU, and %s in Tandem. %s"
                 .formatted(
                         difference.field(),
                         Hex.of(difference.reference()),

@@ -13,6 +13,7 @@ import tandem.emulator.machine.Board;
 final class TopicImage {
     private static final long TOHOST = Board.RAM + 0x40;
     private static final long FROMHOST = TOHOST + 0x40;
+    private static final long PROGRAM = FROMHOST + 0x40;
     private static final String START = "jal zero, start; .balign 64\ntohost: .zero 64\nfromhost: .zero 64\n";
     private static final String HANDLERS = ProgramImage.part("handlers.s");
     private static final String HANDLERS_FOR_MODES =
@@ -78,7 +79,9 @@ final class TopicImage {
 
     static Guest guest(TopicProgram program) {
         byte[] elf = ElfWriter.of(
-                Board.RAM, flat(program), Map.of("_start", Board.RAM, "tohost", TOHOST, "fromhost", FROMHOST));
+                Board.RAM,
+                flat(program),
+                Map.of("_start", Board.RAM, "tohost", TOHOST, "fromhost", FROMHOST, "program", PROGRAM));
         return new Guest(new Executable("a generated program", elf), new byte[0]);
     }
 }

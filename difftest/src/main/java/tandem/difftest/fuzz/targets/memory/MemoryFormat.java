@@ -45,7 +45,7 @@ public final class MemoryFormat implements TargetFormat<Program, MemoryFault> {
                                 Text.count(total.programs(), "program"),
                                 Text.decimal(total.searchSeconds(), 1),
                                 Text.decimal(total.programsPerSecond(), 0)));
-        facts.put("coverage", Text.count(total.edges().count(), "edge") + " of the kernel");
+        facts.put("coverage", Text.count(total.edges().count(), "edge") + " of the kernel's control flow graph");
         facts.put(
                 "lockstep",
                 "%s compared with QEMU, %s%% of all"

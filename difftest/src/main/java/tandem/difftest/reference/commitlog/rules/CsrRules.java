@@ -145,8 +145,8 @@ public final class CsrRules {
         for (Status field : FIELDS) {
             boolean followsAnother = field == Status.SD && Status.FS.isSet(differing);
             if (field.isSet(differing) && !followsAnother && !(fields.get(field) instanceof Unknown)) {
-                String detail =
-                        "%s %s is %d, and must be %d.".formatted(values, field, field.get(theirs), field.get(ours));
+                String detail = "%s.%s is %d, and must be %d. The whole of %s"
+                        .formatted(csr, field, field.get(theirs), field.get(ours), values);
                 Mistake mistake = explain(csr, field, detail);
                 found.putIfAbsent(mistake.cause(), mistake);
             }

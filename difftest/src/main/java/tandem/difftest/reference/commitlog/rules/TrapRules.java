@@ -97,15 +97,14 @@ public final class TrapRules {
         Extension extension = Extension.neededBy(instruction.op()).get(0);
         if (instruction.accessesCsr()) {
             String csr = Csr.describe((int) instruction.immediate());
-            return new Mistake(
-                    "illegal " + csr, "A legal use of " + csr + " was taken for illegal", detail, Scope.FLOW);
+            return new Mistake("illegal " + csr, "A legal use of " + csr + " raised an exception", detail, Scope.FLOW);
         } else if (extension == Extension.I) {
             return new Mistake(
-                    "illegal " + name, name + " was taken for an illegal instruction", detail, Scope.FLOW, name);
+                    "illegal " + name, name + " was treated as an illegal instruction", detail, Scope.FLOW, name);
         }
         return new Mistake(
                 "illegal " + extension,
-                "An instruction of " + extension.title() + " was taken for illegal",
+                "An instruction of " + extension.title() + " was treated as illegal",
                 detail + " If your hart is meant to lack " + extension.title() + ", leave it out of --isa.",
                 Scope.FLOW,
                 name);
@@ -185,7 +184,7 @@ public final class TrapRules {
         return new Mistake(
                 seemsUnknown ? "illegal in place of another" : "cause of " + name,
                 seemsUnknown
-                        ? "An instruction that must raise another exception was taken for illegal"
+                        ? "An instruction that must raise another exception was treated as illegal"
                         : name + " was given the wrong cause",
                 "The trap at %s had the cause %s, and must have %s."
                         .formatted(Hex.of(ours.epc()), Cause.describe(theirs), name),

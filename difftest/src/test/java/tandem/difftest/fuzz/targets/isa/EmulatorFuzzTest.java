@@ -74,6 +74,10 @@ class EmulatorFuzzTest {
             Tiny.run("check", "--kernel", elf, "--log-command", command).expectExit(1);
             assertThat(finding.get("operations").asInt()).isLessThanOrEqualTo(2);
         }
+        assertThat(folder.resolve("out/report.html"))
+                .content()
+                .contains("mulhu")
+                .doesNotContain("no line was found", "Coverage");
         Path cases = folder.resolve("out/findings");
         Cli.run("fuzz", "replay", cases, "--log-command", command).expectExit(1);
         Cli.run("fuzz", "replay", cases, "--log-command", Tiny.build(folder).command(usesHeader))
@@ -88,7 +92,7 @@ class EmulatorFuzzTest {
         assertThat(fuzz(tiny.command(true), 16, "--fail-fast", "--time", "12s")
                         .expectExit(1)
                         .out())
-                .contains(title);
+                .contains(title, "wrong: mulhsu");
     }
 
     @Test

@@ -98,7 +98,7 @@ class RacesTest {
                         "(?s) read .* in drain, holding .* unlocked .*held up.* wrote .*total_written.* then ");
         assertThat(folder.resolve("out/report.html"))
                 .content()
-                .contains("schedule")
+                .contains("schedule", "class=\"story\"")
                 .doesNotContain("0 programs a second");
         Cli.run("check", race.path("recording").asText()).expectExit(0);
         assertThat(Cli.run(

@@ -98,17 +98,17 @@ final class Caller {
     private Reply survived(Reply reply) {
         if (reply instanceof Reply.Panicked panic) {
             String message = panic.message().strip();
-            String sentence = "%s made the kernel panic with \"%s\".".formatted(capitalised(), message);
+            String sentence = "%s made the kernel panic with \"%s\".".formatted(blamedCall(), message);
             throw violation(Symptom.PANIC, Fault.subjectOfPanic(message), sentence, "", panic.stack());
         } else if (reply instanceof Reply.Hung hang) {
-            String sentence = capitalised() + " never ended: a process sleeps or spins for ever.";
+            String sentence = blamedCall() + " never ended: a process sleeps or spins for ever.";
             throw violation(
                     Symptom.HANG, circumstance == Circumstance.NONE ? blamedName() : "", sentence, "", hang.stack());
         }
         return reply;
     }
 
-    private String capitalised() {
+    private String blamedCall() {
         return blamed.map(Call::text).orElse("Booting");
     }
 
