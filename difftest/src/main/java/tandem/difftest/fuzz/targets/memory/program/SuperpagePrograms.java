@@ -30,23 +30,31 @@ final class SuperpagePrograms {
                 weigh(2, edge(1, 2).map(by -> Operation.of(OperationKind.EAGER_BRK, Address.heap(by)))),
                 weigh(2, move()));
         return frequencyOf(
-                weigh(3, sequence(listOf(growth, 1, 1), listOf(operation(), 1, 5))), weigh(1, keptOrCleared()));
+                weigh(2, sequence(listOf(growth, 1, 1), listOf(operation(), 1, 5))), weigh(1, keptOrCleared()));
     }
 
-    /** A store into a superpage, which a short shrink must keep, a fork must copy, and a new one must not have. */
+    /**
+     * A store that a short shrink must keep, a fork must copy, and a new superpage must not have. The last two look at
+     * the superpage's end, since that is what a wrong length leaves out.
+     */
     private static Arbitrary<List<Operation>> keptOrCleared() {
-        Operation grow = Operation.of(OperationKind.EAGER_BRK, Address.absolute(2 * SUPERPAGE));
+        Operation grow = eagerMoveTo(2 * SUPERPAGE);
+        Operation giveBack = eagerMoveTo(SUPERPAGE);
         Operation load = Operation.of(OperationKind.LOAD, AGAIN, 8);
-        Arbitrary<Address> inside =
-                Arbitraries.of(SUPERPAGE + PAGE, 2 * SUPERPAGE - 2 * PAGE).map(Address::absolute);
-        List<Operation> cut = List.of(Operation.sbrk(-PAGE), load);
+        Arbitrary<Long> inside = Arbitraries.of(SUPERPAGE + PAGE, 2 * SUPERPAGE - 2 * PAGE);
+        Arbitrary<Long> end = just(2 * SUPERPAGE - 8);
+        return frequencyOf(
+                weigh(3, aroundStore(grow, inside, Operation.sbrk(-PAGE), load)),
+                weigh(1, aroundStore(grow, end, Operation.fork(List.of(load), List.of()))),
+                weigh(1, aroundStore(grow, end, giveBack, grow, load)),
+                weigh(1, aroundStore(eagerMoveTo(SUPERPAGE + PAGE), just(SUPERPAGE), giveBack, grow, load)));
+    }
+
+    private static Arbitrary<List<Operation>> aroundStore(Operation before, Arbitrary<Long> place, Operation... after) {
         return sequence(
-                just(List.of(grow)),
-                listOf(at(inside, 8, OperationKind.STORE), 1, 1),
-                frequencyOf(
-                        weigh(3, just(cut)),
-                        weigh(1, just(List.of(Operation.sbrk(-SUPERPAGE), grow, load))),
-                        weigh(1, just(List.of(Operation.fork(List.of(load), List.of()))))));
+                just(List.of(before)),
+                listOf(at(place.map(Address::absolute), 8, OperationKind.STORE), 1, 1),
+                just(List.of(after)));
     }
 
     static Arbitrary<Operation> operation() {
@@ -77,7 +85,11 @@ final class SuperpagePrograms {
     }
 
     private static Arbitrary<Operation> moveTo(Arbitrary<Long> goal) {
-        return goal.map(address -> Operation.of(OperationKind.EAGER_BRK, Address.absolute(address)));
+        return goal.map(SuperpagePrograms::eagerMoveTo);
+    }
+
+    private static Operation eagerMoveTo(long address) {
+        return Operation.of(OperationKind.EAGER_BRK, Address.absolute(address));
     }
 
     private static Arbitrary<Address> place() {
