@@ -20,9 +20,10 @@ import tandem.emulator.BadInputException;
  * repository's objects, so that the user's work tree, branches and bisect state are never touched.
  */
 public final class CommitSearch {
-    private static final Pattern FOUND = Pattern.compile("(?m)^# first bad commit: \\[(\\p{XDigit}+)] (.*)$");
-    private static final Pattern POSSIBLE =
-            Pattern.compile("(?m)^# possible first bad commit: \\[(\\p{XDigit}+)] (.*)$");
+    /** Some versions of git put quotes around "bad". */
+    private static final Pattern CULPRIT =
+            Pattern.compile("(?m)^# (?:possible )?first '?bad'? commit: \\[(\\p{XDigit}+)] (.*)$");
+
     private static final Pattern SKIPPED = Pattern.compile("(?m)^# skip: \\[(\\p{XDigit}+)] (.*)$");
 
     private final RunControl control;
@@ -72,9 +73,7 @@ public final class CommitSearch {
             Reply step = git(clone, "bisect", "start", badId, goodId);
             while (true) {
                 String log = must(git(clone, "bisect", "log"));
-                List<Revision> culprits = Stream.concat(revisions(FOUND, log), revisions(POSSIBLE, log))
-                        .distinct()
-                        .toList();
+                List<Revision> culprits = culpritsIn(log);
                 if (!culprits.isEmpty()) {
                     return new Result(
                             judge.subject(),
@@ -83,6 +82,10 @@ public final class CommitSearch {
                             Objects.requireNonNull(rulings.get(resolve(clone, "--bad", "refs/bisect/bad"))));
                 }
                 must(step);
+                if (rulings.containsKey(must(git(clone, "rev-parse", "HEAD")))) {
+                    throw new UndecidedException(
+                            "git has no more commits to test, and Tandem cannot read its answer:\n" + step.output());
+                }
                 Verdict verdict = judgeHead(clone, inClone, judge).verdict();
                 step = git(
                         clone, "bisect", verdict == Verdict.PASS ? "good" : verdict == Verdict.FAIL ? "bad" : "skip");
@@ -105,6 +108,11 @@ public final class CommitSearch {
         if (judge.needsCleanTree()) {
             must(git(clone, "clean", "--quiet", "-dffx"));
         }
+    }
+
+    /** Empty while the search that this log of git's describes is not over. */
+    static List<Revision> culpritsIn(String log) {
+        return revisions(CULPRIT, log).distinct().toList();
     }
 
     private static Stream<Revision> revisions(Pattern line, String log) {
