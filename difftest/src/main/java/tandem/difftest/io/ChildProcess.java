@@ -120,9 +120,7 @@ public final class ChildProcess implements AutoCloseable {
     }
 
     private void kill() {
-        List<ProcessHandle> descendants = process.descendants().toList();
-        process.toHandle().destroyForcibly();
-        descendants.forEach(ProcessHandle::destroyForcibly);
+        ProcessTree.kill(process.toHandle());
         awaitExit(DYING_TIME);
     }
 
