@@ -10,6 +10,9 @@ public final class Tags {
     public static final String GIT = "git";
     public static final String BROWSER = "browser";
 
+    /** These need an older QEMU than the system may have. */
+    public static final String OTHER_QEMUS = "other-qemus";
+
     /** Debian's Linux and firmware, which {@code ci/unpack-linux} fetches. */
     public static final String LINUX = "linux";
 

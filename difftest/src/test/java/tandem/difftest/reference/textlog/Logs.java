@@ -6,6 +6,8 @@ import java.io.BufferedReader;
 import java.io.InputStreamReader;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
@@ -66,9 +68,12 @@ final class Logs {
         });
     }
 
-    /** For a test in which the version does not matter. The latest QEMUs write four times as much. */
+    /** The oldest QEMU that has plugins. The latest ones write four times as much. */
     static String tersest() {
-        return Qemus.withPlugins().get(0);
+        return Collections.min(
+                Qemus.withPlugins(),
+                Comparator.comparing(
+                        qemu -> Integer.valueOf(Qemus.find(qemu).version().split("\\.")[0])));
     }
 
     /** The index of the first line from {@code from} on that gives a record this pc. */

@@ -124,7 +124,9 @@ class TextLogTest {
         while (line.charAt(digit) == ' ') {
             digit++;
         }
-        digit += 15;
+        while (digit + 1 < line.length() && Character.digit(line.charAt(digit + 1), 16) >= 0) {
+            digit++;
+        }
         line.setCharAt(digit, Character.forDigit(Character.digit(line.charAt(digit), 16) ^ 2, 16));
         lines.set(at, line.toString());
         return at;
@@ -346,7 +348,8 @@ class TextLogTest {
         assertThat(check(new byte[0]).expectExit(2).err()).contains("empty");
         assertThat(check(List.of("xv6 is booting")).expectExit(2).err()).contains("-d cpu,exec,int,nochain");
         assertThat(check(lines.subList(0, 10)).expectExit(3).out()).contains("first record");
-        assertThat(check(lines.subList(0, 40)).expectExit(3).out()).contains("no instruction");
+        List<String> oneRecord = lines.subList(0, Logs.find(lines, 0, "x31/t6") + 3);
+        assertThat(check(oneRecord).expectExit(3).out()).contains("no instruction");
     }
 
     @Test
@@ -405,7 +408,8 @@ class TextLogTest {
         }
     }
 
-    /** No QEMU 8.2 or 9.x is at hand, so their flags, as their sources have them, go into a log of another. */
+    /** No QEMU 8.2 or 9.x is at hand, so their flags, as their sources have them, go into a log of 7.2. */
+    @Tag(Tags.OTHER_QEMUS)
     @ParameterizedTest
     @CsvSource({"0000000000000000, qemu-8.2", "0000000000001444, qemu-9.2"})
     void thePlaceOfThePrivilegeIsLearntFromTheFirstBlock(String mideleg, String profile) throws IOException {
@@ -421,6 +425,7 @@ class TextLogTest {
     }
 
     /** By its source, QEMU 6.2 prints what 7.2 does, less the hypervisor's part. */
+    @Tag(Tags.OTHER_QEMUS)
     @Test
     void aLogWithoutTheHypervisorIsTakenForOneOfQemu62() throws IOException {
         List<String> lines = log(Logs.tersest(), FULL);
