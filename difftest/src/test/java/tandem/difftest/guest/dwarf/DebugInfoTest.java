@@ -13,6 +13,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -36,13 +37,18 @@ import tandem.emulator.machine.Board;
 
 class DebugInfoTest {
     private static final Executable BUNDLED = Guest.bundled(Optional.empty()).kernel();
-    private static final List<String> SECTIONS = List.of("info", "abbrev", "line", "str", "line_str", "rnglists");
+
+    /** Which of the last three the kernel has depends on the version of DWARF that its compiler writes. */
+    private static final List<Section> SECTIONS = Stream.of(
+                    "info", "abbrev", "line", "str", "line_str", "rnglists", "ranges")
+            .flatMap(name -> BUNDLED.section(".debug_" + name).stream())
+            .toList();
 
     /** Two units, with functions inlined from a header and in several pieces. */
     private static final String COMPILE = """
             cd ../xv6 && %s -I. -idirafter lib/fallback -ffreestanding -nostdlib -static -fno-pie -no-pie \\
                 -mcmodel=medany -w $2 -o "$1" \\
-                kernel/{trap,vm}.c kernel/switch.S -Wl,-Ttext=0x10000,--unresolved-symbols=ignore-all,-e0
+                kernel/{trap,vm}.c kernel/switch.S -Wl,-Ttext=0x10000,--unresolved-symbols=ignore-all,--build-id=none,-e0
             """.formatted(Toolchain.GCC);
 
     @TempDir
@@ -122,12 +128,12 @@ class DebugInfoTest {
         return addresses(program).boxed().flatMap(pc -> info.at(pc).stream()).toList();
     }
 
+    /** GCC 10 has no -gdwarf64, so these are kept. GCC 12 built them as {@link #COMPILE} does, with -O2 -g. */
     @Test
     void offsetsOfEightBytesWhichAddr2lineCannotReadGiveTheSameLines() throws IOException {
-        Shell.run(COMPILE, folder.resolve("short"), "-O2 -g").expectExit(0);
-        Shell.run(COMPILE, folder.resolve("long"), "-O2 -g -gdwarf64").expectExit(0);
-
-        assertThat(allLines(folder.resolve("long"))).isNotEmpty().isEqualTo(allLines(folder.resolve("short")));
+        assertThat(allLines(Path.of("src/test/dwarf/offsets-64.elf")))
+                .isNotEmpty()
+                .isEqualTo(allLines(Path.of("src/test/dwarf/offsets-32.elf")));
     }
 
     @Test
@@ -146,8 +152,7 @@ class DebugInfoTest {
     @Property(seed = "1", tries = 600)
     @StatisticsReport(StatisticsReport.StatisticsReportMode.OFF)
     void damageCostsOnlyTheLines(@ForAll("damage") List<Damage> damage, @ForAll @IntRange(max = 5) int part) {
-        ByteBuffer section =
-                BUNDLED.section(".debug_" + SECTIONS.get(part)).orElseThrow().bytes();
+        ByteBuffer section = SECTIONS.get(part % SECTIONS.size()).bytes();
         ByteBuffer file = ByteBuffer.wrap(BUNDLED.bytes());
         int start = IntStream.range(0, file.limit())
                 .filter(at -> file.slice(at, section.limit()).equals(section))
