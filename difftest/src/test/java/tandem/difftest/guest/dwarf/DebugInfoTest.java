@@ -48,7 +48,8 @@ class DebugInfoTest {
     private static final String COMPILE = """
             cd ../xv6 && %s -I. -idirafter lib/fallback -ffreestanding -nostdlib -static -fno-pie -no-pie \\
                 -mcmodel=medany -w $2 -o "$1" \\
-                kernel/{trap,vm}.c kernel/switch.S -Wl,-Ttext=0x10000,--unresolved-symbols=ignore-all,--build-id=none,-e0
+                kernel/{trap,vm}.c kernel/switch.S \\
+                -Wl,-Ttext=0x10000,--unresolved-symbols=ignore-all,--build-id=none,-e0
             """.formatted(Toolchain.GCC);
 
     @TempDir
