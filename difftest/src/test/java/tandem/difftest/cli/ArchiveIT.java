@@ -25,7 +25,7 @@ import tandem.difftest.testing.Tags;
 @Tag(Tags.QEMU)
 class ArchiveIT {
     private static final String TOOLS = "bash sh sleep readlink dirname cksum stat mkdir flock rm find touch mv java";
-    private static final String QEMU = Qemus.all().get(0);
+    private static final String QEMU = Qemus.withPlugins().get(0);
 
     /** Takes the home, the PATH and the command. */
     private static final String AS_A_USER = """
