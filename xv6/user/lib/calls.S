@@ -5,14 +5,16 @@
     .globl _start
     .type _start, @function
 _start:
-    call main
-    call exit
+    // The linker would shorten a call, and the debugger would still be told of the longer size.
+    jal main
+    jal exit
     .size _start, . - _start
 
+// A stub is not marked as a function. The assembler would describe it to the debugger, and the
+// description of a stub that the linker drops would land at address 0, on top of _start.
 .macro stub number, name
     .section .text.\name, "ax"
     .globl \name
-    .type \name, @function
 \name:
     li a7, \number
     ecall
