@@ -66,7 +66,7 @@ public final class ChosenProgram {
         return executable()
                 .map(program ->
                         "<library-list><library name=\"%s\"><segment address=\"0x%x\"/></library></library-list>"
-                                .formatted(fileName(program), program.start()))
+                                .formatted(fileName(program), LibraryFile.start(program)))
                 .orElse("<library-list/>");
     }
 

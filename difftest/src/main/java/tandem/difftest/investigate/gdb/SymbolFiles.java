@@ -32,7 +32,8 @@ final class SymbolFiles {
             case "open" -> fields.number(2) == READ_ONLY ? open(fields.decoded(1)) : NO_SUCH_FILE;
             case "pread" ->
                 file(fields.number(1))
-                        .map(file -> fields.slice(file.bytes(), 3, 2))
+                        .map(file -> fields.slice(
+                                file.equals(program.kernel()) ? file.bytes() : LibraryFile.bytes(file), 3, 2))
                         .map(bytes -> "F" + Integer.toHexString(bytes.length()) + ";" + bytes)
                         .orElse(BAD_DESCRIPTOR);
             default -> "";
