@@ -134,7 +134,7 @@ class ArchiveIT {
         String listing = "TANDEM_JAVA_OPTIONS=-Xlog:cds";
         Cli shared =
                 Shell.run(AS_A_USER, home, top.resolve("tools"), listing, installed.resolve("bin/tandem"), "--version");
-        assertThat(shared.expectExit(0).out()).containsPattern("Opened archive .*/tandem/classes/");
+        assertThat(shared.expectExit(0).out()).containsPattern("Opened .*archive .*/tandem/classes/");
 
         for (Path archive : cached(".jsa")) {
             byte[] start = Arrays.copyOf(Files.readAllBytes(archive), 1 << 16);
